@@ -1,0 +1,56 @@
+// What `train`, `evaluate` and `tune` ask of an engine: the kernel on this machine, or a Spark cluster.
+import type { Scores } from "../../src/model/scores.ts";
+import type { Diagnostics } from "../evaluate/diagnostics.ts";
+import type { ModelContents } from "../pack/contents.ts";
+import type { Settings } from "./settings.ts";
+
+/** Which rows to score on. */
+export type Holdout =
+  { by: "file"; path: string } | { by: "random" | "time"; share: number } | { by: "folds"; folds: number };
+
+export interface Scoring {
+  /** The length of the lists. */
+  k: number;
+  /** Whether a test row of a user or item with no training rows gets the fallback, or is left out. */
+  cold: "fallback" | "drop";
+}
+
+export interface Trained extends Omit<ModelContents, "catalogue" | "features" | "localFiles"> {
+  diagnostics?: Diagnostics;
+}
+
+export interface Evaluated {
+  scores: Scores;
+  /** The settings that each set of vectors was trained with, chosen ones included. */
+  settings: Partial<Record<"taste" | "rating", Settings>>;
+}
+
+/** One method trained once, and scored after each of several numbers of iterations. */
+export interface TrialGroup {
+  settings: Settings;
+  /** Ascending. */
+  iterations: number[];
+  metric: "rmse" | "ndcg";
+  /** A folder for this group alone, where the engine may keep checkpoints. */
+  checkpoints: string;
+}
+
+/** An engine is opened on one source of ratings, and reads it once. */
+export interface Engine {
+  /** The same for the same rows, and different for others. */
+  fingerprint(): Promise<string>;
+  /** With `validate`, first scores the settings as `evaluate` does by default. Then fits on every row. */
+  train(settings: Settings, options: { validate: boolean; checkpoints?: string }): Promise<Trained>;
+  /** One result for each fold, or just one. */
+  evaluate(settings: Settings, holdout: Holdout, scoring: Scoring): Promise<Evaluated[]>;
+  /** Sets the `test` rows aside, and scores on the `validation` part of the rest. Yields each score when it has it. */
+  trials(
+    group: TrialGroup,
+    holdouts: { test: Holdout; validation: Holdout },
+    scoring: Scoring,
+  ): AsyncIterable<{ iterations: number; score: number; seconds: number }>;
+  /** Seconds spent reading so far. */
+  readonly readSeconds: number;
+  /** Frees threads and scratch files. A `Trained` from this engine must be packed first. */
+  close(): Promise<void>;
+}

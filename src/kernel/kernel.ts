@@ -1,0 +1,84 @@
+const PAGE_BYTES = 65_536;
+const ALIGNMENT = 64;
+const MAX_PAGES = 65_536;
+
+/** All that a 32-bit WebAssembly memory can hold. */
+export const MAX_MEMORY_BYTES: number = MAX_PAGES * PAGE_BYTES;
+
+/** A byte offset into the kernel's memory. */
+export type Pointer = number;
+
+/** The stored width of a vector: its rank, padded with zeros so that SIMD loops have no remainder. */
+export function paddedWidth(rank: number): number {
+  return Math.ceil(rank / 4) * 4;
+}
+
+/** An instance of the compiled kernel, with a stack allocator over its memory. The kernel itself allocates nothing. */
+export class Kernel {
+  readonly memory: WebAssembly.Memory;
+  readonly #exports: unknown;
+  #top: Pointer = ALIGNMENT;
+
+  /** The threaded build needs a memory from `sharedMemory`. */
+  constructor(module: WebAssembly.Module, memory = new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES })) {
+    this.memory = memory;
+    this.#exports = new WebAssembly.Instance(module, { env: { memory } }).exports;
+  }
+
+  static sharedMemory(): WebAssembly.Memory {
+    const descriptor = { initial: 1, maximum: MAX_PAGES, shared: true };
+    return new WebAssembly.Memory(descriptor);
+  }
+
+  /** The module's functions, under the signatures that the caller declares for them. */
+  functions<Signatures>(): Signatures {
+    return this.#exports as Signatures;
+  }
+
+  /** Reserves bytes that may hold old data. Growing an unshared memory detaches every earlier view of it. */
+  allocate(bytes: number): Pointer {
+    const pointer = this.#top;
+    const top = pointer + Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
+    if (top >= MAX_MEMORY_BYTES) throw new RangeError("The work needs more than WebAssembly's 4 GiB of memory.");
+    const missing = top - this.memory.buffer.byteLength;
+    if (missing > 0) this.memory.grow(Math.ceil(missing / PAGE_BYTES));
+    this.#top = top;
+    return pointer;
+  }
+
+  /** Copies an array of 4-byte values into a new allocation. */
+  put(values: Float32Array | Uint32Array): Pointer {
+    const pointer = this.allocate(values.byteLength);
+    this.bytes(pointer, values.byteLength).set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength));
+    return pointer;
+  }
+
+  /** A new allocation of `length` f32 zeros. */
+  zeros(length: number): Pointer {
+    const pointer = this.allocate(length * 4);
+    this.floats(pointer, length).fill(0);
+    return pointer;
+  }
+
+  /** Runs synchronous work, then frees all that it allocated. */
+  scoped<Result>(work: () => Result): Result {
+    const top = this.#top;
+    try {
+      return work();
+    } finally {
+      this.#top = top;
+    }
+  }
+
+  floats(pointer: Pointer, length: number): Float32Array {
+    return new Float32Array(this.memory.buffer, pointer, length);
+  }
+
+  integers(pointer: Pointer, length: number): Uint32Array {
+    return new Uint32Array(this.memory.buffer, pointer, length);
+  }
+
+  bytes(pointer: Pointer, length: number): Uint8Array {
+    return new Uint8Array(this.memory.buffer, pointer, length);
+  }
+}

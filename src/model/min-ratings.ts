@@ -1,0 +1,16 @@
+const USUAL_MIN_RATINGS = 5;
+const ENOUGH_ROWS = 200;
+
+/**
+ * The fewest ratings that a row needs to appear in a list by default. Thinly rated rows have vectors that say little,
+ * so the bar is 5, lowered until 200 rows, or all of a smaller table, pass it. Rows with no ratings are not counted.
+ */
+export function defaultMinRatings(counts: Uint32Array): number {
+  const rowsWith = new Array<number>(USUAL_MIN_RATINGS + 1).fill(0);
+  for (const count of counts) rowsWith[Math.min(count, USUAL_MIN_RATINGS)]++;
+  const wanted = Math.min(ENOUGH_ROWS, counts.length - rowsWith[0]);
+  if (wanted === 0) return 0;
+  let bar = USUAL_MIN_RATINGS;
+  for (let passing = rowsWith[bar]; passing < wanted; passing += rowsWith[bar]) bar--;
+  return bar;
+}
