@@ -1,0 +1,50 @@
+// The one small value in KV that says which model is live. A model's files never change, so moving it is a release.
+
+export const POINTER_KEY = "live";
+const POINTER_FORMAT = 1;
+
+/** How long an isolate may go on using a pointer that it has read. KV's own cache adds about a minute. */
+export const POINTER_TTL_SECONDS = 10;
+
+/** Every model's files stand in R2 below this prefix. */
+export const MODELS_PREFIX = "models/";
+
+export interface ModelPointer {
+  version: string;
+}
+
+/** A version becomes part of object keys and URLs, so it holds nothing that either would treat specially. */
+export function isVersion(text: unknown): text is string {
+  return typeof text === "string" && /^[a-z0-9][\w.-]{0,127}$/i.test(text);
+}
+
+/** The key in R2 of one file of a model folder. */
+export function objectKey(version: string, file: string): string {
+  return `${MODELS_PREFIX}${version}/${file}`;
+}
+
+export function formatPointer({ version }: ModelPointer): string {
+  return JSON.stringify({ format: POINTER_FORMAT, version });
+}
+
+/** Throws an error that names the remedy if the text is damaged, or comes from a later release. */
+export function parsePointer(text: string): ModelPointer {
+  const { format, version } = fieldsOf(text);
+  if (typeof format === "number" && format !== POINTER_FORMAT) {
+    throw new Error(
+      `The pointer to the live model has format ${format}, and this release reads format ${POINTER_FORMAT}. Upgrade edge-als.`,
+    );
+  }
+  if (format !== POINTER_FORMAT || !isVersion(version)) {
+    throw new Error(`The KV key "${POINTER_KEY}" does not name a model. Delete it, and run \`edge-als publish\` again.`);
+  }
+  return { version };
+}
+
+function fieldsOf(text: string): { format?: unknown; version?: unknown } {
+  try {
+    return JSON.parse(text) ?? {};
+  } catch {
+    return {};
+  }
+}
