@@ -1,0 +1,69 @@
+// What anyone may know about a model. It names no user.
+import type { Feedback, Objective } from "./objective.ts";
+import type { Scores } from "./scores.ts";
+
+export const VECTOR_NAMES = ["taste", "rating", "content"] as const;
+
+export type VectorName = (typeof VECTOR_NAMES)[number];
+
+export type FactorName = Exclude<VectorName, "content">;
+
+/** How one kind of list is searched. */
+export interface SearchCard {
+  /** Whether the table is scanned whole, with true scores. */
+  exact: boolean;
+  /** Recall@10 against an exact scan, measured on a sample while packing; 1 for an exact search. */
+  recall: number;
+  /** How many pages an unfiltered query reads, and how many the table has. */
+  width: number;
+  pages: number;
+}
+
+export interface FactorCard {
+  rank: number;
+  /** Method, iterations and so on. */
+  settings: Record<string, string | number | boolean>;
+  /** Missing for an import whose settings are not known, which can neither solve for visitors nor explain. */
+  objective?: Objective;
+  search: Record<"similar" | "recommendations" | "topUsers" | "similarUsers", SearchCard>;
+}
+
+export interface ContentCard {
+  /** The number of features. */
+  rank: number;
+  source: "features" | "categories";
+  /** How many items have a content vector. */
+  items: number;
+  search: Record<"similar", SearchCard>;
+}
+
+export interface ModelCard {
+  /** Sixteen hexadecimal digits, which follow from the contents. */
+  version: string;
+  format: number;
+  source: "edge-als" | "spark" | "spark-import";
+  feedback: Feedback;
+  counts: {
+    users: number;
+    /** Items with factors. */
+    items: number;
+    /** Items known from the catalogue or the features alone. */
+    unratedItems: number;
+    /** Rows of history. Missing for an import with no ratings, which has no histories, counts or bestsellers. */
+    ratings?: number;
+    /** Items with a title. */
+    titles: number;
+    categories: number;
+  };
+  /** The range that predictions are held within. */
+  scale?: { min: number; max: number };
+  meanRating?: number;
+  /** The default of `minRatings`, for lists by `taste` or `rating`. */
+  minRatings: { items: number; users: number };
+  /** The values that `by` may take, the default first. */
+  by: VectorName[];
+  vectors: { taste?: FactorCard; rating?: FactorCard; content?: ContentCard };
+  /** The commonest categories, at most 100. */
+  categories: { name: string; items: number }[];
+  scores?: Scores;
+}

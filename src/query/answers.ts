@@ -1,0 +1,141 @@
+// The options and answers of every query. An answer is exactly the HTTP body.
+import type { VectorName } from "../model/card.ts";
+
+export type Metric = "dot" | "cosine";
+
+export interface PageOptions {
+  limit?: number;
+  offset?: number;
+}
+
+export interface FilterOptions extends PageOptions {
+  /** Leaves out rows with fewer ratings. The default is in the model's card. */
+  minRatings?: number;
+  /** Ids to leave out. Unknown ones are ignored. */
+  exclude?: string[];
+  /** Keeps the items that have any of these categories, in any case. Lists of users refuse it. */
+  category?: string[];
+}
+
+export interface ListOptions extends FilterOptions {
+  /** The default is the first of `taste`, `rating` and `content` that can answer. */
+  by?: VectorName;
+}
+
+export interface TopUsersOptions extends ListOptions {
+  metric?: Metric;
+  /** Whether to list users who have rated the item. True by default. */
+  includeSeen?: boolean;
+}
+
+export interface RecommendOptions extends ListOptions {
+  /** Whether to list items that are in the history. False by default. */
+  includeSeen?: boolean;
+  explain?: boolean;
+}
+
+export interface PopularOptions extends FilterOptions {
+  /** `count` by default; `mean` is the mean rating, shrunk toward the global mean. */
+  sort?: "count" | "mean";
+}
+
+export interface HistoryEvent {
+  item: string;
+  /** A rating or count. A click has none. */
+  rating?: number;
+}
+
+export interface Pair {
+  user: string;
+  item: string;
+}
+
+export interface UserFacts {
+  id: string;
+  /** Its rows in the training data, unrated ones too. Missing for an import with no ratings. */
+  ratingCount?: number;
+  /** Missing where none of those rows has a rating. */
+  meanRating?: number;
+}
+
+export interface ItemFacts extends UserFacts {
+  title?: string;
+  /** Missing for an item that is not in the catalogue. */
+  categories?: string[];
+}
+
+export interface UserResult extends UserFacts {
+  score: number;
+}
+
+export interface ItemResult extends ItemFacts {
+  score: number;
+}
+
+export interface Reason {
+  id: string;
+  title?: string;
+  contribution: number;
+}
+
+export interface Recommendation extends ItemResult {
+  /** Within the scale, where the model has `rating` vectors. */
+  predictedRating?: number;
+  /** With `explain`: the largest parts of the score. They and `rest` add up to it. */
+  because?: Reason[];
+  rest?: number;
+}
+
+export interface List<Result> {
+  /** The model's version. */
+  model: string;
+  by: VectorName | "popular";
+  results: Result[];
+}
+
+export interface VisitorList extends List<Recommendation> {
+  /** How many items of the history the list was made from. */
+  used: number;
+  /** The ids in the history that the model does not know. */
+  unknown: string[];
+}
+
+export interface RatedItem extends ItemFacts {
+  /** The user's own rating or count, where the row has one. */
+  rating?: number;
+}
+
+export interface UserRatings {
+  model: string;
+  /** The length of the whole history. */
+  total: number;
+  results: RatedItem[];
+}
+
+export interface ItemDetails extends ItemFacts {
+  model: string;
+  /** The catalogue's other columns. */
+  details: Record<string, string>;
+  /** The vectors that this item has. */
+  vectors: VectorName[];
+}
+
+export interface TitleMatches {
+  model: string;
+  results: ItemFacts[];
+}
+
+export interface PredictedPair extends Pair {
+  rating: number;
+  /** Whether the user or the item has no rating vector, so that the biases answered. */
+  cold: boolean;
+}
+
+export interface Prediction extends PredictedPair {
+  model: string;
+}
+
+export interface Predictions {
+  model: string;
+  results: PredictedPair[];
+}
