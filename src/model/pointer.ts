@@ -36,7 +36,9 @@ export function parsePointer(text: string): ModelPointer {
     );
   }
   if (format !== POINTER_FORMAT || !isVersion(version)) {
-    throw new Error(`The KV key "${POINTER_KEY}" does not name a model. Delete it, and run \`edge-als publish\` again.`);
+    throw new Error(
+      `The KV key "${POINTER_KEY}" does not name a model. Delete it, and run \`edge-als publish\` again.`,
+    );
   }
   return { version };
 }

@@ -1,0 +1,113 @@
+import { type Command, Option } from "commander";
+import { consoleReporter } from "../progress.ts";
+import { withLocalStore } from "../publish/local-store.ts";
+import { type ProjectChoice, readProject } from "../publish/project.ts";
+import { checkModel, publishModel } from "../publish/publish-model.ts";
+import { remoteStore } from "../publish/remote-store.ts";
+import type { Store } from "../publish/store.ts";
+import { formatBytes } from "../publish/upload.ts";
+import { listVersions, type Pruned, prune, rollBack } from "../publish/versions.ts";
+import { UsageError } from "../usage-error.ts";
+import { examples, wholeNumber } from "./flags.ts";
+import { formatTable, printJson, printLines } from "./output.ts";
+
+interface TargetFlags extends ProjectChoice {
+  local?: boolean;
+  remote?: boolean;
+  persistTo?: string;
+  json?: boolean;
+}
+
+const KEPT_BECAUSE: Record<Pruned["kept"][number]["reason"], string> = {
+  live: "it is live",
+  rollback: "a rollback would go to it",
+  recent: "it was live or being uploaded in the last quarter of an hour",
+};
+
+export function register(program: Command): void {
+  withTarget(program.command("publish"))
+    .description("upload a model, check it, and make it the live one")
+    .option("--model <dir>", "the model folder", "model")
+    .option("--force", "publish to Cloudflare even if the model clearly lost to the bestsellers or the mean")
+    .addHelpText("after", examples("publish --local", "publish --model tuning/best --remote"))
+    .action(publish);
+  withTarget(program.command("versions"))
+    .description("list the published models")
+    .addHelpText("after", examples("versions --remote"))
+    .action(versions);
+  withTarget(program.command("rollback"))
+    .description("make an earlier model live again")
+    .argument("[version]", "one that `versions` lists (default: the one that the live model replaced)")
+    .addHelpText("after", examples("rollback --remote"))
+    .action(rollback);
+  withTarget(program.command("prune"))
+    .description("remove published models that are no longer in use")
+    .option("--keep <count>", "how many earlier models to keep for rollbacks", wholeNumber(0), 1)
+    .option("--dry-run", "say what would be removed, and remove nothing")
+    .addHelpText("after", examples("prune --remote", "prune --local --keep 0"))
+    .action(removeUnused);
+}
+
+function withTarget(command: Command): Command {
+  return command
+    .addOption(new Option("--local", "on this machine, where `wrangler dev` reads").conflicts("remote"))
+    .option("--remote", "on Cloudflare")
+    .option("--config <file>", "wrangler's configuration (default: the nearest one)")
+    .option("--env <name>", "an environment in that configuration")
+    .addOption(new Option("--persist-to <dir>", "with --local: the folder given to `wrangler dev`").conflicts("remote"))
+    .option("--json", "print the result as JSON")
+    .hook("preAction", () => {
+      const { local, remote } = command.opts<TargetFlags>();
+      if (!local && !remote) throw new UsageError("Say where: --local for `wrangler dev`, or --remote for Cloudflare.");
+    });
+}
+
+async function onStore<Result>(flags: TargetFlags, work: (store: Store) => Promise<Result>): Promise<Result> {
+  const project = readProject(flags);
+  const reporter = consoleReporter();
+  if (flags.remote) return work(await remoteStore(project, reporter));
+  return withLocalStore(project, { persistTo: flags.persistTo, reporter }, work);
+}
+
+function printMove({ version, previous }: { version: string; previous?: string }, { remote }: TargetFlags): void {
+  const replacing = previous && previous !== version ? `, in place of ${previous}` : "";
+  const next = remote ? "It can take a minute or more to reach every location." : "`npx wrangler dev` serves it.";
+  printLines(`Version ${version} is live${replacing}. ${next}`);
+}
+
+async function publish(flags: TargetFlags & { model: string; force?: boolean }): Promise<void> {
+  const reporter = consoleReporter();
+  const model = await checkModel(flags.model, Boolean(flags.force || flags.local), reporter);
+  const published = await onStore(flags, (store) => publishModel(store, model, reporter));
+  if (flags.json) printJson(published);
+  else printMove(published, flags);
+}
+
+async function rollback(version: string | undefined, flags: TargetFlags): Promise<void> {
+  const move = await onStore(flags, (store) => rollBack(store, version));
+  if (flags.json) printJson(move);
+  else printMove(move, flags);
+}
+
+async function versions(flags: TargetFlags): Promise<void> {
+  const stored = await onStore(flags, listVersions);
+  if (flags.json) return printJson({ versions: stored });
+  if (stored.length === 0) return printLines("Nothing is published yet. `edge-als publish` does that.");
+  const rows = stored.map(({ version, live, complete, bytes, publishedAt }) => [
+    version,
+    publishedAt?.replace("T", " ").slice(0, 16) ?? "never",
+    formatBytes(bytes),
+    [live && "live", !complete && "incomplete"].filter(Boolean).join(", "),
+  ]);
+  const columns = [{ title: "Version" }, { title: "Published (UTC)" }, { title: "Size", align: "right" as const }];
+  printLines(formatTable([...columns, { title: "State" }], rows));
+}
+
+async function removeUnused(flags: TargetFlags & { keep: number; dryRun?: boolean }): Promise<void> {
+  const pruned = await onStore(flags, (store) => prune(store, flags));
+  if (flags.json) return printJson(pruned);
+  const verb = flags.dryRun ? "Would remove" : "Removed";
+  const removed = pruned.removed.map(({ version, bytes }) => `${verb} ${version} (${formatBytes(bytes)}).`);
+  const kept = pruned.kept.map(({ version, reason }) => `Kept ${version}: ${KEPT_BECAUSE[reason]}.`);
+  printLines(...kept, ...(removed.length > 0 ? removed : ["Nothing to remove."]));
+}

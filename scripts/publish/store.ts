@@ -1,0 +1,80 @@
+import { POINTER_KEY } from "../../src/model/pointer.ts";
+import type { Api } from "./api.ts";
+
+export interface StoredObject {
+  key: string;
+  size: number;
+  /** R2's ETag, which for an object put in one piece is the MD5 of its bytes. */
+  md5: string;
+  uploadedAt: number;
+}
+
+interface ObjectPage {
+  result: { key: string; size: number; etag: string; last_modified: string }[];
+  result_info?: { cursor?: string; is_truncated?: boolean };
+}
+
+export interface StoreAddress {
+  /** The API's paths of the bucket and of the namespace. */
+  bucket: string;
+  namespace: string;
+  /** Sent with each call about the bucket. */
+  bucketHeaders?: Record<string, string>;
+}
+
+const NOT_DEPLOYED = "Run `npx wrangler deploy` first, which creates it.";
+
+/** The bucket that holds the models and the namespace that holds the pointer, on Cloudflare or on this machine. */
+export class Store {
+  readonly #api: Api;
+  readonly #address: StoreAddress;
+
+  constructor(api: Api, address: StoreAddress) {
+    this.#api = api;
+    this.#address = address;
+  }
+
+  async list(prefix: string): Promise<StoredObject[]> {
+    const { bucket, bucketHeaders: headers } = this.#address;
+    const objects: StoredObject[] = [];
+    const query = new URLSearchParams({ prefix, per_page: "1000" });
+    for (;;) {
+      const text = await this.#api.send(`${bucket}/objects?${query}`, { headers });
+      if (text === undefined) throw new Error(`The R2 bucket does not exist. ${NOT_DEPLOYED}`);
+      const { result, result_info: next } = JSON.parse(text) as ObjectPage;
+      for (const { key, size, etag, last_modified } of result) {
+        objects.push({ key, size: Number(size), md5: etag.replaceAll('"', ""), uploadedAt: Date.parse(last_modified) });
+      }
+      if (!next?.cursor || next.is_truncated === false) return objects;
+      query.set("cursor", next.cursor);
+    }
+  }
+
+  readText(key: string): Promise<string | undefined> {
+    return this.#api.send(this.#objectPath(key), { headers: this.#address.bucketHeaders });
+  }
+
+  async put(key: string, body: Uint8Array, onProgress?: (bytes: number) => void): Promise<void> {
+    const headers = { ...this.#address.bucketHeaders, "Content-Type": "application/octet-stream" };
+    const answer = await this.#api.send(this.#objectPath(key), { method: "PUT", body, headers, onProgress });
+    if (answer === undefined) throw new Error(`The R2 bucket does not exist. ${NOT_DEPLOYED}`);
+  }
+
+  async remove(key: string): Promise<void> {
+    await this.#api.send(this.#objectPath(key), { method: "DELETE", headers: this.#address.bucketHeaders });
+  }
+
+  readPointer(): Promise<string | undefined> {
+    return this.#api.send(`${this.#address.namespace}/values/${POINTER_KEY}`);
+  }
+
+  async writePointer(text: string): Promise<void> {
+    const call = { method: "PUT", body: Buffer.from(text), headers: { "Content-Type": "text/plain" } } as const;
+    const answer = await this.#api.send(`${this.#address.namespace}/values/${POINTER_KEY}`, call);
+    if (answer === undefined) throw new Error(`The KV namespace does not exist. ${NOT_DEPLOYED}`);
+  }
+
+  #objectPath(key: string): string {
+    return `${this.#address.bucket}/objects/${key.split("/").map(encodeURIComponent).join("/")}`;
+  }
+}
