@@ -1,0 +1,18 @@
+import { chmod, cp, rm } from "node:fs/promises";
+import { join } from "node:path";
+import { filesUnder, runTool } from "./tools.ts";
+
+/** What the code reads or imports at run time, beside its own modules. */
+const ASSET = /\.(wasm|py|txt|html|css)$/;
+
+/** Compiles scripts/ and src/ file by file, so that every relative path holds in dist/ as it does here. */
+export async function compilePackage(): Promise<void> {
+  await rm("dist", { recursive: true, force: true });
+  // Checking is the job of `npm run typecheck`. An install should not fail for it.
+  const emit = ["--noEmit", "false", "--noCheck", "--declaration", "--rootDir", ".", "--outDir", "dist"];
+  for (const project of [".", "src"]) await runTool("typescript/bin/tsc", "-p", project, ...emit);
+  for (const folder of ["dist/bench", "dist/scripts/build"]) await rm(folder, { recursive: true, force: true });
+  const assets = [...filesUnder("scripts"), ...filesUnder("src")].filter((file) => ASSET.test(file));
+  for (const file of assets) await cp(file, join("dist", file));
+  await chmod("dist/scripts/cli.js", 0o755);
+}

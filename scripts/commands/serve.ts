@@ -1,0 +1,64 @@
+import type { Command } from "commander";
+import { consoleReporter } from "../progress.ts";
+import { type Address, checkAddress } from "../serve/address.ts";
+import { pathsToTry, serveModel } from "../serve/serve-model.ts";
+import { describeAccess, workerVariables } from "../serve/variables.ts";
+import { UsageError } from "../usage-error.ts";
+import { examples, wholeNumber } from "./flags.ts";
+import { printLines } from "./output.ts";
+import { addReadingFlags, type ReadingFlags } from "./reading-flags.ts";
+
+interface StartFlags extends Address, ReadingFlags {
+  items?: string;
+  features?: string;
+}
+
+export function register(program: Command): void {
+  const start = program
+    .command("start")
+    .description("train a model with the default settings, and serve it")
+    .argument("[ratings]", "a ratings file (default: a generated catalogue of invented books)")
+    .option("--items <file>", "a catalogue of titles and categories")
+    .option("--features <file>", "tags or other features of the items")
+    .addHelpText("after", examples("start", "start ratings.csv --items movies.csv --port 3000"))
+    .action(trainAndServe);
+  addReadingFlags(withAddress(start));
+
+  withAddress(program.command("serve"))
+    .description("run the Worker on this machine, over a model folder")
+    .option("--model <dir>", "the model folder", "model")
+    .addHelpText("after", "\nAPI_TOKEN, USER_TOKEN_SECRET, CORS_ORIGINS and EXPLORER are read from the environment.")
+    .addHelpText("after", examples("serve", "serve --model tuning/best --host 0.0.0.0 --port 3000"))
+    .action(async (flags: Address & { model: string }) => serve(flags.model, await checkAddress(flags)));
+}
+
+function withAddress(command: Command): Command {
+  return command
+    .option("--port <number>", "the port to listen on, or 0 for any free one", wholeNumber(0, 65_535), 8787)
+    .option("--host <address>", "the address to listen on; off loopback, routes about users need a token", "127.0.0.1");
+}
+
+async function trainAndServe(ratings: string | undefined, flags: StartFlags): Promise<void> {
+  const { host, port, items, features, ...reading } = flags;
+  if (ratings === undefined && (items || features)) {
+    throw new UsageError("Name the ratings file too: edge-als start ratings.csv --items movies.csv");
+  }
+  const address = await checkAddress({ host, port });
+  // Loaded late, so that `serve` does not wait for the trainer.
+  const { trainDemo, trainOwn } = await import("../serve/start-model.ts");
+  const reporter = consoleReporter();
+  const folder = await (ratings === undefined
+    ? trainDemo(reporter)
+    : trainOwn({ ratings, items, features, reading, reporter }));
+  await serve(folder, address);
+}
+
+async function serve(folder: string, address: Address): Promise<void> {
+  const variables = workerVariables(address.host, process.env);
+  const paths = await pathsToTry(folder);
+  const url = await serveModel(folder, { ...address, variables, reporter: consoleReporter() });
+  if (variables.EXPLORER !== "false") paths.unshift(["/", "the explorer"]);
+  const width = Math.max(...paths.map(([path]) => path.length));
+  const lines = paths.map(([path, shows]) => `  ${url}${path.padEnd(width)}  ${shows}`);
+  printLines("", `Serving "${folder}". Try:`, ...lines, "", `${describeAccess(variables)} Ctrl-C stops the server.`);
+}

@@ -1,0 +1,102 @@
+import { appendFileSync, existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { wranglerApi } from "../publish/toolchain.ts";
+import { completePackageFile, readPackageFile } from "./package-file.ts";
+import {
+  type Bindings,
+  bindingsFor,
+  bindingsToml,
+  cloudflareName,
+  IGNORED,
+  WORKER_SOURCE,
+  wranglerToml,
+} from "./project-files.ts";
+
+/** In the order that wrangler looks for them. */
+const CONFIG_FILES = ["wrangler.json", "wrangler.jsonc", "wrangler.toml"];
+
+export interface Initialised {
+  created: string[];
+  /** Files that were added to. Nothing in them was changed or removed. */
+  extended: string[];
+  /** The project's own Worker, in which the app has yet to be mounted. */
+  mountIn?: string;
+}
+
+/** Makes a folder a Worker project that serves edge-als, by adding only what it lacks. */
+export function initProject(path: string): Initialised {
+  const folder = resolve(path);
+  if (statSync(folder, { throwIfNoEntry: false })?.isFile()) throw new Error(`${path} is a file. Name a folder.`);
+  const name = cloudflareName(readPackageFile(folder)?.name ?? basename(folder));
+  const result: Initialised = { created: [], extended: [] };
+
+  function edit(file: string, change: (path: string) => boolean): void {
+    const target = join(folder, file);
+    const list = existsSync(target) ? result.extended : result.created;
+    mkdirSync(dirname(target), { recursive: true });
+    if (change(target)) list.push(file);
+  }
+
+  const config = CONFIG_FILES.find((file) => existsSync(join(folder, file)));
+  const own = config && wranglerApi().experimental_readRawConfig({ config: join(folder, config) }).rawConfig;
+  const main = own ? own.main : freeEntry(folder);
+  if (own) edit(config, (target) => addBindings(target, missingBindings(own, own.name ?? name)));
+  else edit("wrangler.toml", (target) => create(target, wranglerToml(name, main as string)));
+  if (!own) edit(main as string, (target) => create(target, WORKER_SOURCE));
+  edit("package.json", () => completePackageFile(folder, name));
+  edit(".gitignore", addIgnored);
+  return main && usesPackage(join(folder, main)) ? result : { ...result, mountIn: main ?? "your Worker" };
+}
+
+function usesPackage(path: string): boolean {
+  return existsSync(path) && readFileSync(path, "utf8").includes("edge-als/worker");
+}
+
+/** An npm project's own src/index.ts need not be a Worker. */
+function freeEntry(folder: string): string {
+  for (let attempt = 0; ; attempt++) {
+    const file = ["src/index.ts", "src/worker.ts"][attempt] ?? `src/worker-${attempt}.ts`;
+    if (!existsSync(join(folder, file)) || usesPackage(join(folder, file))) return file;
+  }
+}
+
+function create(path: string, text: string): boolean {
+  if (existsSync(path)) return false;
+  writeFileSync(path, text);
+  return true;
+}
+
+function missingBindings(config: Partial<Record<keyof Bindings, { binding: string }[]>>, name: string): Bindings {
+  const has = (kind: string, wanted: string): boolean | undefined =>
+    config[kind as keyof Bindings]?.some(({ binding }) => binding === wanted);
+  return Object.fromEntries(Object.entries(bindingsFor(name)).filter(([kind, [{ binding }]]) => !has(kind, binding)));
+}
+
+function addBindings(path: string, missing: Bindings): boolean {
+  if (Object.keys(missing).length === 0) return false;
+  if (!path.endsWith(".toml")) {
+    wranglerApi().experimental_patchConfig(path, missing);
+    return true;
+  }
+  // Wrangler's own patching refuses TOML with comments. TOML lets nothing be appended to a list written inline.
+  const inline = Object.keys(missing).find((kind) =>
+    new RegExp(`^\\s*${kind}\\s*=`, "m").test(readFileSync(path, "utf8")),
+  );
+  if (inline) {
+    throw new Error(
+      `${path} has ${inline} as an inline list. Add these to it by hand, and run this again:${bindingsToml(missing)}`,
+    );
+  }
+  appendFileSync(path, `\n${bindingsToml(missing).trimStart()}`);
+  return true;
+}
+
+function addIgnored(path: string): boolean {
+  const text = existsSync(path) ? readFileSync(path, "utf8") : "";
+  const bare = (line: string): string => line.trim().replace(/^\/|\/$/g, "");
+  const present = new Set(text.split("\n").map(bare));
+  const missing = IGNORED.filter((line) => !present.has(bare(line)));
+  if (missing.length > 0)
+    appendFileSync(path, `${text === "" || text.endsWith("\n") ? "" : "\n"}${missing.join("\n")}\n`);
+  return missing.length > 0;
+}

@@ -1,0 +1,55 @@
+import { COMPATIBILITY_DATE } from "../publish/bundle.ts";
+
+export const WORKER_SOURCE = `// The whole API. To mount it in a Hono app of your own: app.route("/recs", edgeAls)
+import edgeAls from "edge-als/worker";
+
+export default edgeAls;
+`;
+
+/** A model holds users' histories, so it stays out of version control. */
+export const IGNORED: string[] = ["node_modules/", ".wrangler/", ".dev.vars", "/model/", "/model-*/", "/tuning/"];
+
+export const SCRIPTS: Record<string, string> = { dev: "wrangler dev", deploy: "wrangler deploy" };
+
+export interface Bindings {
+  r2_buckets?: { binding: string; bucket_name: string }[];
+  kv_namespaces?: { binding: string }[];
+}
+
+/** Cloudflare allows lower-case letters, digits and hyphens, and 63 of them in a bucket's name. */
+export function cloudflareName(text: string): string {
+  const words = text
+    .normalize("NFKD")
+    .replace(/\p{M}/gu, "")
+    .toLowerCase()
+    .match(/[a-z0-9]+/g) ?? ["recommender"];
+  return words.join("-").slice(0, 54).replace(/-$/, "");
+}
+
+export function bindingsFor(name: string): Required<Bindings> {
+  return {
+    r2_buckets: [{ binding: "MODELS", bucket_name: `${cloudflareName(name)}-models` }],
+    kv_namespaces: [{ binding: "POINTER" }],
+  };
+}
+
+export function bindingsToml(bindings: Bindings): string {
+  const table = (kind: string, fields: object): string =>
+    `\n[[${kind}]]\n${Object.entries(fields)
+      .map(([key, value]) => `${key} = "${value}"\n`)
+      .join("")}`;
+  return Object.entries(bindings)
+    .map(([kind, [fields]]) => table(kind, fields))
+    .join("");
+}
+
+export function wranglerToml(name: string, main: string): string {
+  return `name = "${name}"
+main = "${main}"
+compatibility_date = "${COMPATIBILITY_DATE}"
+
+# \`wrangler deploy\` creates the bucket and the namespace, so there are no ids to fill in.${bindingsToml(bindingsFor(name))}
+# Routes about users stay closed until \`wrangler secret put API_TOKEN\` has been run.
+# For \`wrangler dev\`, put a line API_TOKEN=... into a file named .dev.vars.
+`;
+}

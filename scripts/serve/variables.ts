@@ -1,0 +1,20 @@
+import { isLoopback } from "./address.ts";
+
+const NAMES = ["API_TOKEN", "USER_TOKEN_SECRET", "PUBLIC_USER_ROUTES", "CORS_ORIGINS", "EXPLORER"] as const;
+
+export type Variables = Partial<Record<(typeof NAMES)[number], string>>;
+
+/** The Worker's variables, from the environment. Private routes are open only on loopback, and with no secret set. */
+export function workerVariables(host: string, environment: NodeJS.ProcessEnv): Variables {
+  const variables: Variables = {};
+  for (const name of NAMES) if (environment[name]) variables[name] = environment[name];
+  if (!isLoopback(host)) delete variables.PUBLIC_USER_ROUTES;
+  else if (!variables.API_TOKEN && !variables.USER_TOKEN_SECRET) variables.PUBLIC_USER_ROUTES ??= "true";
+  return variables;
+}
+
+export function describeAccess({ API_TOKEN, USER_TOKEN_SECRET, PUBLIC_USER_ROUTES }: Variables): string {
+  if (PUBLIC_USER_ROUTES === "true") return "Routes about users are open, to this machine only.";
+  if (API_TOKEN || USER_TOKEN_SECRET) return "Routes about users need `Authorization: Bearer TOKEN`.";
+  return "Routes about users are closed. Set API_TOKEN in the environment to use them.";
+}
