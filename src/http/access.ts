@@ -1,0 +1,47 @@
+import type { Context, MiddlewareHandler } from "hono";
+import type { AppEnv, Bindings, Caller } from "./bindings.ts";
+import { Problem } from "./problems.ts";
+import { identify } from "./tokens.ts";
+
+/** Who may call a route: `anyone`; the `owner` of the API token; or the owner and the `user` whom it is about. */
+export type Access = Caller["role"];
+
+/** Lets a request in or refuses it, before anything else of it is read. */
+export function admit(access: Access): MiddlewareHandler<AppEnv> {
+  return async (c, next) => {
+    const caller: Caller =
+      access === "anyone" ? { role: "anyone" } : await privateCaller(c.req.header("Authorization"), c.env);
+    if (caller.role === "user" && access !== "user") throw notYours();
+    c.set("edgeAlsCaller", caller);
+    await next();
+  };
+}
+
+/**
+ * The caller, once the users whom the request is about are known. It fails closed: a route with no access rule
+ * answers nobody, and one that names no user answers no user token.
+ */
+export function authorize(c: Context<AppEnv>, users: string[]): Caller {
+  const caller = c.get("edgeAlsCaller");
+  if (!caller) throw new Error(`The route of ${c.req.path} has no access rule.`);
+  if (caller.role === "user" && (users.length === 0 || users.some((user) => user !== caller.id))) throw notYours();
+  return caller;
+}
+
+async function privateCaller(header: string | undefined, env: Bindings): Promise<Caller> {
+  // A header cannot end in white space, so a token that was stored with its line break could never match.
+  const secrets = { apiToken: env.API_TOKEN?.trim(), userTokenSecret: env.USER_TOKEN_SECRET };
+  if (secrets.apiToken || secrets.userTokenSecret) return identify(header, secrets);
+  if (String(env.PUBLIC_USER_ROUTES) === "true") return { role: "owner" };
+  throw new Problem(
+    403,
+    'Routes about users are closed. Set the secret API_TOKEN or USER_TOKEN_SECRET, or open them to everyone with PUBLIC_USER_ROUTES = "true".',
+  );
+}
+
+function notYours(): Problem {
+  return new Problem(
+    403,
+    "A user token opens only the recommendations, ratings and predictions of the user in its `sub`.",
+  );
+}

@@ -1,0 +1,78 @@
+// The answers, as OpenAPI describes them. The compiler holds each handler's result to its schema.
+import { z } from "@hono/zod-openapi";
+import { VECTOR_NAMES } from "../model/card.ts";
+
+const model = z.string().describe("The version of the model that answered.");
+const vectorName = z.enum(VECTOR_NAMES);
+const score = z.number();
+
+const userFacts = z.object({
+  id: z.string(),
+  ratingCount: z.int().describe("Its rows in the training data, unrated ones too.").optional(),
+  meanRating: z.number().optional(),
+});
+
+const itemFacts = userFacts.extend({ title: z.string().optional(), categories: z.array(z.string()).optional() });
+
+const recommendation = itemFacts
+  .extend({
+    score,
+    predictedRating: z.number().describe("Within the scale, where the model has `rating` vectors.").optional(),
+    because: z
+      .array(z.object({ id: z.string(), title: z.string().optional(), contribution: z.number() }))
+      .describe("With `explain`: the five largest parts of the score.")
+      .optional(),
+    rest: z.number().describe("With `explain`: what the score holds besides those parts.").optional(),
+  })
+  .openapi("Recommendation");
+
+const list = z.object({ model, by: z.enum([...VECTOR_NAMES, "popular"]) });
+
+export const itemList = list.extend({ results: z.array(itemFacts.extend({ score })) }).openapi("ItemList");
+export const userList = list.extend({ results: z.array(userFacts.extend({ score })) }).openapi("UserList");
+export const recommendations = list.extend({ results: z.array(recommendation) }).openapi("Recommendations");
+export const titleMatches = z.object({ model, results: z.array(itemFacts) }).openapi("TitleMatches");
+
+export const visitorList = list
+  .extend({
+    results: z.array(recommendation),
+    used: z.int().describe("How many items of the history the list was made from."),
+    unknown: z.array(z.string()).describe("The ids in the history that the model does not know."),
+  })
+  .openapi("VisitorList");
+
+export const userRatings = z
+  .object({
+    model,
+    total: z.int().describe("The length of the whole history."),
+    results: z.array(itemFacts.extend({ rating: z.number().optional() })),
+  })
+  .openapi("UserRatings");
+
+export const itemDetails = itemFacts
+  .extend({
+    model,
+    details: z.record(z.string(), z.string()).describe("The catalogue's other columns."),
+    vectors: z.array(vectorName).describe("The vectors that this item has."),
+  })
+  .openapi("ItemDetails");
+
+const predictedPair = z.object({
+  user: z.string(),
+  item: z.string(),
+  rating: z.number(),
+  cold: z.boolean().describe("Whether the user or the item is unknown, so that the biases answered."),
+});
+
+export const prediction = predictedPair.extend({ model }).openapi("Prediction");
+export const predictions = z.object({ model, results: z.array(predictedPair) }).openapi("Predictions");
+export const health = z.object({ status: z.literal("ok"), model }).openapi("Health");
+
+export const problem = z
+  .object({
+    type: z.string(),
+    title: z.string(),
+    status: z.int(),
+    detail: z.string().describe("The cause and the remedy."),
+  })
+  .openapi("Problem");

@@ -1,0 +1,68 @@
+import type { Context, TypedResponse } from "hono";
+import type { Recommender } from "../query/recommender.ts";
+import { authorize } from "./access.ts";
+import type { AppEnv } from "./bindings.ts";
+import { isolateOf, liveRecommender, type Visit } from "./live-model.ts";
+
+/** About as long as KV takes to spread a new pointer, so that caching delays a release by no more than KV does. */
+const SHARED_CACHING = "public, max-age=60";
+
+interface Terms {
+  /** The users whom the answer is about, for a route that user tokens may call. */
+  users?: string[];
+  /** Keeps a public answer out of every cache. */
+  fresh?: boolean;
+}
+
+/** Puts one question to one version of the live model, and sends the answer with its caching headers. */
+export type Answer = <Body extends object>(
+  c: Context<AppEnv>,
+  ask: (recommender: Recommender) => Body | Promise<Body>,
+  terms?: Terms,
+) => Promise<Response & TypedResponse<Body, 200, "json">>;
+
+export function answerWith(kernel: WebAssembly.Module): Answer {
+  const answer = async (
+    c: Context<AppEnv>,
+    ask: (recommender: Recommender) => object,
+    { users = [], fresh = false }: Terms = {},
+  ): Promise<Response> => {
+    const isPublic = authorize(c, users).role === "anyone";
+    const usage = { reads: 0, bytes: 0 };
+    const recommender = await liveRecommender(kernel, c.env, visitOf(c), usage);
+    const report = (): void => {
+      const timing = `storage;desc="reads=${usage.reads} bytes=${usage.bytes} held=${isolateOf(kernel).held}"`;
+      c.header("Server-Timing", timing, { append: true });
+    };
+
+    const shared = isPublic && !fresh && c.req.method !== "POST";
+    // Weak, since compression on the way changes the bytes.
+    const etag = `W/"${recommender.card.version}"`;
+    const unchanged = shared && namesTag(c.req.header("If-None-Match"), etag);
+    let body: object | undefined;
+    try {
+      if (!unchanged) body = await ask(recommender);
+    } finally {
+      report();
+    }
+    c.header("Cache-Control", shared ? SHARED_CACHING : "private, no-store");
+    if (shared) c.header("ETag", etag);
+    return body ? c.json(body) : c.body(null, 304);
+  };
+  // A 304 reaches only callers that asked for one, so the client's type leaves it out.
+  return answer as Answer;
+}
+
+function namesTag(header: string | undefined, etag: string): boolean {
+  const opaque = (tag: string): string => tag.trim().replace(/^W\//, "");
+  return header?.split(",").some((tag) => opaque(tag) === opaque(etag)) ?? false;
+}
+
+function visitOf(c: Context): Visit | undefined {
+  try {
+    return { request: c.req.raw, ctx: c.executionCtx };
+  } catch {
+    // Hono throws where there is no execution context, as on Node and under `app.request`.
+    return undefined;
+  }
+}

@@ -1,0 +1,35 @@
+import { OpenAPIHono } from "@hono/zod-openapi";
+import type { Hono, Schema } from "hono";
+import { answerWith } from "./answer.ts";
+import type { AppEnv } from "./bindings.ts";
+import { refuseInvalid } from "./endpoint.ts";
+import { serveDescription } from "./openapi.ts";
+import { handleError } from "./problems.ts";
+import { itemRoutes } from "./routes/items.ts";
+import { modelRoutes } from "./routes/model.ts";
+import { predictionRoutes } from "./routes/predictions.ts";
+import { userRoutes } from "./routes/users.ts";
+import { refuseUnmatched } from "./unmatched.ts";
+
+/**
+ * The whole API over a compiled kernel: export it as a Worker, or mount it with `host.route("/recs", app)`.
+ * Here and in routes/, return types are inferred, since they carry every route's types to Hono's client.
+ */
+export function createApp(kernel: WebAssembly.Module) {
+  const answer = answerWith(kernel);
+  const app = new OpenAPIHono<AppEnv>({ defaultHook: refuseInvalid });
+  const typed = app
+    .route("/", itemRoutes(answer))
+    .route("/", userRoutes(answer))
+    .route("/", predictionRoutes(answer))
+    .route("/", modelRoutes(answer));
+  serveDescription(app);
+  refuseUnmatched(app);
+  app.onError(handleError);
+  return asHono(typed);
+}
+
+/** Keeps the OpenAPI library out of the public type. */
+function asHono<Routes extends Schema>(app: Hono<AppEnv, Routes>): Hono<AppEnv, Routes> {
+  return app;
+}

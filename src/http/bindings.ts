@@ -1,0 +1,34 @@
+import type { Bucket } from "../model/remote-storage.ts";
+
+/** The part of a KV namespace that the Worker uses. */
+export interface PointerStore {
+  get(key: string): Promise<string | null>;
+}
+
+/** Where the published models are. */
+export interface ModelBindings {
+  MODELS: Bucket;
+  POINTER: PointerStore;
+}
+
+export interface Bindings extends ModelBindings {
+  /** Opens every private route. */
+  API_TOKEN?: string;
+  /** Signs the tokens that open one user's own routes. */
+  USER_TOKEN_SECRET?: string;
+  /** `"true"` opens the private routes to everyone, for as long as neither secret is set. */
+  PUBLIC_USER_ROUTES?: string | boolean;
+  /** The sites whose pages may call the API, with commas between them, or `*`. */
+  CORS_ORIGINS?: string;
+  /** `"false"` switches the explorer off. */
+  EXPLORER?: string | boolean;
+}
+
+/** What a request was let in as. */
+export type Caller = { role: "anyone" } | { role: "owner" } | { role: "user"; id: string };
+
+export interface AppEnv {
+  Bindings: Bindings;
+  /** A host app shares these variables, hence the prefix. */
+  Variables: { edgeAlsCaller?: Caller };
+}

@@ -1,0 +1,78 @@
+// The model's card, as OpenAPI describes it.
+import { z } from "@hono/zod-openapi";
+import { VECTOR_NAMES } from "../model/card.ts";
+
+const search = z
+  .object({
+    exact: z.boolean().describe("Whether the table is scanned whole."),
+    recall: z.number().describe("Recall@10 against an exact scan, measured on a sample while packing."),
+    width: z.number().describe("How many pages an unfiltered query reads."),
+    pages: z.number(),
+  })
+  .openapi("Search");
+
+const factors = z
+  .object({
+    rank: z.int(),
+    settings: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])),
+    objective: z.object({ method: z.string() }).describe("What was minimised, with its parameters.").optional(),
+    search: z.object({ similar: search, recommendations: search, topUsers: search, similarUsers: search }),
+  })
+  .openapi("Factors");
+
+const content = z.object({
+  rank: z.int(),
+  source: z.enum(["features", "categories"]),
+  items: z.int(),
+  search: z.object({ similar: search }),
+});
+
+const error = z.object({ rmse: z.number() });
+
+const listScores = z.object({
+  ndcg: z.number(),
+  recall: z.number(),
+  precision: z.number(),
+  hitRate: z.number(),
+  coverage: z.number(),
+});
+
+const scores = z.object({
+  heldOut: z.string().describe("Which rows were held out."),
+  rows: z.object({ train: z.number(), test: z.number(), cold: z.number() }),
+  rating: error
+    .extend({
+      mse: z.number(),
+      mae: z.number(),
+      trainRmse: z.number(),
+      baselines: z.object({ mean: error, biases: error }),
+    })
+    .optional(),
+  ranking: listScores
+    .extend({ k: z.int(), users: z.number(), baselines: z.object({ popular: listScores }) })
+    .optional(),
+});
+
+export const modelCard = z
+  .object({
+    version: z.string(),
+    format: z.int(),
+    source: z.enum(["edge-als", "spark", "spark-import"]),
+    feedback: z.enum(["ratings", "binary", "counts", "interactions"]),
+    counts: z.object({
+      users: z.int(),
+      items: z.int(),
+      unratedItems: z.int(),
+      ratings: z.int().optional(),
+      titles: z.int(),
+      categories: z.int(),
+    }),
+    scale: z.object({ min: z.number(), max: z.number() }).optional(),
+    meanRating: z.number().optional(),
+    minRatings: z.object({ items: z.int(), users: z.int() }).describe("The default of `minRatings`."),
+    by: z.array(z.enum(VECTOR_NAMES)).describe("The values that `by` may take, the default first."),
+    vectors: z.object({ taste: factors.optional(), rating: factors.optional(), content: content.optional() }),
+    categories: z.array(z.object({ name: z.string(), items: z.int() })).describe("The commonest categories."),
+    scores: scores.optional(),
+  })
+  .openapi("ModelCard");

@@ -1,0 +1,78 @@
+// Joins the pointer in KV to the recommender over R2.
+import { QueryError } from "../model/errors.ts";
+import { POINTER_KEY, POINTER_TTL_SECONDS, parsePointer } from "../model/pointer.ts";
+import type { Usage } from "../model/remote-storage.ts";
+import { Isolate } from "../query/isolate.ts";
+import type { Recommender } from "../query/recommender.ts";
+import type { ModelBindings, PointerStore } from "./bindings.ts";
+
+/** The request that is being served. With it, pages are also kept in the data centre's cache. */
+export interface Visit {
+  request: { url: string };
+  ctx: { waitUntil(work: Promise<unknown>): void };
+}
+
+/** Not the default cache: a zone's CDN serves that one to anyone who knows a key, and pages hold users' histories. */
+const PAGE_CACHE = "edge-als";
+
+// Finished values only: a pending promise would never settle if the request that started it were cancelled.
+const pointers = new WeakMap<PointerStore, { version: string; readAt: number }>();
+const isolates = new WeakMap<WebAssembly.Module, Isolate>();
+
+/** The one isolate of a kernel, so that the app and its host's own handlers share one bounded cache. */
+export function isolateOf(kernel: WebAssembly.Module): Isolate {
+  const isolate = isolates.get(kernel) ?? new Isolate(kernel);
+  isolates.set(kernel, isolate);
+  return isolate;
+}
+
+/** The recommender of the live model. It keeps to one version, so get a new one for each request. */
+export async function liveRecommender(
+  kernel: WebAssembly.Module,
+  env: ModelBindings,
+  visit?: Visit,
+  usage: Usage = { reads: 0, bytes: 0 },
+): Promise<Recommender> {
+  const [version, cache] = await Promise.all([liveVersion(env), visit && globalThis.caches?.open(PAGE_CACHE)]);
+  return isolateOf(kernel).open(version, {
+    bucket: env.MODELS,
+    cache,
+    origin: visit ? new URL(visit.request.url).origin : "",
+    waitUntil: (work) => visit?.ctx.waitUntil(work),
+    usage,
+  });
+}
+
+async function liveVersion(env: ModelBindings): Promise<string> {
+  if (!env?.MODELS || !env.POINTER) {
+    const remedy = "Bind an R2 bucket as MODELS and a KV namespace as POINTER; `edge-als init` shows how.";
+    throw new QueryError("unavailable", `The Worker has no storage. ${remedy}`);
+  }
+  const known = pointers.get(env.POINTER);
+  const readAt = Date.now();
+  if (known && readAt - known.readAt < POINTER_TTL_SECONDS * 1000) return known.version;
+
+  let text: string | null;
+  try {
+    text = await env.POINTER.get(POINTER_KEY);
+  } catch (cause) {
+    // While KV is down, the last version that was live is better than no answer.
+    if (known) return known.version;
+    throw new QueryError("unavailable", "KV did not say which model is live. Try again.", { cause });
+  }
+  const version = versionIn(text);
+  pointers.set(env.POINTER, { version, readAt });
+  return version;
+}
+
+function versionIn(text: string | null): string {
+  if (text === null) {
+    const remedy = "Run `edge-als train RATINGS`, then `edge-als publish --remote` (`--local` for `wrangler dev`).";
+    throw new QueryError("unavailable", `No model is published. ${remedy}`);
+  }
+  try {
+    return parsePointer(text).version;
+  } catch (error) {
+    throw new QueryError("damaged", (error as Error).message);
+  }
+}

@@ -1,0 +1,75 @@
+import { OpenAPIHono } from "@hono/zod-openapi";
+import type { Answer } from "../answer.ts";
+import { itemDetails, itemList, titleMatches, userList } from "../answer-schemas.ts";
+import type { AppEnv } from "../bindings.ts";
+import { endpoint } from "../endpoint.ts";
+import { idOf, idPath, itemQuery, popularQuery, searchQuery, similarQuery, topUsersQuery } from "../request-schemas.ts";
+
+const similar = endpoint({
+  method: "get",
+  path: "/v1/items/{id}/similar",
+  operationId: "similarItems",
+  summary: "The nearest items by cosine",
+  access: "anyone",
+  request: { params: idPath, query: similarQuery },
+  answer: itemList,
+});
+
+const topUsers = endpoint({
+  method: "get",
+  path: "/v1/items/{id}/top-users",
+  operationId: "topUsers",
+  summary: "The users who would like an item most",
+  access: "owner",
+  request: { params: idPath, query: topUsersQuery },
+  answer: userList,
+});
+
+const details = endpoint({
+  method: "get",
+  path: "/v1/items/{id}",
+  operationId: "item",
+  summary: "An item's details",
+  access: "anyone",
+  request: { params: idPath, query: itemQuery },
+  answer: itemDetails,
+});
+
+const search = endpoint({
+  method: "get",
+  path: "/v1/items",
+  operationId: "searchTitles",
+  summary: "Items whose title matches",
+  access: "anyone",
+  request: { query: searchQuery },
+  answer: titleMatches,
+});
+
+const popular = endpoint({
+  method: "get",
+  path: "/v1/popular",
+  operationId: "popular",
+  summary: "The bestsellers",
+  access: "anyone",
+  request: { query: popularQuery },
+  answer: itemList,
+});
+
+export function itemRoutes(answer: Answer) {
+  return new OpenAPIHono<AppEnv>()
+    .openapi(similar, (c) => {
+      const query = c.req.valid("query");
+      return answer(c, (model) => model.similar(idOf(c.req.valid("param"), query), query));
+    })
+    .openapi(topUsers, (c) => {
+      // Users have no categories. The recommender says so, which is better than a filter that does nothing.
+      const query = { ...c.req.valid("query"), category: c.req.queries("category") };
+      return answer(c, (model) => model.topUsers(idOf(c.req.valid("param"), query), query));
+    })
+    .openapi(details, (c) => answer(c, (model) => model.item(idOf(c.req.valid("param"), c.req.valid("query")))))
+    .openapi(search, (c) => {
+      const { q, ...page } = c.req.valid("query");
+      return answer(c, (model) => model.searchTitles(q, page));
+    })
+    .openapi(popular, (c) => answer(c, (model) => model.popular(c.req.valid("query"))));
+}

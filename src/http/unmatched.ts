@@ -1,0 +1,31 @@
+// What answers a request that no route takes.
+import type { Context, Hono } from "hono";
+import { basePath, matchedRoutes } from "hono/route";
+import type { AppEnv } from "./bindings.ts";
+import { crossOrigin } from "./cors.ts";
+import { Problem, problemResponse } from "./problems.ts";
+
+/** Adds preflights, 405s and 404s for the routes that the app has by now. */
+export function refuseUnmatched(app: Hono<AppEnv>): void {
+  const methodsOf = new Map<string, Set<string>>();
+  for (const { path, method } of app.routes) methodsOf.set(path, (methodsOf.get(path) ?? new Set()).add(method));
+
+  for (const [path, methods] of methodsOf) {
+    const allowed = [...methods, ...(methods.has("GET") ? ["HEAD"] : []), "OPTIONS"].join(", ");
+    app.all(path, crossOrigin, (c) => {
+      c.header("Allow", allowed);
+      if (c.req.method === "OPTIONS") return c.body(null, 204, { "Cache-Control": "no-store" });
+      throw new Problem(405, `This path takes ${allowed}.`);
+    });
+  }
+
+  // A host that mounts the app keeps its own `notFound`, and may have routes of its own below /v1.
+  app.all("/v1/*", (c, next) => (c.req.routeIndex === matchedRoutes(c).length - 1 ? noSuchPath(c) : next()));
+  app.notFound(noSuchPath);
+}
+
+function noSuchPath(c: Context): Response {
+  const description = `${basePath(c).replace(/\/$/, "")}/openapi.json`;
+  const detail = `There is no such path; ${description} lists them. An id in a path must be percent-encoded.`;
+  return problemResponse(c, new Problem(404, detail));
+}

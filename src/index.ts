@@ -1,0 +1,4 @@
+import { createApp } from "./http/app.ts";
+import kernel from "./kernel/kernel.wasm";
+
+export default createApp(kernel);
