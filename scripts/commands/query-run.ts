@@ -1,0 +1,56 @@
+// What the query commands do once their flags are read.
+import { QueryError } from "../../src/model/errors.ts";
+import type { Recommender } from "../../src/query/recommender.ts";
+import type { BatchQuestion } from "../batch/rows.ts";
+import { writeBatch } from "../batch/write-batch.ts";
+import { openModel } from "../pack/open.ts";
+import { consoleReporter } from "../progress.ts";
+import { UsageError } from "../usage-error.ts";
+import { printJson, printLines } from "./output.ts";
+import type { BatchFlags, ModelFlags } from "./query-flags.ts";
+
+/** Asks one question, and prints the HTTP body or the lines that `show` makes of it. */
+export async function printAnswer<Body>(
+  flags: ModelFlags,
+  ask: (model: Recommender) => Body | Promise<Body>,
+  show: (body: Body, model: Recommender) => string[] | Promise<string[]>,
+): Promise<void> {
+  const model = await openModel(flags.model, { exact: flags.exact });
+  try {
+    const body = await ask(model);
+    if (flags.json) printJson(body);
+    else printLines(...(await show(body, model)));
+  } catch (error) {
+    throw asWrongCall(error);
+  }
+}
+
+/** Whether the call is for everyone's lists. It must name either one subject or `--all`. */
+export function wantsBatch(flags: BatchFlags, hasSubject: boolean, subject: string): boolean {
+  if (hasSubject === Boolean(flags.all)) {
+    throw new UsageError(hasSubject ? `Give ${subject} or --all, not both.` : `Give ${subject}, or --all.`);
+  }
+  const stray = (["format", "out", "threads"] as const).find((name) => flags[name] !== undefined);
+  if (stray && !flags.all) throw new UsageError(`--${stray} works only with --all.`);
+  return !hasSubject;
+}
+
+export async function printBatch(
+  kind: BatchQuestion["kind"],
+  { model, exact, json, all: _, out, threads, format, ...options }: ModelFlags & BatchFlags & BatchQuestion["options"],
+): Promise<void> {
+  if (json && format === "csv") throw new UsageError("Give --json or --format csv, not both.");
+  format ??= !json && out?.toLowerCase().endsWith(".csv") ? "csv" : "jsonl";
+  // A progress line would tear the rows where both go to one terminal.
+  const quiet = out === undefined && process.stdout.isTTY;
+  const reporter = consoleReporter(quiet ? { write: (text) => process.stderr.write(text) } : undefined);
+  try {
+    await writeBatch({ folder: model, exact, kind, options, format }, { out, threads, reporter });
+  } catch (error) {
+    throw asWrongCall(error);
+  }
+}
+
+function asWrongCall(error: unknown): unknown {
+  return error instanceof QueryError && error.kind === "invalid" ? new UsageError(error.message) : error;
+}

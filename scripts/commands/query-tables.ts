@@ -1,0 +1,109 @@
+// Answers as text for people.
+import { type ModelCard, VECTOR_NAMES } from "../../src/model/card.ts";
+import type { ItemDetails, ItemFacts, PredictedPair, RatedItem, Recommendation } from "../../src/query/answers.ts";
+import { type Column, formatCount, formatTable } from "./output.ts";
+
+/** Any result of any list, or one reason for a result. */
+type Row = Partial<Recommendation & RatedItem> & { rank?: number };
+
+const COLUMNS: (Column & { cell(row: Row): string | undefined })[] = [
+  { title: "#", align: "right", cell: (row) => row.rank?.toString() },
+  { title: "id", cell: (row) => row.id },
+  { title: "score", align: "right", cell: (row) => formatScore(row.score) },
+  { title: "rated", align: "right", cell: (row) => row.rating?.toString() },
+  { title: "predicted", align: "right", cell: (row) => row.predictedRating?.toFixed(2) },
+  { title: "ratings", align: "right", cell: (row) => optionalCount(row.ratingCount) },
+  { title: "mean", align: "right", cell: (row) => row.meanRating?.toFixed(2) },
+  { title: "title", cell: (row) => row.title },
+  { title: "categories", cell: (row) => row.categories?.join(", ") },
+];
+
+export function nameOf({ id, title }: Pick<ItemFacts, "id" | "title">): string {
+  return title === undefined ? `item ${id}` : `${title} [${id}]`;
+}
+
+/** Only the columns that some row has. */
+export function resultsTable(results: Row[], offset = 0): string {
+  if (results.length === 0) return "No results.";
+  const rows = results.flatMap((result, index) => [{ ...result, rank: offset + index + 1 }, ...reasonRows(result)]);
+  const columns = COLUMNS.filter((column) => rows.some((row) => column.cell(row)));
+  return formatTable(
+    columns,
+    rows.map((row) => columns.map((column) => column.cell(row) ?? "")),
+  );
+}
+
+function reasonRows({ because, rest }: Row): Row[] {
+  if (!because?.length) return [];
+  const parts = because.map((reason) => ({ score: reason.contribution, title: `└ because of ${nameOf(reason)}` }));
+  return [...parts, { score: rest, title: "└ the rest" }];
+}
+
+export function predictionsTable(pairs: (PredictedPair & { title?: string })[]): string {
+  const columns: Column[] = [{ title: "user" }, { title: "item" }, { title: "rating", align: "right" }, { title: "" }];
+  const rows = pairs.map(({ user, item, title, rating, cold }) => [
+    user,
+    title === undefined ? item : nameOf({ id: item, title }),
+    rating.toFixed(2),
+    cold ? "cold: from the averages alone" : "",
+  ]);
+  return formatTable(columns, rows);
+}
+
+export function itemSheet(item: ItemDetails): string {
+  return sheet(nameOf(item), [
+    ["categories", item.categories?.join(", ")],
+    ["ratings", optionalCount(item.ratingCount)],
+    ["mean rating", item.meanRating?.toFixed(2)],
+    ["vectors", item.vectors.join(", ")],
+    ...Object.entries(item.details),
+  ]);
+}
+
+export function cardSheet(card: ModelCard): string {
+  const { counts, scale, minRatings, scores } = card;
+  const { rating, ranking } = scores ?? {};
+  const beside = (own: number, name: string, other: number): string =>
+    `${own.toFixed(4)} (${name}: ${other.toFixed(4)})`;
+  return sheet(`Model ${card.version}`, [
+    ["source", card.source],
+    ["feedback", scale ? `${card.feedback}, from ${scale.min} to ${scale.max}` : card.feedback],
+    ["users", formatCount(counts.users)],
+    ["items", `${formatCount(counts.items)} trained, ${formatCount(counts.unratedItems)} with no ratings`],
+    ["ratings", optionalCount(counts.ratings)],
+    ["titles", formatCount(counts.titles)],
+    ["categories", card.categories.map((category) => category.name).join(", ")],
+    ["min ratings", `${minRatings.items} for items, ${minRatings.users} for users`],
+    ...VECTOR_NAMES.map((name): Line => [name, describeVectors(card.vectors[name])]),
+    ["held out", scores?.heldOut],
+    ["RMSE", rating && beside(rating.rmse, "biases alone", rating.baselines.biases.rmse)],
+    [`NDCG@${ranking?.k}`, ranking && beside(ranking.ndcg, "bestsellers", ranking.baselines.popular.ndcg)],
+  ]);
+}
+
+function describeVectors(vectors: ModelCard["vectors"][keyof ModelCard["vectors"]]): string | undefined {
+  if (!vectors) return undefined;
+  const made =
+    "settings" in vectors
+      ? Object.entries({ rank: vectors.rank, ...vectors.settings }).map((setting) => setting.join(" "))
+      : [`${formatCount(vectors.rank)} ${vectors.source}`];
+  const paged = Object.values(vectors.search).filter((search) => !search.exact);
+  const recall = Math.min(...paged.map((search) => search.recall)).toFixed(3);
+  return `${made.join(", ")}; ${paged.length > 0 ? `paged search, recall@10 at least ${recall}` : "exact search"}`;
+}
+
+type Line = [name: string, value: string | undefined];
+
+function sheet(heading: string, lines: Line[]): string {
+  const rows = lines.flatMap(([name, value]) => (value ? [[name, value]] : []));
+  const [, ...body] = formatTable([{ title: "" }, { title: "" }], rows).split("\n");
+  return [heading, "", ...body].join("\n");
+}
+
+function formatScore(score: number | undefined): string | undefined {
+  return score !== undefined && Number.isInteger(score) && score > 1 ? formatCount(score) : score?.toFixed(4);
+}
+
+function optionalCount(count: number | undefined): string | undefined {
+  return count === undefined ? undefined : formatCount(count);
+}

@@ -1,0 +1,205 @@
+// The HTTP queries as commands, answered by the same recommender over a model folder.
+import { type Command, Option } from "commander";
+import { QueryError } from "../../src/model/errors.ts";
+import type * as A from "../../src/query/answers.ts";
+import type { Recommender } from "../../src/query/recommender.ts";
+import { UsageError } from "../usage-error.ts";
+import { examples } from "./flags.ts";
+import { formatCount } from "./output.ts";
+import {
+  addBatchFlags,
+  type BatchFlags,
+  FILTERS,
+  historyEvent,
+  ITEM_LIST,
+  type ModelFlags,
+  PAGE,
+  queryCommand,
+  USER_LIST,
+} from "./query-flags.ts";
+import { printAnswer, printBatch, wantsBatch } from "./query-run.ts";
+import { cardSheet, itemSheet, nameOf, predictionsTable, resultsTable } from "./query-tables.ts";
+
+type RecommendFlags = ModelFlags & BatchFlags & A.RecommendOptions & { history?: A.HistoryEvent[] };
+
+export function register(program: Command): void {
+  addBatchFlags(queryCommand(program, "similar [item]", ITEM_LIST), "every item")
+    .description("list the items nearest to an item")
+    .addHelpText("after", examples("similar 260 --category Comedy", "similar --all --out similar.csv"))
+    .action(similar);
+
+  queryCommand(program, "top-users <item>", USER_LIST)
+    .description("list the users who would like an item most")
+    .addOption(new Option("--metric <metric>", "how users are scored (default: dot)").choices(["dot", "cosine"]))
+    .option("--include-seen", "list users who have rated the item too (the default)")
+    .option("--no-include-seen", "leave those users out")
+    .addHelpText("after", examples("top-users 260 --no-include-seen"))
+    .action(topUsers);
+
+  addBatchFlags(queryCommand(program, "recommend [user]", ITEM_LIST), "every user")
+    .description("list the best items for a user, or for a visitor's history")
+    .option("--history <item[=rating]>", "a visitor's event, or a user's new one; may repeat", historyEvent)
+    .option("--include-seen", "list items that are in the history too")
+    .option("--explain", "name the items of the history that produced each score")
+    .addHelpText(
+      "after",
+      examples("recommend 42 --explain", "recommend --history 260=5 --history 1196", "recommend --all --out lists.csv"),
+    )
+    .action(recommend);
+
+  queryCommand(program, "predict <user> <item> [more...]")
+    .usage("[options] <user> <item> [<user> <item>...]")
+    .description("predict the rating that a user would give an item")
+    .addHelpText("after", examples("predict 42 260", "predict 42 260 42 1196 7 260"))
+    .action(predict);
+
+  queryCommand(program, "similar-users <user>", USER_LIST)
+    .description("list the users nearest to a user")
+    .addHelpText("after", examples("similar-users 42 --limit 5"))
+    .action(similarUsers);
+
+  queryCommand(program, "ratings <user>", PAGE)
+    .description("list a user's own history, best first")
+    .addHelpText("after", examples("ratings 42 --limit 50"))
+    .action(ratings);
+
+  queryCommand(program, "item <item>")
+    .description("show an item's details")
+    .addHelpText("after", examples("item 260"))
+    .action(item);
+
+  queryCommand(program, "search <words...>", PAGE)
+    .description("find items by their title")
+    .addHelpText("after", examples("search star wars"))
+    .action(search);
+
+  queryCommand(program, "popular", [...FILTERS, "category"])
+    .description("list the bestsellers")
+    .addOption(new Option("--sort <order>", "most rated, or best rated (default: count)").choices(["count", "mean"]))
+    .addHelpText("after", examples("popular --sort mean --category Drama"))
+    .action(popular);
+
+  queryCommand(program, "card")
+    .description("show a model's size, settings and scores")
+    .addHelpText("after", examples("card --model model"))
+    .action(card);
+}
+
+function listLines(heading: string, list: A.List<A.Recommendation>, { offset }: A.PageOptions): string[] {
+  return [`${heading}, by ${list.by === "popular" ? "popularity" : list.by}`, "", resultsTable(list.results, offset)];
+}
+
+function similar(id: string | undefined, flags: ModelFlags & BatchFlags & A.ListOptions): Promise<void> {
+  if (wantsBatch(flags, id !== undefined, "an item") || id === undefined) return printBatch("similar", flags);
+  return printAnswer(
+    flags,
+    (model) => model.similar(id, flags),
+    async (list, model) => listLines(`Similar to ${nameOf(await model.item(id))}`, list, flags),
+  );
+}
+
+function topUsers(id: string, flags: ModelFlags & A.TopUsersOptions): Promise<void> {
+  return printAnswer(
+    flags,
+    (model) => model.topUsers(id, flags),
+    async (list, model) => listLines(`Top users of ${nameOf(await model.item(id))}`, list, flags),
+  );
+}
+
+function recommend(user: string | undefined, flags: RecommendFlags): Promise<void> {
+  const { history } = flags;
+  const hasSubject = user !== undefined || history !== undefined;
+  if (wantsBatch(flags, hasSubject, "a user or --history")) return printBatch("recommend", flags);
+  const heading = `Recommended for ${user === undefined ? "a visitor" : `user ${user}`}`;
+  if (user !== undefined && !history) {
+    return printAnswer(
+      flags,
+      (model) => model.recommend(user, flags),
+      (list) => listLines(heading, list, flags),
+    );
+  }
+  return printAnswer(
+    flags,
+    (model) => model.recommendFrom(history ?? [], { ...flags, user }),
+    (list) => [
+      ...listLines(`${heading} from ${formatCount(list.used)} of their items`, list, flags),
+      ...(list.unknown.length > 0 ? ["", `Unknown items, skipped: ${list.unknown.join(", ")}`] : []),
+    ],
+  );
+}
+
+function predict(user: string, item: string, more: string[], flags: ModelFlags): Promise<void> {
+  if (more.length % 2 === 1) throw new UsageError(`User ${more.at(-1)} has no item. Give pairs of a user and an item.`);
+  const pairs = [{ user, item }];
+  for (let index = 0; index < more.length; index += 2) pairs.push({ user: more[index], item: more[index + 1] });
+  return printAnswer<A.Prediction | A.Predictions>(
+    flags,
+    (model) => (pairs.length > 1 ? model.predictMany(pairs) : model.predict(user, item)),
+    async (body, model) => {
+      const results = "results" in body ? body.results : [body];
+      const titled = results.map(async (pair) => ({ ...pair, title: await titleOf(pair.item, model) }));
+      return [predictionsTable(await Promise.all(titled))];
+    },
+  );
+}
+
+async function titleOf(id: string, model: Recommender): Promise<string | undefined> {
+  try {
+    return (await model.item(id)).title;
+  } catch (error) {
+    if (error instanceof QueryError && error.kind === "unknown-item") return undefined;
+    throw error;
+  }
+}
+
+function similarUsers(user: string, flags: ModelFlags & A.ListOptions): Promise<void> {
+  return printAnswer(
+    flags,
+    (model) => model.similarUsers(user, flags),
+    (list) => listLines(`Similar to user ${user}`, list, flags),
+  );
+}
+
+function ratings(user: string, flags: ModelFlags & A.PageOptions): Promise<void> {
+  return printAnswer(
+    flags,
+    (model) => model.ratings(user, flags),
+    ({ total, results }) => [
+      `History of user ${user}: ${formatCount(total)} in all`,
+      "",
+      resultsTable(results, flags.offset),
+    ],
+  );
+}
+
+function item(id: string, flags: ModelFlags): Promise<void> {
+  return printAnswer(
+    flags,
+    (model) => model.item(id),
+    (details) => [itemSheet(details)],
+  );
+}
+
+function search(words: string[], flags: ModelFlags & A.PageOptions): Promise<void> {
+  return printAnswer(
+    flags,
+    (model) => model.searchTitles(words.join(" "), flags),
+    ({ results }) => [resultsTable(results, flags.offset)],
+  );
+}
+
+function popular(flags: ModelFlags & A.PopularOptions): Promise<void> {
+  return printAnswer(
+    flags,
+    (model) => model.popular(flags),
+    ({ results }) => [flags.sort === "mean" ? "Best rated" : "Most rated", "", resultsTable(results, flags.offset)],
+  );
+}
+
+function card(flags: ModelFlags): Promise<void> {
+  return printAnswer(
+    flags,
+    (model) => model.card,
+    (body) => [cardSheet(body)],
+  );
+}
