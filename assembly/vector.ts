@@ -51,3 +51,8 @@ export function clear(target: usize, width: i32): void {
 export function copy(target: usize, source: usize, width: i32): void {
   for (let i: usize = 0, end = at(0, width); i < end; i += 16) v128.store(target + i, v128.load(source + i));
 }
+
+/** 1 / v, or 0 where v is too small to have one. */
+export function reciprocal(v: v128): v128 {
+  return v128.and(f32x4.div(f32x4.splat(1), v), f32x4.gt(v, f32x4.splat(1e-30)));
+}

@@ -39,8 +39,10 @@ export class Kernel {
   allocate(bytes: number): Pointer {
     const pointer = this.#top;
     const top = pointer + Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
-    if (top >= MAX_MEMORY_BYTES) throw new RangeError("The work needs more than WebAssembly's 4 GiB of memory.");
-    const missing = top - this.memory.buffer.byteLength;
+    // SIMD loops may read a little past the end of an array, so some memory always follows it.
+    const end = top + ALIGNMENT;
+    if (end > MAX_MEMORY_BYTES) throw new RangeError("The work needs more than WebAssembly's 4 GiB of memory.");
+    const missing = end - this.memory.buffer.byteLength;
     if (missing > 0) this.memory.grow(Math.ceil(missing / PAGE_BYTES));
     this.#top = top;
     return pointer;
@@ -62,12 +64,39 @@ export class Kernel {
 
   /** Runs synchronous work, then frees all that it allocated. */
   scoped<Result>(work: () => Result): Result {
-    const top = this.#top;
+    const release = this.mark();
     try {
       return work();
     } finally {
-      this.#top = top;
+      release();
     }
+  }
+
+  /** Returns a function that frees all that is allocated from now on. */
+  mark(): () => void {
+    const top = this.#top;
+    return () => {
+      this.#top = top;
+    };
+  }
+
+  /** Copies rows of `columns` values into a new allocation, padding each with zeros to `width`. */
+  putRows(values: Float32Array, columns: number, width: number): Pointer {
+    if (columns === width) return this.put(values);
+    const rows = values.length / columns;
+    const pointer = this.zeros(rows * width);
+    const padded = this.floats(pointer, rows * width);
+    for (let row = 0; row < rows; row++) padded.set(values.subarray(row * columns, (row + 1) * columns), row * width);
+    return pointer;
+  }
+
+  /** A copy of the first `columns` values of each row. */
+  getRows(pointer: Pointer, rows: number, columns: number, width: number): Float32Array {
+    const padded = this.floats(pointer, rows * width);
+    if (columns === width) return padded.slice();
+    const values = new Float32Array(rows * columns);
+    for (let row = 0; row < rows; row++) values.set(padded.subarray(row * width, row * width + columns), row * columns);
+    return values;
   }
 
   floats(pointer: Pointer, length: number): Float32Array {

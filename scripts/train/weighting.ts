@@ -1,0 +1,26 @@
+import { type Weighting, type WeightingKind, weightOf } from "../../src/model/objective.ts";
+import { type Rows, summarise } from "./rows.ts";
+
+/** The kinds worth trying on these rows, the likeliest first. */
+export function weightingKinds(rows: Rows): WeightingKind[] {
+  const { graded, min, max } = summarise(rows);
+  if (rows.feedback === "counts" && min < max) return ["log", "none"];
+  // Weighting every row alike would take a "no" for a "yes".
+  if (rows.feedback === "binary" && min < max) return ["rating"];
+  return rows.feedback === "ratings" && graded ? ["rating", "none"] : ["none"];
+}
+
+/** Scales a kind of weight so that its mean over the rows with a value is 1. */
+export function fitWeighting(rows: Rows, wanted: WeightingKind): Weighting {
+  const { count, mean, min, max, graded } = summarise(rows);
+  const lowestIsDislike = rows.feedback === "binary" || (rows.feedback === "ratings" && graded);
+  // The least count is still a purchase, and the lower of two ratings is still a like.
+  const lowest = rows.feedback === "counts" || rows.feedback === "binary" ? 0 : min;
+  const kind = wanted === "rating" && !lowestIsDislike && rows.feedback !== "counts" ? "none" : wanted;
+  const unscaled: Weighting = { kind, lowest, scale: 1, lowestIsDislike };
+  if (kind === "none" || max <= (kind === "log" ? 0 : lowest)) return { ...unscaled, kind: "none" };
+  if (kind === "rating") return { ...unscaled, scale: 1 / (mean - lowest) };
+  let sum = 0;
+  for (const value of rows.values) if (!Number.isNaN(value)) sum += weightOf(unscaled, value);
+  return { ...unscaled, scale: count / sum };
+}

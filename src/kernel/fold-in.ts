@@ -1,0 +1,67 @@
+import { type Kernel, type Pointer, paddedWidth } from "./kernel.ts";
+import type { TrainingFunctions } from "./training-functions.ts";
+import { type FoldInput, type VisitorSystem, visitorSystem } from "./visitor-system.ts";
+
+export type { FoldInput };
+
+export interface FoldedUser {
+  /** All zeros where the history says nothing. */
+  vector: Float32Array;
+  bias: number;
+  /** For each target in turn (`rank` values each), each history item's part of `vector · target`. */
+  contributions(targets: Float32Array): Float32Array;
+}
+
+/** Solves for a user's vector against fixed item vectors, under the objective that those were trained with. */
+export function foldIn(kernel: Kernel, input: FoldInput): FoldedUser {
+  const { rank, values } = input;
+  const system = visitorSystem(input);
+  const width = paddedWidth(system.columns);
+  if (system.targets.every((target) => target === 0)) {
+    return {
+      vector: new Float32Array(rank),
+      bias: system.bias,
+      contributions: (targets) => new Float32Array((targets.length / rank) * values.length),
+    };
+  }
+  const solution = kernel.scoped(() => kernel.floats(solve(kernel, system).vector, width).slice());
+
+  // Other requests use the kernel's memory in between, so the system is solved again.
+  const contributions = (targets: Float32Array): Float32Array =>
+    kernel.scoped(() => {
+      const count = targets.length / rank;
+      const solved = solve(kernel, system).system;
+      const padded = kernel.putRows(targets, rank, width);
+      const parts = kernel.allocate(count * values.length * 4);
+      for (let index = 0; index < count; index++) {
+        const { attribute } = kernel.functions<TrainingFunctions>();
+        attribute(solved, padded + index * width * 4, parts + index * values.length * 4);
+      }
+      return kernel.floats(parts, count * values.length).slice();
+    });
+
+  return { vector: solution.slice(0, rank), bias: system.columns > rank ? solution[rank] : system.bias, contributions };
+}
+
+function solve(kernel: Kernel, visitor: VisitorSystem): { system: Pointer; vector: Pointer } {
+  const functions = kernel.functions<TrainingFunctions>();
+  const { columns, targets } = visitor;
+  const width = paddedWidth(columns);
+  const system = kernel.allocate(functions.systemBytes(width, targets.length));
+  functions.initSystem(system, width, targets.length);
+  const dense = new Float32Array(visitor.dense ? width * columns : 0);
+  if (visitor.dense) dense.set(visitor.dense);
+  const vector = kernel.zeros(width);
+  functions.foldIn(
+    system,
+    targets.length,
+    kernel.putRows(visitor.vectors, columns, width),
+    kernel.put(visitor.weights),
+    kernel.put(targets),
+    kernel.putRows(visitor.diagonal, columns, width),
+    visitor.dense ? kernel.putRows(dense, columns, width) : 0,
+    visitor.nonnegative ? 1 : 0,
+    vector,
+  );
+  return { system, vector };
+}

@@ -1,0 +1,75 @@
+import type { Pointer } from "./kernel.ts";
+
+/** Where the kernel takes a `bool`. */
+type Flag = 0 | 1;
+
+/**
+ * Functions over a block of rows, which threads share out. Each is called with its thread's system, the block's
+ * number and its first and last rows, and then the arguments below. The files in `assembly/` describe them.
+ */
+export interface BlockArguments {
+  startBlock: [side: Pointer, rank: number, seed: number, deviation: number, positive: Flag];
+  gramBlock: [vectors: Pointer, width: number, parts: Pointer];
+  rotateBlock: [side: Pointer, basis: Pointer, skipped: number];
+  alsWrBlock: [own: Pointer, other: Pointer, lambda: number, steps: number, nonnegative: Flag];
+  ialsBlock: [
+    own: Pointer,
+    other: Pointer,
+    lambda: number,
+    steps: number,
+    unobserved: number,
+    spectrum: Pointer,
+    gram: Pointer,
+  ];
+  variationalBlock: [
+    own: Pointer,
+    other: Pointer,
+    ownBiases: Pointer,
+    otherBiases: Pointer,
+    ownVariances: Pointer,
+    otherVariances: Pointer,
+    rank: number,
+    steps: number,
+    precision: Pointer,
+    noise: Pointer,
+    totals: Pointer,
+  ];
+  lossBlock: [own: Pointer, other: Pointer, lambda: number, unobserved: number, weighted: Flag, sums: Pointer];
+  dotPairsBlock: [pairs: Pointer, itemVectors: Pointer];
+  topListsBlock: [
+    queries: Pointer,
+    candidates: Pointer,
+    tiles: Pointer,
+    count: number,
+    length: number,
+    items: Pointer,
+    scores: Pointer,
+  ];
+}
+
+/** The other functions of `assembly/training.ts`. */
+export interface TrainingFunctions {
+  systemBytes(width: number, longestRow: number): number;
+  initSystem(memory: Pointer, width: number, longestRow: number): void;
+  initSide(memory: Pointer, offsets: Pointer, indices: Pointer, values: Pointer, vectors: Pointer): void;
+  transpose(source: Pointer, rows: number, target: Pointer, columns: number): void;
+  dualLimit(width: number): number;
+  addGram(vectors: Pointer, count: number, width: number, gram: Pointer): void;
+  mirror(matrix: Pointer, width: number): void;
+  sumGrams(parts: Pointer, count: number, width: number, scale: number, gram: Pointer): void;
+  diagonalise(matrix: Pointer, size: number, width: number, values: Pointer, basis: Pointer, scratch: Pointer): void;
+  transposeTiles(vectors: Pointer, count: number, width: number, tiles: Pointer): void;
+  scoreTiles(rows: Pointer, count: number, width: number, tiles: Pointer, tileCount: number, scores: Pointer): void;
+  foldIn(
+    system: Pointer,
+    count: number,
+    vectors: Pointer,
+    weights: Pointer,
+    targets: Pointer,
+    diagonal: Pointer,
+    dense: Pointer,
+    nonnegative: Flag,
+    vector: Pointer,
+  ): void;
+  attribute(system: Pointer, target: Pointer, parts: Pointer): void;
+}
