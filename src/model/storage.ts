@@ -3,8 +3,14 @@ export interface ByteRange {
   length: number;
 }
 
+/** Turns bytes into a value, or throws if they are damaged. */
+export type Accept<Value> = (bytes: Uint8Array) => Value | Promise<Value>;
+
 /** The files of one model, in a folder or in R2. */
 export interface Storage {
-  /** A whole file or one range of it, or `undefined` if there is no such file. A range may come back short. */
-  read(file: string, range?: ByteRange): Promise<Uint8Array | undefined>;
+  /**
+   * Reads a whole file or one range of it, and gives `undefined` if there is no such file. A range may come back
+   * short. A storage may keep a copy of the bytes only once `accept` has taken them.
+   */
+  read<Value>(file: string, range: ByteRange | undefined, accept: Accept<Value>): Promise<Value | undefined>;
 }

@@ -1,7 +1,8 @@
 // The options and answers of every query. An answer is exactly the HTTP body.
 import type { VectorName } from "../model/card.ts";
+import type { Metric } from "../model/manifest.ts";
 
-export type Metric = "dot" | "cosine";
+export type { Metric };
 
 export interface PageOptions {
   limit?: number;

@@ -1,0 +1,66 @@
+// The model's card, with the recall of each search measured on the written pages.
+import type { ContentCard, FactorCard, ModelCard, SearchCard } from "../../src/model/card.ts";
+import type { UnsealedManifest } from "../../src/model/manifest.ts";
+import type { Store } from "../../src/model/model.ts";
+import { tidy } from "../../src/query/results.ts";
+import type { Reporter } from "../progress.ts";
+import { calibrate } from "./calibration.ts";
+import type { Population } from "./population.ts";
+
+const LISTED_CATEGORIES = 100;
+const WANTED_RECALL = 0.95;
+
+export async function describeModel(store: Store, population: Population): Promise<UnsealedManifest["card"]> {
+  const { contents, users, items, catalogue, categories, tallies, rated } = population;
+  const vectors = await describeVectors(store, population);
+  return {
+    source: contents.source,
+    feedback: contents.feedback,
+    counts: {
+      users: users.trained,
+      items: items.trained,
+      unratedItems: items.ids.length - items.trained,
+      ratings: contents.histories?.items.length,
+      titles: catalogue.filter((item) => item?.title).length,
+      categories: categories.size,
+    },
+    scale: contents.scale,
+    meanRating: rated ? tidy(tallies.mean as number) : undefined,
+    minRatings: { items: items.minRatings, users: users.minRatings },
+    by: Object.keys(vectors) as ModelCard["by"],
+    vectors,
+    categories: [...categories.values()].sort((a, b) => b.items - a.items).slice(0, LISTED_CATEGORIES),
+    scores: contents.scores,
+  };
+}
+
+async function describeVectors(store: Store, population: Population): Promise<ModelCard["vectors"]> {
+  const vectors: ModelCard["vectors"] = {};
+  for (const [by, { items, settings, objective }] of population.factors) {
+    const search: FactorCard["search"] = {
+      similar: await calibrate(store, population, { by, side: "items", metric: "cosine" }),
+      recommendations: await calibrate(store, population, { by, side: "items", metric: "dot" }),
+      topUsers: await calibrate(store, population, { by, side: "users", metric: "dot" }),
+      similarUsers: await calibrate(store, population, { by, side: "users", metric: "cosine" }),
+    };
+    vectors[by] = { rank: items.columns, settings, objective, search };
+  }
+  const { content, items } = population;
+  if (!content) return vectors;
+  const search: ContentCard["search"] = {
+    similar: await calibrate(store, population, { by: "content", side: "items", metric: "cosine" }),
+  };
+  const count = items.byPopularity.filter(content.has).length;
+  return { ...vectors, content: { rank: content.names.length, source: content.source, items: count, search } };
+}
+
+export function warnOfLowRecall({ vectors }: ModelCard, reporter: Reporter): void {
+  const low = Object.entries(vectors).flatMap(([by, { search }]) =>
+    Object.entries<SearchCard>(search)
+      .filter(([, { recall }]) => recall < WANTED_RECALL)
+      .map(([list, { recall }]) => `${list} by ${by} ${recall.toFixed(2)}`),
+  );
+  if (low.length === 0) return;
+  const cause = "These vectors cluster poorly, so a Worker's search finds only part of the true top ten";
+  reporter.warn(`${cause} (recall: ${low.join(", ")}). A lower rank helps, and the command line has --exact.`);
+}

@@ -1,0 +1,29 @@
+import { Kernel } from "../../src/kernel/kernel.ts";
+import type { Side } from "../../src/model/manifest.ts";
+import { Recommender } from "../../src/query/recommender.ts";
+import { kernelModule } from "../kernel-module.ts";
+import { folderPages, readManifest } from "./folder.ts";
+import { storedEntries } from "./stored-entries.ts";
+
+export interface OpenOptions {
+  /** Scans every page, where a Worker would read only the promising ones. */
+  exact?: boolean;
+}
+
+/** A recommender over a model folder. Unless it is `exact`, it gives the answers that a Worker would. */
+export async function openModel(folder: string, { exact = false }: OpenOptions = {}): Promise<Recommender> {
+  const { card, layout, files } = await readManifest(folder);
+  const kernel = new Kernel(kernelModule());
+  return new Recommender({ card, layout, kernel, exact, pages: folderPages(folder, files, kernel) });
+}
+
+/** In the order of their indices. Items with factors come before those that only the catalogue has. */
+export async function listIds(folder: string, side: Side): Promise<string[]> {
+  const manifest = await readManifest(folder);
+  const { users, items, unratedItems } = manifest.card.counts;
+  const ids = new Array<string>(side === "users" ? users : items + unratedItems);
+  for await (const bucket of storedEntries(folder, manifest, side)) {
+    for (const { entry } of bucket) ids[entry.header.index] = entry.header.id;
+  }
+  return ids;
+}

@@ -1,0 +1,77 @@
+import { open } from "node:fs/promises";
+import { join } from "node:path";
+import { checksum } from "../../src/kernel/checksum.ts";
+import type { Kernel } from "../../src/kernel/kernel.ts";
+import { type PackFile, sha256 } from "../../src/model/manifest.ts";
+
+const FILE_BYTES = 64_000_000;
+
+/** A pack file is named by its contents, so that two models' files can stand side by side. */
+export const PACK_FILE_NAME = /^[0-9a-f]{16}\.pack$/;
+
+/** Writes a file, and waits until the disk has it. */
+export async function writeDurably(path: string, data: Uint8Array | string): Promise<void> {
+  const file = await open(path, "w");
+  try {
+    await file.writeFile(data);
+    await file.sync();
+  } finally {
+    await file.close();
+  }
+}
+
+/** Numbers pages as they come, and gathers them into files. */
+export class PackWriter {
+  readonly #folder: string;
+  readonly #kernel: Kernel;
+  readonly #inBackground: boolean;
+  readonly #files: Promise<PackFile>[] = [];
+  #pages: Uint8Array[] = [];
+  #checksums: number[] = [];
+  #bytes = 0;
+  /** The number that the next page gets. */
+  nextPage = 0;
+
+  /** `inBackground` hashes and writes each file on another thread while the next one fills. */
+  constructor(folder: string, kernel: Kernel, inBackground: boolean) {
+    this.#folder = folder;
+    this.#kernel = kernel;
+    this.#inBackground = inBackground;
+  }
+
+  async add(page: Uint8Array): Promise<number> {
+    if (this.#bytes + page.length > FILE_BYTES && this.#bytes > 0) await this.#startFile();
+    this.#pages.push(page);
+    this.#checksums.push(checksum(this.#kernel, page));
+    this.#bytes += page.length;
+    return this.nextPage++;
+  }
+
+  async finish(): Promise<PackFile[]> {
+    if (this.#bytes > 0) await this.#startFile();
+    return Promise.all(this.#files);
+  }
+
+  /** Waits for what is being written, so that the folder can be removed. */
+  async abandon(): Promise<void> {
+    await Promise.allSettled(this.#files);
+  }
+
+  async #startFile(): Promise<void> {
+    await this.#files.at(-1);
+    const file = this.#write(this.#pages, this.#checksums);
+    // A failure is reported by the next call, which awaits this file.
+    file.catch(() => {});
+    this.#files.push(file);
+    [this.#pages, this.#checksums, this.#bytes] = [[], [], 0];
+    if (!this.#inBackground) await file;
+  }
+
+  async #write(pages: Uint8Array[], checksums: number[]): Promise<PackFile> {
+    const bytes = Buffer.concat(pages);
+    const hash = await sha256(bytes);
+    const name = `${hash.slice(0, 16)}.pack`;
+    await writeDurably(join(this.#folder, name), bytes);
+    return { name, sha256: hash, lengths: pages.map((page) => page.length), checksums };
+  }
+}

@@ -1,0 +1,122 @@
+import { join } from "node:path";
+import { gramMatrix } from "../../src/kernel/gram.ts";
+import { Kernel } from "../../src/kernel/kernel.ts";
+import { dotProduct } from "../../src/kernel/scan.ts";
+import type { ModelCard } from "../../src/model/card.ts";
+import { type Factors, type Layout, MANIFEST_FILE, parseManifest, sealManifest } from "../../src/model/manifest.ts";
+import { joinParts, jsonPart } from "../../src/model/parts.ts";
+import { kernelModule } from "../kernel-module.ts";
+import type { Reporter, Task } from "../progress.ts";
+import type { Matrix, ModelContents, VectorSet } from "./contents.ts";
+import { describeModel, warnOfLowRecall } from "./describe-model.ts";
+import { forEachChunk } from "./encoding.ts";
+import { folderPages } from "./folder.ts";
+import { replaceModel } from "./out-folder.ts";
+import { PackWriter, writeDurably } from "./pack-writer.ts";
+import { type Packing, SIZES, type Sizes } from "./packing.ts";
+import { describePopulation, type Population } from "./population.ts";
+import { writeItems, writeRaters, writeUsers } from "./records.ts";
+import { tableSources } from "./table-sources.ts";
+import { writeTable } from "./table-writer.ts";
+import { writeTitles } from "./title-index.ts";
+
+export interface PackOptions {
+  /** With more than one, files are hashed and written beside the other work. */
+  threads?: number;
+  reporter: Reporter;
+  sizes?: Sizes;
+}
+
+/** Writes a model folder. It appears whole or not at all, and an earlier model stays as it was until then. */
+export async function packModel(contents: ModelContents, out: string, options: PackOptions): Promise<ModelCard> {
+  const task = options.reporter.task("Packing", 1);
+  const card = await replaceModel(out, (folder) => writeModel(contents, folder, options, task));
+  task.finish();
+  warnOfLowRecall(card, options.reporter);
+  return card;
+}
+
+async function writeModel(
+  contents: ModelContents,
+  folder: string,
+  options: PackOptions,
+  task: Task,
+): Promise<ModelCard> {
+  const { threads, sizes = SIZES } = options;
+  const kernel = new Kernel(kernelModule());
+  const population = describePopulation(contents, sizes);
+  const writer = new PackWriter(folder, kernel, threads !== 1);
+  try {
+    const layout = await writePages({ kernel, writer, sizes }, population, task);
+    const files = await writer.finish();
+    const card = await describeModel(
+      { layout, kernel, pages: folderPages(folder, files, kernel), exact: false },
+      population,
+    );
+    const localFiles = Object.entries(contents.localFiles ?? {}).filter(([, value]) => value !== undefined);
+    for (const [name, value] of localFiles) await writeDurably(join(folder, name), JSON.stringify(value));
+    const manifest = await sealManifest({ card, layout, files, localFiles: localFiles.map(([name]) => name) });
+    await writeDurably(join(folder, MANIFEST_FILE), manifest);
+    return (await parseManifest(manifest)).card;
+  } finally {
+    await writer.abandon();
+  }
+}
+
+async function writePages(packing: Packing, population: Population, task: Task): Promise<Layout> {
+  const { contents, content, tallies } = population;
+  const tables: Layout["tables"] = {};
+  const sources = tableSources(packing, population);
+  for (const [name, source] of sources) {
+    tables[name] = await writeTable(packing, source());
+    // The tables take about half of the time, and the records most of the rest.
+    task.update(Object.keys(tables).length / sources.size / 2);
+  }
+  const factors: Layout["factors"] = {};
+  for (const [name, set] of population.factors) factors[name] = await writeFactors(packing, population, set);
+  const items = await writeItems(packing, population);
+  task.update(0.65);
+  const users = await writeUsers(packing, population);
+  task.update(0.75);
+  return {
+    items,
+    users,
+    raters: contents.histories && (await writeRaters(packing, population, contents.histories)),
+    titles: await writeTitles(packing, population),
+    featureNames: content && (await packing.writer.add(joinParts([jsonPart(content.names)]))),
+    tables,
+    factors,
+    fallback: contents.rating && (tallies.mean ?? typicalScore(packing.kernel, contents.rating)),
+    dislike: tallies.dislike,
+  };
+}
+
+async function writeFactors(
+  { kernel, writer }: Packing,
+  { contents, items }: Population,
+  set: VectorSet,
+): Promise<Factors> {
+  const mean = set.biases?.mean;
+  if (set.objective?.method !== "ials" && set.objective?.method !== "spark-implicit") return { mean };
+  const rank = set.items.columns;
+  const gram = new Float64Array(rank * rank);
+  forEachChunk(set.items, (values) => addRows(gram, gramMatrix(kernel, values, rank)));
+  const rows = contents.histories ? items.counts.filter((count) => count > 0).length : items.trained;
+  return { mean, gram: { page: await writer.add(joinParts([Float32Array.from(gram)])), rows } };
+}
+
+/** The average user's score for the average item. It stands in for the mean rating where the ratings are not known. */
+function typicalScore(kernel: Kernel, { users, items }: VectorSet): number {
+  const meanRow = (matrix: Matrix): Float32Array => {
+    const sum = new Float64Array(matrix.columns);
+    forEachChunk(matrix, (values) => addRows(sum, values));
+    return Float32Array.from(sum, (value) => value / matrix.rows);
+  };
+  return dotProduct(kernel, meanRow(users), meanRow(items));
+}
+
+function addRows(sum: Float64Array, rows: Float32Array): void {
+  for (let start = 0; start < rows.length; start += sum.length) {
+    for (let column = 0; column < sum.length; column++) sum[column] += rows[start + column];
+  }
+}

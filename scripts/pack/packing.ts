@@ -1,0 +1,21 @@
+import type { Kernel } from "../../src/kernel/kernel.ts";
+import type { PackWriter } from "./pack-writer.ts";
+
+/** Smaller sizes make a small model take the paths of a large one. */
+export interface Sizes {
+  /** The most f32 vectors that are stored as they are, and scanned whole. */
+  wholeBytes: number;
+  /** What the pages of one search and the records of its results may take together. */
+  searchBytes: number;
+  bucketBytes: number;
+}
+
+/** Of a cold query's 8 MB, the rest is for the manifest and the table's index. */
+export const SIZES: Sizes = { wholeBytes: 4 * 2 ** 20, searchBytes: 6_700_000, bucketBytes: 32_000 };
+
+/** What each step of packing works with. */
+export interface Packing {
+  kernel: Kernel;
+  writer: PackWriter;
+  sizes: Sizes;
+}

@@ -1,0 +1,49 @@
+// Spreads ids over buckets, and writes their records.
+import { bucketOfId, checkOfId, keyOf, MAX_BUCKET_RECORDS } from "../../src/model/buckets.ts";
+import type { Buckets } from "../../src/model/manifest.ts";
+import { joinParts } from "../../src/model/parts.ts";
+import { HISTORY_READS } from "../../src/query/history.ts";
+import type { Packing, Sizes } from "./packing.ts";
+
+/** Each bucket has a line in the manifest, which every cold query reads. */
+const MAX_BUCKETS = 16_384;
+/** How much larger than usual buckets may be, to stay few enough for any history to be read whole. */
+const SMALL_MODEL_STRETCH = 3;
+
+export interface Placement {
+  /** By index. */
+  keys: Uint32Array;
+  checks: Uint32Array;
+  /** The indices in each bucket, in order. */
+  members: number[][];
+  meanBucketBytes: number;
+}
+
+/** `bytes` is an estimate of all the records' size. */
+export function placeIds(ids: string[], bytes: number, { bucketBytes }: Sizes): Placement {
+  const wanted = Math.max(Math.ceil(bytes / bucketBytes), 1);
+  const count = Math.min(wanted, wanted <= SMALL_MODEL_STRETCH * HISTORY_READS ? HISTORY_READS : MAX_BUCKETS);
+  const members = Array.from({ length: count }, (): number[] => []);
+  const keys = new Uint32Array(ids.length);
+  const checks = new Uint32Array(ids.length);
+  for (let index = 0; index < ids.length; index++) {
+    const bucket = bucketOfId(ids[index], count);
+    const place = members[bucket].push(index) - 1;
+    if (place >= MAX_BUCKET_RECORDS) throw new Error("The model has too many ids to store. Train on a --sample.");
+    keys[index] = keyOf(bucket, place);
+    checks[index] = checkOfId(ids[index]);
+  }
+  return { keys, checks, members, meanBucketBytes: bytes / count };
+}
+
+export async function writeBuckets(
+  { writer }: Packing,
+  { members, checks }: Placement,
+  recordOf: (index: number) => Uint8Array,
+): Promise<Buckets> {
+  const first = writer.nextPage;
+  for (const indices of members) {
+    await writer.add(joinParts([Uint32Array.from(indices, (index) => checks[index]), ...indices.map(recordOf)]));
+  }
+  return { first, count: members.length };
+}

@@ -1,0 +1,73 @@
+// Writes the record of each user and item, and each item's list of users.
+import { type EntryContents, encodeEntry, type History } from "../../src/model/entries.ts";
+import type { Buckets, Side } from "../../src/model/manifest.ts";
+import { joinParts, jsonPart } from "../../src/model/parts.ts";
+import type { Histories } from "./contents.ts";
+import { descendingOrder, pickFloats } from "./ordering.ts";
+import type { Packing } from "./packing.ts";
+import { placeIds, writeBuckets } from "./placement.ts";
+import type { Population } from "./population.ts";
+import { meanOf, shrunkMeanOf } from "./tallies.ts";
+
+export function writeUsers(packing: Packing, population: Population): Promise<Buckets> {
+  const { histories } = population.contents;
+  return writeBuckets(packing, population.users, (user) => {
+    const entry = entryOf(population, "users", user);
+    entry.history = histories && historyOf(histories, user, population.items.keys);
+    return encodeEntry(entry);
+  });
+}
+
+export function writeItems(packing: Packing, population: Population): Promise<Buckets> {
+  const { contents, items, catalogue, content, tallies, rated } = population;
+  return writeBuckets(packing, items, (item) => {
+    const entry = entryOf(population, "items", item);
+    if (rated && items.counts[item] > 0) entry.header.shrunkMean = shrunkMeanOf(tallies, item);
+    if (item < items.trained) entry.variances = contents.rating?.itemVariances?.read(item, 1);
+    entry.header.title = catalogue[item]?.title;
+    entry.header.categories = catalogue[item]?.categories;
+    entry.details = catalogue[item]?.details;
+    entry.content = content?.vectorOf(item);
+    return encodeEntry(entry);
+  });
+}
+
+function entryOf(population: Population, side: Side, index: number): EntryContents {
+  const { contents, factors, tallies, rated } = population;
+  const { ids, counts, trained } = population[side];
+  const count = contents.histories && counts[index];
+  const entry: EntryContents = {
+    header: { id: ids[index], index, count, mean: rated ? meanOf(tallies[side], index) : undefined },
+  };
+  for (const [name, set] of index < trained ? factors : []) {
+    entry[name] = set[side].read(index, 1);
+    if (set.biases) entry.header.biases = { ...entry.header.biases, [name]: set.biases[side][index] };
+  }
+  return entry;
+}
+
+function historyOf({ offsets, items, values }: Histories, user: number, itemKeys: Uint32Array): History {
+  const own = values.subarray(offsets[user], offsets[user + 1]);
+  const order = descendingOrder(own);
+  return { values: pickFloats(own, order), keys: order.map((row) => itemKeys[items[offsets[user] + row]]) };
+}
+
+/** Kept apart from the items' records, which every list reads, since a bestseller has very many users. */
+export function writeRaters(packing: Packing, { users, items }: Population, histories: Histories): Promise<Buckets> {
+  const ends = new Uint32Array(items.trained);
+  for (let item = 1; item < ends.length; item++) ends[item] = ends[item - 1] + items.counts[item - 1];
+  const raters = new Uint32Array(histories.items.length);
+  // Users go in the order of their keys, so that each list comes out sorted.
+  for (const user of users.members.flat()) {
+    for (let row = histories.offsets[user]; row < histories.offsets[user + 1]; row++) {
+      raters[ends[histories.items[row]]++] = users.keys[user];
+    }
+  }
+  const ids = items.ids.slice(0, items.trained);
+  const bytes = ids.reduce((sum, id) => sum + id.length + 32, raters.byteLength);
+  // They are seldom read, so fewer and larger buckets keep the manifest small.
+  const placement = placeIds(ids, bytes / 4, packing.sizes);
+  return writeBuckets(packing, placement, (item) =>
+    joinParts([jsonPart({ id: ids[item] }), raters.subarray(ends[item] - items.counts[item], ends[item])]),
+  );
+}

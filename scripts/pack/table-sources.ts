@@ -1,0 +1,122 @@
+// Which tables a model has, and what goes into each.
+import type { Vector } from "../../src/kernel/scan.ts";
+import type { Side, TableName } from "../../src/model/manifest.ts";
+import { ROW_FACT_BYTES, wordsPerRow } from "../../src/model/row-page.ts";
+import { type Matrix, matrixOf, type VectorSet } from "./contents.ts";
+import { type Encoded, encodeAsCodes, encodeAsFloats, encodeAsSparse, lazyMatrix } from "./encoding.ts";
+import type { ItemContent } from "./item-content.ts";
+import { sequence, sortedBy } from "./ordering.ts";
+import type { Packing } from "./packing.ts";
+import type { Members, Population } from "./population.ts";
+import { SEARCH_PAGES, type TableSource } from "./table-writer.ts";
+import { shrunkMeanOf } from "./tallies.ts";
+
+/** Buckets vary in size, and a query may meet large ones. */
+const BUCKET_MARGIN = 1.25;
+/** A row's best products are typically this share of the two lengths multiplied. */
+const TYPICAL_COSINE = 0.5;
+
+/** Each source is made when it is called for, so that only one table's codes are in memory at a time. */
+export function tableSources(packing: Packing, population: Population): Map<TableName, () => TableSource> {
+  const { factors, content, contents, items, tallies } = population;
+  const sources = new Map<TableName, () => TableSource>();
+  for (const [name, set] of factors) {
+    for (const side of ["items", "users"] as const) {
+      sources.set(`${name}-${side}`, () => factorSource(packing, population, set, side));
+    }
+  }
+  if (content) sources.set("content-items", () => contentSource(packing, population, content));
+  const sold = (): Uint32Array => items.byPopularity.filter((item) => item < items.trained);
+  if (contents.histories) sources.set("popular-count", () => rankingSource(packing, population, sold()));
+  if (population.rated) {
+    const best = (): Uint32Array =>
+      sortedBy(
+        sold().filter((item) => tallies.items.rated[item] > 0),
+        (item) => shrunkMeanOf(tallies, item),
+      );
+    sources.set("popular-mean", () => rankingSource(packing, population, best()));
+  }
+  return sources;
+}
+
+/** The results' buckets come out of the same budget as the pages, up to a quarter of it. */
+function pageBytesFor({ sizes }: Packing, { meanBucketBytes }: Members): number {
+  const perRead = sizes.searchBytes / SEARCH_PAGES;
+  return Math.floor(perRead - Math.min(BUCKET_MARGIN * meanBucketBytes, perRead / 4));
+}
+
+function encodeDense({ kernel, sizes }: Packing, matrix: Matrix): Encoded {
+  const storedBytes = matrix.rows * (4 * wordsPerRow("f32", matrix.columns) + ROW_FACT_BYTES);
+  const small = 4 * matrix.rows * matrix.columns <= sizes.wholeBytes && storedBytes <= 1.1 * sizes.searchBytes;
+  return small ? encodeAsFloats(kernel, matrix) : encodeAsCodes(kernel, matrix);
+}
+
+function checkFinite(numbers: Float32Array | undefined, idOf: (row: number) => string): void {
+  const row = numbers?.findIndex((value) => !Number.isFinite(value)) ?? -1;
+  if (row < 0) return;
+  throw new Error(`The vector of ${JSON.stringify(idOf(row))} has a value that is too large or not a number.`);
+}
+
+function factorSource(packing: Packing, population: Population, set: VectorSet, side: Side): TableSource {
+  const members = population[side];
+  const encoded = encodeDense(packing, set[side]);
+  const biases = set.biases?.[side];
+  for (const numbers of [encoded.norms, biases]) checkFinite(numbers, (row) => members.ids[row]);
+  const queryLength = typicalLength(set[side === "items" ? "users" : "items"]);
+  return {
+    encoded,
+    members,
+    indices: sequence(members.trained),
+    sequence: members.byPopularity.filter((index) => index < members.trained),
+    biases,
+    minRatings: members.minRatings,
+    reachOf: (row) => (biases ? TYPICAL_COSINE * queryLength * encoded.norms[row] + biases[row] : encoded.norms[row]),
+    categoryKeys: side === "items" ? population.categoryKeys : undefined,
+    pageBytes: pageBytesFor(packing, members),
+  };
+}
+
+function typicalLength(matrix: Matrix): number {
+  const rows = Math.min(matrix.rows, 1000);
+  return Math.sqrt(matrix.read(0, rows).reduce((sum, value) => sum + value * value, 0) / rows);
+}
+
+/** Many items have the same categories, so its rows are numbered by popularity: ties go to the most rated. */
+function contentSource(packing: Packing, { items, categoryKeys }: Population, content: ItemContent): TableSource {
+  const indices = items.byPopularity.filter(content.has);
+  const vectorOf = (row: number): Vector => content.vectorOf(indices[row]) as Vector;
+  const rank = content.names.length;
+  const encoded = content.dense
+    ? encodeDense(
+        packing,
+        lazyMatrix(indices.length, rank, (row, values) => values.set(vectorOf(row).values)),
+      )
+    : encodeAsSparse(packing.kernel, indices.length, rank, vectorOf);
+  checkFinite(encoded.norms, (row) => items.ids[indices[row]]);
+  const pageBytes = pageBytesFor(packing, items);
+  return {
+    encoded,
+    members: items,
+    indices,
+    sequence: sequence(indices.length),
+    minRatings: 0,
+    categoryKeys,
+    pageBytes,
+  };
+}
+
+/** A fixed ranking, as vectors of rank 1 that hold each item's place from the bottom. Few need more than a page. */
+function rankingSource(packing: Packing, { items, categoryKeys }: Population, indices: Uint32Array): TableSource {
+  const places = new Float32Array(indices.length).map((_, row) => indices.length - row);
+  const encoded = encodeAsFloats(packing.kernel, matrixOf(places, 1));
+  const pageBytes = pageBytesFor(packing, items) / 2;
+  return {
+    encoded,
+    members: items,
+    indices,
+    sequence: sequence(indices.length),
+    minRatings: 0,
+    categoryKeys,
+    pageBytes,
+  };
+}

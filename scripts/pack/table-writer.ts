@@ -1,0 +1,177 @@
+// Writes one table: all its rows, and a further copy of each category's, so that a filter scans no other row.
+import type { Buckets, Table } from "../../src/model/manifest.ts";
+import { encodeRows, ROW_FACT_BYTES } from "../../src/model/row-page.ts";
+import { type Cells, encodeSegment, type Segment, type Span } from "../../src/model/segment.ts";
+import { arrange } from "./arrangement.ts";
+import { Directions, unitScalesOf } from "./clusters.ts";
+import type { Encoded } from "./encoding.ts";
+import { concatenate, pickFloats, pickWords } from "./ordering.ts";
+import type { Packing } from "./packing.ts";
+import { placeIds, writeBuckets } from "./placement.ts";
+import type { Members } from "./population.ts";
+
+/** Of a cold query's 32 reads, the rest are the pointer, the manifest, two indexes and 14 records. */
+export const SEARCH_PAGES = 14;
+/** What a segment's cells may take, for each million rows up to two. */
+const INDEX_BYTES = 700_000;
+const MOST_CELLS = 4000;
+const LEAST_CELL_ROWS = 32;
+
+export interface TableSource {
+  encoded: Encoded;
+  members: Members;
+  /** Each row's index among the members. Ties go to the lower row. */
+  indices: Uint32Array;
+  /** The rows, in the order that a small segment keeps. Where the table may be clustered, the most rated first. */
+  sequence: Uint32Array;
+  biases?: Float32Array;
+  minRatings: number;
+  /** How far a row's dot products can reach, where those are searched. */
+  reachOf?(row: number): number;
+  /** By member. */
+  categoryKeys?: (string[] | undefined)[];
+  pageBytes: number;
+}
+
+export async function writeTable(packing: Packing, source: TableSource): Promise<Table> {
+  const { encoding, rank, error, norms } = source.encoded;
+  const writer = new TableWriter(packing, source);
+  const whole = await writer.segment(source.sequence);
+  await writer.endPage();
+  const all = await packing.writer.add(encodeSegment("", whole));
+  const categories = await writeCategories(packing, source, writer);
+  const maxNorm = norms.reduce((most, norm) => Math.max(most, norm), 0);
+  const plan = { width: SEARCH_PAGES, spread: 0 };
+  return { encoding, rank, error, maxNorm, all, categories, plans: { dot: plan, cosine: plan } };
+}
+
+async function writeCategories(
+  packing: Packing,
+  source: TableSource,
+  writer: TableWriter,
+): Promise<Buckets | undefined> {
+  const rowsByCategory = new Map<string, number[]>();
+  for (const row of source.sequence) {
+    for (const key of source.categoryKeys?.[source.indices[row]] ?? []) {
+      if (!rowsByCategory.get(key)?.push(row)) rowsByCategory.set(key, [row]);
+    }
+  }
+  if (rowsByCategory.size === 0) return undefined;
+  const records: Uint8Array[] = [];
+  for (const [key, rows] of rowsByCategory)
+    records.push(encodeSegment(key, await writer.segment(Uint32Array.from(rows))));
+  await writer.endPage();
+  // A large category's index fills a bucket of any size, so it is not counted in full.
+  const bytes = records.reduce((sum, record) => sum + Math.min(record.length, 4 * packing.sizes.bucketBytes), 0);
+  return writeBuckets(packing, placeIds([...rowsByCategory.keys()], bytes, packing.sizes), (index) => records[index]);
+}
+
+class TableWriter {
+  readonly #packing: Packing;
+  readonly #source: TableSource;
+  readonly #counts: Uint32Array;
+  readonly #unitScales: Float32Array;
+  #directions?: Directions;
+  /** The page that is being filled. Small segments share pages. */
+  #page = { runs: [] as Uint32Array[], rows: 0, bytes: 0 };
+
+  constructor(packing: Packing, source: TableSource) {
+    this.#packing = packing;
+    this.#source = source;
+    this.#counts = pickWords(source.members.counts, source.indices);
+    this.#unitScales = unitScalesOf(source.encoded.scales, source.encoded.norms);
+  }
+
+  readonly #bytesOf = (row: number): number =>
+    this.#source.encoded.bytesOf(row) + ROW_FACT_BYTES + (this.#source.biases ? 4 : 0);
+
+  segment(rows: Uint32Array): Promise<Segment> {
+    const { encoded, pageBytes } = this.#source;
+    const bytes = rows.reduce((sum, row) => sum + this.#bytesOf(row), 0);
+    if (!encoded.sketch || bytes <= (SEARCH_PAGES - 1) * pageBytes) return this.#whole(rows);
+    this.#directions ??= new Directions(this.#packing.kernel, encoded.sketch());
+    return this.#clustered(rows, this.#directions);
+  }
+
+  async #whole(rows: Uint32Array): Promise<Segment> {
+    const spans: Span[] = [];
+    for (let start = 0, end = 0; start < rows.length; start = end) {
+      while (end < rows.length && this.#page.bytes < this.#source.pageBytes)
+        this.#page.bytes += this.#bytesOf(rows[end++]);
+      spans.push(this.#place(rows.subarray(start, end)));
+      if (this.#page.bytes >= this.#source.pageBytes) await this.endPage();
+    }
+    return { spans };
+  }
+
+  async #clustered(rows: Uint32Array, directions: Directions): Promise<Segment> {
+    const cellCount = Math.min(INDEX_BYTES / (directions.width + 20), MOST_CELLS) * (rows.length > 1e6 ? 2 : 1);
+    const pages = arrange(rows, {
+      ...this.#source,
+      kernel: this.#packing.kernel,
+      directions,
+      counts: this.#counts,
+      bytesOf: this.#bytesOf,
+      cellRows: Math.max(rows.length / cellCount, LEAST_CELL_ROWS),
+    });
+    await this.endPage();
+    const spans: Span[] = [];
+    for (const cells of pages) {
+      spans.push(this.#place(concatenate(cells)));
+      await this.endPage();
+    }
+    return { spans, cells: this.#describeCells(pages, directions) };
+  }
+
+  #describeCells(pages: Uint32Array[][], directions: Directions): Cells {
+    const cells = pages.flat();
+    const { codes, scales, norms } = directions.means(cells);
+    const bounds = cells.map((rows) => this.#bounds(rows));
+    return {
+      spans: Uint32Array.from(pages.flatMap((page, span) => page.map(() => span))),
+      codes,
+      scales,
+      radii: norms.map((norm) => Math.sqrt(Math.max(1 - norm * norm, 0))),
+      maxNorms: Float32Array.from(bounds, ({ maxNorm }) => maxNorm),
+      maxBiases: Float32Array.from(bounds, ({ maxBias }) => maxBias),
+    };
+  }
+
+  #bounds(rows: Uint32Array): Omit<Span, "page" | "start" | "end"> {
+    const { encoded, biases } = this.#source;
+    const bounds = { minCount: this.#counts[rows[0]], maxCount: 0, maxNorm: 0, maxBias: biases?.[rows[0]] ?? 0 };
+    for (const row of rows) {
+      bounds.minCount = Math.min(bounds.minCount, this.#counts[row]);
+      bounds.maxCount = Math.max(bounds.maxCount, this.#counts[row]);
+      bounds.maxNorm = Math.max(bounds.maxNorm, encoded.norms[row]);
+      if (biases) bounds.maxBias = Math.max(bounds.maxBias, biases[row]);
+    }
+    return bounds;
+  }
+
+  #place(rows: Uint32Array): Span {
+    const start = this.#page.rows;
+    this.#page.runs.push(rows);
+    this.#page.rows += rows.length;
+    return { page: this.#packing.writer.nextPage, start, end: this.#page.rows, ...this.#bounds(rows) };
+  }
+
+  async endPage(): Promise<void> {
+    if (this.#page.rows === 0) return;
+    const { encoded, members, indices, biases } = this.#source;
+    const rows = concatenate(this.#page.runs);
+    const picked = pickWords(indices, rows);
+    this.#page = { runs: [], rows: 0, bytes: 0 };
+    const page = encodeRows({
+      keys: pickWords(members.keys, picked),
+      checks: pickWords(members.checks, picked),
+      orders: rows,
+      counts: pickWords(this.#counts, rows),
+      scales: pickFloats(encoded.scales, rows),
+      unitScales: pickFloats(this.#unitScales, rows),
+      biases: biases && pickFloats(biases, rows),
+      vectors: encoded.pick(rows),
+    });
+    await this.#packing.writer.add(page);
+  }
+}

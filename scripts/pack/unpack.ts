@@ -1,0 +1,190 @@
+// The inverse of packing. Factors stay on the disk, and are read when they are asked for.
+import { join } from "node:path";
+import { Kernel } from "../../src/kernel/kernel.ts";
+import { addToDense, type Vector } from "../../src/kernel/scan.ts";
+import { bucketOfKey, placeOfKey } from "../../src/model/buckets.ts";
+import type { FactorName, ModelCard } from "../../src/model/card.ts";
+import type { Entry, History } from "../../src/model/entries.ts";
+import { damaged } from "../../src/model/errors.ts";
+import type { Manifest, Side } from "../../src/model/manifest.ts";
+import { PageDirectory } from "../../src/model/pages.ts";
+import type { CatalogueItem, Features } from "../ingest/tables.ts";
+import { kernelModule } from "../kernel-module.ts";
+import type { Histories, Matrix, ModelContents, VectorSet } from "./contents.ts";
+import { lazyMatrix } from "./encoding.ts";
+import { folderPages, readManifest, readRange } from "./folder.ts";
+import { descendingOrder, pickFloats, pickWords } from "./ordering.ts";
+import { storedEntries } from "./stored-entries.ts";
+
+export interface StoredContents extends ModelContents {
+  card: ModelCard;
+  /** The items that have content vectors, whether from features or from categories. */
+  content?: { itemIds: string[]; names: string[]; vectors: Matrix };
+}
+
+type ArrayName = FactorName | "variances";
+
+interface StoredSide {
+  ids: string[];
+  biases: Record<FactorName, Float32Array>;
+  matrix(name: ArrayName, columns: number): Matrix;
+}
+
+export async function readContents(folder: string): Promise<StoredContents> {
+  const manifest = await readManifest(folder);
+  const { card, layout } = manifest;
+  const indexOfKey = Array.from({ length: layout.items.count }, (): number[] => []);
+  const described: [string, CatalogueItem][] = [];
+  const vectors: Vector[] = [];
+  const items = await readSide(folder, manifest, "items", (entry) => {
+    const { id, index, title, categories } = entry.header;
+    indexOfKey[bucketOfKey(entry.key)].push(index);
+    if (categories)
+      described[index] = [id, { ...(title !== undefined && { title }), categories, details: entry.details }];
+    const { content } = entry;
+    if (content) vectors[index] = { values: content.values.slice(), columns: content.columns?.slice() };
+  });
+  const histories = new HistoriesBuilder(card, (key) => indexOfKey[bucketOfKey(key)][placeOfKey(key)]);
+  const users = await readSide(folder, manifest, "users", (entry) => histories.add(entry.header.index, entry.history));
+
+  const content = await readContent(folder, manifest, items.ids, vectors);
+  const catalogue = new Map(described.filter(Boolean));
+  return {
+    card,
+    userIds: users.ids,
+    itemIds: items.ids.slice(0, card.counts.items),
+    feedback: card.feedback,
+    histories: card.counts.ratings === undefined ? undefined : histories.build(),
+    catalogue: catalogue.size > 0 ? catalogue : undefined,
+    features: content && card.vectors.content?.source === "features" ? featuresOf(content, vectors) : undefined,
+    content,
+    taste: vectorSet(manifest, "taste", users, items),
+    rating: vectorSet(manifest, "rating", users, items),
+    scale: card.scale,
+    scores: card.scores,
+    source: card.source,
+  };
+}
+
+async function readSide(
+  folder: string,
+  manifest: Manifest,
+  side: Side,
+  visit: (entry: Entry) => void,
+): Promise<StoredSide> {
+  const rows = manifest.card.counts[side];
+  const ids = new Array<string>(rows + (side === "items" ? manifest.card.counts.unratedItems : 0));
+  const biases = { taste: new Float32Array(rows), rating: new Float32Array(rows) };
+  const pages = new Uint32Array(rows);
+  const offsets = { taste: new Uint32Array(rows), rating: new Uint32Array(rows), variances: new Uint32Array(rows) };
+  for await (const bucket of storedEntries(folder, manifest, side)) {
+    for (const { entry, page } of bucket) {
+      const { id, index } = entry.header;
+      ids[index] = id;
+      visit(entry);
+      if (index >= rows) continue;
+      pages[index] = page;
+      for (const name of ["taste", "rating"] as const) biases[name][index] = entry.bias(name);
+      for (const name of ["taste", "rating", "variances"] as const)
+        offsets[name][index] = entry.floats(name)?.byteOffset ?? 0;
+    }
+  }
+  const directory = new PageDirectory(manifest.files);
+  const matrix = (name: ArrayName, columns: number): Matrix =>
+    lazyMatrix(rows, columns, (row, values) => {
+      const { file, offset } = directory.address(pages[row]);
+      const bytes = readRange(join(folder, file), { offset: offset + offsets[name][row], length: values.byteLength });
+      if (bytes.length < values.byteLength) throw damaged(`${file} is cut short`);
+      values.set(new Float32Array(bytes.buffer));
+    });
+  return { ids, biases, matrix };
+}
+
+function vectorSet(
+  { card, layout }: Manifest,
+  name: FactorName,
+  users: StoredSide,
+  items: StoredSide,
+): VectorSet | undefined {
+  if (!card.vectors[name]) return undefined;
+  const { rank, settings, objective } = card.vectors[name];
+  const mean = layout.factors[name]?.mean;
+  return {
+    users: users.matrix(name, rank),
+    items: items.matrix(name, rank),
+    biases: mean === undefined ? undefined : { mean, users: users.biases[name], items: items.biases[name] },
+    itemVariances: objective?.method === "variational" ? items.matrix("variances", rank) : undefined,
+    objective,
+    settings,
+  };
+}
+
+/** `vectors` are by item, with gaps. */
+async function readContent(
+  folder: string,
+  manifest: Manifest,
+  ids: string[],
+  vectors: Vector[],
+): Promise<StoredContents["content"]> {
+  const page = manifest.layout.featureNames;
+  if (page === undefined) return undefined;
+  const names = (await folderPages(folder, manifest.files, new Kernel(kernelModule())).read(page)).json<string[]>(0);
+  const rows = vectors.filter(Boolean);
+  return {
+    itemIds: ids.filter((_, index) => vectors[index]),
+    names,
+    vectors: lazyMatrix(rows.length, names.length, (row, values) => addToDense(values, rows[row], 1)),
+  };
+}
+
+function featuresOf({ itemIds, names }: { itemIds: string[]; names: string[] }, vectors: Vector[]): Features {
+  const rows = vectors.filter(Boolean);
+  const offsets = new Uint32Array(rows.length + 1);
+  for (const [row, { values }] of rows.entries()) offsets[row + 1] = offsets[row] + values.length;
+  const [columns, values] = [new Uint32Array(offsets[rows.length]), new Float32Array(offsets[rows.length])];
+  const everyColumn = Uint32Array.from(names.keys());
+  for (const [row, vector] of rows.entries()) {
+    columns.set(vector.columns ?? everyColumn, offsets[row]);
+    values.set(vector.values, offsets[row]);
+  }
+  return { itemIds, names, offsets, columns, values };
+}
+
+/** Takes users in any order, each best first, and gives them in the order of their indices, each by item. */
+class HistoriesBuilder {
+  readonly #indexOfKey: (key: number) => number;
+  readonly #starts: Uint32Array;
+  readonly #lengths: Uint32Array;
+  readonly #items: Uint32Array;
+  readonly #values: Float32Array;
+  #rows = 0;
+
+  constructor({ counts }: ModelCard, indexOfKey: (key: number) => number) {
+    this.#indexOfKey = indexOfKey;
+    this.#starts = new Uint32Array(counts.users);
+    this.#lengths = new Uint32Array(counts.users);
+    this.#items = new Uint32Array(counts.ratings ?? 0);
+    this.#values = new Float32Array(counts.ratings ?? 0);
+  }
+
+  add(user: number, { keys, values }: History): void {
+    const items = keys.map(this.#indexOfKey);
+    const order = descendingOrder(Float32Array.from(items)).reverse();
+    this.#items.set(pickWords(items, order), this.#rows);
+    this.#values.set(pickFloats(values, order), this.#rows);
+    [this.#starts[user], this.#lengths[user]] = [this.#rows, keys.length];
+    this.#rows += keys.length;
+  }
+
+  build(): Histories {
+    const offsets = new Uint32Array(this.#starts.length + 1);
+    const [items, values] = [new Uint32Array(this.#rows), new Float32Array(this.#rows)];
+    for (const [user, start] of this.#starts.entries()) {
+      const end = start + this.#lengths[user];
+      items.set(this.#items.subarray(start, end), offsets[user]);
+      values.set(this.#values.subarray(start, end), offsets[user]);
+      offsets[user + 1] = offsets[user] + this.#lengths[user];
+    }
+    return { offsets, items, values };
+  }
+}

@@ -1,0 +1,87 @@
+// The record of one user or item: all that is known of it, with its true f32 vectors.
+import type { Vector } from "../kernel/scan.ts";
+import { recordById, recordByKey } from "./buckets.ts";
+import type { VectorName } from "./card.ts";
+import type { Side } from "./manifest.ts";
+import type { Store } from "./model.ts";
+import { EMPTY, joinParts, jsonPart, type Parts } from "./parts.ts";
+
+export interface Header {
+  id: string;
+  /** Its place among the trained ids. Items from the catalogue alone come after those. */
+  index: number;
+  count?: number;
+  mean?: number;
+  shrunkMean?: number;
+  biases?: Partial<Record<VectorName, number>>;
+  title?: string;
+  categories?: string[];
+}
+
+/** A user's items, best first. A value is NaN where the row has none. */
+export interface History {
+  keys: Uint32Array;
+  values: Float32Array;
+}
+
+export interface EntryContents {
+  header: Header;
+  taste?: Float32Array;
+  rating?: Float32Array;
+  /** Of an item's `rating` factors. */
+  variances?: Float32Array;
+  content?: Vector;
+  history?: History;
+  details?: [string, string][];
+}
+
+const PART = { header: 0, taste: 1, rating: 2, variances: 3, content: 4, columns: 5, keys: 6, values: 7, details: 8 };
+
+export function encodeEntry({ header, content, history, details, ...vectors }: EntryContents): Uint8Array {
+  const arrays = [vectors.taste, vectors.rating, vectors.variances, content?.values, content?.columns];
+  const rest = [history?.keys, history?.values, details?.length ? jsonPart(details) : undefined];
+  return joinParts([jsonPart(header), ...arrays, ...rest].map((part) => part ?? EMPTY));
+}
+
+/** A stored record, decoded as far as it is used. */
+export class Entry {
+  readonly key: number;
+  readonly header: Header;
+  readonly #record: Parts;
+
+  constructor(key: number, record: Parts) {
+    this.key = key;
+    this.header = record.json(PART.header);
+    this.#record = record;
+  }
+
+  floats(name: VectorName | "variances"): Float32Array | undefined {
+    return this.#record.has(PART[name]) ? this.#record.floats(PART[name]) : undefined;
+  }
+
+  bias(name: VectorName): number {
+    return this.header.biases?.[name] ?? 0;
+  }
+
+  get content(): Vector | undefined {
+    const values = this.floats("content");
+    return values && { values, columns: this.#record.has(PART.columns) ? this.#record.words(PART.columns) : undefined };
+  }
+
+  get history(): History {
+    return { keys: this.#record.words(PART.keys), values: this.#record.floats(PART.values) };
+  }
+
+  get details(): [string, string][] {
+    return this.#record.has(PART.details) ? this.#record.json(PART.details) : [];
+  }
+}
+
+export async function entryById(store: Store, side: Side, id: string): Promise<Entry | undefined> {
+  const found = await recordById(store.pages, store.layout[side], id);
+  return found && new Entry(found.key, found.record);
+}
+
+export async function entryByKey(store: Store, side: Side, key: number): Promise<Entry> {
+  return new Entry(key, await recordByKey(store.pages, store.layout[side], key));
+}

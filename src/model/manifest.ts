@@ -1,0 +1,112 @@
+// The one file that says where everything else is. Its version is a hash of all that follows the version.
+import type { FactorName, ModelCard } from "./card.ts";
+import { damaged, QueryError } from "./errors.ts";
+import { textPart } from "./parts.ts";
+
+export const MANIFEST_FILE = "manifest.json";
+export const FORMAT = 1;
+
+const VERSION_DIGITS = 16;
+const HEAD_BYTES = '{"version":"",'.length + VERSION_DIGITS;
+
+/** Pages lie end to end in a pack file, and are numbered through all the files in order. */
+export interface PackFile {
+  name: string;
+  sha256: string;
+  lengths: number[];
+  checksums: number[];
+}
+
+/** A run of pages that records are spread over by the hash of their id. */
+export interface Buckets {
+  first: number;
+  count: number;
+}
+
+export type Side = "items" | "users";
+export type Metric = "dot" | "cosine";
+export type TableName = `${FactorName}-${Side}` | "content-items" | "popular-count" | "popular-mean";
+
+/** Vectors laid out for searching. */
+export interface Table {
+  encoding: "f32" | "int8" | "sparse";
+  rank: number;
+  /** No product with a unit query is out by more than this share of the row's length. */
+  error: number;
+  maxNorm: number;
+  /** The page of the segment that holds every row. */
+  all: number;
+  /** A segment for each category. */
+  categories?: Buckets;
+  /** How many pages of a clustered segment a query reads, and how much a cell's spread counts in choosing them. */
+  plans: Record<Metric, { width: number; spread: number }>;
+}
+
+export interface Factors {
+  /** Present where the vectors have biases. */
+  mean?: number;
+  /** For implicit objectives: the page of YᵀY, and how many items were trained. */
+  gram?: { page: number; rows: number };
+}
+
+/** Where a model's parts are, by page number. */
+export interface Layout {
+  items: Buckets;
+  users: Buckets;
+  /** Each item's users. */
+  raters?: Buckets;
+  /** The page that lists the pages of title words. */
+  titles?: number;
+  featureNames?: number;
+  tables: Partial<Record<TableName, Table>>;
+  factors: Partial<Record<FactorName, Factors>>;
+  /** What `rating` vectors with no biases predict for an unknown user or item. */
+  fallback?: number;
+  /** The rating that means dislike, where the scale has one. */
+  dislike?: number;
+}
+
+export interface Manifest {
+  card: ModelCard;
+  layout: Layout;
+  files: PackFile[];
+  /** Files of the folder that are never published. */
+  localFiles: string[];
+}
+
+export type UnsealedManifest = Omit<Manifest, "card"> & { card: Omit<ModelCard, "version" | "format"> };
+
+export async function sha256(bytes: Uint8Array): Promise<string> {
+  const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", bytes as Uint8Array<ArrayBuffer>));
+  return Array.from(digest, (byte) => byte.toString(16).padStart(2, "0")).join("");
+}
+
+async function versionOf(body: Uint8Array): Promise<string> {
+  return (await sha256(body)).slice(0, VERSION_DIGITS);
+}
+
+export async function sealManifest(manifest: UnsealedManifest): Promise<Uint8Array> {
+  const body = JSON.stringify({ format: FORMAT, ...manifest }).slice(1);
+  return textPart(`{"version":"${await versionOf(textPart(body))}",${body}`);
+}
+
+export async function parseManifest(bytes: Uint8Array): Promise<Manifest> {
+  const { version, format, ...manifest } = parseJson(bytes);
+  if (typeof format === "number" && format !== FORMAT) {
+    const remedy = "Update edge-als, or train the model again.";
+    throw new QueryError(
+      "damaged",
+      `The model has format ${format}, and this edge-als reads format ${FORMAT}. ${remedy}`,
+    );
+  }
+  if (version !== (await versionOf(bytes.subarray(HEAD_BYTES)))) throw damaged(`${MANIFEST_FILE} has been altered`);
+  return { ...manifest, card: { version, format, ...manifest.card } };
+}
+
+function parseJson(bytes: Uint8Array): UnsealedManifest & Pick<ModelCard, "version" | "format"> {
+  try {
+    return { ...JSON.parse(new TextDecoder().decode(bytes)) };
+  } catch {
+    throw damaged(`${MANIFEST_FILE} is not JSON`);
+  }
+}

@@ -1,0 +1,18 @@
+import type { Kernel } from "../kernel/kernel.ts";
+import type { ModelCard } from "./card.ts";
+import type { Layout } from "./manifest.ts";
+import type { Pages } from "./pages.ts";
+
+/** What searching a model's tables needs. */
+export interface Store {
+  layout: Layout;
+  pages: Pages;
+  kernel: Kernel;
+  /** Whether to scan every page and rescore every doubtful row. Never set in a Worker. */
+  exact: boolean;
+}
+
+/** One open version of a model. */
+export interface Model extends Store {
+  card: ModelCard;
+}

@@ -1,0 +1,74 @@
+// The one container of the format: a count, each part's length in bytes, then the parts, each padded to 4 bytes.
+// Pages and records are both made of parts. Numbers are little-endian.
+
+export type Part = Uint8Array | Uint32Array | Float32Array;
+
+const encoder = new TextEncoder();
+const decoder = new TextDecoder();
+
+export const EMPTY: Uint8Array = new Uint8Array(0);
+
+const padded = (bytes: number): number => bytes + (-bytes & 3);
+
+export function joinParts(parts: Part[]): Uint8Array {
+  let offset = 4 * (parts.length + 1);
+  const joined = new Uint8Array(parts.reduce((total, part) => total + padded(part.byteLength), offset));
+  const lengths = new Uint32Array(joined.buffer, 0, parts.length + 1);
+  lengths[0] = parts.length;
+  for (const [index, part] of parts.entries()) {
+    lengths[index + 1] = part.byteLength;
+    if (part.length > 0) joined.set(new Uint8Array(part.buffer, part.byteOffset, part.byteLength), offset);
+    offset += padded(part.byteLength);
+  }
+  return joined;
+}
+
+/** Views of the parts of a page or record, which must start at a multiple of 4 in its buffer. */
+export class Parts {
+  readonly #bytes: Uint8Array;
+  readonly #lengths: Uint32Array;
+
+  constructor(bytes: Uint8Array) {
+    const [count] = new Uint32Array(bytes.buffer, bytes.byteOffset, 1);
+    this.#bytes = bytes;
+    this.#lengths = new Uint32Array(bytes.buffer, bytes.byteOffset + 4, count);
+  }
+
+  bytes(index: number): Uint8Array {
+    return new Uint8Array(this.#bytes.buffer, this.#start(index), this.#lengths[index]);
+  }
+
+  words(index: number): Uint32Array {
+    return new Uint32Array(this.#bytes.buffer, this.#start(index), this.#lengths[index] / 4);
+  }
+
+  floats(index: number): Float32Array {
+    return new Float32Array(this.#bytes.buffer, this.#start(index), this.#lengths[index] / 4);
+  }
+
+  text(index: number): string {
+    return decoder.decode(this.bytes(index));
+  }
+
+  json<Value>(index: number): Value {
+    return JSON.parse(this.text(index)) as Value;
+  }
+
+  has(index: number): boolean {
+    return this.#lengths[index] > 0;
+  }
+
+  #start(index: number): number {
+    let start = this.#bytes.byteOffset + 4 * (this.#lengths.length + 1);
+    for (let earlier = 0; earlier < index; earlier++) start += padded(this.#lengths[earlier]);
+    return start;
+  }
+}
+
+export function textPart(text: string): Uint8Array {
+  return encoder.encode(text);
+}
+
+export function jsonPart(value: unknown): Uint8Array {
+  return textPart(JSON.stringify(value));
+}

@@ -1,0 +1,74 @@
+// The index of a set of rows: a whole table, or its copy of one category.
+import { recordById } from "./buckets.ts";
+import type { Table } from "./manifest.ts";
+import type { Pages } from "./pages.ts";
+import { joinParts, jsonPart, type Parts } from "./parts.ts";
+
+/** The rows that a segment has in one page, with bounds that may spare reading it. */
+export interface Span {
+  page: number;
+  start: number;
+  end: number;
+  minCount: number;
+  maxCount: number;
+  maxNorm: number;
+  maxBias: number;
+}
+
+/** Clusters of rows that point the same way. Each lies within one span. */
+export interface Cells {
+  spans: Uint32Array;
+  /** The mean of a cell's unit vectors, as int8 codes and a scale. */
+  codes: Uint32Array;
+  scales: Float32Array;
+  /** How far the cell's unit vectors lie from that mean (root mean square). */
+  radii: Float32Array;
+  maxNorms: Float32Array;
+  maxBiases: Float32Array;
+}
+
+export interface Segment {
+  spans: Span[];
+  /** Missing where the segment is small enough to scan whole. */
+  cells?: Cells;
+}
+
+/** Categories match in any case. */
+export function categoryKey(name: string): string {
+  return name.normalize("NFC").toLowerCase();
+}
+
+export function encodeSegment(id: string, { spans, cells }: Segment): Uint8Array {
+  const integers = Uint32Array.from(
+    spans.flatMap((span) => [span.page, span.start, span.end, span.minCount, span.maxCount]),
+  );
+  const bounds = Float32Array.from(spans.flatMap((span) => [span.maxNorm, span.maxBias]));
+  const routing = cells ? [cells.spans, cells.codes, cells.scales, cells.radii, cells.maxNorms, cells.maxBiases] : [];
+  return joinParts([jsonPart({ id }), integers, bounds, ...routing]);
+}
+
+function decodeSegment(record: Parts): Segment {
+  const [integers, bounds] = [record.words(1), record.floats(2)];
+  const spans = Array.from({ length: bounds.length / 2 }, (_, span) => ({
+    page: integers[span * 5],
+    start: integers[span * 5 + 1],
+    end: integers[span * 5 + 2],
+    minCount: integers[span * 5 + 3],
+    maxCount: integers[span * 5 + 4],
+    maxNorm: bounds[span * 2],
+    maxBias: bounds[span * 2 + 1],
+  }));
+  if (!record.has(3)) return { spans };
+  const [scales, radii, maxNorms, maxBiases] = [5, 6, 7, 8].map((part) => record.floats(part));
+  return { spans, cells: { spans: record.words(3), codes: record.words(4), scales, radii, maxNorms, maxBiases } };
+}
+
+/** The segment of each known category among these, or with none named, the whole table's. */
+export async function readSegments(pages: Pages, table: Table, categories: string[]): Promise<Segment[]> {
+  if (categories.length === 0) return [decodeSegment(await pages.read(table.all))];
+  const buckets = table.categories;
+  if (!buckets) return [];
+  const keys = [...new Set(categories.map(categoryKey))];
+  const found = await Promise.all(keys.map((key) => recordById(pages, buckets, key)));
+  return found.flatMap((category) => (category ? [decodeSegment(category.record)] : []));
+}

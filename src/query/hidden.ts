@@ -1,0 +1,32 @@
+import { bucketOfId, bucketOfKey, checkOfId } from "../model/buckets.ts";
+import type { Buckets } from "../model/manifest.ts";
+
+const signature = (bucket: number, check: number): number => bucket * 2 ** 32 + check;
+
+/** The rows that a list leaves out, known by key or by id. Neither costs a read. */
+export class Hidden {
+  readonly #keys: Uint32Array;
+  readonly #signatures: Set<number>;
+
+  /** `keys` are in ascending order. */
+  constructor(buckets: Buckets, ids: string[], keys: Uint32Array = new Uint32Array(0)) {
+    this.#keys = keys;
+    this.#signatures = new Set(ids.map((id) => signature(bucketOfId(id, buckets.count), checkOfId(id))));
+  }
+
+  /** No more rows than this are hidden. */
+  get size(): number {
+    return this.#keys.length + this.#signatures.size;
+  }
+
+  has(key: number, check: number): boolean {
+    let [low, high] = [0, this.#keys.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.#keys[middle] < key) low = middle + 1;
+      else high = middle;
+    }
+    if (low < this.#keys.length && this.#keys[low] === key) return true;
+    return this.#signatures.size > 0 && this.#signatures.has(signature(bucketOfKey(key), check));
+  }
+}

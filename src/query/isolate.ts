@@ -1,0 +1,59 @@
+import { Kernel } from "../kernel/kernel.ts";
+import { BoundedCache } from "../model/bounded-cache.ts";
+import { damaged } from "../model/errors.ts";
+import { MANIFEST_FILE, type Manifest, parseManifest } from "../model/manifest.ts";
+import { PageDirectory, Pages } from "../model/pages.ts";
+import type { Parts } from "../model/parts.ts";
+import { ReadGate } from "../model/read-gate.ts";
+import { type Remote, RemoteStorage } from "../model/remote-storage.ts";
+import type { Storage } from "../model/storage.ts";
+import { Recommender } from "./recommender.ts";
+
+const MEGABYTE = 1_000_000;
+/** A parsed manifest takes about this many times the bytes of its text. */
+const PARSED_SIZE = 2;
+
+interface OpenManifest extends Manifest {
+  directory: PageDirectory;
+}
+
+/** All that a Worker keeps between requests: one kernel, and finished values within fixed bounds. */
+export class Isolate {
+  readonly #module: WebAssembly.Module;
+  readonly #manifests = new BoundedCache<OpenManifest>(6 * MEGABYTE);
+  readonly #pages = new BoundedCache<Parts>(36 * MEGABYTE);
+  readonly #gate = new ReadGate(10 * MEGABYTE);
+  #kernel?: Kernel;
+
+  constructor(module: WebAssembly.Module) {
+    this.#module = module;
+  }
+
+  /** The bytes of the caches, of the reads under way and of the kernel's memory. */
+  get held(): number {
+    return this.#manifests.held + this.#pages.held + this.#gate.held + (this.#kernel?.memory.buffer.byteLength ?? 0);
+  }
+
+  /** A recommender for one request. It must not be kept for another. */
+  async open(version: string, remote: Remote): Promise<Recommender> {
+    this.#kernel ??= new Kernel(this.#module);
+    const kernel = this.#kernel;
+    const storage = new RemoteStorage(version, remote, this.#gate);
+    const { card, layout, directory } = this.#manifests.get(version) ?? (await this.#readManifest(version, storage));
+    const pages = new Pages({ version, directory, storage, cache: this.#pages, kernel });
+    return new Recommender({ card, layout, pages, kernel, exact: false });
+  }
+
+  async #readManifest(version: string, storage: Storage): Promise<OpenManifest> {
+    const opened = await storage.read(MANIFEST_FILE, undefined, async (bytes) => {
+      const manifest = await parseManifest(bytes);
+      if (manifest.card.version !== version) throw damaged(`${MANIFEST_FILE} belongs to another version`);
+      const open = { ...manifest, directory: new PageDirectory(manifest.files) };
+      this.#manifests.set(version, open, bytes.length * PARSED_SIZE);
+      // Requests that read it at the same time share the first copy.
+      return this.#manifests.get(version) ?? open;
+    });
+    if (!opened) throw damaged(`${MANIFEST_FILE} of version ${version} is missing`);
+    return opened;
+  }
+}

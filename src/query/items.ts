@@ -1,0 +1,23 @@
+import { VECTOR_NAMES } from "../model/card.ts";
+import { type Entry, entryById } from "../model/entries.ts";
+import { QueryError } from "../model/errors.ts";
+import type { Model } from "../model/model.ts";
+import type { ItemDetails } from "./answers.ts";
+import { factsOf } from "./results.ts";
+
+export async function requireItem(model: Model, id: string): Promise<Entry> {
+  const entry = await entryById(model, "items", id);
+  if (entry) return entry;
+  const hint = model.card.counts.titles > 0 ? "Search for its title to find its id." : "Ids are text: 007 is not 7.";
+  throw new QueryError("unknown-item", `The model has no item ${JSON.stringify(id)}. ${hint}`);
+}
+
+export async function itemDetails(model: Model, id: string): Promise<ItemDetails> {
+  const entry = await requireItem(model, id);
+  return {
+    model: model.card.version,
+    ...factsOf(entry),
+    details: Object.fromEntries(entry.details),
+    vectors: VECTOR_NAMES.filter((name) => entry.floats(name)),
+  };
+}
