@@ -1,0 +1,161 @@
+// Tells which files of a folder, an archive or a workbook are the ratings, the catalogue and the tag genome.
+import { posix } from "node:path";
+import type { Reporter } from "../../progress.ts";
+import { columnsByName } from "../column-names.ts";
+import { openTable } from "../formats/open-table.ts";
+import type { Source } from "../source.ts";
+import { counted, listed } from "../wording.ts";
+import type { DataFile, Entry } from "./data-file.ts";
+import { openLocation, type Place } from "./location.ts";
+
+type Kind = "catalogue" | "features";
+
+/** One table: a file, or the parts that were split from one. */
+interface Group {
+  /** The words of its name, without numbers and extensions. */
+  label: string;
+  entries: Entry[];
+}
+
+/** Labels from the surest to the least sure. */
+const RATINGS = [
+  /^(ratings?|u data)$/,
+  /ratings?$/,
+  /\bratings?\b/,
+  /reviews?\b/,
+  /\b(interactions?|inter|events?|plays|purchases|transactions|orders|clicks|views|checkins|feedback|animelist|user artists)\b/,
+  /\b(train|training)\b/,
+];
+const ITEM_KINDS =
+  "items?|movies?|films?|books?|products?|animes?|games?|artists?|songs?|tracks?|articles?|recipes?|business(es)?|titles?|catalog(ue)?";
+const CATALOGUE = [
+  new RegExp(`^(u |bx )?(${ITEM_KINDS})( meta ?data)?$`),
+  /\bmeta( ?data)?\b/,
+  new RegExp(`\\b(${ITEM_KINDS})$`),
+];
+const FEATURES = [/^genome scores$/, /\b(features?|tags?)\b/];
+const HELD_OUT = /\b(test|valid|validation|val|dev|probe|holdout|sample|small|tags?)\b/;
+
+export const LINKS = /^links?\.csv(\.gz)?$/i;
+
+export async function findDataSet(place: Place, reporter: Reporter): Promise<Omit<Source, "name" | "close">> {
+  const groups = groupsOf(place.entries);
+  const chosen = groups.length === 1 ? groups[0] : (byLabel(groups, RATINGS, place) ?? (await byHeader(groups, place)));
+  const rest = groups.filter((group) => !group.entries.some((entry) => chosen.entries.includes(entry)));
+  const catalogues = rest.filter(({ label }) => !RATINGS.some((pattern) => pattern.test(label)));
+  const items = matching(catalogues, CATALOGUE);
+  const features = matching(rest, FEATURES.slice(0, 1));
+  const ratings = await filesOf(chosen);
+  if (place.entries.length > 1) {
+    const found = [
+      ["the ratings", [chosen]],
+      ["the catalogue", items],
+      ["the tag genome", features],
+    ] as const;
+    const told = found
+      .filter(([, matches]) => matches.length === 1)
+      .map(([what, [group]]) => `${what} in ${nameOf(group)}`);
+    reporter.notice(`Found ${told.join(", ")}.`);
+  }
+  if (items.length > 1)
+    reporter.notice(`Several files may be the catalogue: ${listed(items.map(nameOf))}. Name one with --items.`);
+  return {
+    ratings,
+    items: items.length === 1 ? await filesOf(items[0]) : undefined,
+    features: features.length === 1 ? await filesOf(features[0]) : undefined,
+    links: await ratings[0].sibling?.(LINKS),
+  };
+}
+
+/** Runs `work` on the table that `--items` or `--features` points to, then removes what was unpacked for it. */
+export async function withTableFiles<Result>(
+  location: string | DataFile[],
+  kind: Kind,
+  reporter: Reporter,
+  work: (files: DataFile[]) => Promise<Result>,
+): Promise<Result> {
+  if (typeof location !== "string") return work(location);
+  const place = await openLocation(location, reporter);
+  try {
+    return await work(await findTable(place, kind));
+  } finally {
+    place.close();
+  }
+}
+
+async function findTable(place: Place, kind: Kind): Promise<DataFile[]> {
+  const groups = groupsOf(place.entries);
+  const group = groups.length === 1 ? groups[0] : byLabel(groups, kind === "catalogue" ? CATALOGUE : FEATURES, place);
+  if (group) return filesOf(group);
+  throw new Error(
+    `Cannot tell which table of ${place.name} is the ${kind}: it has ${listed(groups.map(nameOf))}. Pass that one by itself.`,
+  );
+}
+
+function groupsOf(entries: Entry[]): Group[] {
+  const groups = new Map<string, Group>();
+  for (const entry of entries) {
+    const name = posix.basename(entry.path);
+    // Spark and its kin name a table by its folder, and its parts by number.
+    const isPart = /^(part|data|chunk)?[-_]?(r-|m-)?\d+\b|^x[a-z]{2}$/i.test(name);
+    const folder = posix.dirname(entry.path).replace(/(^|\/)[^/]*=[^/]*/g, "") || ".";
+    const key = isPart ? folder : `${folder}/${name.replace(/(?<![a-z\d])\d+(?![km\d])|(?<=part|sheet)\d+/gi, "#")}`;
+    const group = groups.get(key) ?? { label: labelOf(isPart ? posix.basename(folder) : name), entries: [] };
+    group.entries.push(entry);
+    groups.set(key, group);
+  }
+  return [...groups.values()];
+}
+
+function labelOf(name: string): string {
+  const bare = name.replace(/(\.(csv|tsv|psv|tab|txt|dat|json|jsonl|ndjson|parquet|pq|xlsx|gz|snappy))+$/i, "");
+  return (
+    bare
+      .replace(/(?<=[a-z])(?=[A-Z])/g, " ")
+      .toLowerCase()
+      .match(/\p{L}+/gu) ?? []
+  ).join(" ");
+}
+
+function nameOf({ entries }: Group): string {
+  return entries.length === 1 ? entries[0].path : `${counted(entries.length, "part")} from ${entries[0].path} on`;
+}
+
+async function filesOf({ entries }: Group): Promise<DataFile[]> {
+  const files: DataFile[] = [];
+  for (const entry of entries) files.push(await entry.fetch());
+  return files;
+}
+
+/** The groups that match the surest pattern that any does. Test sets and samples give way to the whole. */
+function matching(groups: Group[], patterns: RegExp[]): Group[] {
+  const matches =
+    patterns.map((pattern) => groups.filter(({ label }) => pattern.test(label))).find(({ length }) => length > 0) ?? [];
+  const whole = matches.filter(({ label }) => !HELD_OUT.test(label));
+  return whole.length > 0 ? whole : matches;
+}
+
+function byLabel(groups: Group[], patterns: RegExp[], place: Place): Group | undefined {
+  const matches = matching(groups, patterns);
+  if (matches.length < 2) return matches[0];
+  throw new Error(
+    `${place.name} has several tables that could be meant: ${listed(matches.map(nameOf))}. Pass one of them by itself.`,
+  );
+}
+
+/** With no telling name, the ratings are the files that name a user and an item, if they all have one header. */
+async function byHeader(groups: Group[], place: Place): Promise<Group> {
+  const entries: Entry[] = [];
+  const headers = new Set<string>();
+  for (const group of groups.filter(({ label }) => !HELD_OUT.test(label))) {
+    const table = await openTable(await group.entries[0].fetch()).catch(() => undefined);
+    const { user, item } = columnsByName(table?.names ?? []);
+    if (!table || user === undefined || item === undefined) continue;
+    entries.push(...group.entries);
+    headers.add(`${table.dialect.format} ${table.names.join("\n")}`);
+  }
+  if (headers.size === 1) return { label: "", entries };
+  throw new Error(
+    `Cannot tell which table of ${place.name} holds the ratings: it has ${listed(groups.map(nameOf))}. Pass that one by itself, or name it "ratings".`,
+  );
+}

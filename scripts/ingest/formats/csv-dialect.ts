@@ -1,0 +1,133 @@
+// Works out the separator, the quoting and the header from the head of a file.
+import { isMissing, isNumber, mostly } from "../cells.ts";
+import { isDate } from "../dates.ts";
+import { RecordSplitter, type Syntax } from "./csv-records.ts";
+import { filledCells, HEAD_ROWS, type Row, type TableOptions } from "./table.ts";
+
+export interface HeaderOptions extends TableOptions {
+  /** Whether a cell is a name that columns go by. */
+  isName(cell: string): boolean;
+}
+
+export interface Layout {
+  syntax: Required<Syntax>;
+  header?: string[];
+  /** The line of the header or, with none, of the first row. */
+  firstLine: number;
+  /** The rows of the head that follow the header. */
+  rows: Row[];
+}
+
+/** In the order that breaks a tie: the rarer a character is in ordinary text, the likelier it is the separator. */
+const SEPARATORS = ["::", "\t", "\x01", "\x1f", ";", ",", "|", " "];
+const SEPARATOR_TRIAL_CHARACTERS = 2 ** 15;
+const MOST_TITLE_ROWS = 40;
+
+export function findLayout(name: string, head: string, complete: boolean, options: HeaderOptions): Layout {
+  const split = (syntax: Syntax, length = head.length): Row[] =>
+    new RecordSplitter(name, syntax)
+      .push(head.slice(0, length), complete && length >= head.length)
+      .filter((row) => row.cells.some((cell) => cell !== "") && !/^sep=/i.test(row.cells[0]))
+      .slice(0, HEAD_ROWS + MOST_TITLE_ROWS);
+  const quoting = {
+    quote: quoteOf(head),
+    backslash: /\\"[^\n,;\t|"]/.test(head) && !/[^\\,;\t|\n]""[^,;\t|\n]/.test(head),
+  };
+  const fit = (separator: string): number => {
+    const trial = split({ separator, ...quoting }, SEPARATOR_TRIAL_CHARACTERS);
+    return fitOf(trial.length > 10 ? trial : split({ separator, ...quoting }), options);
+  };
+  const separator = options.separator ?? /^"?sep=(.+?)"?\n/i.exec(head)?.[1][0] ?? best(SEPARATORS, fit);
+  const syntax = { separator, ...quoting, width: commonWidth(split({ separator, ...quoting })) };
+  const rows = split(syntax);
+  if (syntax.width < 2) {
+    throw new Error(
+      `${name} is not a table: its lines have one column. If it is one, name its separator with --separator.`,
+    );
+  }
+  const { first, isHeader } = findStart(rows, syntax.width, options);
+  if (!isHeader) return { syntax, firstLine: rows[first].line, rows: rows.slice(first) };
+  const body = rows.slice(first + 1);
+  const header = alignedHeader(rows[first].cells, body, syntax.width);
+  return { syntax: { ...syntax, width: header.length }, header, firstLine: rows[first].line, rows: body };
+}
+
+function quoteOf(head: string): string {
+  const cellsIn = (quote: string): number =>
+    head.match(new RegExp(`(?:^|[,;\\t|])${quote}[^${quote}\\n]*${quote}(?=[,;\\t|]|$)`, "gm"))?.length ?? 0;
+  return cellsIn("'") > 0 && cellsIn('"') === 0 && !head.includes("['") ? "'" : '"';
+}
+
+function best<Choice>(choices: Choice[], score: (choice: Choice) => number): Choice {
+  const scores = choices.map(score);
+  return choices[scores.indexOf(scores.reduce((most, value) => Math.max(most, value)))];
+}
+
+/** The width of most rows. Lines of one cell are titles and comments, unless they are nearly all there is. */
+function commonWidth(rows: Row[]): number {
+  const counts = new Map<number, number>([[1, 0]]);
+  for (const { cells } of rows)
+    counts.set(cells.length, (counts.get(cells.length) ?? 0) + (cells.length > 1 ? 1 : 0.2));
+  return best([...counts.keys()], (width) => counts.get(width) ?? 0);
+}
+
+/** The right separator gives rows of one width, cells that hold no other separator, and names in the header. */
+function fitOf(rows: Row[], { isName }: HeaderOptions): number {
+  const width = commonWidth(rows);
+  if (width < 2) return 0;
+  const regular = rows.filter((row) => row.cells.length === width);
+  const cells = regular.flatMap((row) => row.cells);
+  const whole = cells.filter((cell) => isNumber(cell) || !/::|[\t;,|"]|^\d+ \d/.test(cell));
+  const named = rows
+    .slice(0, MOST_TITLE_ROWS)
+    .some(
+      (row) =>
+        row.cells.length >= width - 1 && row.cells.filter((cell) => !/[\t;,|]/.test(cell) && isName(cell)).length > 1,
+    );
+  return (2 * regular.length) / rows.length + whole.length / cells.length + (named ? 1 : 0);
+}
+
+function findStart(rows: Row[], width: number, options: HeaderOptions): { first: number; isHeader: boolean } {
+  const filled = (row: Row): number => row.cells.filter((cell) => cell !== "").length;
+  const isData = (row: Row): boolean => row.cells.length === width && filled(row) > 1 && isNumber(row.cells[0]);
+  const top = rows.slice(0, MOST_TITLE_ROWS);
+  const firstData = top.findIndex(isData);
+  const above = firstData < 0 ? top : top.slice(0, firstData);
+  const names = (row: Row): number => new Set(row.cells.filter(options.isName)).size;
+  const named = above.findIndex((row) => names(row) > 1 && row.cells.length >= width - 1 && !row.cells.some(isDate));
+  if (named >= 0 && options.header !== false) return { first: named, isHeader: true };
+
+  const usual = top.map(filled).sort((a, b) => a - b)[top.length >> 1];
+  const isTitle = (row: Row): boolean =>
+    !isNumber(row.cells[0]) &&
+    (/^(#|%|\/\/)/.test(row.cells[0]) || row.cells.length < width - 1 || filled(row) < Math.max(2, usual * 0.6));
+  const first = Math.max(
+    0,
+    top.findIndex((row) => !isTitle(row)),
+  );
+  return { first, isHeader: options.header ?? looksLikeHeader(rows[first].cells, rows.slice(first + 1), options) };
+}
+
+function looksLikeHeader(cells: string[], rest: Row[], { isName }: HeaderOptions): boolean {
+  // pandas numbers the columns that have no names, after an empty cell for its index.
+  if (cells.length > 2 && cells.every((cell, column) => cell === (column === 0 ? "" : String(column - 1)))) return true;
+  const below = rest.map((row) => row.cells);
+  const standsOut = (cell: string, column: number): boolean => {
+    const others = filledCells(below, column).filter((other) => !isMissing(other));
+    if (cell === "" || isNumber(cell) || others.includes(cell)) return false;
+    return mostly(others, isNumber) || (!/\d/.test(cell) && mostly(others, (other) => /\d/.test(other)));
+  };
+  if (isName(cells[0]) && standsOut(cells[0], 0)) return true;
+  return !cells.some((cell) => isNumber(cell) || isDate(cell)) && cells.some(standsOut);
+}
+
+/** R writes row names with no cell above them, and some exports end each row, but not the header, with a separator. */
+function alignedHeader(cells: string[], body: Row[], width: number): string[] {
+  const header = cells.map((cell, column) => (column === 0 ? cell.replace(/^[#%]\s*/, "") : cell));
+  if (cells[0] === "#" && cells.length > width) return header.slice(1);
+  if (header.length !== width - 1) return header;
+  if (body.every((row) => !row.cells[width - 1])) return [...header, ""];
+  const rowNames = body.map((row) => row.cells[0]);
+  const ascending = rowNames.every((name, index) => index === 0 || Number(name) > Number(rowNames[index - 1]));
+  return ascending && body.length > 2 ? ["", ...header] : header;
+}

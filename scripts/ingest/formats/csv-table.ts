@@ -1,0 +1,70 @@
+import { sqlPath, sqlText } from "../duckdb.ts";
+import type { DataFile } from "../files/data-file.ts";
+import { findLayout, type HeaderOptions, type Layout } from "./csv-dialect.ts";
+import { RecordSplitter } from "./csv-records.ts";
+import { headOf, type Row, type Scan, type Table } from "./table.ts";
+import type { TextFile } from "./text.ts";
+
+export function csvTable(file: DataFile, text: TextFile, gzip: boolean, options: HeaderOptions): Table {
+  const layout = findLayout(file.name, text.head, text.complete, file.sheet ? { ...options, separator: "," } : options);
+  const { syntax, header, firstLine } = layout;
+  const above = text.head.split("\n", firstLine - 1).filter((line) => /[^\s,;|]/.test(line));
+  if (above.some((line) => /^\d+:$/.test(line))) {
+    throw new Error(`${file.name} gives each item on a line of its own, above its ratings. Put the item in every row.`);
+  }
+
+  function isData(row: Row): boolean {
+    const { cells, line } = row;
+    if (line < firstLine || (cells[0] === "" && cells.every((cell) => cell === ""))) return false;
+    if (cells.length === 1 && cells[0].startsWith("#")) return false;
+    // Files that were joined together repeat their header.
+    if (
+      header &&
+      (line === firstLine || (cells[1] === header[1] && cells[0] === header[0] && cells[2] === header[2]))
+    ) {
+      return false;
+    }
+    if (cells.length > syntax.width && cells.slice(syntax.width).some((cell) => cell !== "")) {
+      row.fault = `${cells.length} cells where the table has ${syntax.width}`;
+    }
+    return true;
+  }
+
+  async function* rows(_columns?: number[], onProgress?: (bytes: number) => void): AsyncGenerator<Row[]> {
+    const splitter = new RecordSplitter(file.name, syntax);
+    for await (const chunk of text.chunks(onProgress)) yield splitter.push(chunk).filter(isData);
+    yield splitter.push("", true).filter(isData);
+  }
+
+  // DuckDB checks neither the checksum nor the size of a gzip file, and counts lines above the header its own way.
+  const plain = !gzip && text.encoding === "utf-8" && firstLine === 1 && syntax.quote === '"' && !syntax.backslash;
+  return {
+    file,
+    get dialect() {
+      const shared = { header: header !== undefined, linesAbove: above.length };
+      if (file.sheet) return { format: "xlsx" as const, ...shared };
+      return { format: "csv" as const, gzip, encoding: text.encoding, separator: syntax.separator, ...shared };
+    },
+    names: header ?? Array(syntax.width).fill(""),
+    head: headOf(layout.rows.filter(isData), syntax.width),
+    rows,
+    scan: plain ? (columns) => scanOf(file, layout, text.head, columns) : undefined,
+  };
+}
+
+function scanOf(file: DataFile, { syntax, header }: Layout, head: string, columns: number[]): Scan {
+  // Where the head quotes no cell, a later quote may well be a stray one, which must not swallow the lines after it.
+  const quote = sqlText(
+    head.startsWith('"') || head.includes(`${syntax.separator}"`) || head.includes('\n"') ? '"' : "",
+  );
+  const types = Array.from({ length: syntax.width }, (_, column) => `c${column}: 'VARCHAR'`);
+  const settings = [
+    `delim = ${sqlText(syntax.separator)}, quote = ${quote}, escape = ${quote}, header = ${header !== undefined}`,
+    `columns = {${types.join(", ")}}`,
+    "auto_detect = false, strict_mode = true, compression = 'none', hive_partitioning = false",
+  ];
+  return {
+    from: `read_csv(${sqlPath(file.path)}, ${settings.join(", ")})`,
+    columns: columns.map((column) => `c${column}`),
+  };
+}

@@ -1,0 +1,61 @@
+// Every format is read as a table of text.
+import type { DataFile } from "../files/data-file.ts";
+
+/** Settles what a file leaves open. */
+export interface TableOptions {
+  encoding?: string;
+  separator?: string;
+  header?: boolean;
+}
+
+export interface Dialect {
+  format: "csv" | "json" | "parquet" | "xlsx";
+  gzip?: boolean;
+  encoding?: string;
+  separator?: string;
+  header: boolean;
+  /** Titles and comments before the header or the first row. */
+  linesAbove?: number;
+}
+
+export interface Row {
+  line: number;
+  /** Trimmed. Cells that the row lacks are left off its end. */
+  cells: string[];
+  /** Why the cells cannot be trusted. */
+  fault?: string;
+}
+
+/** How DuckDB reads the same rows as `Table.rows`, or fails. */
+export interface Scan {
+  from: string;
+  /** One expression of type VARCHAR for each column that was asked for. */
+  columns: string[];
+}
+
+export interface Table {
+  file: DataFile;
+  dialect: Dialect;
+  /** One for each column; empty where it has no name. */
+  names: string[];
+  /** The first sound rows, each as long as `names`. */
+  head: string[][];
+  /** Every row that is not empty, in batches. With `columns`, only those cells need be filled. */
+  rows(columns?: number[], onProgress?: (bytes: number) => void): AsyncIterable<Row[]>;
+  /** Absent where DuckDB would read the file differently. */
+  scan?(columns: number[]): Scan;
+}
+
+export const HEAD_ROWS = 2000;
+
+export function headOf(rows: Row[], width: number): string[][] {
+  return rows
+    .filter((row) => !row.fault)
+    .slice(0, HEAD_ROWS)
+    .map((row) => Array.from({ length: width }, (_, column) => row.cells[column] ?? ""));
+}
+
+/** The cells of the head that hold something. */
+export function filledCells(head: string[][], column: number): string[] {
+  return head.map((row) => row[column] ?? "").filter((cell) => cell !== "");
+}

@@ -1,0 +1,73 @@
+// Ids are text. The few rules here undo what tools do to a column of numbers, and nothing else.
+import { isMissing, isNumber, mostly } from "./cells.ts";
+import { detached } from "./formats/text.ts";
+import { checkIdLength } from "./limits.ts";
+
+/** `1.0` is how pandas writes 1 beside an empty cell, and `1e+05` is how R writes 100000. Leading zeros stay. */
+export function plainNumber(id: string): string {
+  const power = /^(\d)e\+(0\d)$/.exec(id);
+  return power ? power[1] + "0".repeat(Number(power[2])) : id.replace(/^(-?\d+)(\.0+|,00?)$/, "$1");
+}
+
+/** Whether ids are numbers, so that `1.0` is `1`, and `NULL` is no id. */
+export function areNumbers(ids: string[]): boolean {
+  return mostly(
+    ids.filter((id) => !isMissing(id)),
+    isNumber,
+  );
+}
+
+/** Drops the `="007"` that keeps Excel from eating zeros. */
+export function unwrapped(cell: string): string {
+  return cell.startsWith('="') && cell.endsWith('"') ? cell.slice(2, -1) : cell;
+}
+
+export const NO_ID = -1;
+
+/** Numbers each id as it first appears. */
+export class IdList {
+  readonly ids: string[] = [];
+  readonly #codes = new Map<string, number>();
+  readonly #source: string;
+  readonly #numeric: boolean;
+
+  constructor(source: string, firstIds: string[]) {
+    this.#source = source;
+    this.#numeric = areNumbers(firstIds);
+  }
+
+  codeOf(cell: string): number {
+    return this.#codes.get(cell) ?? this.#add(detached(cell));
+  }
+
+  #add(cell: string): number {
+    const id = unwrapped(cell);
+    if (id === "" || id === "\\N" || (this.#numeric && isMissing(id))) return NO_ID;
+    checkIdLength(this.#source, id);
+    if (this.ids.length === 2 ** 24 - 1) {
+      throw new Error(`${this.#source} has more than 16 million different ids in one column. Use --engine spark.`);
+    }
+    this.#codes.set(cell, this.ids.length);
+    return this.ids.push(id) - 1;
+  }
+}
+
+export interface Numbering {
+  ids: string[];
+  /** The place in `ids` of each code that is in use. */
+  places: Uint32Array;
+}
+
+/** Sorts the ids that are in use, shortest first, which puts whole numbers in their order. Equal ids merge. */
+export function sortedNumbering(list: IdList, used: Uint8Array): Numbering {
+  const codes = list.ids.map((_, code) => code).filter((code) => used[code]);
+  const texts = areNumbers(codes.map((code) => list.ids[code])) ? list.ids.map(plainNumber) : list.ids;
+  codes.sort((a, b) => texts[a].length - texts[b].length || Number(texts[a] > texts[b]) - Number(texts[a] < texts[b]));
+  const ids: string[] = [];
+  const places = new Uint32Array(texts.length);
+  for (const code of codes) {
+    if (ids[ids.length - 1] !== texts[code]) ids.push(texts[code]);
+    places[code] = ids.length - 1;
+  }
+  return { ids, places };
+}

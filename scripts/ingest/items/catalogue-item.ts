@@ -1,0 +1,82 @@
+// Makes an item of a catalogue's row.
+import { isNumber, mostly } from "../cells.ts";
+import { isIndexName, plainName } from "../column-names.ts";
+import { isDate } from "../dates.ts";
+import { filledCells, type Table } from "../formats/table.ts";
+import type { CatalogueItem } from "../tables.ts";
+import { cleanText, isNoValue } from "./catalogue-text.ts";
+import { categoryReader, splitList } from "./categories.ts";
+
+export interface ItemReader {
+  /** The columns that it reads. */
+  columns: number[];
+  faultOf(cells: string[]): string | undefined;
+  read(cells: string[]): CatalogueItem;
+}
+
+const TITLES = [
+  /^title$/,
+  /^(item|movie|film|book|product|anime|game|app|track|song|article|course|recipe|prod|primary|display|series)(title|name)$/,
+  /^name$/,
+  /^(titel|titre|titulo|titolo|nom|nombre|nome|naam|bezeichnung|название|标题|名称)$/,
+  /title$/,
+  /^(?!.*(category|genre|brand|author|user|file)).*name$/,
+  /^(label|headline|item|movie|film|book|product|game|song|track|artist)$/,
+  /^description$/,
+];
+
+/** Details are held in memory and stored in the model, so there is a budget for all items together. */
+const MOST_DETAILS = 4_000_000;
+const MOST_DETAIL_COLUMNS = 40;
+const LONGEST_DETAIL = 300;
+const LONGEST_TITLE = 500;
+
+export async function itemReader(table: Table, idColumn: number, ratedCount: number): Promise<ItemReader> {
+  const { names, dialect } = table;
+  const title = titleColumn(table, idColumn);
+  const categories = await categoryReader(table, [idColumn, title ?? idColumn]);
+  const used = [idColumn, title ?? idColumn, ...categories.columns];
+  const details = [...names.keys()]
+    .filter((column) => !used.includes(column) && !(dialect.header && isIndexName(names[column])))
+    .slice(0, Math.min(MOST_DETAIL_COLUMNS, Math.ceil(MOST_DETAILS / Math.max(ratedCount, 1))));
+  const labels = details.map((column) => cleanText(names[column]) || `column ${column + 1}`);
+  return {
+    columns: [...used, ...details],
+    // A line break that nobody quoted leaves two short rows, and the second has other cells where the id should be.
+    faultOf: (cells) => (title !== undefined && cells.length <= title ? "too few cells" : undefined),
+    read: (cells) => ({
+      title: (title !== undefined && shortened(cells[title] ?? "", LONGEST_TITLE)) || undefined,
+      categories: categories.read(cells),
+      details: details
+        .map((column, index): [string, string] => [labels[index], detailText(cells[column] ?? "")])
+        .filter(([, text]) => !isNoValue(text)),
+    }),
+  };
+}
+
+function titleColumn({ names, head, dialect }: Table, idColumn: number): number | undefined {
+  const isText = (column: number): boolean => {
+    const cells = filledCells(head, column);
+    return cells.length > 0 && !mostly(cells, (cell) => isNumber(cell) || isDate(cell) || /^(https?:|\[)/.test(cell));
+  };
+  const others = [...names.keys()].filter((column) => column !== idColumn);
+  for (const [rank, pattern] of TITLES.entries()) {
+    // The ratings may name their items by title.
+    const column = [...others, idColumn].find(
+      (column) => pattern.test(plainName(names[column])) && (rank < 4 || (column !== idColumn && isText(column))),
+    );
+    if (column !== undefined) return column;
+  }
+  const isVaried = (column: number): boolean => new Set(filledCells(head, column)).size > head.length / 2;
+  const isOther = (column: number): boolean => dialect.header && /genre|categor|tag|id$/.test(plainName(names[column]));
+  return others.find((column) => isText(column) && isVaried(column) && !isOther(column));
+}
+
+function detailText(cell: string): string {
+  const isList = /^\[\s*(["'{[]|u'|\]$)|^\{\s*["']/.test(cell);
+  return shortened(isList ? splitList(cell, "\n").join(", ") : cell, LONGEST_DETAIL);
+}
+
+function shortened(text: string, longest: number): string {
+  return cleanText(text.length > longest ? `${text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, "")}…` : text);
+}

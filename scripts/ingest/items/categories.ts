@@ -1,0 +1,81 @@
+// Finds an item's categories, however the catalogue writes them.
+import { plainName } from "../column-names.ts";
+import { parseLoose } from "../formats/loose-json.ts";
+import { openTable } from "../formats/open-table.ts";
+import { filledCells, type Table } from "../formats/table.ts";
+import { cleanText, isNoValue } from "./catalogue-text.ts";
+
+export interface CategoryReader {
+  /** The columns that it reads. */
+  columns: number[];
+  read(cells: string[]): string[];
+}
+
+const NAMES = `genres genre categories category categoryname productcategory productcategoryname maincategory
+  listedin class department tags tag kategorie kategorien categoria categorie generos genero producttype type`.split(
+  /\s+/,
+);
+
+/** MovieLens 100K has one unnamed column for each of these, and lists them apart, in `u.genre`. */
+const MOVIELENS_GENRES = `unknown Action Adventure Animation Children's Comedy Crime Documentary Drama Fantasy
+  Film-Noir Horror Musical Mystery Romance Sci-Fi Thriller War Western`.split(/\s+/);
+
+const LEAST_FLAGS = 3;
+
+export async function categoryReader(table: Table, taken: number[]): Promise<CategoryReader> {
+  const free = [...table.names.keys()].filter((column) => !taken.includes(column));
+  const rank = (column: number): number => NAMES.indexOf(plainName(table.names[column]));
+  const named = free.filter((column) => rank(column) >= 0).sort((a, b) => rank(a) - rank(b))[0];
+  const flags = free.filter((column) => isFlagColumn(table, column));
+  const isWeak = named === undefined || /type$/i.test(table.names[named]);
+  if (isWeak && flags.length >= LEAST_FLAGS && flags.length > free.length / 2)
+    return flagReader(flags, await flagNames(table, flags));
+  const column =
+    named ?? (table.dialect.header ? undefined : free.find((column) => looksLikeCategories(table, column)));
+  if (column === undefined) return { columns: [], read: () => [] };
+  const cells = filledCells(table.head, column);
+  // Where pipes separate, a comma is part of a name.
+  const separator = cells.some((cell) => cell.includes("|")) ? "|" : /[|,;]/;
+  return { columns: [column], read: (row) => splitList(row[column] ?? "", separator) };
+}
+
+/** The names in `a|b`, `a, b`, or a JSON or Python list of names or of objects with a `name`. */
+export function splitList(cell: string, separator: string | RegExp): string[] {
+  const list = /^[[{]/.test(cell) ? parseLoose(cell) : undefined;
+  const names = list === undefined ? cell.replace(/^\[(.*)\]$/, "$1").split(separator) : namesIn(list);
+  return [...new Set(names.map(cleanText).filter((name) => !isNoValue(name)))];
+}
+
+function namesIn(value: unknown): string[] {
+  if (Array.isArray(value)) return value.flatMap(namesIn);
+  if (typeof value === "object" && value !== null) return "name" in value ? namesIn(value.name) : [];
+  return value === null ? [] : [String(value)];
+}
+
+function isFlagColumn({ head }: Table, column: number): boolean {
+  const cells = filledCells(head, column);
+  return cells.length > 0 && cells.every((cell) => /^([01](\.0)?|true|false)$/i.test(cell));
+}
+
+function flagReader(columns: number[], names: string[]): CategoryReader {
+  return {
+    columns,
+    read: (row) => names.filter((name, flag) => /^[1t]/i.test(row[columns[flag]] ?? "") && !isNoValue(name)),
+  };
+}
+
+async function flagNames({ names, dialect, file }: Table, flags: number[]): Promise<string[]> {
+  if (dialect.header) return flags.map((column) => names[column].replace(/^(genres?|category)[_.:]/i, ""));
+  const list = await file.sibling?.(/\.genre$/);
+  const listed = list ? filledCells((await openTable(list, { header: false })).head, 0) : [];
+  if (listed.length === flags.length) return listed;
+  const isMovieLens = flags.length === MOVIELENS_GENRES.length && flags[0] === 5;
+  return isMovieLens ? MOVIELENS_GENRES : flags.map((_, flag) => `Category ${flag + 1}`);
+}
+
+/** Words, not numbers, dates or addresses. */
+function looksLikeCategories({ head }: Table, column: number): boolean {
+  const cells = filledCells(head, column);
+  const worded = cells.filter((cell) => /^[^\d/]*\p{L}[^/]*$/u.test(cell) && cell.length < 200);
+  return worded.length > cells.length / 2;
+}

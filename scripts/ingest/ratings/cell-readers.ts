@@ -1,0 +1,45 @@
+// Turns the cells of a row into numbers, in the same way whichever reader found them.
+import { type DecimalMark, decimalMarkOf, isAmbiguousNumber, parseNumber } from "../cells.ts";
+import type { ValueHint } from "../column-names.ts";
+import type { Calendar } from "../dates.ts";
+import { filledCells, type Table } from "../formats/table.ts";
+import type { IdList } from "../ids.ts";
+import { quoted } from "../wording.ts";
+import { UNREADABLE } from "./row-log.ts";
+
+export interface CellReaders {
+  users: IdList;
+  items: IdList;
+  calendar: Calendar;
+  value(cell: string): number;
+}
+
+/** From here up, a number is a timestamp or an id that has slipped into the wrong column. */
+const LARGEST_RATING = 1e7;
+const LARGEST_COUNT = 1e30;
+
+export function checkedValue(value: number, hint?: ValueHint): number {
+  return Math.abs(value) < (hint === "counts" ? LARGEST_COUNT : LARGEST_RATING) ? value : UNREADABLE;
+}
+
+export function valueReader(table: Table, column: number, hint?: ValueHint, given?: DecimalMark): CellReaders["value"] {
+  const { format, separator } = table.dialect;
+  const proven = given ?? decimalMarkOf(filledCells(table.head, column));
+
+  /** Nobody rates in thousands, or counts in thousandths. Points are decimals, but where semicolons hint otherwise. */
+  function markOf(cell: string): DecimalMark {
+    if (cell.includes(".") && (hint === "ratings" || format !== "csv" || separator !== ";")) return "point";
+    if (cell.includes(",") && hint === "ratings") return "comma";
+    if (cell.includes(",") && hint === "counts" && separator !== ";") return "point";
+    throw new Error(
+      `${table.file.name} has the value ${quoted(cell)}, which may have three decimals or be in the thousands. ` +
+        "Name the decimal mark with --decimal point or --decimal comma.",
+    );
+  }
+
+  return (cell) => {
+    if (cell === "") return Number.NaN;
+    if (/^\d+$/.test(cell)) return checkedValue(Number(cell), hint);
+    return checkedValue(parseNumber(cell, proven ?? (isAmbiguousNumber(cell) ? markOf(cell) : "point")), hint);
+  };
+}

@@ -1,0 +1,75 @@
+import type { Reporter } from "../progress.ts";
+import type { DataFile } from "./files/data-file.ts";
+import { withTableFiles } from "./files/find-data-set.ts";
+import { noteGuessedEncoding, openTable } from "./formats/open-table.ts";
+import { filledCells, type Table, type TableOptions } from "./formats/table.ts";
+import { IdList } from "./ids.ts";
+import { featureLayout } from "./items/feature-layout.ts";
+import { type FeatureIds, loadFeatureRows, tagNames } from "./items/feature-rows.ts";
+import { groupByUser } from "./ratings/group.ts";
+import { describeSkipped } from "./ratings/notices.ts";
+import type { RowLog } from "./ratings/row-log.ts";
+import type { Features } from "./tables.ts";
+import { counted } from "./wording.ts";
+
+/** A tag genome (item, tag, relevance), free tags (item, tag), or a wide table of numbers. */
+export function readFeatures(
+  location: string | DataFile[],
+  reporter: Reporter,
+  options: Pick<TableOptions, "encoding"> = {},
+): Promise<Features> {
+  return withTableFiles(location, "features", reporter, async (files) => {
+    const tables: Table[] = [];
+    for (const file of files) tables.push(await openTable(file, options));
+    const [{ file, head }] = tables;
+    const layout = featureLayout(tables[0]);
+    const ids: FeatureIds = {
+      items: new IdList(file.name, filledCells(head, layout.item)),
+      names: new IdList(file.name, []),
+    };
+    const logs: RowLog[] = [];
+    for (const table of tables)
+      logs.push(await loadFeatureRows(table, table.dialect.header ? featureLayout(table) : layout, ids, reporter));
+    noteGuessedEncoding(tables[0], options, reporter);
+    checkSkipped(file.name, logs, reporter);
+
+    // Features have the shape of ratings, with an item for the user and a feature for the item.
+    const blocks = logs.flatMap((log) => log.blocks);
+    for (const { values, length } of blocks) for (let row = 0; row < length; row++) values[row] ||= 0;
+    const grouped = groupByUser(blocks, ids.items, ids.names, layout.kind === "tags" ? "sum" : "latest", false);
+    const named = layout.kind === "wide" ? undefined : await tagNames(file, grouped.itemIds);
+    const kind = { scores: "scored tag", tags: "tag", wide: "column" }[layout.kind];
+    reporter.notice(
+      `Features in ${file.name}: ${counted(grouped.itemIds.length, kind)} for ${counted(grouped.userIds.length, "item")}.`,
+    );
+    return {
+      itemIds: grouped.userIds,
+      names: named ?? grouped.itemIds,
+      offsets: grouped.offsets,
+      columns: grouped.items,
+      values: grouped.values,
+    };
+  });
+}
+
+function checkSkipped(name: string, logs: RowLog[], reporter: Reporter): void {
+  const rows = logs.reduce((sum, log) => sum + log.rows, 0);
+  const skipped = logs.reduce((sum, log) => sum + log.skipped.count, 0);
+  if (rows === 0)
+    throw new Error(`${name} has no features. It needs rows of an item and a tag, or of an item and numbers.`);
+  if (skipped === 0) return;
+  // The log speaks of users, items and ratings.
+  const reasons: Record<string, string> = {
+    "no user": "no item",
+    "no item": "no tag",
+    "unreadable rating": "unreadable number",
+  };
+  const first = logs.flatMap((log) => log.skipped.first).slice(0, 5);
+  const examples = describeSkipped(
+    first.map((row) => ({ ...row, reason: reasons[row.reason] ?? row.reason })),
+    logs.length > 1,
+  );
+  if (skipped > rows * 0.05)
+    throw new Error(`More than 5% of the features in ${name} cannot be used: ${examples}. Correct or remove them.`);
+  reporter.warn(`Skipped ${counted(skipped, "feature")} of ${name}: ${examples}.`);
+}

@@ -1,0 +1,92 @@
+import { stat } from "node:fs/promises";
+import type { Reporter } from "../progress.ts";
+import { valueHint } from "./column-names.ts";
+import { Calendar } from "./dates.ts";
+import { noteGuessedEncoding, openTable } from "./formats/open-table.ts";
+import { filledCells, type Table } from "./formats/table.ts";
+import { IdList } from "./ids.ts";
+import { assemble, type Logged } from "./ratings/assemble.ts";
+import { valueReader } from "./ratings/cell-readers.ts";
+import { type Columns, chooseColumns } from "./ratings/choose-columns.ts";
+import { loadRows } from "./ratings/load.ts";
+import { describeColumns } from "./ratings/notices.ts";
+import type { ColumnLabel, Reading, ReadOptions, ReadResult } from "./reading.ts";
+import type { Source } from "./source.ts";
+
+/** Reads the ratings of a source, which may be in several parts, and says how it read them. */
+export async function readRatings(
+  source: Pick<Source, "name" | "ratings">,
+  options: ReadOptions,
+  reporter: Reporter,
+): Promise<ReadResult> {
+  const files = source.ratings;
+  const given = [options.userColumn, options.itemColumn, options.ratingColumn, options.timeColumn];
+  const names = given.filter((name) => name !== undefined);
+  const columnOptions = options.feedback === "interactions" ? { ratingColumn: "none", ...options } : options;
+  const first = await openTable(files[0], options, names);
+  if (first.head.length === 0 && files.length === 1) await refuseIfEmpty(first);
+  const { columns, doubts } = chooseColumns(first, columnOptions);
+  const labels = labelsOf(first, columns);
+  const name = files.length === 1 ? files[0].name : source.name;
+  reporter.notice(`Columns of ${name}: ${describeColumns(labels)}.`);
+  for (const doubt of doubts) reporter.warn(doubt);
+
+  const logged: Logged = {
+    name,
+    logs: [],
+    users: new IdList(name, filledCells(first.head, columns.user)),
+    items: new IdList(name, filledCells(first.head, columns.item)),
+    calendar: new Calendar(options.dateOrder),
+    hasValues: columns.rating !== undefined,
+    hint: options.feedback === "counts" ? "counts" : valueHint(labels.rating?.name ?? ""),
+  };
+  const sizes = await Promise.all(files.map(async ({ path }) => (await stat(path)).size));
+  const task = reporter.task(
+    "Reading ratings",
+    sizes.reduce((sum, size) => sum + size),
+  );
+  let done = 0;
+  for (const [index, file] of files.entries()) {
+    const table = index === 0 ? first : await openTable(file, options, names);
+    const own = index === 0 ? columns : columnsOfPart(table, first, columns, columnOptions);
+    const value = valueReader(table, own.rating ?? own.user, logged.hint, options.decimal);
+    const onProgress = (bytes: number): void => task.update(done + bytes);
+    logged.logs.push(
+      await loadRows(table, own, { ...logged, value }, { threads: options.threads, bytes: sizes[index], onProgress }),
+    );
+    noteGuessedEncoding(table, options, reporter);
+    done += sizes[index];
+  }
+  const { ratings, reading } = assemble(logged, options, reporter);
+  task.finish();
+  return {
+    ratings,
+    reading: { ...reading, files: files.map((file) => file.name), dialect: first.dialect, columns: labels },
+  };
+}
+
+async function refuseIfEmpty(table: Table): Promise<void> {
+  for await (const batch of table.rows([])) if (batch.length > 0) return;
+  throw new Error(`${table.file.name} has a header but no rows. It needs one for each rating.`);
+}
+
+/** A later part may have its own header, in any order, or none. */
+function columnsOfPart(part: Table, first: Table, columns: Columns, options: ReadOptions): Columns {
+  const isLikeFirst =
+    part.names.length === first.names.length &&
+    part.names.every((name, column) => name === "" || name === first.names[column]);
+  if (isLikeFirst) return columns;
+  const own = part.dialect.header ? chooseColumns(part, options).columns : undefined;
+  if (own && (own.rating === undefined) === (columns.rating === undefined)) return own;
+  throw new Error(`${part.file.name} does not have the columns of ${first.file.name}. Move it away, or pass one file.`);
+}
+
+function labelsOf({ names }: Table, { user, item, rating, time }: Columns): NonNullable<Reading["columns"]> {
+  const label = (column: number): ColumnLabel => ({ position: column + 1, name: names[column] || undefined });
+  return {
+    user: label(user),
+    item: label(item),
+    rating: rating === undefined ? undefined : label(rating),
+    time: time === undefined ? undefined : label(time),
+  };
+}
