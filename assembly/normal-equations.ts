@@ -75,12 +75,12 @@ export function descendCoordinates(system: System, sweeps: i32, tolerance: f32):
     for (let d = 0; d < width; d++) {
       const before = load<f32>(at(x, d));
       const free = before + load<f32>(at(residual, d)) * load<f32>(at(system.inverse, d));
-      const after: f32 = free > 0 ? free : 0;
+      const after = max<f32>(free, 0);
       if (after === before) continue;
       store<f32>(at(x, d), after);
       addScaled(residual, rowAt(system.matrix, d, width), before - after, width);
-      if (after > largest) largest = after;
-      if (abs<f32>(after - before) > largestMove) largestMove = abs<f32>(after - before);
+      largest = max(largest, after);
+      largestMove = max(largestMove, abs(after - before));
     }
     if (largestMove <= tolerance * largest) return;
   }

@@ -11,3 +11,4 @@ export { dualLimit } from "./solve";
 export { startBlock } from "./start";
 export { initSystem, systemBytes } from "./system";
 export { variationalBlock } from "./variational";
+export { dot } from "./vector";

@@ -4,15 +4,37 @@ import type { Diagnostics } from "../evaluate/diagnostics.ts";
 import type { ModelContents } from "../pack/contents.ts";
 import type { Settings } from "./settings.ts";
 
-/** Which rows to score on. */
+/** Which rows to score on. With no seed of its own, a split uses the settings'. */
 export type Holdout =
-  { by: "file"; path: string } | { by: "random" | "time"; share: number } | { by: "folds"; folds: number };
+  | { by: "file"; path: string }
+  | { by: "random" | "time"; share: number; seed?: number }
+  | { by: "folds"; folds: number; seed?: number };
 
 export interface Scoring {
   /** The length of the lists. */
   k: number;
   /** Whether a test row of a user or item with no training rows gets the fallback, or is left out. */
   cold: "fallback" | "drop";
+}
+
+export const DEFAULT_HOLDOUT = { by: "random", share: 0.2 } satisfies Holdout;
+export const DEFAULT_SCORING: Scoring = { k: 10, cold: "fallback" };
+
+export interface TrainOptions {
+  /** Whether to score the settings on held-out rows first, as `evaluate` does. */
+  validate: boolean;
+  holdout?: Holdout;
+  scoring?: Scoring;
+  /** A folder where the engine may keep checkpoints. */
+  checkpoints?: string;
+}
+
+export interface TrialScore {
+  iterations: number;
+  score: number;
+  seconds: number;
+  /** What the engine chose for settings that were left open. */
+  chosen?: Settings;
 }
 
 export interface Trained extends Omit<ModelContents, "catalogue" | "features" | "localFiles"> {
@@ -39,8 +61,8 @@ export interface TrialGroup {
 export interface Engine {
   /** The same for the same rows, and different for others. */
   fingerprint(): Promise<string>;
-  /** With `validate`, first scores the settings as `evaluate` does by default. Then fits on every row. */
-  train(settings: Settings, options: { validate: boolean; checkpoints?: string }): Promise<Trained>;
+  /** Fits on every row. */
+  train(settings: Settings, options: TrainOptions): Promise<Trained>;
   /** One result for each fold, or just one. */
   evaluate(settings: Settings, holdout: Holdout, scoring: Scoring): Promise<Evaluated[]>;
   /** Sets the `test` rows aside, and scores on the `validation` part of the rest. Yields each score when it has it. */
@@ -48,7 +70,7 @@ export interface Engine {
     group: TrialGroup,
     holdouts: { test: Holdout; validation: Holdout },
     scoring: Scoring,
-  ): AsyncIterable<{ iterations: number; score: number; seconds: number }>;
+  ): AsyncIterable<TrialScore>;
   /** Seconds spent reading so far. */
   readonly readSeconds: number;
   /** Frees threads and scratch files. A `Trained` from this engine must be packed first. */

@@ -22,9 +22,8 @@ export const GRAM_BLOCKS = 32;
 const GRAM_BLOCK_STEP = 96;
 
 export class IalsTrainer extends Trainer {
-  #objective: IalsObjective;
+  readonly #objective: IalsObjective;
   readonly #steps: number;
-  readonly #seed: number;
 
   constructor(pool: Pool, rows: Rows, settings: IalsSettings) {
     const { rank, seed, lambda, unobservedWeight, nonnegative, steps = STEPS } = settings;
@@ -32,15 +31,7 @@ export class IalsTrainer extends Trainer {
     super(pool, rows, rank, rank, (value) => weightOf(weighting, value));
     this.#objective = { method: "ials", lambda, unobservedWeight, weighting, nonnegative };
     this.#steps = steps;
-    this.#seed = seed;
-    this.restart(settings);
-  }
-
-  /** Starts again from the same random vectors, under other settings, without loading the rows anew. */
-  restart({ lambda, unobservedWeight }: Pick<IalsSettings, "lambda" | "unobservedWeight">): void {
-    this.#objective = { ...this.#objective, lambda, unobservedWeight };
-    this.iterations = 0;
-    this.start(this.#seed, 0.1 / Math.sqrt(this.rank), this.#objective.nonnegative);
+    this.start(seed, 0.1 / Math.sqrt(rank), nonnegative);
   }
 
   halfStep(ownName: SideName, otherName: SideName): void {

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import type { Feedback } from "../../src/model/objective.ts";
 import type { Ratings } from "../ingest/tables.ts";
 
@@ -98,4 +99,22 @@ function summariseValues(values: Float32Array): ValueSummary {
 /** Whether there are stars, or yes and no, to predict. */
 export function hasRatings(rows: Rows): boolean {
   return (rows.feedback === "ratings" || rows.feedback === "binary") && summarise(rows).count > 0;
+}
+
+const fingerprints = new WeakMap<Rows, string>();
+
+export function fingerprintRows(rows: Rows): string {
+  const known = fingerprints.get(rows);
+  if (known) return known;
+  const hash = createHash("sha256").update(`${rows.feedback} ${rows.itemCount} ${rows.items.length}`);
+  for (const column of [rows.offsets, rows.items, rows.values]) hash.update(column);
+  const fingerprint = hash.digest("hex");
+  fingerprints.set(rows, fingerprint);
+  return fingerprint;
+}
+
+/** The numbers of all the users, or of an even sample of them that has about `mostRows` rows. */
+export function spreadOfUsers(rows: Rows, mostRows = Number.POSITIVE_INFINITY): Uint32Array {
+  const stride = Math.max(Math.ceil(rows.items.length / mostRows), 1);
+  return new Uint32Array(Math.ceil(userCount(rows) / stride)).map((_, index) => index * stride);
 }

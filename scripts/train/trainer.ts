@@ -71,6 +71,15 @@ export abstract class Trainer {
     return this.#state.map(([pointer, bytes]) => this.pool.kernel.bytes(pointer, bytes));
   }
 
+  checkFinite(): void {
+    for (const { vectors, rows } of [this.users, this.items]) {
+      if (Number.isFinite(this.pool.functions.dot(vectors, vectors, rows * this.width))) continue;
+      throw new Error(
+        "Training overflowed: the ratings are too large for this method. Rescale them, or raise --lambda.",
+      );
+    }
+  }
+
   protected allocateState(length: number): Pointer {
     const pointer = this.pool.kernel.allocate(length * 4);
     this.#state.push([pointer, length * 4]);
@@ -87,16 +96,7 @@ export abstract class Trainer {
   /** The first `rank` values of each row at `pointer`, times `scale`. */
   protected copyOut(side: Side, pointer: Pointer = side.vectors, scale = 1): Matrix {
     const values = this.pool.kernel.getRows(pointer, side.rows, this.rank, this.width);
-    let sum = 0;
-    for (let index = 0; index < values.length; index++) {
-      values[index] *= scale;
-      sum += values[index];
-    }
-    if (!Number.isFinite(sum)) {
-      throw new Error(
-        "Training overflowed: the ratings are too large for this method. Rescale them, or raise --lambda.",
-      );
-    }
+    if (scale !== 1) for (let index = 0; index < values.length; index++) values[index] *= scale;
     return matrixOf(values, this.rank);
   }
 

@@ -1,4 +1,6 @@
 // What a finished tuning run leaves in its folder, beside `best/`.
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
 import type { Scores } from "../../src/model/scores.ts";
 import type { Machine } from "../machine.ts";
 import type { Settings } from "../train/settings.ts";
@@ -10,6 +12,8 @@ export type Metric = "rmse" | "ndcg";
 
 export interface Trial {
   settings: Settings;
+  /** What was chosen or had a default, beside the settings of the grid. */
+  chosen?: Settings;
   /** On the validation rows; the mean where there are folds. */
   score: number;
   /** The time to train and score these settings, counting the iterations that it shares with shorter trials. */
@@ -29,4 +33,22 @@ export interface TuningSummary {
   best: { settings: Settings; score: number; test: Scores };
   seconds: number;
   machine: Machine;
+}
+
+/** One of a run's JSON files, or `undefined` if it is not there. */
+export async function readRunFile<Contents extends { format: number }>(path: string): Promise<Contents | undefined> {
+  let contents: Contents;
+  try {
+    contents = JSON.parse(await readFile(path, "utf8"));
+  } catch (cause) {
+    if (["ENOENT", "ENOTDIR"].includes((cause as NodeJS.ErrnoException).code ?? "")) return undefined;
+    throw new Error(`${path} is damaged, or is not part of a tuning run.`, { cause });
+  }
+  if (contents?.format === TUNING_FORMAT) return contents;
+  throw new Error(`${path} has format ${contents?.format}, which this version does not know. Upgrade edge-als.`);
+}
+
+/** `undefined` if the folder holds no finished tuning run. */
+export function readSummary(folder: string): Promise<TuningSummary | undefined> {
+  return readRunFile(join(folder, SUMMARY_FILE));
 }

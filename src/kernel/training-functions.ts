@@ -53,6 +53,7 @@ export interface TrainingFunctions {
   initSystem(memory: Pointer, width: number, longestRow: number): void;
   initSide(memory: Pointer, offsets: Pointer, indices: Pointer, values: Pointer, vectors: Pointer): void;
   transpose(source: Pointer, rows: number, target: Pointer, columns: number): void;
+  dot(a: Pointer, b: Pointer, width: number): number;
   dualLimit(width: number): number;
   addGram(vectors: Pointer, count: number, width: number, gram: Pointer): void;
   mirror(matrix: Pointer, width: number): void;

@@ -1,0 +1,31 @@
+import { type Command, Option } from "commander";
+import { evaluateModel } from "../evaluate/evaluate-model.ts";
+import type { Holdout } from "../train/engine.ts";
+import { describeSettings, type Settings } from "../train/settings.ts";
+import { examples } from "./flags.ts";
+import { printJson, printLines } from "./output.ts";
+import { scoreLines } from "./score-tables.ts";
+import { addScoringFlags, divisionOf, type ScoringFlags } from "./scoring-flags.ts";
+import { addTrainingFlags, type JobFlags, jobOptions, pickSettings } from "./training-flags.ts";
+
+type Flags = JobFlags & Settings & ScoringFlags & { test?: string };
+
+export function register(program: Command): void {
+  const command = program
+    .command("evaluate")
+    .description("train without some rows, and score on them beside the average and the bestsellers")
+    .argument("<ratings>", "a file, folder, zip or URL of ratings, clicks or purchases; - for standard input")
+    .addOption(new Option("--test <file>", "score on the rows of this file").conflicts(["split", "splitBy", "folds"]));
+  addTrainingFlags(addScoringFlags(command))
+    .addHelpText("after", examples("evaluate ratings.csv", "evaluate ratings.csv --folds 5 --method als-wr --rank 10"))
+    .action(async (ratings: string, flags: Flags) => {
+      const holdout: Holdout = flags.test ? { by: "file", path: flags.test } : divisionOf(flags);
+      const settings = pickSettings(flags);
+      const result = await evaluateModel({ ...jobOptions(ratings, flags), settings, holdout, scoring: flags });
+      if (flags.json) return printJson(result);
+      const used = Object.entries(result.settings).map(
+        ([name, values]) => `${name.padEnd(6)}  ${describeSettings(values)}`,
+      );
+      printLines("", ...scoreLines(result, result.spread), "", ...used);
+    });
+}

@@ -1,0 +1,44 @@
+import type { Command } from "commander";
+import { formatDuration } from "../progress.ts";
+import type { ItemOptions } from "../train/job.ts";
+import { describeSettings, type Settings } from "../train/settings.ts";
+import { type TrainResult, trainModel } from "../train/train-model.ts";
+import { examples } from "./flags.ts";
+import { formatCount, printJson, printLines } from "./output.ts";
+import { scoreLines } from "./score-tables.ts";
+import { addModelFlags, addTrainingFlags, type JobFlags, jobOptions, pickSettings } from "./training-flags.ts";
+
+type Flags = JobFlags & Settings & ItemOptions & { out: string; validate: boolean };
+
+export function register(program: Command): void {
+  const command = program
+    .command("train")
+    .description("train a recommender, score it on held-out rows, and write a model folder")
+    .argument("<ratings>", "a file, folder, zip or URL of ratings, clicks or purchases; - for standard input");
+  addModelFlags(command, "model").option("--no-validate", "fit once, holding nothing out and choosing nothing");
+  addTrainingFlags(command)
+    .addHelpText(
+      "after",
+      examples("train ratings.csv --items movies.csv", "train clicks.parquet --rank 128 --out shop"),
+    )
+    .action(async (ratings: string, flags: Flags) => {
+      const { items, features, out, validate } = flags;
+      const settings = pickSettings(flags);
+      const result = await trainModel({ ...jobOptions(ratings, flags), items, features, out, validate, settings });
+      if (flags.json) printJson(result);
+      else printLines(...summaryLines(result, out));
+    });
+}
+
+function summaryLines({ card, seconds }: TrainResult, out: string): string[] {
+  const { users, items } = card.counts;
+  const time = formatDuration(seconds.read + seconds.train + seconds.pack);
+  return [
+    ...(card.scores ? ["", ...scoreLines(card.scores), ""] : []),
+    `Wrote ${out} in ${time}: ${formatCount(users)} users and ${formatCount(items)} items, version ${card.version}.`,
+    ...(["taste", "rating"] as const).flatMap((name) => {
+      const settings = card.vectors[name]?.settings;
+      return settings ? `  ${name.padEnd(6)}  ${describeSettings(settings)}` : [];
+    }),
+  ];
+}

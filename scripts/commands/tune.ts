@@ -1,0 +1,78 @@
+import { join } from "node:path";
+import { type Command, Option } from "commander";
+import { formatDuration } from "../progress.ts";
+import type { ItemOptions } from "../train/job.ts";
+import { describeSettings } from "../train/settings.ts";
+import type { Grid } from "../tune/grid.ts";
+import { ERROR_LOG } from "../tune/journal.ts";
+import type { Metric, TuningSummary } from "../tune/summary.ts";
+import { tuneModel } from "../tune/tune-model.ts";
+import { examples } from "./flags.ts";
+import { formatTable, printJson, printLines } from "./output.ts";
+import { scoreLines } from "./score-tables.ts";
+import { addScoringFlags, divisionOf, type ScoringFlags } from "./scoring-flags.ts";
+import { addModelFlags, addTrainingFlags, type JobFlags, jobOptions, pickSettings } from "./training-flags.ts";
+
+type Flags = JobFlags &
+  ScoringFlags &
+  ItemOptions &
+  Omit<Grid, "nonnegative"> & { out: string; metric?: Metric; nonnegative?: true; tryNonnegative?: true };
+
+export function register(program: Command): void {
+  const metric = new Option("--metric <name>", "what to compare (default: rmse for a rating --method, else ndcg)");
+  const command = program
+    .command("tune")
+    .description("try a grid of settings and keep the best model; run it again to resume")
+    .argument("<ratings>", "a file, folder, zip or URL of ratings, clicks or purchases; - for standard input")
+    .addOption(metric.choices(["rmse", "ndcg"]));
+  addTrainingFlags(addScoringFlags(addModelFlags(command, "tuning")), { lists: true })
+    .addHelpText(
+      "after",
+      examples(
+        "tune ratings.csv --items movies.csv --rank 32,64,128",
+        "tune ratings.csv --method als-wr --rank 10,50 --iterations 10,50,200 --lambda 0.01,0.1",
+      ),
+    )
+    .action(async (ratings: string, flags: Flags) => {
+      const { items, features, out, k, cold } = flags;
+      const nonnegative = flags.tryNonnegative ? [false, true] : flags.nonnegative && [true];
+      const search = {
+        grid: { ...pickSettings(flags), nonnegative },
+        metric: flags.metric,
+        validation: divisionOf(flags),
+      };
+      const summary = await tuneModel({
+        ...jobOptions(ratings, flags),
+        ...search,
+        items,
+        features,
+        out,
+        scoring: { k, cold },
+      });
+      if (flags.json) printJson(summary);
+      else printLines(...summaryLines(summary, out));
+    });
+}
+
+function summaryLines({ metric, validation, trials, failures, best }: TuningSummary, out: string): string[] {
+  const ranked = trials.toSorted((a, b) => (metric === "rmse" ? a.score - b.score : b.score - a.score));
+  const table = formatTable(
+    [{ title: metric.toUpperCase(), align: "right" }, { title: "time", align: "right" }, { title: "settings" }],
+    ranked.map(({ score, seconds, settings, resumed }) => [
+      score.toFixed(4),
+      formatDuration(seconds),
+      describeSettings(settings) + (resumed ? " (resumed)" : ""),
+    ]),
+  );
+  return [
+    "",
+    `Trials, on ${validation}:`,
+    table,
+    ...(failures.length > 0 ? [`${failures.length} more failed: see ${join(out, ERROR_LOG)}.`] : []),
+    "",
+    `The best is ${describeSettings(best.settings)}.`,
+    ...scoreLines(best.test),
+    "",
+    `Wrote ${join(out, "best")}, trained on all rows.`,
+  ];
+}

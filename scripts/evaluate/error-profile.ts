@@ -1,0 +1,97 @@
+// Breaks the errors on held-out ratings down for the report, on an even sample of the users.
+import { type Rows, spreadOfUsers } from "../train/rows.ts";
+import { predictRows } from "../train/scoring.ts";
+import type { Trainer } from "../train/trainer.ts";
+import type { Diagnostics } from "./diagnostics.ts";
+import type { Split } from "./split.ts";
+
+const MOST_ROWS = 300_000;
+const MOST_LEVELS = 21;
+const BANDS = 10;
+const SAMPLE_ROWS = 12;
+/** The fewest training ratings of each group of users. */
+const ACTIVITY_STEPS = [0, 1, 3, 5, 10, 20, 50, 100, 200, 500];
+
+export interface Prediction {
+  predicted: number;
+  actual: number;
+  user: number;
+  item: number;
+}
+
+export function samplePredictions(trainer: Trainer, { train, test }: Split): Prediction[] {
+  const found: Prediction[] = [];
+  predictRows(trainer, train, test, spreadOfUsers(test, MOST_ROWS), (predicted, actual, user, item) => {
+    found.push({ predicted, actual, user, item });
+  });
+  return found;
+}
+
+/** `model` and `biases` predict the same rows. */
+export function profileErrors(
+  train: Rows,
+  ids: { userIds: string[]; itemIds: string[] },
+  model: Prediction[],
+  biases: Prediction[],
+): Pick<Diagnostics, "predictedByActual" | "errorByActivity" | "sample"> {
+  const stride = Math.ceil(model.length / SAMPLE_ROWS);
+  const sample = model
+    .filter((_, index) => index % stride === 0)
+    .map(({ user, item, actual, predicted }) => ({
+      user: ids.userIds[user],
+      item: ids.itemIds[item],
+      actual,
+      predicted,
+    }));
+  return { predictedByActual: byActual(model), errorByActivity: byActivity(train, model, biases), sample };
+}
+
+function groupBy(rows: Prediction[], keyOf: (row: Prediction) => number): [number, Prediction[]][] {
+  const groups = new Map<number, Prediction[]>();
+  for (const row of rows) {
+    const key = keyOf(row);
+    if (!groups.get(key)?.push(row)) groups.set(key, [row]);
+  }
+  return [...groups].sort(([a], [b]) => a - b);
+}
+
+function byActual(rows: Prediction[]): Diagnostics["predictedByActual"] {
+  let groups = groupBy(rows, (row) => row.actual);
+  if (groups.length > MOST_LEVELS) {
+    const least = groups[0][0];
+    const band = (groups[groups.length - 1][0] - least) / BANDS;
+    groups = groupBy(
+      rows,
+      (row) => least + (Math.min(Math.floor((row.actual - least) / band), BANDS - 1) + 0.5) * band,
+    );
+  }
+  return groups.map(([actual, group]) => {
+    const sorted = Float64Array.from(group, (row) => row.predicted).sort();
+    const [p10, p90] = [0.1, 0.9].map((share) => sorted[Math.round(share * (sorted.length - 1))]);
+    return { actual, rows: sorted.length, mean: sorted.reduce((a, b) => a + b) / sorted.length, p10, p90 };
+  });
+}
+
+function byActivity(
+  { offsets, values }: Rows,
+  model: Prediction[],
+  biases: Prediction[],
+): Diagnostics["errorByActivity"] {
+  const counts = new Map<number, number>();
+  for (const { user } of model) {
+    if (counts.has(user)) continue;
+    counts.set(user, values.subarray(offsets[user], offsets[user + 1]).filter((value) => !Number.isNaN(value)).length);
+  }
+  const countOf = ({ user }: Prediction): number => counts.get(user) ?? 0;
+  const stepOf = (row: Prediction): number => ACTIVITY_STEPS.findLastIndex((least) => least <= countOf(row));
+  const rmse = (rows: Prediction[]): number =>
+    Math.sqrt(rows.reduce((sum, row) => sum + (row.predicted - row.actual) ** 2, 0) / rows.length);
+  const baselines = groupBy(biases, stepOf);
+  return groupBy(model, stepOf).map(([step, rows], index) => ({
+    least: ACTIVITY_STEPS[step],
+    most: (ACTIVITY_STEPS[step + 1] ?? rows.reduce((most, row) => Math.max(most, countOf(row)), 0) + 1) - 1,
+    rows: rows.length,
+    rmse: rmse(rows),
+    biasesRmse: rmse(baselines[index][1]),
+  }));
+}

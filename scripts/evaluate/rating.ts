@@ -1,0 +1,41 @@
+// The errors of predicted ratings, beside those of the mean and of biases alone.
+import type { RatingScores } from "../../src/model/scores.ts";
+import type { Pool } from "../train/pool.ts";
+import { type Rows, spreadOfUsers, summarise } from "../train/rows.ts";
+import { predictRows } from "../train/scoring.ts";
+import type { Trainer } from "../train/trainer.ts";
+import { VariationalTrainer } from "../train/variational.ts";
+import type { Split } from "./split.ts";
+
+const BIAS_ITERATIONS = 12;
+
+/** Over the rows of `users` in `pairs` that have a rating. */
+export function measureErrors(
+  trainer: Trainer,
+  training: Rows,
+  pairs: Rows,
+  users: Uint32Array = spreadOfUsers(pairs),
+): Pick<RatingScores, "rmse" | "mse" | "mae"> {
+  const sums = { rows: 0, squares: 0, distances: 0 };
+  predictRows(trainer, training, pairs, users, (predicted, actual) => {
+    sums.rows++;
+    sums.squares += (predicted - actual) ** 2;
+    sums.distances += Math.abs(predicted - actual);
+  });
+  const rows = Math.max(sums.rows, 1);
+  return { rmse: Math.sqrt(sums.squares / rows), mse: sums.squares / rows, mae: sums.distances / rows };
+}
+
+/** Lends `use` a model of the mean and biases alone. It learns its own shrinkage, so it is no straw man. */
+export function withBiases<Result>(pool: Pool, train: Rows, use: (trainer: Trainer) => Result): Result {
+  return pool.kernel.scoped(() => {
+    const trainer = new VariationalTrainer(pool, train, { rank: 0, seed: 0, steps: 1 });
+    while (trainer.iterations < BIAS_ITERATIONS) trainer.iterate();
+    return use(trainer);
+  });
+}
+
+export function meanRmse({ train, test }: Split): number {
+  const { mean, deviation } = summarise(test);
+  return Math.hypot(deviation, mean - summarise(train).mean);
+}

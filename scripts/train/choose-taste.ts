@@ -1,0 +1,154 @@
+// Chooses the settings of `ials` that were left open, by a pattern search on a validation split.
+import { setImmediate } from "node:timers/promises";
+import type { WeightingKind } from "../../src/model/objective.ts";
+import { RankingTest } from "../evaluate/ranking.ts";
+import { markRandom, splitRows } from "../evaluate/split.ts";
+import type { Reporter } from "../progress.ts";
+import { seededRandom } from "../random.ts";
+import { IalsTrainer } from "./ials.ts";
+import type { TastePlan } from "./plan.ts";
+import type { Pool } from "./pool.ts";
+import { itemCounts, type Rows, rowsOfUsers, userCount } from "./rows.ts";
+import { DEFAULT_SEED, DEFAULTS, type Settings } from "./settings.ts";
+import { weightingKinds } from "./weighting.ts";
+
+const VALIDATION = { by: "random", share: 0.15 } as const;
+/** Longer lists than the product shows make the score less noisy. */
+const LIST_LENGTH = 20;
+const LEAST_USERS = 30;
+const TRIAL_ITERATIONS = 5;
+const MOST_TRIALS = 12;
+/** What choosing may cost, in final trainings. */
+const BUDGET = 4;
+/** Larger data is searched on a sample of its users that has about this many rows. */
+const MOST_ROWS = 4_000_000;
+
+/** A place in the search: powers of two away from the first guess. */
+interface Point {
+  unobserved: number;
+  shrinkage: number;
+  weighting: WeightingKind;
+}
+
+type Axis = "unobserved" | "shrinkage";
+
+/** The axes in turn, each with its stride. */
+const MOVES: (readonly [Axis, number] | "weighting")[] = [
+  ["shrinkage", 1],
+  ["unobserved", -1.5],
+  "weighting",
+  ["shrinkage", 0.5],
+  ["unobserved", -0.75],
+  ["shrinkage", 0.25],
+];
+
+/**
+ * The first guess follows from the data's shape. α₀ grows with the root of the density. λ sets the singular value
+ * below which a factor is dropped, and noise reaches 1/√users + 1/√items. Good pairs lie along a ridge on which λ
+ * falls as α₀ grows, so the search moves along the ridge and across it.
+ */
+function planner(rows: Rows, settings: Settings): (point: Point) => TastePlan {
+  const users = rows.offsets.filter((offset, user) => offset < rows.offsets[user + 1]).length;
+  const items = itemCounts(rows).filter((count) => count > 0).length;
+  const rootDensity = Math.sqrt(rows.items.length / users / items);
+  const noise = users ** -0.5 + items ** -0.5;
+  const round = (value: number): number => Number(value.toPrecision(2));
+  return ({ unobserved, shrinkage, weighting }) => {
+    const unobservedWeight = settings.unobservedWeight ?? round(1.5 * rootDensity * 2 ** unobserved);
+    const ridge = Math.min((rootDensity / unobservedWeight) ** 0.6, 10);
+    // On a handful of rows the noise would call for dropping every factor.
+    const lambda = settings.lambda ?? round(0.4 * Math.min(noise, 0.15) * ridge * 2 ** shrinkage);
+    return { ...DEFAULTS.ials, seed: DEFAULT_SEED, ...settings, method: "ials", lambda, unobservedWeight, weighting };
+  };
+}
+
+function firstPoint(rows: Rows, settings: Settings): Point {
+  return { unobserved: 0, shrinkage: 0, weighting: settings.weighting ?? weightingKinds(rows)[0] };
+}
+
+export function guessTaste(rows: Rows, settings: Settings): TastePlan {
+  return planner(rows, settings)(firstPoint(rows, settings));
+}
+
+function sampleUsers(rows: Rows, seed: number): Rows {
+  if (rows.items.length <= MOST_ROWS) return rows;
+  // Below a fifth, the items of sparse data would keep too few rows to stand for the whole.
+  const share = Math.max(MOST_ROWS / rows.items.length, Math.min((50 * rows.itemCount) / rows.items.length, 0.2));
+  const labels = markRandom(userCount(rows), share, seededRandom(seed));
+  const users = new Uint32Array(labels.length).map((_, user) => user).filter((user) => labels[user] === 0);
+  return rowsOfUsers(rows, users);
+}
+
+/** The multiplications of one iteration, over the rank. */
+function iterationCost(rows: Rows, rank: number): number {
+  return 16 * rows.items.length + 2 * rank * (userCount(rows) + rows.itemCount);
+}
+
+/** `trials` is 0 where nothing was open, or the rows or the iterations were too few to search. */
+export async function chooseTaste(
+  { pool, reporter }: { pool: Pool; reporter: Reporter },
+  rows: Rows,
+  settings: Settings,
+): Promise<{ plan: TastePlan; trials: number }> {
+  const guess = guessTaste(rows, settings);
+  const kinds = settings.weighting ? [settings.weighting] : weightingKinds(rows);
+  const isOpen = settings.lambda === undefined || settings.unobservedWeight === undefined || kinds.length > 1;
+  if (!isOpen) return { plan: guess, trials: 0 };
+
+  const { train, test } = splitRows(sampleUsers(rows, guess.seed), VALIDATION, guess.seed, 0, 1);
+  const cost = iterationCost(train, guess.rank);
+  const ranking = new RankingTest(train, test, LIST_LENGTH, Math.max((2 * cost) / train.itemCount, 1_000));
+  const iterations = Math.min(TRIAL_ITERATIONS, guess.iterations);
+  const trialCost = iterations * cost + ranking.users.length * ranking.candidates.length;
+  const affordable = Math.floor((BUDGET * guess.iterations * iterationCost(rows, guess.rank)) / trialCost);
+  const most = Math.min(affordable, MOST_TRIALS);
+  if (ranking.users.length < LEAST_USERS || most < 2) return { plan: guess, trials: 0 };
+
+  const task = reporter.task("Choosing settings for taste", most);
+  const planAt = planner(train, settings);
+  const scores = new Map<string, number>();
+  const score = async (point: Point): Promise<number> => {
+    const plan = planAt(point);
+    const key = JSON.stringify(plan);
+    if (!scores.has(key) && scores.size < most) {
+      scores.set(key, await tryPlan(new IalsTrainer(pool, train, plan), iterations, ranking));
+      task.update(scores.size);
+    }
+    return scores.get(key) ?? Number.NEGATIVE_INFINITY;
+  };
+  const best = await climb(firstPoint(rows, settings), kinds, score);
+  task.finish();
+  // The place carries over from the validation split to all the rows, where the first guess differs.
+  return { plan: planner(rows, settings)(best), trials: scores.size };
+}
+
+async function tryPlan(trainer: IalsTrainer, iterations: number, ranking: RankingTest): Promise<number> {
+  try {
+    while (trainer.iterations < iterations) {
+      trainer.iterate();
+      await setImmediate();
+    }
+    return ranking.scoreModel(trainer).ndcg;
+  } finally {
+    trainer.release();
+  }
+}
+
+async function climb(start: Point, kinds: WeightingKind[], score: (point: Point) => Promise<number>): Promise<Point> {
+  let best = start;
+  const improves = async (point: Point): Promise<boolean> => {
+    const better = (await score(best)) < (await score(point));
+    if (better) best = point;
+    return better;
+  };
+  for (const move of MOVES) {
+    if (move === "weighting") {
+      for (const weighting of kinds) await improves({ ...best, weighting });
+      continue;
+    }
+    // After a gain, the step back is a point that was already scored, and costs nothing.
+    const [axis, stride] = move;
+    for (const step of [stride, -stride]) while (await improves({ ...best, [axis]: best[axis] + step }));
+  }
+  return best;
+}

@@ -1,0 +1,131 @@
+// Opens a user's files on the chosen engine: the first step of `train`, `evaluate` and `tune`.
+import { existsSync } from "node:fs";
+import { readItemFiles } from "../ingest/item-files.ts";
+import { readRatings } from "../ingest/read-ratings.ts";
+import { type ReadOptions, type ReadResult, sameMeaning } from "../ingest/reading.ts";
+import { type RatingRow, ratingsFromRows } from "../ingest/rows.ts";
+import { openSource, type Source } from "../ingest/source.ts";
+import type { ModelContents } from "../pack/contents.ts";
+import type { Reporter } from "../progress.ts";
+import type { SparkOptions } from "../spark/submit.ts";
+import { UsageError } from "../usage-error.ts";
+import type { Engine } from "./engine.ts";
+import { localEngine } from "./local-engine.ts";
+import { Pool } from "./pool.ts";
+
+/** A file, folder, zip or URL, `-` for standard input, or the rows themselves. */
+export type RatingsInput = string | Iterable<RatingRow> | AsyncIterable<RatingRow>;
+
+export interface JobOptions {
+  ratings: RatingsInput;
+  reading?: ReadOptions;
+  threads?: number;
+  /** Trains on Spark, in place of this machine's cores. */
+  spark?: SparkOptions;
+  checkpointSeconds?: number;
+  reporter: Reporter;
+}
+
+export interface ItemOptions {
+  items?: string;
+  features?: string;
+}
+
+type ItemFiles = Pick<ModelContents, "catalogue" | "features">;
+
+export interface Job {
+  engine: Engine;
+  itemFiles(itemIds: string[]): Promise<ItemFiles>;
+}
+
+interface Needs {
+  seed?: number;
+  times?: boolean;
+  /** Left out where no model will be written. */
+  items?: ItemOptions;
+}
+
+/** Lends `use` an open job, and closes it. */
+export async function withJob<Result>(
+  options: JobOptions,
+  needs: Needs,
+  use: (job: Job) => Promise<Result>,
+): Promise<Result> {
+  const reading = { ...options.reading, seed: needs.seed, times: needs.times, threads: options.threads };
+  const job = await (options.spark ? openOnSpark : openLocally)({ ...options, reading }, needs.items);
+  try {
+    return await use(job);
+  } finally {
+    await job.engine.close();
+  }
+}
+
+async function withSource<Result>(
+  location: string | undefined,
+  reporter: Reporter,
+  use: (source: Source | undefined) => Promise<Result>,
+): Promise<Result> {
+  const source = location === undefined ? undefined : await openSource(location, reporter);
+  try {
+    return await use(source);
+  } finally {
+    await source?.close();
+  }
+}
+
+/** Every file is read now, so that a fault in the catalogue shows before the training and not after it. */
+async function openLocally(options: JobOptions, items?: ItemOptions): Promise<Job> {
+  const { ratings: input, reading = {}, reporter } = options;
+  const started = performance.now();
+  // The threads start while the files are read.
+  const pool = new Pool(options.threads);
+  try {
+    return await withSource(typeof input === "string" ? input : undefined, reporter, async (source) => {
+      const read = await readInput(source ?? (input as Exclude<RatingsInput, string>), reading, reporter);
+      const files = items && (await readItemFiles(source, { ...reading, ...items }, read.ratings.itemIds, reporter));
+      const engine = localEngine(read.ratings, {
+        pool,
+        reporter,
+        checkpointSeconds: options.checkpointSeconds,
+        readSeconds: (performance.now() - started) / 1000,
+        async readTest(path) {
+          const test = await openSource(path, reporter);
+          return (await readInput(test, sameMeaning(read.reading, reading), reporter).finally(() => test.close()))
+            .ratings;
+        },
+      });
+      return { engine, itemFiles: async () => files ?? {} };
+    });
+  } catch (error) {
+    await pool.close();
+    throw error;
+  }
+}
+
+function readInput(
+  input: Source | Exclude<RatingsInput, string>,
+  reading: ReadOptions,
+  reporter: Reporter,
+): Promise<ReadResult> {
+  const areRows = Symbol.iterator in input || Symbol.asyncIterator in input;
+  return areRows ? ratingsFromRows(input, reading, reporter) : readRatings(input, reading, reporter);
+}
+
+async function openOnSpark({ ratings, reading, spark, reporter }: JobOptions, items?: ItemOptions): Promise<Job> {
+  if (typeof ratings !== "string")
+    throw new UsageError("Spark reads its ratings from a path, not from rows in memory.");
+  const [{ sparkEngine }, { isOnCluster }] = await Promise.all([
+    import("../spark/engine.ts"),
+    import("../spark/layout.ts"),
+  ]);
+  for (const file of [items?.items, items?.features]) {
+    if (file && file !== "-" && !file.includes("://") && !existsSync(file))
+      throw new Error(`There is no file ${file}.`);
+  }
+  const local = isOnCluster(ratings) || ratings === "-" ? undefined : ratings;
+  return {
+    engine: sparkEngine(ratings, { ...reading, ...spark, reporter }),
+    itemFiles: (itemIds) =>
+      withSource(local, reporter, (source) => readItemFiles(source, { ...reading, ...items }, itemIds, reporter)),
+  };
+}

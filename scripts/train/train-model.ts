@@ -1,0 +1,52 @@
+import { resolve } from "node:path";
+import type { ModelCard } from "../../src/model/card.ts";
+import { shortfalls } from "../../src/model/scores.ts";
+import { DIAGNOSTICS_FILE } from "../evaluate/diagnostics.ts";
+import { checkOutFolder } from "../pack/out-folder.ts";
+import { packModel } from "../pack/pack.ts";
+import { removeCheckpoints } from "./checkpoint.ts";
+import type { Trained } from "./engine.ts";
+import { type ItemOptions, type Job, type JobOptions, withJob } from "./job.ts";
+import { checkSettings, type Settings } from "./settings.ts";
+
+export interface TrainJob extends JobOptions, ItemOptions {
+  out: string;
+  settings?: Settings;
+  /** False fits once, and holds nothing out. */
+  validate?: boolean;
+}
+
+export interface TrainResult {
+  version: string;
+  seconds: { read: number; train: number; pack: number };
+  card: ModelCard;
+}
+
+/** Reads the ratings, trains, and writes a model folder. Run again after being stopped, it goes on where it was. */
+export async function trainModel(options: TrainJob): Promise<TrainResult> {
+  const { out, settings = {}, validate = true, items, features, reporter } = options;
+  checkSettings(settings);
+  await checkOutFolder(out);
+  const checkpoints = `${resolve(out)}.checkpoint`;
+  const started = performance.now();
+  return withJob(options, { seed: settings.seed, items: { items, features } }, async (job) => {
+    const trained = await job.engine.train(settings, { validate, checkpoints });
+    const packing = performance.now();
+    const card = await packTrained(job, trained, out, options);
+    await removeCheckpoints(checkpoints);
+    for (const { message } of trained.scores ? shortfalls(trained.scores) : []) reporter.warn(message);
+    const read = job.engine.readSeconds;
+    const seconds = { read, train: (packing - started) / 1000 - read, pack: (performance.now() - packing) / 1000 };
+    return { version: card.version, seconds, card };
+  });
+}
+
+export async function packTrained(
+  job: Job,
+  { diagnostics, ...trained }: Trained,
+  out: string,
+  { threads, reporter }: JobOptions,
+): Promise<ModelCard> {
+  const localFiles = diagnostics && { [DIAGNOSTICS_FILE]: diagnostics };
+  return packModel({ ...trained, ...(await job.itemFiles(trained.itemIds)), localFiles }, out, { threads, reporter });
+}
