@@ -4,7 +4,7 @@ import { execFile } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { parseEnv, promisify, stripVTControlCharacters } from "node:util";
 import type { Reporter } from "../progress.ts";
-import { Api } from "./api.ts";
+import { Api, type Credentials } from "./api.ts";
 import type { Project } from "./project.ts";
 import { Store } from "./store.ts";
 import { wranglerScript } from "./toolchain.ts";
@@ -18,8 +18,7 @@ interface Binding {
 }
 
 export async function remoteStore(project: Project, reporter: Reporter): Promise<Store> {
-  const renew = (): Promise<Record<string, string>> => signIn(project);
-  const api = new Api(apiBase(project), { headers: await renew(), renew }, reporter);
+  const api = new Api(apiBase(project), await credentials(project), reporter);
   const account = `/accounts/${project.accountId ?? variable("CLOUDFLARE_ACCOUNT_ID") ?? (await onlyAccount(api))}`;
   const { bucket, namespace } = await findStorage(api, account, project);
   const { jurisdiction } = project.bucket;
@@ -34,12 +33,19 @@ export async function remoteStore(project: Project, reporter: Reporter): Promise
 function variable(name: string): string | undefined {
   const files = [".env.local", ".env"].filter((file) => existsSync(file));
   const fromFiles = files.map((file) => parseEnv(readFileSync(file, "utf8")) as Record<string, string | undefined>);
-  return [process.env, ...fromFiles].map((variables) => variables[name]).find(Boolean);
+  return [process.env, ...fromFiles].map((variables) => variables[name]?.trim()).find(Boolean);
 }
 
 function apiBase(project: Project): string {
   const fedramp = (variable("CLOUDFLARE_COMPLIANCE_REGION") ?? project.complianceRegion) === "fedramp_high";
   return variable("CLOUDFLARE_API_BASE_URL") ?? `https://api${fedramp ? ".fed" : ""}.cloudflare.com/client/v4`;
+}
+
+async function credentials(project: Project): Promise<Credentials> {
+  const token = variable("CLOUDFLARE_API_TOKEN");
+  // Wrangler prefers a global key to a token.
+  if (token && !variable("CLOUDFLARE_API_KEY")) return { headers: { Authorization: `Bearer ${token}` } };
+  return { headers: await signIn(project), renew: () => signIn(project) };
 }
 
 /** Asks wrangler, which knows every way of signing in and refreshes a login that has lapsed. */

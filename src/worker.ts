@@ -1,0 +1,28 @@
+// The package's `edge-als/worker`. It is apart from index.ts because a Worker's entry may export only handlers.
+import type { ModelBindings } from "./http/bindings.ts";
+import { liveRecommender, type Visit } from "./http/live-model.ts";
+import app from "./index.ts";
+import kernel from "./kernel/kernel.wasm";
+import type { Recommender } from "./query/recommender.ts";
+
+export type { Bindings } from "./http/bindings.ts";
+export { QueryError } from "./model/errors.ts";
+export type { Recommender };
+
+/** The whole API. Export it as a Worker, or mount it: `host.route("/recs", edgeAls)`. */
+export default app;
+
+/** For Hono's client: `hc<AppType>("https://shop.example/recs")`. */
+export type AppType = typeof app;
+
+/**
+ * The live model, for a handler of your own. It applies no access rule, and it keeps to one version, so ask for it
+ * in each request. With `visit`, pages are also kept in the data centre's cache.
+ *
+ * @example
+ * const model = await recommender(env, { request, ctx });
+ * const { results } = await model.similar("260", { limit: 5 });
+ */
+export function recommender(env: ModelBindings, visit?: Visit): Promise<Recommender> {
+  return liveRecommender(kernel, env, visit);
+}
