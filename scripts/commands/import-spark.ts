@@ -1,0 +1,37 @@
+import type { Command } from "commander";
+import { counted } from "../ingest/wording.ts";
+import { consoleReporter } from "../progress.ts";
+import { type ImportOptions, importSpark } from "../spark/import.ts";
+import { examples, numberWhere, wholeNumber } from "./flags.ts";
+import { printJson, printLines } from "./output.ts";
+import { addReadingFlags } from "./reading-flags.ts";
+
+const notNegative = numberWhere((value) => value >= 0, "a number of at least 0");
+
+export function register(program: Command): void {
+  const command = program
+    .command("import-spark")
+    .description("turn a saved Spark ALS model into a model folder, with no Java or Python")
+    .argument("<dir>", "an ALSModel or MatrixFactorizationModel, or a pipeline or tuning result that holds one")
+    .option("--out <dir>", "the model folder to write", "model")
+    .option("--user-ids <path>", "restore the users' ids from a saved StringIndexerModel, or a table of index and id")
+    .option("--item-ids <path>", "the same for the items")
+    .option("--ratings <file>", "the training rows, for histories, counts and bestsellers")
+    .option("--items <file>", "a catalogue of titles and categories")
+    .option("--features <file>", "tags or numbers that describe the items")
+    .option("--implicit", "the model had implicitPrefs, so its scores are not ratings")
+    .option("--lambda <number>", "the model's regParam, for visitors and explanations", notNegative)
+    .option("--alpha <number>", "the model's alpha, with --implicit (default: 1)", notNegative)
+    .option("--nonnegative", "the model had nonnegative")
+    .option("--threads <n>", "threads to pack with (default: every core)", wholeNumber(1, 256))
+    .option("--json", "print the model's card as one JSON object");
+  addReadingFlags(command);
+  command
+    .addHelpText("after", examples("import-spark als-model --ratings ratings.csv --items movies.csv --lambda 0.1"))
+    .action(async (folder: string, flags: ImportOptions & { json?: boolean }) => {
+      const card = await importSpark(folder, flags, consoleReporter());
+      if (flags.json) return printJson(card);
+      const size = `${counted(card.counts.users, "user")} and ${counted(card.counts.items, "item")}`;
+      printLines(`Imported ${size} into ${flags.out}, as version ${card.version}.`);
+    });
+}

@@ -1,0 +1,128 @@
+// Tells Spark where the ratings are and how to read them. Their first rows are judged here, by the usual rules.
+import { createWriteStream, existsSync } from "node:fs";
+import { writeFile } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { isMissing, isNumber, mostly } from "../ingest/cells.ts";
+import { openTable } from "../ingest/formats/open-table.ts";
+import { filledCells, type Table } from "../ingest/formats/table.ts";
+import { areNumbers } from "../ingest/ids.ts";
+import { type Columns, chooseColumns } from "../ingest/ratings/choose-columns.ts";
+import type { ReadOptions } from "../ingest/reading.ts";
+import { openSource } from "../ingest/source.ts";
+import type { Reporter } from "../progress.ts";
+import type { Session } from "./session.ts";
+
+export interface Layout {
+  paths: string[];
+  format: Table["dialect"]["format"];
+  separator?: string;
+  header: boolean;
+  multiLine: boolean;
+  names: string[];
+  columns: Columns;
+  numericIds: ("user" | "item")[];
+}
+
+export interface Located {
+  layout: Layout;
+  /** The name of the column of ratings or counts, where there is one. */
+  ratingName?: string;
+  /** Frees what was downloaded or unpacked. */
+  close(): Promise<void>;
+}
+
+export interface Context {
+  session: Session;
+  options: ReadOptions;
+  reporter: Reporter;
+}
+
+/** Whether only Spark can read a location: `s3a://…`, `hdfs://…`, a glob, or a path on the cluster's own file system. */
+export function isOnCluster(location: string): boolean {
+  return !(location === "-" || /^https?:\/\//i.test(location) || existsSync(location));
+}
+
+/** `name` tells apart the scratch files of several locations. */
+export function locate(location: string, name: string, context: Context): Promise<Located> {
+  const scratchFile = join(context.session.scratch.path, `${name}.txt`);
+  return (isOnCluster(location) ? onCluster : onThisMachine)(location, scratchFile, context);
+}
+
+async function onCluster(location: string, scratchFile: string, context: Context): Promise<Located> {
+  const { parquet, lines } = await context.session.ask<{ parquet: boolean; lines: string[] }>("head", { location });
+  await writeFile(scratchFile, `${lines.join("\n")}\n`);
+  const table = await open({ name: location, path: scratchFile }, context.options);
+  const layout = layoutOf(table, [location], context);
+  const ids = [layout.columns.user, layout.columns.item].flatMap((column) => filledCells(table.head, column));
+  if (!table.scan || ids.some((id) => id.includes("\uFFFD"))) {
+    throw new Error(`Spark cannot read ${location} as it is. Save it as Parquet, JSON Lines or plain CSV, in UTF-8.`);
+  }
+  const ratingName = table.names[layout.columns.rating ?? -1];
+  return { layout: parquet ? { ...layout, format: "parquet" } : layout, ratingName, close: async () => {} };
+}
+
+async function onThisMachine(location: string, scratchFile: string, context: Context): Promise<Located> {
+  const source = await openSource(location, context.reporter);
+  try {
+    const tables: Table[] = [];
+    for (const file of source.ratings) tables.push(await open(file, context.options));
+    const paths = tables.map(({ file }) => sparkPath(file.path));
+    let layout = layoutOf(tables[0], paths, context);
+    const ratingName = tables[0].names[layout.columns.rating ?? -1];
+    if (!tables.every((table) => isPlain(table, tables[0]))) {
+      await pipeline(jsonLines(tables, context.options), createWriteStream(scratchFile));
+      const roles = Object.entries(layout.columns).flatMap(([role, column]) => (column === undefined ? [] : [role]));
+      const columns = { ...layout.columns, ...Object.fromEntries(roles.map((role, column) => [role, column])) };
+      layout = { ...layout, paths: [sparkPath(scratchFile)], format: "json", names: roles, columns };
+    }
+    return { layout, ratingName, close: () => source.close() };
+  } catch (error) {
+    await source.close();
+    throw error;
+  }
+}
+
+function open(file: Table["file"], options: ReadOptions): Promise<Table> {
+  const { userColumn, itemColumn, ratingColumn, timeColumn } = options;
+  const named = [userColumn, itemColumn, ratingColumn, timeColumn].filter((name) => name !== undefined);
+  return openTable(file, options, named);
+}
+
+/** Spark takes every path for a glob, and one with no scheme for a path on the cluster. */
+function sparkPath(path: string): string {
+  return `file:${resolve(path).replace(/[\\*?[\]{}]/g, "\\$&")}`;
+}
+
+/** Whether Spark reads a file as we do, in the layout of the first one. It passes over names that look hidden. */
+function isPlain(table: Table, first: Table): boolean {
+  const shape = ({ dialect, names }: Table): string => JSON.stringify([dialect.format, dialect.separator, names]);
+  const hidden = /(^|\/)[._][^/]*$|:/.test(table.file.path);
+  return table.scan !== undefined && table.dialect.format !== "xlsx" && !hidden && shape(table) === shape(first);
+}
+
+/** The chosen columns alone, in a form that Spark reads. A row that cannot be trusted has no cells, and is skipped. */
+async function* jsonLines(tables: Table[], options: ReadOptions): AsyncGenerator<string> {
+  for (const table of tables) {
+    const roles = Object.entries(chooseColumns(table, options).columns).filter(([, column]) => column !== undefined);
+    const line = (cells: string[]): string =>
+      `${JSON.stringify(Object.fromEntries(roles.map(([role, column]) => [role, cells[column]])))}\n`;
+    for await (const rows of table.rows(roles.map(([, column]) => column))) {
+      yield rows.map((row) => line(row.fault ? [] : row.cells)).join("");
+    }
+  }
+}
+
+function layoutOf(table: Table, paths: string[], { options, reporter }: Context): Layout {
+  const { columns, doubts } = chooseColumns(table, options);
+  for (const doubt of doubts) reporter.notice(doubt);
+  const times = filledCells(table.head, columns.time ?? -1).filter((cell) => !isMissing(cell));
+  if (times.length > 0 && !mostly(times, (cell) => isNumber(cell) || /^\d{4}-\d\d?-\d/.test(cell))) {
+    reporter.notice(`Spark reads times as numbers or as 2024-01-31, so those of ${table.file.name} are not used.`);
+    columns.time = undefined;
+  }
+  const { format, separator, header } = table.dialect;
+  const multiLine = table.head.some((row) => row.some((cell) => cell.includes("\n")));
+  const numericIds = (["user", "item"] as const).filter((side) => areNumbers(filledCells(table.head, columns[side])));
+  return { paths, format, separator, header, multiLine, names: table.names, columns, numericIds };
+}
