@@ -22,15 +22,23 @@ export function nameOf({ id, title }: Pick<ItemFacts, "id" | "title">): string {
   return title === undefined ? `item ${id}` : `${title} [${id}]`;
 }
 
-/** Only the columns that some row has. */
-export function resultsTable(results: Row[], offset = 0): string {
+/** Only the columns that some row has. A terminal too narrow for them loses the categories, then the ends of titles. */
+export function resultsTable(results: Row[], offset = 0, width: number = process.stdout.columns || Infinity): string {
   if (results.length === 0) return "No results.";
   const rows = results.flatMap((result, index) => [{ ...result, rank: offset + index + 1 }, ...reasonRows(result)]);
+  const linesOf = (columns: typeof COLUMNS): string[] => {
+    const cells = rows.map((row) => columns.map((column) => column.cell(row) ?? ""));
+    return formatTable(columns, cells).split("\n");
+  };
   const columns = COLUMNS.filter((column) => rows.some((row) => column.cell(row)));
-  return formatTable(
-    columns,
-    rows.map((row) => columns.map((column) => column.cell(row) ?? "")),
-  );
+  const whole = linesOf(columns);
+  if (columns.every(({ title }) => title !== "title") || whole.every((line) => line.length <= width)) {
+    return whole.join("\n");
+  }
+  const clip = (line: string): string => (line.length > width ? `${[...line].slice(0, width - 1).join("")}…` : line);
+  return linesOf(columns.filter(({ title }) => title !== "categories"))
+    .map(clip)
+    .join("\n");
 }
 
 function reasonRows({ because, rest }: Row): Row[] {

@@ -1,5 +1,6 @@
 import { OpenAPIHono } from "@hono/zod-openapi";
 import type { Hono, Schema } from "hono";
+import { explorer } from "../explorer/app.ts";
 import { answerWith } from "./answer.ts";
 import type { AppEnv } from "./bindings.ts";
 import { refuseInvalid } from "./endpoint.ts";
@@ -25,8 +26,16 @@ export function createApp(kernel: WebAssembly.Module) {
     .route("/", modelRoutes(answer));
   serveDescription(app);
   refuseUnmatched(app);
+  serveExplorer(app);
   app.onError(handleError);
   return asHono(typed);
+}
+
+/** Switched off, it steps aside, so that a host may have a page of its own at the same path. */
+function serveExplorer(app: Hono<AppEnv>): void {
+  for (const { method, path, handler } of explorer.routes) {
+    app.on(method, path, (c, next) => (String(c.env.EXPLORER) === "false" ? next() : handler(c, next)));
+  }
 }
 
 /** Keeps the OpenAPI library out of the public type. */

@@ -53,12 +53,15 @@ export function endpoint<const Definition extends Endpoint>(definition: Definiti
     status,
     { description, content: { [PROBLEM_TYPE]: { schema: problem } } },
   ]);
+  const isShared = access === "anyone" && route.method === "get" && route.path.startsWith("/v1/");
   return {
     ...route,
     security: SECURITY[access],
     middleware: [crossOrigin, admit(access), ...(route.method === "post" ? [limitBody] : [])],
     responses: {
       200: { description: route.summary, content: { "application/json": { schema: answer } } },
+      ...(isShared && { 304: { description: "`If-None-Match` names the live version." } }),
+      ...(route.request?.query && { 414: { description: "The runtime refused a URL of over 16 KB, in plain text." } }),
       ...Object.fromEntries(refusals),
     },
   };

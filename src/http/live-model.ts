@@ -1,7 +1,7 @@
 // Joins the pointer in KV to the recommender over R2.
 import { QueryError } from "../model/errors.ts";
 import { POINTER_KEY, POINTER_TTL_SECONDS, parsePointer } from "../model/pointer.ts";
-import type { Usage } from "../model/remote-storage.ts";
+import type { Remote, Usage } from "../model/remote-storage.ts";
 import { Isolate } from "../query/isolate.ts";
 import type { Recommender } from "../query/recommender.ts";
 import type { ModelBindings, PointerStore } from "./bindings.ts";
@@ -31,20 +31,24 @@ export async function liveRecommender(
   kernel: WebAssembly.Module,
   env: ModelBindings,
   visit?: Visit,
-  usage: Usage = { reads: 0, bytes: 0 },
+  usage?: Usage,
 ): Promise<Recommender> {
-  const [version, cache] = await Promise.all([liveVersion(env), visit && globalThis.caches?.open(PAGE_CACHE)]);
-  return isolateOf(kernel).open(version, {
-    bucket: env.MODELS,
-    cache,
-    origin: visit ? new URL(visit.request.url).origin : "",
-    waitUntil: (work) => visit?.ctx.waitUntil(work),
-    usage,
-  });
+  const version = await liveVersion(env);
+  return isolateOf(kernel).open(version, { bucket: env.MODELS, usage, ...(await pageCacheOf(visit)) });
+}
+
+async function pageCacheOf(visit?: Visit): Promise<Partial<Remote>> {
+  if (!visit || typeof caches === "undefined") return {};
+  return {
+    // Pages can always come from R2 instead.
+    cache: await caches.open(PAGE_CACHE).catch(() => undefined),
+    origin: new URL(visit.request.url).origin,
+    waitUntil: (work) => visit.ctx.waitUntil(work),
+  };
 }
 
 async function liveVersion(env: ModelBindings): Promise<string> {
-  if (!env?.MODELS || !env.POINTER) {
+  if (!env.MODELS || !env.POINTER) {
     const remedy = "Bind an R2 bucket as MODELS and a KV namespace as POINTER; `edge-als init` shows how.";
     throw new QueryError("unavailable", `The Worker has no storage. ${remedy}`);
   }

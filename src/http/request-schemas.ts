@@ -2,7 +2,7 @@
 import { z } from "@hono/zod-openapi";
 import { VECTOR_NAMES } from "../model/card.ts";
 import { DEFAULT_LIMIT, LIMITS } from "../query/limits.ts";
-import { MAX_ID_LENGTH } from "./limits.ts";
+import { MAX_EXCLUDED_IN_URL, MAX_ID_LENGTH } from "./limits.ts";
 
 function text(most: number): z.ZodString {
   const error = `must be text of 1 to ${most} characters`;
@@ -18,8 +18,13 @@ function oneOf<const Values extends readonly string[]>(values: Values): z.ZodEnu
   return z.enum(values, { error: `must be one of ${values.join(", ")}` });
 }
 
-function listOf<Entry extends z.ZodType>(entry: Entry, most: number): z.ZodArray<Entry> {
-  return z.array(entry, { error: "must be a list" }).max(most, { error: `may have at most ${most} entries` });
+/** The length is checked first: zod would otherwise report on every entry of a list that is far too long. */
+function listOf<Entry extends z.ZodType>(entry: Entry, most: number): z.ZodType<z.output<Entry>[], z.input<Entry>[]> {
+  const checkLength = (value: z.input<Entry>[], context: z.RefinementCtx): unknown => {
+    if (Array.isArray(value) && value.length > most) context.addIssue(`may have at most ${most} entries`);
+    return value;
+  };
+  return z.preprocess(checkLength, z.array(entry, { error: "must be a list" }).max(most));
 }
 
 function record<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
@@ -34,9 +39,11 @@ const asList = (value: string | string[]): unknown => (typeof value === "string"
 
 const id = text(MAX_ID_LENGTH);
 
+const JSON_ID = `must be text of 1 to ${MAX_ID_LENGTH} characters, or a whole number below 2^53`;
+
 /** JSON rounds a larger number, which would turn it into another id. */
 const jsonId = z
-  .union([id, z.int()], { error: `must be text of 1 to ${MAX_ID_LENGTH} characters, or a whole number below 2^53` })
+  .union([id, z.int({ error: JSON_ID }).min(Number.MIN_SAFE_INTEGER).max(Number.MAX_SAFE_INTEGER)], { error: JSON_ID })
   .transform(String);
 
 const limit = whole(1, LIMITS.limit).describe(`How many results to give; ${DEFAULT_LIMIT} by default.`);
@@ -61,7 +68,7 @@ const page = {
 const filters = {
   ...page,
   minRatings: z.preprocess(asNumber, minRatings).optional(),
-  exclude: z.preprocess(asList, listOf(id, LIMITS.exclude).describe(EXCLUDE)).optional(),
+  exclude: z.preprocess(asList, listOf(id, MAX_EXCLUDED_IN_URL).describe(EXCLUDE)).optional(),
 };
 
 const itemFilters = { ...filters, category: z.preprocess(asList, category).optional() };

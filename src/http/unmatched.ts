@@ -20,7 +20,13 @@ export function refuseUnmatched(app: Hono<AppEnv>): void {
   }
 
   // A host that mounts the app keeps its own `notFound`, and may have routes of its own below /v1.
-  app.all("/v1/*", (c, next) => (c.req.routeIndex === matchedRoutes(c).length - 1 ? noSuchPath(c) : next()));
+  app.all("/v1/*", async (c, next) => {
+    if (c.req.routeIndex < matchedRoutes(c).length - 1) return next();
+    const preflight = await crossOrigin(c, async () => {
+      c.res = noSuchPath(c);
+    });
+    return preflight ?? c.res;
+  });
   app.notFound(noSuchPath);
 }
 

@@ -1,0 +1,57 @@
+import { execFile } from "node:child_process";
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { MAX_EXCLUDED_IN_URL, MAX_ID_LENGTH } from "../../src/http/limits.ts";
+import { LIMITS } from "../../src/query/limits.ts";
+import { outside, scratchFolder } from "../support/environment.ts";
+import { startWorker, type TestWorker } from "../support/worker.ts";
+import { awkwardModel, SECRETS } from "./fixture.ts";
+
+let worker: TestWorker;
+beforeAll(async () => {
+  worker = await startWorker({ model: await awkwardModel({ paged: true }), variables: SECRETS });
+});
+afterAll(() => worker.stop());
+
+test("the description states the limits and who may call", async () => {
+  const { openapi, paths, components } = await worker.json("/openapi.json");
+  expect(openapi).toBe("3.1.0");
+  const { parameters, security } = paths["/v1/users/{id}/recommendations"].get;
+  expect(security).toEqual([{ apiToken: [] }, { userToken: [] }]);
+  expect(parameters.filter((parameter: { required: boolean }) => parameter.required)).toMatchObject([
+    { name: "id", in: "path", schema: { type: "string", maxLength: MAX_ID_LENGTH } },
+  ]);
+  const schemaOf = (name: string) => parameters.find((parameter: { name: string }) => parameter.name === name).schema;
+  expect(schemaOf("offset")).toMatchObject({ type: "integer", minimum: 0, maximum: LIMITS.offset });
+  expect(schemaOf("exclude")).toMatchObject({ type: "array", maxItems: MAX_EXCLUDED_IN_URL });
+  expect(components.schemas.History.required).toEqual(["history"]);
+  expect(components.schemas.History.properties.history).toMatchObject({ type: "array", maxItems: LIMITS.history });
+  expect(components.schemas.Pairs.properties.pairs).toMatchObject({ type: "array", maxItems: LIMITS.pairs });
+});
+
+// Random ids would only ever get 404s, so most requests name an id that is both a user and an item.
+const CONFIG = `
+[dictionaries.ids]
+values = ["007", "7", "similar", "__proto__", "constructor"]
+
+[parameters]
+"path.id" = { dictionary = "ids", probability = 0.8 }
+"query.user" = { dictionary = "ids", probability = 0.5 }
+"query.item" = { dictionary = "ids", probability = 0.5 }
+`;
+
+test.skipIf(!outside.python)("Schemathesis finds no 5xx, and no answer that departs from the description", async () => {
+  const cwd = await scratchFolder();
+  await writeFile(join(cwd, "schemathesis.toml"), CONFIG);
+  const args = [
+    ...["run", `${worker.url}/openapi.json`, "--header", `Authorization: Bearer ${SECRETS.API_TOKEN}`],
+    ...["--checks", "all", "--phases", "coverage,fuzzing", "--max-examples", "15", "--seed", "1", "--no-color"],
+  ];
+  const env = { ...process.env, NO_PROXY: "127.0.0.1", no_proxy: "127.0.0.1" };
+  const run = promisify(execFile)(join(outside.python ?? "", "schemathesis"), args, { cwd, env, maxBuffer: 2 ** 26 });
+  const { code = 0, stdout } = await run.catch((failure) => failure);
+  expect(code, stdout).toBe(0);
+  expect(stdout).toMatch(/Tested: 14\b/);
+});
