@@ -1,8 +1,12 @@
 #!/usr/bin/env node
+import module from "node:module";
 import { CommanderError } from "commander";
 import { createProgram } from "./commands/program.ts";
 import { consoleReporter } from "./progress.ts";
 import { UsageError } from "./usage-error.ts";
+
+// Node 22 and later can keep compiled modules from one run to the next, which shortens start-up.
+module.enableCompileCache?.();
 
 // npm runs a script from the package's root, but relative paths start from where the user typed the command.
 if (process.env.INIT_CWD && process.env.npm_package_name === "edge-als") process.chdir(process.env.INIT_CWD);

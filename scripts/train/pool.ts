@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { availableParallelism } from "node:os";
 import { extname } from "node:path";
 import { Worker } from "node:worker_threads";
@@ -27,9 +28,12 @@ export class Pool {
   readonly kernel: Kernel;
   readonly functions: TrainingFunctions;
   readonly threads: number;
+  /** Settles when each helper is ready or has failed. Nothing needs to wait: a helper joins in when it can. */
+  readonly started: Promise<unknown>;
   readonly #board: JobBoard;
   readonly #names: string[];
   readonly #helpers: Worker[] = [];
+  #closing = false;
 
   constructor(threads: number = availableParallelism()) {
     const module = kernelModule("kernel-threads");
@@ -39,14 +43,21 @@ export class Pool {
     this.functions = this.kernel.functions<TrainingFunctions>();
     this.#names = Object.keys(this.functions);
     this.#board = new JobBoard(board, this.kernel, 0);
-    // Nothing waits for a helper to start: it joins in when it is ready.
     for (let thread = 1; thread < threads; thread++) {
       const workerData: ThreadData = { module, memory: this.kernel.memory, board, thread };
       const entry = new URL(`./thread${extname(import.meta.url)}`, import.meta.url);
       const helper = new Worker(entry, { workerData, execArgv: [] });
-      helper.unref();
       this.#helpers.push(helper);
     }
+    this.started = Promise.all(
+      this.#helpers.map((helper) =>
+        once(helper, "message").then(
+          // An idle helper does not keep the process alive, but one that is being closed must.
+          () => this.#closing || helper.unref(),
+          (error: Error) => process.emitWarning(`A training thread did not start: ${error.message}`),
+        ),
+      ),
+    );
   }
 
   allocateSystems(width: number, longestRow: number): Systems {
@@ -80,6 +91,7 @@ export class Pool {
   }
 
   async close(): Promise<void> {
+    this.#closing = true;
     await Promise.all(this.#helpers.map((helper) => helper.terminate()));
   }
 }

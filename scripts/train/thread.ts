@@ -1,5 +1,5 @@
 // The entry of a helper thread.
-import { workerData } from "node:worker_threads";
+import { parentPort, workerData } from "node:worker_threads";
 import { Kernel } from "../../src/kernel/kernel.ts";
 import { JobBoard } from "./job-board.ts";
 
@@ -11,4 +11,6 @@ export interface ThreadData {
 }
 
 const { module, memory, board, thread }: ThreadData = workerData;
-new JobBoard(board, new Kernel(module, memory), thread).serve();
+const jobs = new JobBoard(board, new Kernel(module, memory), thread);
+parentPort?.postMessage("ready");
+jobs.serve();

@@ -3,6 +3,7 @@ import { appendFile, readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { writeAtomically } from "../atomic-file.ts";
 import { describeSettings, type Settings } from "../train/settings.ts";
+import { UsageError } from "../usage-error.ts";
 import { readRunFile, type Trial, TUNING_FORMAT } from "./summary.ts";
 
 const RUN_FILE = "run.json";
@@ -24,7 +25,7 @@ export async function checkRunFolder(folder: string): Promise<void> {
     error.code === "ENOENT" ? [] : [folder],
   );
   if (names.some((name) => name !== `${RUN_FILE}.partial`)) {
-    throw new Error(`${folder} exists and is not a tuning run, so it is left alone. Choose another --out.`);
+    throw new UsageError(`${folder} exists and is not a tuning run, so it is left alone. Choose another --out.`);
   }
 }
 
