@@ -3,11 +3,12 @@
 export type DecimalMark = "point" | "comma";
 
 const NUMBER = /^[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?$/i;
-const MISSING = /^(|null|nan|na|n\/a|#n\/a|none|nil|undefined|<na>|\\n|-|\?)$/i;
+const MISSING = /^(|null|nan|na|n\/a|#n\/a|#(div\/0|ref|value|num)!|#name\?|none|nil|undefined|<na>|\\n|-|\?)$/i;
 /** Either a thousand and more, or three decimals. */
 const AMBIGUOUS = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
 const GROUPED = /^[-+]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?$/;
 const OUT_OF = /\s*(%|stars?|(\/|out of)\s*\d+(\.0)?( stars)?)$/i;
+const ACCOUNTING_NEGATIVE = /^\(([\d.,]+)\)$|^([\d.,]+)-$/;
 const YES = /^(true|yes|y|liked?|(thumbs[ _]?)?up|recommended)$/i;
 const NO = /^(false|no|n|disliked?|(thumbs[ _]?)?down|not recommended)$/i;
 
@@ -40,7 +41,12 @@ export function decimalMarkOf(cells: string[]): DecimalMark | undefined {
 
 /** A number as people write it: `4,5`, `1 200`, `4/5`, `yes`. NaN if it is none. `mark` settles `1,234` and `1.234`. */
 export function parseNumber(cell: string, mark: DecimalMark = "point"): number {
-  const text = cell.replace(/^'/, "").replace("−", "-").replace(OUT_OF, "");
+  const text = cell
+    .normalize("NFKC")
+    .replace(/^'/, "")
+    .replace("−", "-")
+    .replace(OUT_OF, "")
+    .replace(ACCOUNTING_NEGATIVE, "-$1$2");
   const grouping = GROUPED.exec(text)?.[1];
   const isDecimal = AMBIGUOUS.test(text) && grouping === (mark === "point" ? "." : ",");
   const plain = grouping && !isDecimal ? text.replaceAll(grouping, "") : text;

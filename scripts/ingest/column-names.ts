@@ -29,12 +29,12 @@ const NAME_ENDINGS = words("name title email");
 const NEEDS_ENDING = new Set(words("stock content location work mal steam app"));
 
 const RATINGS = words(`
-  rating ratings userrating myrating myscore userscore stars star starrating overall overallrating score rate
+  userrating myrating myscore userscore rating ratings stars star starrating overall overallrating score rate
   rated vote grade preference liked like isrecommended recommended votedup thumbsup
   bewertung sterne note nota valoracion calificacion puntuacion avaliacao voto valutazione оценка рейтинг 评分 評価`);
 const COUNTS = words(`
   plays playcount listencount listens count counts cnt quantity qty units purchases purchasecount clicks clickcount
-  views viewcount visits checkins frequency freq times playtimeforever playtime hoursplayed hours
+  views viewcount visits checkins frequency freq times playtimeforever playtime hoursplayed hours watchtime
   menge anzahl quantite cantidad quantidade`);
 const VALUES = words("value weight label feedback strength eventstrength confidence relevance target r y");
 const TIMES = words(`
@@ -43,7 +43,8 @@ const TIMES = words(`
 const CATALOGUE = words("id name title genre genres category categories tag tags tagid year description");
 
 /** Figures about an item or a user, which are not this user's own rating of this item. */
-const SUMMARY = /avg|average|mean|total|global|num|count|predict|imdb|critic|meta|helpful|sentiment|age|content/;
+const SUMMARY =
+  /avg|average|mean|total|global|num|count|predict|imdb|critic|meta|helpful|sentiment|^age|content|credit|risk|fraud/;
 
 /** Drops case, accents, punctuation and a type, as in `user_id:token`. */
 export function plainName(name: string): string {
@@ -98,9 +99,8 @@ const timeRank = ranking(TIMES);
 
 function valueRank(name: string): number {
   const plain = plainName(name);
-  if (RATINGS.includes(plain) || !SUMMARY.test(plain)) {
-    if (ratingRank(name) < Infinity) return ratingRank(name);
-  }
+  const endsAsRating = /(ratings?|score|stars|overall)$/.test(plain) && !SUMMARY.test(plain);
+  if ((RATINGS.includes(plain) || endsAsRating) && ratingRank(name) < Infinity) return ratingRank(name);
   // A longer name, such as `comment_count`, is as often about something else.
   if (COUNTS.includes(plain) || /^(n|num|total)(plays|clicks|views|purchases)$|quantity/.test(plain)) {
     return 1000 + Math.min(countRank(name), 999);

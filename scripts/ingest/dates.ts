@@ -1,4 +1,5 @@
 // Times, as seconds since 1970. They serve only to put rows in order.
+import { parseNumber } from "./cells.ts";
 
 export type DateOrder = "dmy" | "mdy";
 
@@ -16,7 +17,7 @@ export function isDate(cell: string): boolean {
 /** Seconds, or thousandths and so on, from 1973 to 2096; or a day written as `20240131`. */
 export function isTimestamp(cell: string): boolean {
   if (/^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\d{6})?$/.test(cell)) return true;
-  const value = Number(cell);
+  const value = parseNumber(cell);
   return [1, 1e3, 1e6, 1e9].some((unit) => value >= 1e8 * unit && value < 4e9 * unit);
 }
 
@@ -46,7 +47,7 @@ export class Calendar {
     if (!Number.isNaN(number)) return number;
     const match = NUMERIC_DATE.exec(cell);
     if (match) return this.#day(match) + secondsOfDay(match);
-    if (!isDate(cell)) return Number(cell.replace(/^(\d+),(\d+)$/, "$1.$2").replace(/[,\s]/g, ""));
+    if (!isDate(cell)) return parseNumber(cell);
     return Date.parse(/[-+]\d{4}\b.*\d{4}|:.*([-+]\d{4}|GMT|UTC|Z)/.test(cell) ? cell : `${cell} UTC`) / 1000;
   }
 

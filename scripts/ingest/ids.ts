@@ -3,10 +3,13 @@ import { isMissing, isNumber, mostly } from "./cells.ts";
 import { detached } from "./formats/text.ts";
 import { checkIdLength } from "./limits.ts";
 
-/** `1.0` is how pandas writes 1 beside an empty cell, and `1e+05` is how R writes 100000. Leading zeros stay. */
+/** pandas writes 1 as `1.0` beside an empty cell, and R writes 100000 as `1e+05`. Leading zeros stay. */
 export function plainNumber(id: string): string {
-  const power = /^(\d)e\+(0\d)$/.exec(id);
-  return power ? power[1] + "0".repeat(Number(power[2])) : id.replace(/^(-?\d+)(\.0+|,00?)$/, "$1");
+  const [, decimals = "", exponent] = /^\d(?:\.(\d+))?e\+(\d\d)$/i.exec(id) ?? [];
+  if (exponent === undefined) return id.replace(/^(-?\d+)(\.0+|,00?)$/, "$1");
+  // Spreadsheets round numbers of twelve digits and more, and those cannot be restored.
+  const isExact = Number(exponent) < 11 || decimals.length >= Number(exponent);
+  return isExact && Number.isSafeInteger(Number(id)) ? String(Number(id)) : id;
 }
 
 /** Whether ids are numbers, so that `1.0` is `1`, and `NULL` is no id. */

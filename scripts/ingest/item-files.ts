@@ -2,13 +2,13 @@ import type { Reporter } from "../progress.ts";
 import { noteMatch } from "./items/match.ts";
 import { readCatalogue } from "./read-catalogue.ts";
 import { readFeatures } from "./read-features.ts";
+import type { ReadOptions } from "./reading.ts";
 import type { Source } from "./source.ts";
 import type { Catalogue, Features } from "./tables.ts";
 
-export interface ItemFileOptions {
+export interface ItemFileOptions extends Pick<ReadOptions, "encoding" | "decimal"> {
   items?: string;
   features?: string;
-  encoding?: string;
 }
 
 export interface ItemFiles {
@@ -23,7 +23,7 @@ export async function readItemFiles(
   itemIds: string[],
   reporter: Reporter,
 ): Promise<ItemFiles> {
-  const { encoding } = options;
+  const { encoding, decimal } = options;
 
   /** A file that nobody asked for must not stop the work. */
   async function optional<Result>(
@@ -42,7 +42,7 @@ export async function readItemFiles(
     readCatalogue(location, { itemIds, links: source?.links, encoding }, reporter),
   );
   const features = await optional(options.features, source?.features, (location) =>
-    readFeatures(location, reporter, { encoding }),
+    readFeatures(location, reporter, { encoding, decimal }),
   );
   if (features) {
     const described = new Set(features.itemIds);

@@ -1,10 +1,8 @@
 // What a file may ask of this machine. Input past a limit is refused, with the limit named.
+import { MAX_ID_LENGTH } from "../../src/http/limits.ts";
 
 /** The longest line or record, in characters. */
 export const MAX_LINE = 16 * 2 ** 20;
-
-/** The longest id, in bytes of UTF-8. */
-export const MAX_ID_BYTES = 256;
 
 /** Row numbers must fit in 32 bits, with a sign. */
 export const MAX_ROWS = 2 ** 31 - 1;
@@ -28,10 +26,11 @@ export function checkLineLength(name: string, line: number, length: number): voi
   throw new Error(`Line ${line} of ${name} is longer than the limit of 16 MiB. Save the table with one row to a line.`);
 }
 
+/** A longer id could never be asked about. */
 export function checkIdLength(name: string, id: string): void {
-  if (Buffer.byteLength(id) <= MAX_ID_BYTES) return;
+  if (id.length <= MAX_ID_LENGTH) return;
   throw new Error(
-    `${name} has an id longer than the limit of ${MAX_ID_BYTES} bytes: "${id.slice(0, 30)}…". ` +
+    `${name} has an id longer than the limit of ${MAX_ID_LENGTH} characters: "${id.slice(0, 30)}…". ` +
       "Shorten the ids, or name the right columns with --user-column and --item-column.",
   );
 }

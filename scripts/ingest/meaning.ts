@@ -90,7 +90,7 @@ function looksCounted(levels: Levels, nameless = false): boolean {
 
 function zerosStandOut(levels: Levels): boolean {
   if (levels.length < 2 || levels[0][0] !== 0) return false;
-  const longerScale = levels.length > 3 || levels[levels.length - 1][0] > 2;
+  const longerScale = levels.length > 2 && levels[levels.length - 1][0] > 1;
   return longerScale && levels[0][1] > levels[1][1];
 }
 

@@ -1,4 +1,5 @@
 import { stat } from "node:fs/promises";
+import { MAX_ID_LENGTH } from "../../src/http/limits.ts";
 import type { Reporter } from "../progress.ts";
 import { plainName } from "./column-names.ts";
 import type { DataFile } from "./files/data-file.ts";
@@ -8,7 +9,6 @@ import type { Row, Table } from "./formats/table.ts";
 import { itemReader } from "./items/catalogue-item.ts";
 import { directKey, idColumns, type Key, linkedKeys } from "./items/catalogue-keys.ts";
 import { ENOUGH_MATCHED, noteMatch } from "./items/match.ts";
-import { MAX_ID_BYTES } from "./limits.ts";
 import { describeSkipped } from "./ratings/notices.ts";
 import type { SkippedRow } from "./reading.ts";
 import type { Catalogue } from "./tables.ts";
@@ -77,8 +77,9 @@ async function openParts(files: DataFile[], { encoding }: CatalogueOptions): Pro
 function betterKey(keys: Key[], matches: number[], ratedCount: number): Key | undefined {
   const most = Math.max(...matches);
   const key = keys[matches.indexOf(most)];
-  // A column of small numbers matches some ids by chance, so another column has to match well.
-  const convincing = key.through !== undefined || matches[0] === 0 || most >= ratedCount * ENOUGH_MATCHED;
+  const enough = ratedCount * ENOUGH_MATCHED;
+  // A column of small numbers matches some ids by chance, so it must match well where the first key does not.
+  const convincing = key.through !== undefined || matches[0] === 0 || (most >= enough && matches[0] < enough);
   return most > matches[0] && convincing ? key : undefined;
 }
 
@@ -95,8 +96,8 @@ async function readWith(tables: Table[], keys: Key[], rated: Set<string>, report
       fault ??
       (key === ""
         ? "no id"
-        : Buffer.byteLength(key) > MAX_ID_BYTES
-          ? `an id of over ${MAX_ID_BYTES} bytes`
+        : key.length > MAX_ID_LENGTH
+          ? `an id of over ${MAX_ID_LENGTH} characters`
           : reader.faultOf(cells));
     if (reason) return void pass.skipped.push({ file, line, reason });
     for (const id of keys[0].idsOf(key)) {

@@ -2,13 +2,14 @@ import type { Reporter } from "../progress.ts";
 import type { DataFile } from "./files/data-file.ts";
 import { withTableFiles } from "./files/find-data-set.ts";
 import { noteGuessedEncoding, openTable } from "./formats/open-table.ts";
-import { filledCells, type Table, type TableOptions } from "./formats/table.ts";
+import { filledCells, type Table } from "./formats/table.ts";
 import { IdList } from "./ids.ts";
 import { featureLayout } from "./items/feature-layout.ts";
-import { type FeatureIds, loadFeatureRows, tagNames } from "./items/feature-rows.ts";
+import { type FeatureReaders, loadFeatureRows, tagNames } from "./items/feature-rows.ts";
 import { groupByUser } from "./ratings/group.ts";
 import { describeSkipped } from "./ratings/notices.ts";
 import type { RowLog } from "./ratings/row-log.ts";
+import type { ReadOptions } from "./reading.ts";
 import type { Features } from "./tables.ts";
 import { counted } from "./wording.ts";
 
@@ -16,27 +17,28 @@ import { counted } from "./wording.ts";
 export function readFeatures(
   location: string | DataFile[],
   reporter: Reporter,
-  options: Pick<TableOptions, "encoding"> = {},
+  options: Pick<ReadOptions, "encoding" | "decimal"> = {},
 ): Promise<Features> {
   return withTableFiles(location, "features", reporter, async (files) => {
     const tables: Table[] = [];
     for (const file of files) tables.push(await openTable(file, options));
     const [{ file, head }] = tables;
     const layout = featureLayout(tables[0]);
-    const ids: FeatureIds = {
+    const shared: FeatureReaders = {
       items: new IdList(file.name, filledCells(head, layout.item)),
       names: new IdList(file.name, []),
+      decimal: options.decimal,
     };
     const logs: RowLog[] = [];
     for (const table of tables)
-      logs.push(await loadFeatureRows(table, table.dialect.header ? featureLayout(table) : layout, ids, reporter));
+      logs.push(await loadFeatureRows(table, table.dialect.header ? featureLayout(table) : layout, shared, reporter));
     noteGuessedEncoding(tables[0], options, reporter);
     checkSkipped(file.name, logs, reporter);
 
     // Features have the shape of ratings, with an item for the user and a feature for the item.
     const blocks = logs.flatMap((log) => log.blocks);
     for (const { values, length } of blocks) for (let row = 0; row < length; row++) values[row] ||= 0;
-    const grouped = groupByUser(blocks, ids.items, ids.names, layout.kind === "tags" ? "sum" : "latest", false);
+    const grouped = groupByUser(blocks, shared.items, shared.names, layout.kind === "tags" ? "sum" : "latest", false);
     const named = layout.kind === "wide" ? undefined : await tagNames(file, grouped.itemIds);
     const kind = { scores: "scored tag", tags: "tag", wide: "column" }[layout.kind];
     reporter.notice(

@@ -27,6 +27,8 @@ export interface ReadOptions extends TableOptions, ColumnOptions, MeaningOptions
   threads?: number;
   /** Whether to return each row's time. */
   times?: boolean;
+  /** Whether a file of bare pairs may stand for unrated rows of `feedback`, as a test file may. */
+  ratingsOptional?: boolean;
 }
 
 export interface ColumnLabel {
@@ -67,5 +69,5 @@ export interface ReadResult {
 /** The options that read a second file, such as a test file, whole and with the meaning that the first one had. */
 export function sameMeaning(reading: Reading, options: ReadOptions = {}): ReadOptions {
   const { feedback, zero, marker = "none", merging } = reading;
-  return { ...options, sample: undefined, feedback, zero, unrated: marker, duplicates: merging };
+  return { ...options, sample: undefined, feedback, zero, unrated: marker, duplicates: merging, ratingsOptional: true };
 }

@@ -88,24 +88,28 @@ function fitOf(rows: Row[], { isName }: HeaderOptions): number {
 }
 
 function findStart(rows: Row[], width: number, options: HeaderOptions): { first: number; isHeader: boolean } {
-  const filled = (row: Row): number => row.cells.filter((cell) => cell !== "").length;
-  const isData = (row: Row): boolean => row.cells.length === width && filled(row) > 1 && isNumber(row.cells[0]);
-  const top = rows.slice(0, MOST_TITLE_ROWS);
-  const firstData = top.findIndex(isData);
-  const above = firstData < 0 ? top : top.slice(0, firstData);
-  const names = (row: Row): number => new Set(row.cells.filter(options.isName)).size;
-  const named = above.findIndex((row) => names(row) > 1 && row.cells.length >= width - 1 && !row.cells.some(isDate));
-  if (named >= 0 && options.header !== false) return { first: named, isHeader: true };
-
-  const usual = top.map(filled).sort((a, b) => a - b)[top.length >> 1];
-  const isTitle = (row: Row): boolean =>
-    !isNumber(row.cells[0]) &&
-    (/^(#|%|\/\/)/.test(row.cells[0]) || row.cells.length < width - 1 || filled(row) < Math.max(2, usual * 0.6));
+  const top = rows.slice(0, MOST_TITLE_ROWS).map(({ cells }) => cells);
+  const filled = (cells: string[]): string[] => cells.filter((cell) => cell !== "");
+  const usual = top.map((cells) => filled(cells).length).sort((a, b) => a - b)[top.length >> 1];
+  const isTitle = (cells: string[]): boolean =>
+    !(isNumber(cells[0]) && filled(cells).length > 1) &&
+    (/^(#|%|\/\/)/.test(cells[0]) || cells.length < width - 1 || filled(cells).length < Math.max(2, usual * 0.6));
   const first = Math.max(
     0,
-    top.findIndex((row) => !isTitle(row)),
+    top.findIndex((cells) => !isTitle(cells)),
   );
-  return { first, isHeader: options.header ?? looksLikeHeader(rows[first].cells, rows.slice(first + 1), options) };
+
+  // Rows that look like data may stand above the header, such as "Exported by, Ann", but then it must be plain to see.
+  const isHeader = (cells: string[], row: number): boolean => {
+    const names = new Set(cells.filter(options.isName)).size;
+    if (names < 2 || cells.length < width - 1 || cells.some((cell) => isNumber(cell) || isDate(cell))) return false;
+    return (
+      row <= first || (names > filled(cells).length * 0.7 && !top.slice(first, row).some(([cell]) => isNumber(cell)))
+    );
+  };
+  const named = options.header === false ? -1 : top.findIndex(isHeader);
+  if (named >= 0) return { first: named, isHeader: true };
+  return { first, isHeader: options.header ?? looksLikeHeader(top[first], rows.slice(first + 1), options) };
 }
 
 function looksLikeHeader(cells: string[], rest: Row[], { isName }: HeaderOptions): boolean {

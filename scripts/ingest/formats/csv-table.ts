@@ -1,9 +1,14 @@
+import { isNumber } from "../cells.ts";
 import { sqlPath, sqlText } from "../duckdb.ts";
 import type { DataFile } from "../files/data-file.ts";
 import { findLayout, type HeaderOptions, type Layout } from "./csv-dialect.ts";
 import { RecordSplitter } from "./csv-records.ts";
 import { headOf, type Row, type Scan, type Table } from "./table.ts";
 import type { TextFile } from "./text.ts";
+
+const TOTAL = /^(grand |sub)?(totals?|sum):?$/i;
+/** How a comment, the fence of pasted Markdown, or a spreadsheet's row of totals starts. */
+export const FURNITURE = new RegExp(`^#|^\`\`\`|${TOTAL.source}`, "i");
 
 export function csvTable(file: DataFile, text: TextFile, gzip: boolean, options: HeaderOptions): Table {
   const layout = findLayout(file.name, text.head, text.complete, file.sheet ? { ...options, separator: "," } : options);
@@ -13,10 +18,13 @@ export function csvTable(file: DataFile, text: TextFile, gzip: boolean, options:
     throw new Error(`${file.name} gives each item on a line of its own, above its ratings. Put the item in every row.`);
   }
 
+  const numbered = layout.rows.length > 0 && isNumber(layout.rows[0].cells[0]);
+
   function isData(row: Row): boolean {
     const { cells, line } = row;
     if (line < firstLine || (cells[0] === "" && cells.every((cell) => cell === ""))) return false;
-    if (cells.length === 1 && cells[0].startsWith("#")) return false;
+    if (FURNITURE.test(cells[0]) && (cells.length === 1 || (TOTAL.test(cells[0]) && (numbered || cells.includes("")))))
+      return false;
     // Files that were joined together repeat their header.
     if (
       header &&
@@ -54,9 +62,7 @@ export function csvTable(file: DataFile, text: TextFile, gzip: boolean, options:
 
 function scanOf(file: DataFile, { syntax, header }: Layout, head: string, columns: number[]): Scan {
   // Where the head quotes no cell, a later quote may well be a stray one, which must not swallow the lines after it.
-  const quote = sqlText(
-    head.startsWith('"') || head.includes(`${syntax.separator}"`) || head.includes('\n"') ? '"' : "",
-  );
+  const quote = sqlText(/(^|[,;|:\t ])"[^"\n]*"([,;|:\t ]|$)/m.test(head) ? '"' : "");
   const types = Array.from({ length: syntax.width }, (_, column) => `c${column}: 'VARCHAR'`);
   const settings = [
     `delim = ${sqlText(syntax.separator)}, quote = ${quote}, escape = ${quote}, header = ${header !== undefined}`,

@@ -15,15 +15,21 @@ interface JsonRow {
 
 const MOST_COLUMNS = 5000;
 
+/** Comments, and the fence of pasted Markdown. */
+const PREFACE = /^(\s*(\/\/|#|```).*\n)*/;
+
 export function looksLikeJson(head: string): boolean {
-  return /^\s*(\{\s*(u?["']|\})|\[\s*[[{\]]|\[[^\n]*\]\n\[)/.test(head);
+  return /^\s*(\{\s*(u?["']|\})|\[\s*[[{\]]|\[[^\n]*\]\n\[)/.test(head.replace(PREFACE, ""));
 }
 
 export async function jsonTable(file: DataFile, text: TextFile, gzip: boolean): Promise<Table> {
-  const asLines = isJsonLines(text.head);
+  const preface = PREFACE.exec(text.head)?.[0].length ?? 0;
+  const body = text.head.slice(preface);
+  const asLines = isJsonLines(body);
+  const array = arrayOpening(body);
 
   async function* values(onProgress?: (bytes: number) => void): AsyncGenerator<JsonRow[]> {
-    const cut: Cutter = asLines ? lineCutter(file.name) : bracketCutter(file.name, arrayStart(text.head));
+    const cut: Cutter = asLines ? lineCutter(file.name) : bracketCutter(file.name, preface + array, array > 0);
     const parse = (chunk: string, last: boolean): JsonRow[] =>
       cut(chunk, last).flatMap(({ line, text }) => {
         const value = parseLoose(text);
@@ -80,10 +86,9 @@ function isJsonLines(head: string): boolean {
   return /^\{.+\n\{|^\[[^[{].*\]\n\[/.test(`${first}\n${second}`) && !/\[$/.test(first);
 }
 
-/** The array of rows: the document itself, or the first array of objects in a wrapper such as `{"data": [...]}`. */
-function arrayStart(head: string): number | undefined {
-  const opening = /^\s*\[|^\s*\{[^[]*"\s*:\s*\[(?=\s*\{)/.exec(head);
-  return opening ? opening[0].length - 1 : undefined;
+/** How much text opens the array of rows: `[`, a wrapper such as `{"data": [`, or none. */
+function arrayOpening(head: string): number {
+  return /^\s*\[|^\s*\{[^[]*"\s*:\s*\[(?=\s*\{)/.exec(head)?.[0].length ?? 0;
 }
 
 /** The rows of a whole table in one object, as pandas and Python write it: split, by column, or by row. */

@@ -20,14 +20,14 @@ export function lineCutter(name: string): Cutter {
       return { line, text: text.trim().replace(/,$/, "") };
     });
     checkLineLength(name, line + 1, held.length);
-    return values.filter(({ text }) => text !== "");
+    return values.filter(({ text }) => text !== "" && !/^(\/\/|#|```)/.test(text));
   };
 }
 
-/** The objects and arrays in the array that opens at `arrayStart` or, with none, those that follow one another. */
-export function bracketCutter(name: string, arrayStart?: number): Cutter {
+/** The objects and arrays that follow the first `skipped` characters, up to the end of the array that holds them. */
+export function bracketCutter(name: string, skipped: number, inArray: boolean): Cutter {
   const tokens = /"[^"\\]*(?:\\[\s\S][^"\\]*)*("?)|[{}[\]\n]/g;
-  let toSkip = arrayStart === undefined ? 0 : arrayStart + 1;
+  let toSkip = skipped;
   let held = "";
   let heldLine = 1;
   let closed = false;
@@ -55,7 +55,7 @@ export function bracketCutter(name: string, arrayStart?: number): Cutter {
     }
     held = text.slice(start);
     checkLineLength(name, heldLine, held.length);
-    if (last && !closed && (arrayStart !== undefined || held.trim() !== "")) {
+    if (last && !closed && (inArray || /[{[]/.test(held))) {
       throw new Error(`${name} ends in the middle of its JSON, after line ${heldLine}. Fetch or export it again.`);
     }
     return values;

@@ -89,8 +89,17 @@ function guessingDecoder(onLegacy: () => void): Decode {
   const legacy = fixedDecoder("windows-1252");
   const decodeLine = (line: Buffer): string => {
     if (isUtf8(line)) return line.toString();
+    // A line that is UTF-8 but for one stray byte keeps its other accents.
+    const parts = line
+      .toString("latin1")
+      .split(/([\x80-\xff]+)/)
+      .map((part) => Buffer.from(part, "latin1"));
+    const isMixed =
+      parts.filter((part) => part[0] > 127 && isUtf8(part)).length > parts.filter((part) => !isUtf8(part)).length;
     onLegacy();
-    return legacy(line, false);
+    return isMixed
+      ? parts.map((part) => (isUtf8(part) ? part.toString() : legacy(part, false))).join("")
+      : legacy(line, false);
   };
   let held: Buffer = Buffer.alloc(0);
   return (more, last) => {

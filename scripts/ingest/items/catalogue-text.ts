@@ -9,5 +9,5 @@ export function isNoValue(text: string): boolean {
 
 /** On one line, and safe to keep. */
 export function cleanText(cell: string): string {
-  return detached(cell.replace(/[\t\n\r ]+/g, " ").trim());
+  return detached(cell.replace(/ *[\t\n\r]\s*/g, " ").trim());
 }

@@ -1,7 +1,8 @@
 // Logs each shape of features file as rows of an item, a feature and a number.
 import { stat } from "node:fs/promises";
+import { MAX_ID_LENGTH } from "../../../src/http/limits.ts";
 import type { Reporter } from "../../progress.ts";
-import { isMissing, isNumber } from "../cells.ts";
+import { type DecimalMark, isMissing, isNumber } from "../cells.ts";
 import { Calendar } from "../dates.ts";
 import type { DataFile } from "../files/data-file.ts";
 import { openTable } from "../formats/open-table.ts";
@@ -14,20 +15,18 @@ import { cleanText, isNoValue } from "./catalogue-text.ts";
 import { splitList } from "./categories.ts";
 import type { FeatureLayout } from "./feature-layout.ts";
 
-export interface FeatureIds {
+export interface FeatureReaders {
   items: IdList;
   names: IdList;
+  decimal?: DecimalMark;
 }
 
 type RowReader = (cells: string[]) => [name: string, value: number][];
 
-/** Short enough to stay within the limit on ids in any script. */
-const LONGEST_NAME = 80;
-
 export async function loadFeatureRows(
   table: Table,
   layout: FeatureLayout,
-  ids: FeatureIds,
+  shared: FeatureReaders,
   reporter: Reporter,
 ): Promise<RowLog> {
   const { size } = await stat(table.file.path);
@@ -36,10 +35,10 @@ export async function loadFeatureRows(
   let log: RowLog;
   if (layout.kind === "scores") {
     const readers = {
-      users: ids.items,
-      items: ids.names,
+      users: shared.items,
+      items: shared.names,
       calendar: new Calendar(),
-      value: numberReader(table, layout.score),
+      value: numberReader(table, layout.score, shared.decimal),
     };
     log = await loadRows(table, { user: layout.item, item: layout.tag, rating: layout.score }, readers, {
       bytes: size,
@@ -47,8 +46,10 @@ export async function loadFeatureRows(
     });
   } else {
     const read =
-      layout.kind === "tags" ? tagReader(layout.tag, layout.isList) : wideReader(table, layout.numbers, layout.vectors);
-    log = await logRows(table, layout.item, read, ids, onProgress);
+      layout.kind === "tags"
+        ? tagReader(layout.tag, layout.isList)
+        : wideReader(table, layout.numbers, layout.vectors, shared.decimal);
+    log = await logRows(table, layout.item, read, shared, onProgress);
   }
   task.finish();
   return log;
@@ -58,26 +59,25 @@ async function logRows(
   table: Table,
   itemColumn: number,
   read: RowReader,
-  ids: FeatureIds,
+  shared: FeatureReaders,
   onProgress: (bytes: number) => void,
 ): Promise<RowLog> {
   const log = new RowLog(table.file.name, false);
   for await (const batch of table.rows(undefined, onProgress)) {
     for (const { line, cells, fault } of batch) {
       if (fault) log.skip(line, fault);
-      const item = ids.items.codeOf(cells[itemColumn] ?? "");
+      const item = shared.items.codeOf(cells[itemColumn] ?? "");
       for (const [name, value] of fault ? [] : read(cells))
-        log.add(line, item, ids.names.codeOf(name.slice(0, LONGEST_NAME)), value, 0);
+        log.add(line, item, shared.names.codeOf(name.slice(0, MAX_ID_LENGTH)), value, 0);
     }
   }
   return log;
 }
 
-/** Features have no scale to outgrow, and three digits after a mark are decimals, as they are in ratings. */
-function numberReader(table: Table, column: number): (cell: string) => number {
-  const read = valueReader(table, column, "ratings");
-  return (cell) =>
-    isMissing(cell) ? 0 : /^-?\d+(\.\d{1,2}|\.\d{4,})?$/.test(cell) ? checkedValue(Number(cell), "counts") : read(cell);
+/** Like counts, features have no scale to outgrow. */
+function numberReader(table: Table, column: number, decimal?: DecimalMark): (cell: string) => number {
+  const read = valueReader(table, column, "counts", decimal);
+  return (cell) => (isMissing(cell) ? 0 : read(cell));
 }
 
 /** People type the same tag in many cases. */
@@ -89,13 +89,13 @@ function tagReader(column: number, isList: boolean): RowReader {
   };
 }
 
-function wideReader(table: Table, numbers: number[], vectors: number[]): RowReader {
+function wideReader(table: Table, numbers: number[], vectors: number[], decimal?: DecimalMark): RowReader {
   const isUnique = (name: string): boolean =>
     name !== "" && table.names.indexOf(name) === table.names.lastIndexOf(name);
   const names = table.names.map((name, column) =>
-    isUnique(name) && name.length <= LONGEST_NAME ? name : `column ${column + 1}`,
+    isUnique(name) && name.length <= MAX_ID_LENGTH ? name : `column ${column + 1}`,
   );
-  const readers = numbers.map((column) => numberReader(table, column));
+  const readers = numbers.map((column) => numberReader(table, column, decimal));
   return (cells) => {
     const features = numbers.map((column, index): [string, number] => [
       names[column],

@@ -36,14 +36,18 @@ export function assemble(logged: Logged, options: ReadOptions, reporter: Reporte
   const blocks = logged.logs.flatMap((log) => log.blocks);
   const histogram: Histogram = logged.hasValues ? histogramOf(blocks) : new Map();
   const meaning = decideMeaning(histogram, logged.hint, options);
-  checkFeedback(name, meaning, histogram);
+  const isBare = histogram.size === 0 && (meaning.feedback === "ratings" || meaning.feedback === "binary");
+  if (isBare && !options.ratingsOptional) {
+    throw new Error(`${name} has no values to read as ${meaning.feedback}. Name their column with --rating-column.`);
+  }
+  if (meaning.feedback === "binary") checkBinary(name, meaning, histogram);
   noteMeaning(meaning, histogram, options, reporter);
 
   const { sample = 1, seed = 0 } = options;
   const isSampled = sample < 1 ? pairSampler(users, items, sample, seed) : undefined;
   for (const block of blocks) {
     if (dropBlanks || isSampled) filterRows(block, dropBlanks, isSampled);
-    markUnrated(block, meaning);
+    markUnrated(block, isBare ? { ...meaning, feedback: "interactions" } : meaning);
     if (calendar.needsSwap) block.times.set(block.times.subarray(0, block.length).map(dayFirst));
   }
   const { duplicates, conflicts, ...grouped } = groupByUser(
@@ -136,12 +140,9 @@ function histogramOf(blocks: Block[]): Histogram {
   return histogram;
 }
 
-function checkFeedback(name: string, { feedback, marker }: Meaning, histogram: Histogram): void {
-  if (histogram.size === 0 && (feedback === "ratings" || feedback === "binary")) {
-    throw new Error(`${name} has no ratings to read as ${feedback}. Name their column with --rating-column.`);
-  }
+function checkBinary(name: string, { marker }: Meaning, histogram: Histogram): void {
   const other = [...histogram.keys()].find((value) => value !== 0 && value !== 1 && value !== marker);
-  if (feedback === "binary" && other !== undefined) {
+  if (other !== undefined) {
     throw new Error(
       `${name} has the value ${other}, but binary feedback is only 0 and 1. Pass --feedback ratings or counts.`,
     );

@@ -1,5 +1,5 @@
 // Turns the cells of a row into numbers, in the same way whichever reader found them.
-import { type DecimalMark, decimalMarkOf, isAmbiguousNumber, parseNumber } from "../cells.ts";
+import { type DecimalMark, decimalMarkOf, isAmbiguousNumber, mostly, parseNumber } from "../cells.ts";
 import type { ValueHint } from "../column-names.ts";
 import type { Calendar } from "../dates.ts";
 import { filledCells, type Table } from "../formats/table.ts";
@@ -25,12 +25,14 @@ export function checkedValue(value: number, hint?: ValueHint): number {
 export function valueReader(table: Table, column: number, hint?: ValueHint, given?: DecimalMark): CellReaders["value"] {
   const { format, separator } = table.dialect;
   const proven = given ?? decimalMarkOf(filledCells(table.head, column));
+  const elsewhere = proven ?? markOfTable(table);
 
   /** Nobody rates in thousands, or counts in thousandths. Points are decimals, but where semicolons hint otherwise. */
   function markOf(cell: string): DecimalMark {
-    if (cell.includes(".") && (hint === "ratings" || format !== "csv" || separator !== ";")) return "point";
-    if (cell.includes(",") && hint === "ratings") return "comma";
-    if (cell.includes(",") && hint === "counts" && separator !== ";") return "point";
+    if (hint === "ratings") return cell.includes(".") ? "point" : "comma";
+    if (format === "json" || format === "parquet") return "point";
+    if (elsewhere) return elsewhere;
+    if (separator !== ";" && (cell.includes(".") || hint === "counts")) return "point";
     throw new Error(
       `${table.file.name} has the value ${quoted(cell)}, which may have three decimals or be in the thousands. ` +
         "Name the decimal mark with --decimal point or --decimal comma.",
@@ -39,7 +41,19 @@ export function valueReader(table: Table, column: number, hint?: ValueHint, give
 
   return (cell) => {
     if (cell === "") return Number.NaN;
-    if (/^\d+$/.test(cell)) return checkedValue(Number(cell), hint);
+    if (/^-?\d+(\.\d\d?|\.\d{4,})?$/.test(cell)) return checkedValue(Number(cell), hint);
     return checkedValue(parseNumber(cell, proven ?? (isAmbiguousNumber(cell) ? markOf(cell) : "point")), hint);
   };
+}
+
+const tableMarks = new WeakMap<Table, DecimalMark | undefined>();
+
+/** The mark that any column of numbers proves, such as a price beside a quantity. */
+function markOfTable(table: Table): DecimalMark | undefined {
+  if (!tableMarks.has(table)) {
+    const columns = table.names.map((_, column) => filledCells(table.head, column).slice(0, 100));
+    const numbers = columns.filter((cells) => mostly(cells, (cell) => !Number.isNaN(parseNumber(cell))));
+    tableMarks.set(table, decimalMarkOf(numbers.flat()));
+  }
+  return tableMarks.get(table);
 }

@@ -30,7 +30,10 @@ export function chooseColumns(table: Table, options: ColumnOptions): Choice {
   const flagged = flaggedColumns(table, options);
   const byFlag = Object.values(flagged);
   const contents = contentsOf(table);
-  const named = columnsByName(names.map((name, column) => (byFlag.includes(column) ? "" : name)));
+  const named = namedColumns(
+    names.map((name, column) => (byFlag.includes(column) ? "" : name)),
+    contents,
+  );
   const chosen: NamedColumns = { ...named, ...flagged };
   if (!("time" in flagged) && chosen.time !== undefined && !contents[chosen.time].canBeTime) chosen.time = undefined;
   const free = (): Content[] =>
@@ -48,11 +51,21 @@ export function chooseColumns(table: Table, options: ColumnOptions): Choice {
     return { columns: { ...columns, ...flagged }, doubts };
   }
 
-  chosen.user ??= remainingId(table, free(), "user");
-  chosen.item ??= remainingId(table, free(), "item");
+  const known = contents[chosen.user ?? chosen.item ?? 0];
+  chosen.user ??= remainingId(table, free(), known, "user");
+  chosen.item ??= remainingId(table, free(), known, "item");
   if (!("time" in flagged)) chosen.time ??= free().find(({ isDate }) => isDate)?.column;
   const doubts = "rating" in flagged ? [] : settleRating(table, free(), chosen);
   return { columns: { ...chosen, user: chosen.user, item: chosen.item }, doubts };
+}
+
+/** A `note` or a `rating` may hold words, such as "PG-13", beside the column that is meant. */
+function namedColumns(names: string[], contents: Content[]): NamedColumns {
+  const named = columnsByName(names);
+  if (named.rating === undefined || contents[named.rating].canBeValue) return named;
+  const { rating } = columnsByName(names.map((name, column) => (contents[column].canBeValue ? name : "")));
+  // With no other candidate, a column that is plainly the rating stays, and its rows stop the reading.
+  return { ...named, rating: rating ?? (/rating|score|stars/i.test(names[named.rating]) ? named.rating : undefined) };
 }
 
 /** Has a key for each flag that was given, even where that says `none`. */
@@ -85,11 +98,14 @@ function findColumn({ names, file, dialect }: Table, wanted: string, flag: strin
 }
 
 /** With one side named, the other is the only column left that can be an id. */
-function remainingId({ names, file }: Table, free: Content[], role: "user" | "item"): number {
+function remainingId({ names, file }: Table, free: Content[], known: Content, role: "user" | "item"): number {
   const possible = free.filter(({ column, canBeId }) => canBeId && !OTHER_ID.test(plainName(names[column])));
   const ids = possible.filter(({ column, isRowNumber }) => plainName(names[column]).endsWith("id") && !isRowNumber);
-  const others = possible.filter(({ column }) => !/genre|year|price|descr/.test(plainName(names[column])));
-  const candidates = ids.length > 0 ? ids : others;
+  const others = possible.filter(({ column }) => !/genre|year|price/.test(plainName(names[column])));
+  // In a list of items or of users, the named id never repeats.
+  const isList = known.distinct === known.cells.length;
+  const candidates =
+    ids.length > 0 ? ids.filter((id) => !isList || id.distinct < id.cells.length) : isList ? [] : others;
   if (candidates.length === 1) return candidates[0].column;
   throw new Error(
     `Cannot tell which column of ${file.name} holds the ${role}: it has ${listed(names)}. ` +

@@ -22,6 +22,7 @@ export interface Content {
 
 /** A headerless table of more numbers than this is a matrix, not a list of ratings. */
 const MOST_NUMBER_COLUMNS = 8;
+const LARGEST_USUAL_COUNT = 5000;
 const ASIN = /^(B0[0-9A-Z]{8}|\d{9}[\dX])$/;
 const AMAZON_USER = /^A[0-9A-Z]{8,}$/;
 
@@ -66,7 +67,7 @@ export function columnsByContent(
   const ratingIsOpen = !ratingIsSettled && chosen.rating === undefined;
   const refuse = (why: string): never => {
     throw new Error(
-      `${name} ${why}. If it has a row for each user and item, give --user-column, --item-column and --rating-column a name or a position.`,
+      `${name} ${why}. If it has a row for each user and item, give --user-column, --item-column and --rating-column a name or a position (the last may be none).`,
     );
   };
   if (ratingIsOpen && free.filter(({ canBeValue }) => canBeValue).length > MOST_NUMBER_COLUMNS) {
@@ -91,6 +92,10 @@ export function columnsByContent(
   const rating = ratingIsOpen ? (early ?? values.find(({ isScale }) => isScale) ?? values[0]) : undefined;
   if (ids.length === 2 && !rating && ratingIsOpen && isCatalogue(ids))
     refuse("looks like a catalogue of items, not like ratings");
+
+  if (rating && mostly(rating.cells, (cell) => parseNumber(cell) > LARGEST_USUAL_COUNT)) {
+    refuse(`has large numbers in column ${rating.column + 1}, which may be counts or more ids`);
+  }
 
   const user = chosen.user ?? ids[0].column;
   const item = chosen.item ?? ids[ids.length - 1].column;

@@ -52,9 +52,15 @@ function describeFeedback({ feedback, zero, marker }: Meaning, histogram: Histog
 
 export function noteOddIds(
   name: string,
-  { userIds, itemIds }: Pick<Ratings, "userIds" | "itemIds">,
+  { userIds, itemIds, items }: Omit<Ratings, "feedback">,
   reporter: Reporter,
 ): void {
+  if (items.length > 20 && (userIds.length === items.length || itemIds.length === items.length)) {
+    reporter.warn(
+      `Each ${userIds.length === items.length ? "user" : "item"} in ${name} has only one row, so there is little to learn. ` +
+        "Check that the right columns were read; --user-column and --item-column name others.",
+    );
+  }
   const isRounded = (id: string): boolean => /^\d[.,]\d+E\+\d\d$/i.test(id);
   const rounded = userIds.find(isRounded) ?? itemIds.find(isRounded);
   if (rounded === undefined) return;

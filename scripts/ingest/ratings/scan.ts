@@ -1,6 +1,7 @@
 // The fast way through a regular file: DuckDB parses it on every core, and hands over whole columns.
 import type { DuckDBDataChunk } from "@duckdb/node-api";
 import { streamChunks, withDuckDb } from "../duckdb.ts";
+import { FURNITURE } from "../formats/csv-table.ts";
 import type { Scan, Table } from "../formats/table.ts";
 import { NO_ID } from "../ids.ts";
 import type { CellReaders } from "./cell-readers.ts";
@@ -73,7 +74,8 @@ function chunkReader(
     new VectorMemo((raw) => {
       const cell = raw.trim();
       const isHeaderAgain = cell !== "" && column !== undefined && cell === table.names[column];
-      if (isSeparated && (isHeaderAgain || /["\n\r]|^#/.test(cell))) throw new Error("The file is irregular.");
+      if (isSeparated && (isHeaderAgain || /["\n\r]/.test(cell) || (column === 0 && FURNITURE.test(cell))))
+        throw new Error("The file is irregular.");
       return read(cell);
     }, most);
   const userMemo = memo((cell) => readers.users.codeOf(cell), columns.user);
