@@ -1,0 +1,78 @@
+import type { ModelCard, VectorName } from "../../../model/card.ts";
+import type { ItemDetails, ItemResult, List, UserResult } from "../../../query/answers.ts";
+import { itemName, LIKENESS, rowNoun } from "../../wording.ts";
+import { about, ask } from "../api.ts";
+import { categoryFilter, columns, tabs, toolbar } from "../controls.ts";
+import { type Child, element } from "../dom.ts";
+import { activity, itemRow, list, meter, userRows } from "../lists.ts";
+import { box, notice, panel } from "../panel.ts";
+import { privately } from "../private-view.ts";
+import { choicesOf } from "../rating-control.ts";
+import { field, href } from "../route.ts";
+import { page, type View } from "../view.ts";
+import { visitorHref, without } from "../visitor-history.ts";
+
+export async function itemView(card: ModelCard, id: string): Promise<View> {
+  const { body: item } = await ask<ItemDetails>(about("items", id));
+  const aboutUsers = field("view") === "top-users";
+  const choice = tabs("About this item", [
+    { label: "Similar items", href: href({ item: id }), current: !aboutUsers },
+    { label: "Top users", href: href({ item: id, view: "top-users" }), current: aboutUsers },
+  ]);
+  const lists = await (aboutUsers ? privately(() => topUsers(card, item)) : similarItems(card, item));
+  const controls = toolbar(choice, !aboutUsers && categoryFilter(card));
+  return page("Item", itemName(item), introduction(card, item), controls, lists, details(item));
+}
+
+function introduction(card: ModelCard, item: ItemDetails): Child {
+  const liked = visitorHref([...without(item.id), { item: item.id, rating: choicesOf(card).at(-1)?.rating }]);
+  const facts = [item.title ? `id ${item.id}` : [], activity(card, item)].flat().join(" · ");
+  return element(
+    "div",
+    { class: "chips" },
+    item.categories?.map((category) => element("a", { class: "chip", href: href({ category }) }, category)),
+    facts && element("span", { class: "soft" }, facts),
+    item.vectors.length > 0 && element("a", { href: liked }, "Like it as a visitor"),
+  );
+}
+
+function details(item: ItemDetails): Child {
+  const pairs = Object.entries(item.details).map(([name, value]) =>
+    element("div", {}, element("dt", {}, name), element("dd", { dir: "auto" }, value)),
+  );
+  return pairs.length > 0 && box({ title: "In the catalogue" }, element("dl", { class: "statements spread" }, pairs));
+}
+
+function missing(card: ModelCard, by: VectorName): Child {
+  const cause = by === "content" ? "no categories or features" : `no ${rowNoun(card.feedback)}s yet`;
+  return notice(`This item has ${cause}, so it has no ${by} vector.`);
+}
+
+async function similarItems(card: ModelCard, { id, vectors }: ItemDetails): Promise<Child> {
+  const panels = card.by.map((by) => {
+    const heading = { title: `Similar by ${by}`, note: `${LIKENESS[by]}, by cosine`, by };
+    if (!vectors.includes(by)) return box(heading, missing(card, by));
+    const call = about("items", id, "/similar", { by, category: field("category") });
+    return panel<List<ItemResult>>(heading, call, ({ results }) =>
+      list(
+        results.map((item) => itemRow(card, item, meter(item.score, 1))),
+        "No other item qualifies.",
+      ),
+    );
+  });
+  return columns(await Promise.all(panels));
+}
+
+async function topUsers(card: ModelCard, { id, vectors }: ItemDetails): Promise<Child> {
+  const notes = { taste: "The likeliest to choose it", rating: "Who would rate it highest" };
+  const panels = card.by
+    .filter((by) => by !== "content")
+    .map((by) => {
+      const heading = { title: `Top users by ${by}`, note: notes[by], by };
+      if (!vectors.includes(by)) return box(heading, missing(card, by));
+      return panel<List<UserResult>>(heading, about("items", id, "/top-users", { by }), ({ results }) =>
+        list(userRows(card, results, results[0]?.score), "No user qualifies."),
+      );
+    });
+  return columns(await Promise.all(panels));
+}

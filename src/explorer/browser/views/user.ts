@@ -1,0 +1,94 @@
+import type { ModelCard, VectorName } from "../../../model/card.ts";
+import type { ItemResult, List, Recommendation, UserRatings, UserResult } from "../../../query/answers.ts";
+import { LIMITS } from "../../../query/limits.ts";
+import { amount, hasRatings, itemName, rowNoun, whole } from "../../wording.ts";
+import { about, ask } from "../api.ts";
+import { categoryFilter, columns, idForm, tabs, toolbar } from "../controls.ts";
+import { type Child, element } from "../dom.ts";
+import { itemRow, list, recommendationRows, userRows } from "../lists.ts";
+import { box, notice, panel } from "../panel.ts";
+import { privately } from "../private-view.ts";
+import { field, href, hrefWith } from "../route.ts";
+import { lead, page, type View } from "../view.ts";
+
+const HISTORY_PAGE = 15;
+
+export async function usersView(card: ModelCard): Promise<View> {
+  const form = box({ title: "Open a user", note: "By the id that the ratings file uses" }, idForm("user"));
+  const introduction = lead("See a user's history beside what they are offered, and the reasons for it.");
+  return page("Users", "Whose list?", introduction, columns(form, await privately(() => someUsers(card))));
+}
+
+/** No route lists users, so the bestseller's top users stand in. */
+async function someUsers(card: ModelCard): Promise<Child> {
+  if (card.counts.ratings === undefined) return undefined;
+  const [item] = (await ask<List<ItemResult>>({ path: "/v1/popular", query: { limit: 1 } })).body.results;
+  const heading = { title: "Some to start with", note: `The top users of ${itemName(item)}` };
+  return panel<List<UserResult>>(heading, about("items", item.id, "/top-users"), ({ results }) =>
+    list(userRows(card, results, results[0]?.score), "No user qualifies."),
+  );
+}
+
+export async function userView(card: ModelCard, id: string): Promise<View> {
+  const neighbours = field("view") === "similar";
+  const choice = tabs("About this user", [
+    { label: "Recommendations", href: href({ user: id }), current: !neighbours },
+    { label: "Similar users", href: href({ user: id, view: "similar" }), current: neighbours },
+  ]);
+  // A content profile is made from the history.
+  const usable = card.by.filter((by) => by !== "content" || (!neighbours && card.counts.ratings !== undefined));
+  const by = usable.find((name) => name === field("by")) ?? usable[0];
+  const vectors = usable.map((name) => ({ label: `By ${name}`, href: hrefWith({ by: name }), current: name === by }));
+  const controls = toolbar(choice, usable.length > 1 && tabs("Vectors", vectors), !neighbours && categoryFilter(card));
+  const lists = await privately(async () =>
+    columns(await Promise.all([(neighbours ? similarUsers : recommendations)(card, id, by), history(card, id)])),
+  );
+  return page("User", `User ${id}`, undefined, controls, lists);
+}
+
+async function history(card: ModelCard, id: string): Promise<Child> {
+  if (card.counts.ratings === undefined) {
+    const remedy = ["Import it again with ", element("code", {}, "--ratings"), " to see them."];
+    return box({ title: "History", by: "none" }, notice("This model was imported without its histories. ", remedy));
+  }
+  const offset = Math.min(Math.max(Number.parseInt(field("offset") ?? "", 10) || 0, 0), LIMITS.offset);
+  const heading = { title: "History", note: "What they chose, their favourites first", by: "none" };
+  const call = about("users", id, "/ratings", { limit: HISTORY_PAGE, offset: offset || undefined });
+  return panel<UserRatings>(heading, call, ({ results, total }) => {
+    const own = (rating: number): string => (hasRatings(card.feedback) ? `★ ${rating}` : `× ${whole(rating)}`);
+    const rows = results.map((item) => itemRow(card, item, item.rating !== undefined && own(item.rating)));
+    const empty = total === 0 ? "The model does not know this user." : "The history ends before here.";
+    return [list(rows, empty, offset + 1), total > 0 && pager(offset, amount(total, rowNoun(card.feedback)), total)];
+  });
+}
+
+function pager(offset: number, summary: string, total: number): Child {
+  const step = (label: string, to: number): Child =>
+    element("a", { id: label, href: hrefWith({ offset: Math.max(to, 0) || undefined }) }, label);
+  const next = offset + HISTORY_PAGE;
+  return element(
+    "p",
+    { class: "pager" },
+    element("span", { class: "soft" }, `${summary} in all`),
+    offset > 0 && step("Previous", offset - HISTORY_PAGE),
+    next < total && next <= LIMITS.offset && step("Next", next),
+  );
+}
+
+function recommendations(card: ModelCard, id: string, by: VectorName): Promise<Child> {
+  const counted = card.counts.ratings !== undefined;
+  const explain = counted && (by === "content" || card.vectors[by]?.objective) ? "true" : undefined;
+  const note = counted ? "The best that they have not seen" : "The best for them, seen or not";
+  const call = about("users", id, "/recommendations", { by, explain, category: field("category") });
+  return panel<List<Recommendation>>({ title: "Recommendations", note, by }, call, (answer) => [
+    answer.by === "popular" && notice("With nothing to go on, the model offers the bestsellers."),
+    list(recommendationRows(card, answer.by, answer.results), "No item is left to offer."),
+  ]);
+}
+
+function similarUsers(card: ModelCard, id: string, by: VectorName): Promise<Child> {
+  const heading = { title: "Similar users", note: `The nearest in ${by}, by cosine`, by };
+  return panel<List<UserResult>>(heading, about("users", id, "/similar", { by }), ({ results }) =>
+    list(userRows(card, results, 1), "No user is like this one."),
+  );
+}

@@ -1,0 +1,129 @@
+import type { ModelCard } from "../../../model/card.ts";
+import type { HistoryEvent, ItemFacts, VisitorList } from "../../../query/answers.ts";
+import { amount, itemName } from "../../wording.ts";
+import { about, ask } from "../api.ts";
+import { columns } from "../controls.ts";
+import { type Child, element, fill, latestIn } from "../dom.ts";
+import { list, recommendationRows } from "../lists.ts";
+import { box, failure, notice, receipt } from "../panel.ts";
+import { choicesOf, ratingControl } from "../rating-control.ts";
+import { lead, page, type View } from "../view.ts";
+import { readVisitor, visitorHref, without } from "../visitor-history.ts";
+import { picker } from "./picker.ts";
+
+const TITLE = "Rate a few, get a list";
+
+/** Kept between views, since a URL holds only ids. */
+const names = new Map<string, string>();
+
+export async function visitorView(card: ModelCard): Promise<View> {
+  const by = card.by.find((name) => name === "content" || card.vectors[name]?.objective);
+  if (!by) return page("Visitor", TITLE, undefined, unsolvable());
+
+  const chosen = element("div", { class: "chips chosen" });
+  const status = element("p", { class: "status", role: "status" });
+  const answer = element("div", { class: "answer" });
+  const show = latestIn(answer);
+  let events = readVisitor();
+  let earlier: string[] | undefined;
+
+  async function update(): Promise<void> {
+    const asked = events;
+    const loading = loadList(card, by === card.by[0] ? undefined : by, asked, earlier);
+    if (!(await show(loading.then(({ content }) => content)))) return;
+    const { top, ids } = await loading;
+    earlier = ids;
+    status.textContent = top && asked.length > 0 ? `Top of your list: ${top}` : "";
+    fill(chosen, asked.length > 0 ? [asked.map(chip), clear] : element("span", { class: "soft" }, "None yet."));
+  }
+
+  /** Each change is a step of the browser's history, so Back takes it back. */
+  function change(changed: HistoryEvent[]): void {
+    history.pushState(null, "", visitorHref(changed));
+    events = readVisitor();
+    update();
+  }
+
+  function remove(remaining: HistoryEvent[]): void {
+    change(remaining);
+    offered.refresh();
+    ratings.focus();
+  }
+
+  function chip({ item, rating }: HistoryEvent): Child {
+    const name = names.get(item) ?? `Item ${item}`;
+    const button = element("button", { "aria-label": `Remove ${name}`, click: () => remove(without(item)) }, "×");
+    const value = rating !== undefined && element("b", {}, `★ ${rating}`);
+    return element("span", { class: "chip" }, element("bdi", {}, name), value, button);
+  }
+
+  function control(item: ItemFacts): Child {
+    names.set(item.id, itemName(item));
+    const given = events.find((event) => event.item === item.id);
+    return ratingControl(card, item, given, (event) => change([...without(item.id), ...(event ? [event] : [])]));
+  }
+
+  const clear = element("button", { click: () => remove([]) }, "Start again");
+  const rates = choicesOf(card).length > 1;
+  const ratings = box({ title: rates ? "Your ratings" : "Your likes", by: "none" }, chosen);
+  ratings.tabIndex = -1;
+  const [offered] = await Promise.all([picker(card, control), update()]);
+  const picking = box({ title: rates ? "Rate what you know" : "Pick what you like", by: "none" }, offered.content);
+  const yours = box({ title: "Your list", note: "Solved afresh in the Worker after each change", by }, answer);
+  const introduction = lead("The model has never met you. It needs no training to answer, and it stores nothing.");
+  const panels = columns(element("div", { class: "stack" }, picking, ratings), yours);
+  return page("Visitor", TITLE, introduction, panels, status);
+}
+
+interface Loaded {
+  content: Child;
+  ids?: string[];
+  top?: string;
+}
+
+async function loadList(
+  card: ModelCard,
+  by: string | undefined,
+  events: HistoryEvent[],
+  earlier: string[] | undefined,
+): Promise<Loaded> {
+  if (events.length === 0 && card.counts.ratings === undefined) return { content: notice("Rate an item to begin.") };
+  const call = { path: "/v1/recommendations", body: { history: events, by, explain: true } };
+  try {
+    const reply = await ask<VisitorList>(call);
+    const { results, unknown } = reply.body;
+    await learnNames(card, events, unknown);
+    const rows = recommendationRows(card, reply.body.by, results).map((row, place) => ({
+      ...row,
+      name: [row.name, earlier && movement(earlier.indexOf(results[place].id), place)],
+    }));
+    const content = [
+      reply.body.by === "popular" && notice("Until you like something, these are the bestsellers."),
+      unknown.length > 0 && notice(`Skipped ${amount(unknown.length, "unknown item")}: ${unknown.join(", ")}.`),
+      list(rows, "No item is left to offer."),
+      receipt(call, reply),
+    ];
+    return { content, ids: results.map(({ id }) => id), top: results[0] && itemName(results[0]) };
+  } catch (error) {
+    return { content: failure(error) };
+  }
+}
+
+async function learnNames(card: ModelCard, events: HistoryEvent[], unknown: string[]): Promise<void> {
+  const nameless = events.filter(({ item }) => card.counts.titles > 0 && !names.has(item) && !unknown.includes(item));
+  const learn = async ({ item }: HistoryEvent): Promise<void> =>
+    void names.set(item, itemName((await ask<ItemFacts>(about("items", item))).body));
+  // An item whose title does not come goes by its id.
+  await Promise.allSettled(nameless.map(learn));
+}
+
+function movement(from: number, to: number): Child {
+  if (from < 0) return element("span", { class: "move new" }, "new");
+  return from !== to && element("span", { class: "move" }, from > to ? `↑ ${from - to}` : `↓ ${to - from}`);
+}
+
+function unsolvable(): Child {
+  const heading = { title: "This model cannot answer visitors", note: "It does not record how it was trained." };
+  const remedy = notice("Import it again with ", element("code", {}, "--lambda"), " set to Spark's regParam.");
+  return element("div", { class: "narrow" }, box(heading, remedy));
+}

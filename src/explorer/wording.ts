@@ -1,0 +1,36 @@
+// Words and numbers that the explorer and the report share.
+import type { VectorName } from "../model/card.ts";
+import type { Feedback } from "../model/objective.ts";
+import type { ItemFacts } from "../query/answers.ts";
+
+export const LIKENESS: Record<VectorName, string> = {
+  taste: "Chosen by the same people",
+  rating: "Rated alike by the same people",
+  content: "Alike in their categories or features",
+};
+
+export function hasRatings(feedback: Feedback): boolean {
+  return feedback === "ratings" || feedback === "binary";
+}
+
+/** What one row of the data is called. */
+export function rowNoun(feedback: Feedback): string {
+  return hasRatings(feedback) ? "rating" : "interaction";
+}
+
+export function whole(count: number): string {
+  return count.toLocaleString("en-US");
+}
+
+/** `amount(1200, "user")` is "1,200 users". */
+export function amount(count: number, noun: string): string {
+  return `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function itemName({ id, title }: ItemFacts): string {
+  return title ?? `Item ${id}`;
+}
+
+export function capitalised(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
