@@ -7,8 +7,8 @@ import { parseArgs } from "node:util";
 import { formatCount, formatTable, printLines } from "../scripts/commands/output.ts";
 import { createScratch } from "../scripts/ingest/scratch.ts";
 import { describeMachine } from "../scripts/machine.ts";
-import { generateRatings, SHAPES, type Shape, writeCsv } from "./generate.ts";
-import { writeReviews } from "./read/files.ts";
+import { generateRatings, SHAPES, type Shape } from "./generate.ts";
+import { writeReviews, writeTimedCsv } from "./read/files.ts";
 import type { Measurement, Reader } from "./read/measure.ts";
 
 const { values: flags, positionals } = parseArgs({
@@ -35,7 +35,7 @@ function generated(shape: Shape, textLength?: number): string {
   if (existsSync(path)) return path;
   const rows = generateRatings({ users, items, ratings });
   if (textLength) writeReviews(rows, path, textLength);
-  else writeCsv(rows, path);
+  else writeTimedCsv(rows, path);
   return path;
 }
 

@@ -6,6 +6,22 @@ import { seededRandom } from "../../scripts/random.ts";
 
 const WORDS = 'the book was a slow start but I loved it, "really" and could not put down café story\n'.split(" ");
 
+/** CSV in the shape of MovieLens's: half stars, and a timestamp. */
+export function writeTimedCsv({ userIds, itemIds, offsets, items, values }: Ratings, path: string): void {
+  const random = seededRandom(1);
+  const file = openSync(path, "w");
+  writeSync(file, "userId,itemId,rating,timestamp\n");
+  for (const [user, id] of userIds.entries()) {
+    let lines = "";
+    for (let row = offsets[user]; row < offsets[user + 1]; row++) {
+      const stars = (values[row] - (random() < 0.3 ? 0.5 : 0)).toFixed(1);
+      lines += `${id},${itemIds[items[row]]},${stars},${Math.floor(8e8 + random() * 8e8)}\n`;
+    }
+    writeSync(file, lines);
+  }
+  closeSync(file);
+}
+
 /** JSON Lines in the shape of Goodreads' reviews: long user ids, a worded date, and `textLength` characters of review. */
 export function writeReviews(
   { userIds, itemIds, offsets, items, values }: Ratings,

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import type { ReadOptions } from "../ingest/reading.ts";
 import { numberWhere, type Parser } from "./flags.ts";
 
-export type ReadingFlags = Omit<ReadOptions, "seed" | "threads" | "times" | "ratingsOptional">;
+export type ReadingFlags = Omit<ReadOptions, "seed" | "threads" | "times">;
 
 const SEPARATOR_NAMES = new Map([
   ["tab", "\t"],

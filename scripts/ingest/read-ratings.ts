@@ -81,7 +81,7 @@ function columnsOfPart(part: Table, first: Table, columns: Columns, options: Rea
   throw new Error(`${part.file.name} does not have the columns of ${first.file.name}. Move it away, or pass one file.`);
 }
 
-function labelsOf({ names }: Table, { user, item, rating, time }: Columns): NonNullable<Reading["columns"]> {
+export function labelsOf({ names }: Table, { user, item, rating, time }: Columns): NonNullable<Reading["columns"]> {
   const label = (column: number): ColumnLabel => ({ position: column + 1, name: names[column] || undefined });
   return {
     user: label(user),

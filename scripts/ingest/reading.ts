@@ -27,8 +27,6 @@ export interface ReadOptions extends TableOptions, ColumnOptions, MeaningOptions
   threads?: number;
   /** Whether to return each row's time. */
   times?: boolean;
-  /** Whether a file of bare pairs may stand for unrated rows of `feedback`, as a test file may. */
-  ratingsOptional?: boolean;
 }
 
 export interface ColumnLabel {
@@ -66,8 +64,16 @@ export interface ReadResult {
   reading: Reading;
 }
 
-/** The options that read a second file, such as a test file, whole and with the meaning that the first one had. */
+/** The options that read a test file whole, with the meaning that the training file had. Its rows may be bare pairs. */
 export function sameMeaning(reading: Reading, options: ReadOptions = {}): ReadOptions {
   const { feedback, zero, marker = "none", merging } = reading;
-  return { ...options, sample: undefined, feedback, zero, unrated: marker, duplicates: merging, ratingsOptional: true };
+  return {
+    ...options,
+    sample: undefined,
+    feedback,
+    zero,
+    unrated: marker,
+    duplicates: merging,
+    blank: options.blank ?? "unrated",
+  };
 }

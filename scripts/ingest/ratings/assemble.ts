@@ -36,11 +36,8 @@ export function assemble(logged: Logged, options: ReadOptions, reporter: Reporte
   const blocks = logged.logs.flatMap((log) => log.blocks);
   const histogram: Histogram = logged.hasValues ? histogramOf(blocks) : new Map();
   const meaning = decideMeaning(histogram, logged.hint, options);
-  const isBare = histogram.size === 0 && (meaning.feedback === "ratings" || meaning.feedback === "binary");
-  if (isBare && !options.ratingsOptional) {
-    throw new Error(`${name} has no values to read as ${meaning.feedback}. Name their column with --rating-column.`);
-  }
-  if (meaning.feedback === "binary") checkBinary(name, meaning, histogram);
+  const isBare = histogram.size === 0 && options.blank === "unrated" && meaning.feedback !== "counts";
+  if (!isBare) checkFeedback(name, meaning, histogram);
   noteMeaning(meaning, histogram, options, reporter);
 
   const { sample = 1, seed = 0 } = options;
@@ -140,9 +137,12 @@ function histogramOf(blocks: Block[]): Histogram {
   return histogram;
 }
 
-function checkBinary(name: string, { marker }: Meaning, histogram: Histogram): void {
+export function checkFeedback(name: string, { feedback, marker }: Meaning, histogram: Histogram): void {
+  if (histogram.size === 0 && (feedback === "ratings" || feedback === "binary")) {
+    throw new Error(`${name} has no values to read as ${feedback}. Name their column with --rating-column.`);
+  }
   const other = [...histogram.keys()].find((value) => value !== 0 && value !== 1 && value !== marker);
-  if (other !== undefined) {
+  if (feedback === "binary" && other !== undefined) {
     throw new Error(
       `${name} has the value ${other}, but binary feedback is only 0 and 1. Pass --feedback ratings or counts.`,
     );
@@ -188,7 +188,7 @@ function countUnrated(values: Float32Array): number {
   return unrated;
 }
 
-function describeDuplicates(count: number, { feedback, duplicates }: Meaning): string {
+export function describeDuplicates(count: number, { feedback, duplicates }: Meaning): string {
   const merged = `Merged ${counted(count, "duplicate row")} of the same user and item`;
   if (feedback === "interactions") return `${merged}. --feedback counts counts them instead.`;
   const how = { latest: "the latest wins", sum: "their values add up", mean: "their values are averaged" }[duplicates];

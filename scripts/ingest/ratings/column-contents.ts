@@ -1,5 +1,5 @@
 // What the head of a table says about its columns, for when names do not.
-import { isMissing, isNumber, mostly, parseNumber } from "../cells.ts";
+import { isAmbiguousNumber, isMissing, isNumber, mostly, parseNumber } from "../cells.ts";
 import type { NamedColumns } from "../column-names.ts";
 import { isDate, isTimestamp } from "../dates.ts";
 import { filledCells, type Table } from "../formats/table.ts";
@@ -35,7 +35,10 @@ export function contentsOf({ names, head }: Table): Content[] {
     const isTime = dates || mostly(cells, isTimestamp);
     // Half is enough: a column with many bad cells must stop the reading, not be passed over.
     const numeric = numbers.length > cells.length / 2;
-    const fractional = numeric && numbers.filter((value) => !Number.isInteger(value)).length > numbers.length / 20;
+    // `1.184` among large whole numbers is an id that a spreadsheet has grouped.
+    const isSmall = mostly(cells, (cell) => Math.abs(parseNumber(cell)) <= 10);
+    const fractions = cells.filter((cell) => parseNumber(cell) % 1 && (isSmall || !isAmbiguousNumber(cell)));
+    const fractional = numeric && fractions.length > numbers.length / 20;
     const falls = numbers.filter((value, row) => value < numbers[row - 1]).length;
     return {
       column,
@@ -44,10 +47,7 @@ export function contentsOf({ names, head }: Table): Content[] {
       isDate: dates,
       isTime,
       isRowNumber: numbers.length > 2 && numbers[0] <= 1 && numbers.every((value, row) => value === numbers[0] + row),
-      isScale:
-        numeric &&
-        mostly(cells, (cell) => Math.abs(parseNumber(cell)) <= 10) &&
-        (fractional || falls > numbers.length / 10),
+      isScale: isSmall && (fractional || falls > numbers.length / 10),
       canBeId: cells.length > 0 && !dates && !fractional,
       canBeValue: numeric && !isTime,
       canBeTime: cells.length === 0 || numeric || cells.some(isDate),

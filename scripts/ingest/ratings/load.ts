@@ -27,7 +27,7 @@ export async function loadRows(
     const log = newLog();
     try {
       const onProgress = (share: number): void => options.onProgress(share * options.bytes);
-      await scanRows(table, table.scan, columns, readers, log, { threads: options.threads, onProgress });
+      await scanRows({ table, scan: table.scan, columns, readers, threads: options.threads, onProgress }, log);
       await findLines(table, [...log.skipped.first, ...log.blank.first]);
       return log;
     } catch {

@@ -2,99 +2,111 @@
 import type { DuckDBDataChunk } from "@duckdb/node-api";
 import { streamChunks, withDuckDb } from "../duckdb.ts";
 import { FURNITURE } from "../formats/csv-table.ts";
-import type { Scan, Table } from "../formats/table.ts";
+import { filledCells, type Scan, type Table } from "../formats/table.ts";
 import { NO_ID } from "../ids.ts";
 import type { CellReaders } from "./cell-readers.ts";
 import type { Columns } from "./choose-columns.ts";
 import type { RowLog } from "./row-log.ts";
 import { INLINE_BYTES, VectorMemo, vectorBytes } from "./vector-memo.ts";
 
-interface ScanOptions {
+interface ScanJob {
+  table: Table;
+  scan(columns: number[]): Scan;
+  columns: Columns;
+  readers: CellReaders;
   threads?: number;
   /** Gets the share of the file that has been read. */
   onProgress(share: number): void;
 }
 
-/** Where each column stands in the query. Each text is followed by its digest. */
-const [USER, ITEM, VALUE, TIME_TEXT, TIME] = [0, 2, 4, 6, 8];
+/** One column of the table: what to select for it, and how to make numbers of that. */
+interface Field {
+  column: number;
+  select(cell: string): string[];
+  /** `first` is the position in the chunk of the first thing that it selected. */
+  read(chunk: DuckDBDataChunk, first: number): Float64Array;
+}
+
 const CHUNK_ROWS = 2048;
+const CHUNKS_PER_UPDATE = 64;
 const MOST_REMEMBERED = 2 ** 19;
 
-/** The common forms of time, which are too varied to remember and too many to parse one by one. */
-const SECONDS = String.raw`CASE
-  WHEN t LIKE '____-__-__%' THEN CASE
-    WHEN regexp_full_match(t, '[\d-]+([ T][\d:.]+(Z|\+00)?)?') THEN epoch(TRY_CAST(t AS TIMESTAMP)) END
-  WHEN t LIKE '___ ___ __ __:__:__ _____ ____' THEN epoch(try_strptime(t, '%a %b %d %H:%M:%S %z %Y'))
-  ELSE TRY_CAST(t AS DOUBLE) END`;
+/** Times are too varied to remember and too many to parse one by one, so DuckDB converts their common forms. */
+const TIME_FORMS: [form: RegExp, seconds: (cell: string) => string][] = [
+  [/^\d+(\.\d+)?$/, (cell) => `${cell}::DOUBLE`],
+  [/^\d{4}-\d\d-\d\d([ T]\d\d:\d\d:[\d.]+(Z|\+00(:00)?)?)?$/, (cell) => `epoch(${cell}::TIMESTAMP)`],
+  [/^\w{3} \w{3} \d\d [\d:]{8} [-+]\d{4} \d{4}$/, (cell) => `epoch(strptime(${cell}, '%a %b %d %H:%M:%S %z %Y'))`],
+];
 
 /** Fills `log`, with the number of each row in place of its line. Throws if the file turns out to be irregular. */
-export async function scanRows(
-  table: Table,
-  scan: NonNullable<Table["scan"]>,
-  columns: Columns,
-  readers: CellReaders,
-  log: RowLog,
-  options: ScanOptions,
-): Promise<void> {
-  const { user, item, rating, time } = columns;
-  const sql = queryOf(scan([user, item, rating ?? user, time ?? user]), columns);
-  const addChunk = chunkReader(table, columns, readers, log);
+export async function scanRows(job: ScanJob, log: RowLog): Promise<void> {
+  const { table, columns, readers } = job;
+  const fields = [
+    textField(table, columns.user, (cell) => readers.users.codeOf(cell)),
+    textField(table, columns.item, (cell) => readers.items.codeOf(cell)),
+    columns.rating === undefined ? undefined : textField(table, columns.rating, readers.value, MOST_REMEMBERED),
+    columns.time === undefined ? undefined : timeField(table, columns.time, readers),
+  ];
+  const scan = job.scan(fields.map((field) => field?.column ?? columns.user));
+  const selected = fields.map((field, index) => field?.select(scan.columns[index]) ?? []);
+  const firsts = selected.map((_, index) => selected.slice(0, index).flat().length);
+  const ones = new Float64Array(CHUNK_ROWS).fill(1);
+
   await withDuckDb(async (connection) => {
     await connection.run("SET enable_progress_bar = true; SET enable_progress_bar_print = false");
-    for await (const chunk of streamChunks(connection, sql)) {
-      addChunk(chunk);
-      options.onProgress(connection.progress.percentage / 100);
+    await connection.run("SET streaming_buffer_size = '32MB'");
+    let chunks = 0;
+    for await (const chunk of streamChunks(connection, `SELECT ${selected.flat().join(", ")} FROM ${scan.from}`)) {
+      const numbers = fields.map((field, index) => field?.read(chunk, firsts[index]) ?? ones);
+      logChunk(log, chunk.rowCount, numbers, isSeparated(table));
+      if (++chunks % CHUNKS_PER_UPDATE === 0) job.onProgress(connection.progress.percentage / 100);
     }
-  }, options);
+  }, job);
 }
 
-function queryOf({ from, columns: [user, item, value, time] }: Scan, columns: Columns): string {
-  const cells = [
-    `coalesce(${user}, '') AS u`,
-    `coalesce(${item}, '') AS i`,
-    `${columns.rating === undefined ? "''" : `coalesce(${value}, '')`} AS v`,
-    `${columns.time === undefined ? "''" : `coalesce(${time}, '')`} AS t`,
-  ];
-  const timed = `SELECT *, ${SECONDS} AS seconds FROM (SELECT ${cells.join(", ")} FROM ${from})`;
-  const texts = ["u", "i", "v", "CASE WHEN seconds IS NULL THEN t ELSE '' END"].map(
-    (text) => `${text}, CASE WHEN strlen(${text}) > ${INLINE_BYTES} THEN md5_number(${text}) END`,
-  );
-  return `SELECT ${texts.join(", ")}, coalesce(seconds, 'NaN'::DOUBLE) FROM (${timed})`;
-}
-
-function chunkReader(
-  table: Table,
-  columns: Columns,
-  readers: CellReaders,
+function logChunk(
   log: RowLog,
-): (chunk: DuckDBDataChunk) => void {
-  const { format } = table.dialect;
-  const isSeparated = format === "csv" || format === "xlsx";
-  const memo = (read: (cell: string) => number, column?: number, most?: number): VectorMemo =>
-    new VectorMemo((raw) => {
-      const cell = raw.trim();
-      const isHeaderAgain = cell !== "" && column !== undefined && cell === table.names[column];
-      if (isSeparated && (isHeaderAgain || /["\n\r]/.test(cell) || (column === 0 && FURNITURE.test(cell))))
-        throw new Error("The file is irregular.");
-      return read(cell);
-    }, most);
-  const userMemo = memo((cell) => readers.users.codeOf(cell), columns.user);
-  const itemMemo = memo((cell) => readers.items.codeOf(cell), columns.item);
-  const valueMemo = memo(readers.value, columns.rating, MOST_REMEMBERED);
-  const timeMemo = memo((cell) => readers.calendar.read(cell), columns.time, MOST_REMEMBERED);
-  const [users, items, values, otherTimes] = Array.from({ length: 4 }, () => new Float64Array(CHUNK_ROWS).fill(1));
-
-  return (chunk) => {
-    const times = new Float64Array(vectorBytes(chunk, TIME, 8));
-    userMemo.convert(chunk, USER, users);
-    itemMemo.convert(chunk, ITEM, items);
-    if (columns.rating !== undefined) valueMemo.convert(chunk, VALUE, values);
-    if (columns.time !== undefined && times.some(Number.isNaN)) timeMemo.convert(chunk, TIME_TEXT, otherTimes);
-    for (let row = 0; row < times.length; row++) {
-      // An empty row is no fault, but only the other columns can tell that it is empty.
-      if (users[row] === NO_ID && items[row] === NO_ID && isSeparated) throw new Error("The file is irregular.");
-      const time = Number.isNaN(times[row]) ? otherTimes[row] : times[row];
-      log.add(log.rows + 1, users[row], items[row], values[row], time);
+  length: number,
+  [users, items, values, times]: Float64Array[],
+  mayBeEmpty: boolean,
+): void {
+  for (let row = 0; row < length; row++) {
+    if (mayBeEmpty && users[row] === NO_ID && items[row] === NO_ID) {
+      throw new Error("An empty row is no fault, but only the other columns can tell that it is empty.");
     }
+    log.add(log.rows + 1, users[row], items[row], values[row], times[row]);
+  }
+}
+
+function isSeparated({ dialect }: Table): boolean {
+  return dialect.format === "csv" || dialect.format === "xlsx";
+}
+
+function textField(table: Table, column: number, read: (cell: string) => number, mostRemembered?: number): Field {
+  const isLong = filledCells(table.head, column).some((cell) => Buffer.byteLength(cell) > INLINE_BYTES);
+  const mayBeIrregular = isSeparated(table);
+  const checkedRead = (raw: string): number => {
+    const cell = raw.trim();
+    const isNoData = (cell !== "" && cell === table.names[column]) || (column === 0 && FURNITURE.test(cell));
+    if (mayBeIrregular && (isNoData || /["\n\r]/.test(cell))) throw new Error("This cell needs the forgiving reader.");
+    return read(cell);
+  };
+  const memo = new VectorMemo(checkedRead, mostRemembered);
+  const numbers = new Float64Array(CHUNK_ROWS);
+  return {
+    column,
+    select: (cell) => (isLong ? [cell, `md5_number(${cell})`] : [cell]),
+    read: (chunk, first) => memo.convert(chunk, first, isLong, numbers),
+  };
+}
+
+function timeField(table: Table, column: number, { calendar }: CellReaders): Field {
+  const cells = filledCells(table.head, column);
+  const seconds = TIME_FORMS.find(([form]) => cells.length > 0 && cells.every((cell) => form.test(cell)))?.[1];
+  if (!seconds) return textField(table, column, (cell) => calendar.read(cell), MOST_REMEMBERED);
+  return {
+    column,
+    select: (cell) => [`coalesce(${seconds(isSeparated(table) ? cell : `nullif(${cell}, '')`)}, 0)`],
+    read: (chunk, first) => new Float64Array(vectorBytes(chunk, first, 8)),
   };
 }

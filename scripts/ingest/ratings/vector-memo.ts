@@ -6,15 +6,23 @@ export const INLINE_BYTES = 12;
 
 const WORDS = 4;
 
-/** A copy of a column's cells, as they lie in DuckDB's memory. */
+/** A column's cells, as they lie in DuckDB's memory. They last as long as the chunk. */
 export function vectorBytes(chunk: DuckDBDataChunk, column: number, cellBytes: number): ArrayBufferLike {
   const vector = duckdb.data_chunk_get_vector(chunk.chunk, column);
-  return new Uint8Array(duckdb.vector_get_data(vector, chunk.rowCount * cellBytes)).buffer;
+  const bytes = duckdb.vector_get_data(vector, chunk.rowCount * cellBytes);
+  return bytes.buffer.byteLength === bytes.length ? bytes.buffer : new Uint8Array(bytes).buffer;
+}
+
+/** One bit for each row, set unless its cell is NULL. There may be no bits where no cell is. */
+function validityOf(chunk: DuckDBDataChunk, column: number): Uint8Array | null {
+  const vector = duckdb.data_chunk_get_vector(chunk.chunk, column);
+  return duckdb.vector_get_validity(vector, Math.ceil(chunk.rowCount / 64) * 8);
 }
 
 /**
  * Turns a column of text into numbers, and makes a string only of the cells that it has not met before.
  * It knows a cell by 16 bytes: the cell itself or, for longer text, the MD5 digest in the next column.
+ * NULL is read as empty text.
  */
 export class VectorMemo {
   readonly #read: (cell: string) => number;
@@ -30,24 +38,27 @@ export class VectorMemo {
     this.#mostEntries = mostEntries;
   }
 
-  convert(chunk: DuckDBDataChunk, column: number, results: Float64Array): void {
+  /** Fills `results`. Without digests, a long cell is read anew each time. */
+  convert(chunk: DuckDBDataChunk, column: number, hasDigests: boolean, results: Float64Array): Float64Array {
     const cells = new Int32Array(vectorBytes(chunk, column, 16));
-    let digests: Int32Array | undefined;
+    const digests = hasDigests ? new Int32Array(vectorBytes(chunk, column + 1, 16)) : undefined;
+    const valid = validityOf(chunk, column);
     for (let row = 0, at = 0; at < cells.length; row++, at += WORDS) {
-      let keys: Int32Array = cells;
-      if (cells[at] > INLINE_BYTES) {
-        digests ??= new Int32Array(vectorBytes(chunk, column + 1, 16));
-        keys = digests;
+      if (valid && (valid[row >> 3] & (1 << (row & 7))) === 0) {
+        results[row] = this.#read("");
+        continue;
       }
-      const slot = this.#find(keys, at);
-      if (this.#filled[slot]) {
+      const keys = cells[at] > INLINE_BYTES ? digests : cells;
+      const slot = keys ? this.#find(keys, at) : 0;
+      if (keys && this.#filled[slot]) {
         results[row] = this.#results[slot];
-      } else {
-        results[row] = this.#read(chunk.getColumnVector(column).getItem(row) as string);
-        this.#store(slot, keys, at, results[row]);
-        if (this.#entries * 2 > this.#filled.length) this.#grow();
+        continue;
       }
+      results[row] = this.#read(chunk.getColumnVector(column).getItem(row) as string);
+      if (keys) this.#store(slot, keys, at, results[row]);
+      if (this.#entries * 2 > this.#filled.length) this.#grow();
     }
+    return results;
   }
 
   /** The slot that holds this key, or the empty one where it belongs. */
