@@ -4,16 +4,23 @@ import { type Rows, summarise } from "./rows.ts";
 /** The kinds worth trying on these rows, the likeliest first. */
 export function weightingKinds(rows: Rows): WeightingKind[] {
   const { graded, min, max } = summarise(rows);
-  if (rows.feedback === "counts" && min < max) return ["log", "none"];
+  if (min === max) return ["none"];
+  if (rows.feedback === "counts") return ["log", "none"];
   // Weighting every row alike would take a "no" for a "yes".
-  if (rows.feedback === "binary" && min < max) return ["rating"];
-  return rows.feedback === "ratings" && graded ? ["rating", "none"] : ["none"];
+  if (isYesOrNo(rows)) return ["rating"];
+  return graded ? ["rating", "none"] : ["none"];
+}
+
+/** 0 and 1, or thumbs down and up as −1 and 1. */
+function isYesOrNo(rows: Rows): boolean {
+  const { graded, min, max } = summarise(rows);
+  return rows.feedback === "binary" || (rows.feedback === "ratings" && !graded && min <= 0 && max > 0);
 }
 
 /** Scales a kind of weight so that its mean over the rows with a value is 1. */
 export function fitWeighting(rows: Rows, wanted: WeightingKind): Weighting {
   const { count, mean, min, max, graded } = summarise(rows);
-  const lowestIsDislike = rows.feedback === "binary" || (rows.feedback === "ratings" && graded);
+  const lowestIsDislike = isYesOrNo(rows) || (rows.feedback === "ratings" && graded);
   // The least count is still a purchase, and the lower of two ratings is still a like.
   const lowest = rows.feedback === "counts" || rows.feedback === "binary" ? 0 : min;
   const kind = wanted === "rating" && !lowestIsDislike && rows.feedback !== "counts" ? "none" : wanted;

@@ -75,6 +75,7 @@ test.each([
   ["ratings", "rating", [1, 3, 5, Number.NaN], [0, 1, 2, 1]],
   ["ratings", "rating", [-1, 0, 4], [0, 0.5, 2.5]],
   ["ratings", "rating", [4, 5], [1, 1]],
+  ["ratings", "rating", [-1, 1], [0, 2]],
   ["ratings", "none", [1, 3, 5], [1, 1, 1]],
   ["binary", "rating", [0, 1, 1, 0], [0, 2, 2, 0]],
   ["binary", "rating", [1, 1], [1, 1]],
