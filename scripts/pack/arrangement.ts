@@ -1,14 +1,17 @@
 // Decides which rows of a large segment share a page.
 import type { Kernel } from "../../src/kernel/kernel.ts";
-import { type Directions, orderCells } from "./clusters.ts";
+import { type Budget, LEAST_CELL_ROWS } from "./budget.ts";
+import { type Directions, orderClusters } from "./clusters.ts";
 import { sortedBy } from "./ordering.ts";
 
 /** The most rated rows get pages of their own, which are all that a high `minRatings` needs. */
 const MOST_RATED_PAGES = 2;
-/** The longest rows win most dot products, whatever their direction. Each band has this many pages, then the rest. */
-const LONGEST_PAGES = [4, 16];
+/** The longest rows win most dot products, whatever their direction, so they get pages of their own too. */
+const LONGEST_PAGES = 3;
+/** Rows below `minRatings` are searched seldom and widely, so their cells may be this many times as large. */
+const THIN_CELL_FACTOR = 4;
 
-export interface Arranging {
+export interface Arranging extends Budget {
   kernel: Kernel;
   directions: Directions;
   counts: Uint32Array;
@@ -16,56 +19,54 @@ export interface Arranging {
   /** How far a row's dot products can reach. Missing where the table is searched by cosine alone. */
   reachOf?(row: number): number;
   bytesOf(row: number): number;
-  pageBytes: number;
-  cellRows: number;
 }
 
-/** Pages, each a list of cells. `rows` run from the most rated to the least. */
+/**
+ * Pages, each a list of cells. Rows are first parted by their number of ratings, so that `minRatings` skips whole
+ * pages. `rows` run from the most rated to the least.
+ */
 export function arrange(rows: Uint32Array, arranging: Arranging): Uint32Array[][] {
-  const { kernel, directions, bytesOf, pageBytes, cellRows } = arranging;
-  return bands(rows, arranging).flatMap((band) => {
+  const { kernel, directions, counts, minRatings, bytesOf, pageBytes, cells } = arranging;
+  const [usual, thin] = [
+    rows.filter((row) => counts[row] >= minRatings),
+    rows.filter((row) => counts[row] < minRatings),
+  ];
+  const cellRows = Math.max((usual.length + thin.length / THIN_CELL_FACTOR) / cells, LEAST_CELL_ROWS);
+
+  function pagesOf(band: Uint32Array, rowsInCell: number): Uint32Array[][] {
+    if (band.length === 0) return [];
     const bytes = band.reduce((sum, row) => sum + bytesOf(row), 0);
     const pages = Math.ceil(bytes / pageBytes);
-    const cells = orderCells(kernel, directions, directions.cells(band, cellRows), pages);
-    return cutIntoPages(cells, bytesOf, bytes / pages);
-  });
-}
-
-/** Parts rows by their number of ratings, so that `minRatings` skips whole pages, and then by their length. */
-function bands(rows: Uint32Array, { counts, minRatings, reachOf, bytesOf, pageBytes }: Arranging): Uint32Array[] {
-  const takePages = (sorted: Uint32Array, pages: number): [Uint32Array, Uint32Array] => {
-    let [end, room] = [0, pages * pageBytes];
-    while (end < sorted.length && room >= bytesOf(sorted[end])) room -= bytesOf(sorted[end++]);
-    return [sorted.subarray(0, end), sorted.subarray(end)];
-  };
-  const byLength = (group: Uint32Array): Uint32Array[] => {
-    if (!reachOf) return [group];
-    const parts = [sortedBy(group, reachOf)];
-    for (const pages of LONGEST_PAGES) parts.push(...takePages(parts.pop() as Uint32Array, pages));
-    return parts;
-  };
-  const firstThin = rows.findIndex((row) => counts[row] < minRatings);
-  const usual = rows.subarray(0, firstThin < 0 ? rows.length : firstThin);
-  const varied = counts[rows[0]] > counts[rows[rows.length - 1]];
-  const [mostRated, others] = takePages(usual, varied ? MOST_RATED_PAGES : 0);
-  return [mostRated, ...byLength(others), ...byLength(rows.subarray(usual.length))].filter((band) => band.length > 0);
-}
-
-/** Fills each page with `bytes` of rows. A cell that crosses the end of a page becomes two. */
-function cutIntoPages(cells: Uint32Array[], bytesOf: (row: number) => number, bytes: number): Uint32Array[][] {
-  const pages: Uint32Array[][] = [[]];
-  let filled = 0;
-  for (const cell of cells) {
-    let start = 0;
-    for (let place = 0; place < cell.length; place++) {
-      if (filled >= bytes * pages.length) {
-        if (place > start) pages[pages.length - 1].push(cell.subarray(start, place));
-        pages.push([]);
-        start = place;
-      }
-      filled += bytesOf(cell[place]);
-    }
-    pages[pages.length - 1].push(cell.subarray(start));
+    const ordered = orderClusters(kernel, directions, directions.clusters(band, band.length / pages));
+    return cutEvenly(ordered, bytesOf, bytes / pages).map((page) =>
+      directions.kMeans(page, Math.ceil(page.length / rowsInCell)),
+    );
   }
-  return pages;
+
+  const varied = counts[rows[0]] > counts[rows[rows.length - 1]];
+  const [mostRated, others] = takeBytes(usual, bytesOf, varied ? MOST_RATED_PAGES * pageBytes : 0);
+  return [
+    ...[mostRated, ...byLength(others, arranging)].flatMap((band) => pagesOf(band, cellRows)),
+    ...byLength(thin, arranging).flatMap((band) => pagesOf(band, THIN_CELL_FACTOR * cellRows)),
+  ];
+}
+
+function byLength(rows: Uint32Array, { reachOf, bytesOf, pageBytes }: Arranging): Uint32Array[] {
+  return reachOf ? takeBytes(sortedBy(rows, reachOf), bytesOf, LONGEST_PAGES * pageBytes) : [rows];
+}
+
+/** The first rows that fit in `bytes`, and the rest. */
+function takeBytes(rows: Uint32Array, bytesOf: (row: number) => number, bytes: number): [Uint32Array, Uint32Array] {
+  let end = 0;
+  for (let room = bytes; end < rows.length && room >= bytesOf(rows[end]); end++) room -= bytesOf(rows[end]);
+  return [rows.subarray(0, end), rows.subarray(end)];
+}
+
+/** Runs of rows that take about `bytes` each. */
+function cutEvenly(rows: Uint32Array, bytesOf: (row: number) => number, bytes: number): Uint32Array[] {
+  const starts = [0];
+  for (let place = 0, filled = 0; place < rows.length; filled += bytesOf(rows[place++])) {
+    if (filled >= bytes * starts.length) starts.push(place);
+  }
+  return starts.map((start, run) => rows.subarray(start, starts[run + 1]));
 }

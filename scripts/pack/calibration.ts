@@ -7,18 +7,16 @@ import { readSegments } from "../../src/model/segment.ts";
 import { Hidden } from "../../src/query/hidden.ts";
 import { type Hit, type Search, search } from "../../src/query/search.ts";
 import { seededRandom } from "../random.ts";
+import { allowanceFor, SEARCH_PAGES } from "./budget.ts";
 import type { Population } from "./population.ts";
-import { SEARCH_PAGES } from "./table-writer.ts";
 
-const SAMPLE = 160;
+const SAMPLE = 200;
 const LIST_LENGTH = 10;
 /** Well above the 0.95 that is wanted, since a sample is small. */
 const ENOUGH_RECALL = 0.995;
-const SPREADS = [0.1, 0.3, 0, 0.6];
+const SPREADS = [0.3, 0.1, 0.6];
 /** Shares of the widest search that are tried, narrowest first. */
 const NARROWER = [0.55, 0.75];
-/** Past this many rows, a search may read twice the pages. */
-const HUGE_ROWS = 1_000_000;
 const TIE = 1e-6;
 
 /** One kind of list: a table of one side, searched with the vectors of the same side by cosine, or of the other by dot. */
@@ -48,7 +46,7 @@ export async function calibrate(store: Store, population: Population, kind: List
     return { ...plan, recall: queries.length > 0 ? found / queries.length : 1 };
   };
 
-  const widest = SEARCH_PAGES * (population[kind.side].ids.length > HUGE_ROWS ? 2 : 1);
+  const widest = SEARCH_PAGES * allowanceFor(population[kind.side].trained);
   const { recall, ...plan } = cells ? await choosePlan(measure, widest) : await measure(table.plans[kind.metric]);
   table.plans = { ...table.plans, [kind.metric]: plan };
   return { exact: false, recall: Number(recall.toFixed(4)), width: Math.min(plan.width, pages), pages };
@@ -77,7 +75,7 @@ function shareFound(hits: Hit[], trueScores: number[]): number {
   return hits.filter(({ score }) => score >= bar - TIE * Math.abs(bar)).length / trueScores.length;
 }
 
-/** Half are drawn from all rows alike, and half lean toward the most rated, which are asked about most. */
+/** Most are drawn from all rows alike. A quarter lean toward the most rated, which are asked about most. */
 function sampleQueries(store: Store, population: Population, kind: ListKind): Omit<Search, "table" | "segments">[] {
   const { by, side, metric } = kind;
   const from = metric === "cosine" ? side : side === "items" ? "users" : "items";
@@ -86,7 +84,7 @@ function sampleQueries(store: Store, population: Population, kind: ListKind): Om
   const random = seededRandom(1);
   const draws = Array.from(
     { length: SAMPLE },
-    (_, draw) => pool[Math.floor(random() ** (draw % 2 ? 4 : 1) * pool.length)],
+    (_, draw) => pool[Math.floor(random() ** (draw % 4 ? 1 : 4) * pool.length)],
   );
   const minCount = by === "content" ? 0 : population[side].minRatings;
   return draws.map((index) => ({

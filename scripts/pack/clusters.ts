@@ -1,4 +1,4 @@
-// Groups rows by direction: first into small cells by spherical k-means, then like cells into the same page.
+// Groups rows by direction with spherical k-means, and orders the groups so that neighbours are alike.
 import { nearestCentroids, type Points, sumByLabel } from "../../src/kernel/clustering.ts";
 import type { Kernel } from "../../src/kernel/kernel.ts";
 import { type Quantised, quantiseDirections, quantiseRows } from "../../src/kernel/quantise.ts";
@@ -8,7 +8,7 @@ import { concatenate, descendingOrder, pickFloats, pickRows, pickWords, sequence
 
 const MAX_BRANCHES = 64;
 const SAMPLE_PER_CENTROID = 128;
-const ITERATIONS = 8;
+const ITERATIONS = 6;
 const CHUNK_ROWS = 8192;
 
 /** Quantised rows, taken as unit vectors. */
@@ -44,21 +44,21 @@ export class Directions {
     return quantiseRows(this.#kernel, means, this.width);
   }
 
-  /** Splits rows, a level at a time, into cells of about `size`. */
-  cells(rows: Uint32Array, size: number): Uint32Array[] {
+  /** Splits rows, a level at a time, into clusters of about `size`. */
+  clusters(rows: Uint32Array, size: number): Uint32Array[] {
     const wanted = Math.round(rows.length / size);
     if (wanted <= 1) return [rows];
-    const groups = this.#kMeans(rows, Math.min(wanted, MAX_BRANCHES));
     // Rows that are all alike stay in one group, and are simply halved.
-    const halves = (group: Uint32Array): Uint32Array[] => [
-      group.subarray(0, group.length >> 1),
-      group.subarray(group.length >> 1),
-    ];
-    const smaller = groups.flatMap((group) => (group.length > 0.9 * rows.length ? halves(group) : [group]));
-    return smaller.flatMap((group) => this.cells(group, size));
+    const halved = (group: Uint32Array): Uint32Array[] =>
+      group.length > 0.9 * rows.length
+        ? [group.subarray(0, group.length >> 1), group.subarray(group.length >> 1)]
+        : [group];
+    const groups = this.kMeans(rows, Math.min(wanted, MAX_BRANCHES)).flatMap(halved);
+    return groups.flatMap((group) => this.clusters(group, size));
   }
 
-  #kMeans(rows: Uint32Array, k: number): Uint32Array[] {
+  /** At most `k` groups, where `k` is no more than the number of rows. */
+  kMeans(rows: Uint32Array, k: number): Uint32Array[] {
     const kernel = this.#kernel;
     const centroidsOf = (points: Points, labels: Uint32Array): Uint32Array =>
       quantiseDirections(kernel, sumByLabel(kernel, points, labels, k), this.width).codes;
@@ -91,14 +91,14 @@ export function unitScalesOf(scales: Float32Array, norms: Float32Array): Float32
   return scales.map((scale, row) => (norms[row] > 0 ? scale / norms[row] : 0));
 }
 
-/** Orders cells so that, cut into `pages` equal runs, each run holds cells that are alike. */
-export function orderCells(kernel: Kernel, directions: Directions, cells: Uint32Array[], pages: number): Uint32Array[] {
+/** Joins the clusters in an order that keeps like ones together, by halving them again and again. */
+export function orderClusters(kernel: Kernel, directions: Directions, clusters: Uint32Array[]): Uint32Array {
   const { width } = directions;
-  const { codes, scales } = directions.means(cells);
+  const { codes, scales } = directions.means(clusters);
 
-  /** Sorts the cells along the line between the means of two sides, and cuts them again at `share` of their rows. */
+  /** Sorts the clusters along the line between the means of two sides, and cuts them again at `share` of their rows. */
   function bisect(members: Uint32Array, share: number): [Uint32Array, Uint32Array] {
-    const sizes = members.map((cell) => cells[cell].length);
+    const sizes = members.map((cluster) => clusters[cluster].length);
     const own = pickFloats(scales, members);
     const points = {
       width,
@@ -127,7 +127,7 @@ export function orderCells(kernel: Kernel, directions: Directions, cells: Uint32
     return concatenate([arrange(left, runs >> 1), arrange(right, runs - (runs >> 1))]);
   }
 
-  return Array.from(arrange(sequence(cells.length), pages), (cell) => cells[cell]);
+  return concatenate(Array.from(arrange(sequence(clusters.length), clusters.length), (cluster) => clusters[cluster]));
 }
 
 /** How many of the sizes come nearest to making up `share` of their total. */

@@ -5,13 +5,13 @@ import type { PackWriter } from "./pack-writer.ts";
 export interface Sizes {
   /** The most f32 vectors that are stored as they are, and scanned whole. */
   wholeBytes: number;
-  /** What the pages of one search and the records of its results may take together. */
+  /** What the index and pages of one search, and the records of its results, may take together. */
   searchBytes: number;
   bucketBytes: number;
 }
 
-/** Of a cold query's 8 MB, the rest is for the manifest and the table's index. */
-export const SIZES: Sizes = { wholeBytes: 4 * 2 ** 20, searchBytes: 6_700_000, bucketBytes: 32_000 };
+/** Of a cold query's 8 MB, the rest is for the manifest and the query's own record. */
+export const SIZES: Sizes = { wholeBytes: 4 * 2 ** 20, searchBytes: 7_300_000, bucketBytes: 32_000 };
 
 /** What each step of packing works with. */
 export interface Packing {

@@ -2,17 +2,16 @@
 import type { Vector } from "../../src/kernel/scan.ts";
 import type { Side, TableName } from "../../src/model/manifest.ts";
 import { ROW_FACT_BYTES, wordsPerRow } from "../../src/model/row-page.ts";
+import { budgetFor } from "./budget.ts";
 import { type Matrix, matrixOf, type VectorSet } from "./contents.ts";
 import { type Encoded, encodeAsCodes, encodeAsFloats, encodeAsSparse, lazyMatrix } from "./encoding.ts";
 import type { ItemContent } from "./item-content.ts";
 import { sequence, sortedBy } from "./ordering.ts";
 import type { Packing } from "./packing.ts";
-import type { Members, Population } from "./population.ts";
-import { SEARCH_PAGES, type TableSource } from "./table-writer.ts";
+import type { Population } from "./population.ts";
+import type { TableSource } from "./table-writer.ts";
 import { shrunkMeanOf } from "./tallies.ts";
 
-/** Buckets vary in size, and a query may meet large ones. */
-const BUCKET_MARGIN = 1.25;
 /** A row's best products are typically this share of the two lengths multiplied. */
 const TYPICAL_COSINE = 0.5;
 
@@ -39,15 +38,9 @@ export function tableSources(packing: Packing, population: Population): Map<Tabl
   return sources;
 }
 
-/** The results' buckets come out of the same budget as the pages, up to a quarter of it. */
-function pageBytesFor({ sizes }: Packing, { meanBucketBytes }: Members): number {
-  const perRead = sizes.searchBytes / SEARCH_PAGES;
-  return Math.floor(perRead - Math.min(BUCKET_MARGIN * meanBucketBytes, perRead / 4));
-}
-
 function encodeDense({ kernel, sizes }: Packing, matrix: Matrix): Encoded {
   const storedBytes = matrix.rows * (4 * wordsPerRow("f32", matrix.columns) + ROW_FACT_BYTES);
-  const small = 4 * matrix.rows * matrix.columns <= sizes.wholeBytes && storedBytes <= 1.1 * sizes.searchBytes;
+  const small = 4 * matrix.rows * matrix.columns <= sizes.wholeBytes && storedBytes <= sizes.searchBytes;
   return small ? encodeAsFloats(kernel, matrix) : encodeAsCodes(kernel, matrix);
 }
 
@@ -72,7 +65,7 @@ function factorSource(packing: Packing, population: Population, set: VectorSet, 
     minRatings: members.minRatings,
     reachOf: (row) => (biases ? TYPICAL_COSINE * queryLength * encoded.norms[row] + biases[row] : encoded.norms[row]),
     categoryKeys: side === "items" ? population.categoryKeys : undefined,
-    pageBytes: pageBytesFor(packing, members),
+    ...budgetFor(packing.sizes, encoded, members.meanBucketBytes),
   };
 }
 
@@ -93,7 +86,7 @@ function contentSource(packing: Packing, { items, categoryKeys }: Population, co
       )
     : encodeAsSparse(packing.kernel, indices.length, rank, vectorOf);
   checkFinite(encoded.norms, (row) => items.ids[indices[row]]);
-  const pageBytes = pageBytesFor(packing, items);
+  const budget = budgetFor(packing.sizes, encoded, items.meanBucketBytes);
   return {
     encoded,
     members: items,
@@ -101,7 +94,7 @@ function contentSource(packing: Packing, { items, categoryKeys }: Population, co
     sequence: sequence(indices.length),
     minRatings: 0,
     categoryKeys,
-    pageBytes,
+    ...budget,
   };
 }
 
@@ -109,7 +102,7 @@ function contentSource(packing: Packing, { items, categoryKeys }: Population, co
 function rankingSource(packing: Packing, { items, categoryKeys }: Population, indices: Uint32Array): TableSource {
   const places = new Float32Array(indices.length).map((_, row) => indices.length - row);
   const encoded = encodeAsFloats(packing.kernel, matrixOf(places, 1));
-  const pageBytes = pageBytesFor(packing, items) / 2;
+  const budget = budgetFor(packing.sizes, encoded, items.meanBucketBytes);
   return {
     encoded,
     members: items,
@@ -117,6 +110,6 @@ function rankingSource(packing: Packing, { items, categoryKeys }: Population, in
     sequence: sequence(indices.length),
     minRatings: 0,
     categoryKeys,
-    pageBytes,
+    ...budget,
   };
 }

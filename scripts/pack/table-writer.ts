@@ -3,6 +3,7 @@ import type { Buckets, Table } from "../../src/model/manifest.ts";
 import { encodeRows, ROW_FACT_BYTES } from "../../src/model/row-page.ts";
 import { type Cells, encodeSegment, type Segment, type Span } from "../../src/model/segment.ts";
 import { arrange } from "./arrangement.ts";
+import { type Budget, SEARCH_PAGES } from "./budget.ts";
 import { Directions, unitScalesOf } from "./clusters.ts";
 import type { Encoded } from "./encoding.ts";
 import { concatenate, pickFloats, pickWords } from "./ordering.ts";
@@ -10,14 +11,7 @@ import type { Packing } from "./packing.ts";
 import { placeIds, writeBuckets } from "./placement.ts";
 import type { Members } from "./population.ts";
 
-/** Of a cold query's 32 reads, the rest are the pointer, the manifest, two indexes and 14 records. */
-export const SEARCH_PAGES = 14;
-/** What a segment's cells may take, for each million rows up to two. */
-const INDEX_BYTES = 700_000;
-const MOST_CELLS = 4000;
-const LEAST_CELL_ROWS = 32;
-
-export interface TableSource {
+export interface TableSource extends Budget {
   encoded: Encoded;
   members: Members;
   /** Each row's index among the members. Ties go to the lower row. */
@@ -30,7 +24,6 @@ export interface TableSource {
   reachOf?(row: number): number;
   /** By member. */
   categoryKeys?: (string[] | undefined)[];
-  pageBytes: number;
 }
 
 export async function writeTable(packing: Packing, source: TableSource): Promise<Table> {
@@ -105,14 +98,12 @@ class TableWriter {
   }
 
   async #clustered(rows: Uint32Array, directions: Directions): Promise<Segment> {
-    const cellCount = Math.min(INDEX_BYTES / (directions.width + 20), MOST_CELLS) * (rows.length > 1e6 ? 2 : 1);
     const pages = arrange(rows, {
       ...this.#source,
       kernel: this.#packing.kernel,
       directions,
       counts: this.#counts,
       bytesOf: this.#bytesOf,
-      cellRows: Math.max(rows.length / cellCount, LEAST_CELL_ROWS),
     });
     await this.endPage();
     const spans: Span[] = [];

@@ -4,9 +4,13 @@ import { multiplyCodes, type Query } from "../kernel/scan.ts";
 import type { Metric } from "../model/manifest.ts";
 import type { Cells, Span } from "../model/segment.ts";
 
+/** How much likelier a cell is to hold a neighbour, as a logarithm, for each unit of cosine. */
+const SHARPNESS = 60;
+
 /**
- * Spans from the most promising to the least. A span promises what its best cell does. A cell's best row is guessed
- * to have the cosine `mean · q + spread · radius`, and for a dot product also the cell's largest length and bias.
+ * Spans from the most promising to the least. A cell's best row is guessed to have the cosine
+ * `mean · q + spread · radius`. By cosine, a span's cells add up their chances. By dot product, a span promises what
+ * its best cell does, given that cell's largest length and bias.
  */
 export function spansByPromise(
   kernel: Kernel,
@@ -15,11 +19,12 @@ export function spansByPromise(
   { metric, spread }: { metric: Metric; spread: number },
 ): Span[] {
   const products = multiplyCodes(kernel, cells.codes, query);
-  const promises = new Float64Array(spans.length).fill(-Number.MAX_VALUE);
+  const promises = new Float64Array(spans.length).fill(metric === "cosine" ? 0 : -Number.MAX_VALUE);
   for (let cell = 0; cell < products.length; cell++) {
+    const span = cells.spans[cell];
     const cosine = (products[cell] * cells.scales[cell]) / DIRECTION_LENGTH + spread * cells.radii[cell];
-    const promise = metric === "cosine" ? cosine : cosine * query.norm * cells.maxNorms[cell] + cells.maxBiases[cell];
-    if (promise > promises[cells.spans[cell]]) promises[cells.spans[cell]] = promise;
+    if (metric === "cosine") promises[span] += Math.exp(SHARPNESS * cosine);
+    else promises[span] = Math.max(promises[span], cosine * query.norm * cells.maxNorms[cell] + cells.maxBiases[cell]);
   }
   return [...spans.keys()].sort((a, b) => promises[b] - promises[a]).map((span) => spans[span]);
 }
