@@ -2,6 +2,7 @@
 import type { Context } from "hono";
 import { HTTPException } from "hono/http-exception";
 import { type FailureKind, QueryError } from "../model/errors.ts";
+import { discardBody } from "./unread-body.ts";
 
 export const PROBLEM_TYPE = "application/problem+json";
 
@@ -49,10 +50,11 @@ export function problemResponse(c: Context, { status, message }: Problem): Respo
   return c.json(body, status, { "Content-Type": PROBLEM_TYPE });
 }
 
-export function handleError(error: Error, c: Context): Response {
+export async function handleError(error: Error, c: Context): Promise<Response> {
   const problem = problemOf(error);
   // The caller gets no internals, so the owner needs them in the log.
   if (problem.status === 500 || (problem.status === 503 && error.cause)) console.error(error.cause ?? error);
+  await discardBody(c.req.raw);
   return problemResponse(c, problem);
 }
 

@@ -1,6 +1,5 @@
 import { verify } from "hono/jwt";
 import { timingSafeEqual } from "hono/utils/buffer";
-import { JwtTokenExpired, JwtTokenNotBefore } from "hono/utils/jwt/types";
 import type { Caller } from "./bindings.ts";
 import { Problem } from "./problems.ts";
 
@@ -16,24 +15,26 @@ export async function identify(header: string | undefined, { apiToken, userToken
   if (apiToken && (await timingSafeEqual(token, apiToken))) return { role: "owner" };
   if (!userTokenSecret) throw wrongToken();
 
-  const { sub, exp } = await verifiedClaims(token, userTokenSecret);
-  if (exp === undefined) throw new Problem(401, "A user token must have `exp`, the time at which it expires.");
+  const { sub, exp, nbf } = await verifiedClaims(token, userTokenSecret);
+  // The times are checked here, since the host chooses Hono's version, and older ones let `exp: 0` last for ever.
+  const now = Date.now() / 1000;
+  if (typeof exp !== "number") throw new Problem(401, "A user token must have `exp`, in seconds since 1970.");
+  if (exp <= now) throw new Problem(401, "The token has expired. Get a new one.");
+  if (nbf !== undefined && !(Number(nbf) <= now)) throw new Problem(401, "The token's `nbf` has not come yet.");
   if (typeof sub !== "string" || sub === "") {
     throw new Problem(401, "A user token must have `sub`, the user's id as a string.");
   }
   return { role: "user", id: sub };
 }
 
-async function verifiedClaims(token: string, secret: string): Promise<{ sub?: unknown; exp?: number }> {
+async function verifiedClaims(token: string, secret: string): Promise<Record<string, unknown>> {
   // Given text, Hono would take a secret that holds "PUBLIC" or "PRIVATE" for a PEM key.
   const bytes = new TextEncoder().encode(secret);
   const key = await crypto.subtle.importKey("raw", bytes, { name: "HMAC", hash: "SHA-256" }, false, ["verify"]);
   try {
     // `iat` is not checked: a signer whose clock runs a second ahead would see its fresh tokens refused.
-    return await verify(token, key, { alg: "HS256", iat: false });
-  } catch (error) {
-    if (error instanceof JwtTokenExpired) throw new Problem(401, "The token has expired. Get a new one.");
-    if (error instanceof JwtTokenNotBefore) throw new Problem(401, "The token is not valid yet. Check its `nbf`.");
+    return { ...(await verify(token, key, { alg: "HS256", exp: false, nbf: false, iat: false })) };
+  } catch {
     throw wrongToken();
   }
 }

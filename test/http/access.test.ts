@@ -55,6 +55,7 @@ const BAD_TOKENS = {
   "the signing secret": SECRETS.USER_TOKEN_SECRET,
   expired: await signed({ ...claims, exp: inSeconds(-1) }),
   "expired in 1970": await signed({ ...claims, exp: 0 }),
+  "with a word for exp": await signed({ ...claims, exp: "never" }),
   "without exp": await signed({ sub: USER }),
   "without sub": await signed({ exp: claims.exp }),
   "not valid yet": await signed({ ...claims, nbf: inSeconds(300) }),

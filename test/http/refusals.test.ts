@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { connect } from "node:net";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { MAX_BODY_BYTES, MAX_EXCLUDED_IN_URL, MAX_ID_LENGTH } from "../../src/http/limits.ts";
 import { LIMITS } from "../../src/query/limits.ts";
@@ -50,6 +52,18 @@ test.each(["declared", "streamed"])("a %s body may reach its limit, and no more"
   };
   expect((await send(MAX_BODY_BYTES)).status).toBe(200);
   expect(await problemDetail(send(MAX_BODY_BYTES + 1), 413)).toContain(String(MAX_BODY_BYTES));
+});
+
+test.each([
+  ["sends it all before it reads", 8 * MAX_BODY_BYTES],
+  ["stalls", 10],
+])("a client that declares too large a body and %s gets the refusal", async (_, sent) => {
+  const { hostname, port } = new URL(worker.url);
+  const socket = connect(Number(port), hostname).on("error", () => {});
+  const head = `POST /v1/predict HTTP/1.1\r\nHost: ${hostname}\r\nContent-Length: ${8 * MAX_BODY_BYTES}\r\n\r\n`;
+  expect(await new Promise((resolve) => socket.write(head + " ".repeat(sent), resolve))).toBeFalsy();
+  expect(String(await once(socket, "data"))).toMatch(/^HTTP\/1.1 413/);
+  socket.destroy();
 });
 
 test("a body within its size cannot hold a list that is slow to refuse", async () => {
