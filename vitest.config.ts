@@ -1,9 +1,12 @@
 import { defineConfig } from "vitest/config";
+import { skippedTests } from "./test/support/skipped.ts";
 
 export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
     exclude: ["test/package/**"],
+    reporters: ["default", skippedTests],
+    maxWorkers: "100%",
     testTimeout: 180_000,
     hookTimeout: 180_000,
     env: {
