@@ -1,0 +1,78 @@
+// Every contender runs in a process of its own.
+import { execFile } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
+import { delimiter, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+
+export const PEERS = ["implicit", "pyspark", "cmfrec", "scikit-surprise", "faiss-cpu"] as const;
+
+export type Peer = (typeof PEERS)[number];
+
+export interface Bench {
+  /** The peers' Python environment. */
+  env: string;
+  scratch: string;
+  threads: number;
+  rounds: number;
+}
+
+const execute = promisify(execFile);
+const beside = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
+
+/** Installs a peer unless the environment has it, and returns its version. */
+export async function install(peer: Peer, env: string): Promise<string> {
+  const python = join(env, "bin", "python");
+  if (!existsSync(python)) await execute("python3", ["-m", "venv", env]);
+  const show = "import sys, importlib.metadata as m; print(*map(m.version, sys.argv[1:]))";
+  const packages = [peer, "numpy", "scipy", "threadpoolctl"];
+  const version = async (): Promise<string> => (await execute(python, ["-c", show, ...packages])).stdout.split(" ")[0];
+  return version().catch(async () => {
+    console.error(`Installing ${peer}`);
+    await execute(python, ["-m", "pip", "install", "--quiet", ...packages], { maxBuffer: 2 ** 28 });
+    return version();
+  });
+}
+
+async function lastLine<Result>(file: string, args: string[], env: NodeJS.ProcessEnv): Promise<Result> {
+  const { stdout } = await execute(file, args, { env, maxBuffer: 2 ** 28 });
+  return JSON.parse(stdout.trim().split("\n").at(-1) ?? "");
+}
+
+/** Calls a function of one of the Python files here, with one BLAS thread and the BLAS kernel that fits the processor. */
+export function python<Result>(bench: Bench, task: `${string}.${string}`, args: object): Promise<Result> {
+  const bin = resolve(bench.env, "bin");
+  const env = {
+    ...process.env,
+    PATH: `${bin}${delimiter}${process.env.PATH}`,
+    PYTHONPATH: beside("."),
+    PYTHONDONTWRITEBYTECODE: "1",
+    OPENBLAS_NUM_THREADS: task.startsWith("judge.") ? undefined : "1",
+    OPENBLAS_CORETYPE: undefined,
+    OPENBLAS_L2_SIZE: undefined,
+    SPARK_HOME: undefined,
+    SPARK_LOCAL_IP: "127.0.0.1",
+  };
+  const [module, name] = task.split(".");
+  const call = `import json, sys, ${module}; print(json.dumps(${module}.${name}(**json.loads(sys.argv[1]))))`;
+  return lastLine(join(bin, "python"), ["-c", call, JSON.stringify(args)], env);
+}
+
+/** Runs one of the TypeScript files here, which prints JSON. */
+export function node<Result>(file: string, args: object): Promise<Result> {
+  return lastLine(process.execPath, [beside(file), JSON.stringify(args)], process.env);
+}
+
+/** Times a whole run of our command line. */
+export async function command(
+  bench: Pick<Bench, "scratch" | "threads">,
+  args: string[],
+): Promise<{ seconds: number; peakBytes?: number }> {
+  const peakFile = join(bench.scratch, "peak");
+  const cli = ["--import", beside("./peak-memory.ts"), beside("../../scripts/cli.ts")];
+  const env = { ...process.env, EDGE_ALS_PEAK_FILE: peakFile };
+  const started = performance.now();
+  await execute(process.execPath, [...cli, ...args, "--threads", String(bench.threads)], { env, maxBuffer: 2 ** 28 });
+  const seconds = (performance.now() - started) / 1000;
+  return { seconds, peakBytes: Number(readFileSync(peakFile, "utf8")) || undefined };
+}

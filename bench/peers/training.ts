@@ -1,0 +1,85 @@
+// Whole iterations: `ials` against implicit, and `als-wr` against Spark and cmfrec.
+import { join } from "node:path";
+import { type Comparison, type Contender, type Measure, type Run, raceToQuality } from "./contest.ts";
+import type { Training } from "./our-training.ts";
+import { type Bench, node, python } from "./processes.ts";
+import { prepare, WORKLOADS, type WorkloadName } from "./workloads.ts";
+
+const ALS_WR_LAMBDA = 0.1;
+
+type Shared = Pick<Training, "data" | "rank" | "iterations" | "threads">;
+
+interface Contest {
+  peer: "implicit" | "spark" | "cmfrec";
+  measure: Measure;
+  iterations?: number;
+  ours: Pick<Training, "lambda" | "unobservedWeight">;
+  theirs: object;
+  /** A function of judge.py, and its arguments for each side. */
+  judge: { name: string; ours: object; theirs: object };
+  target: number;
+}
+
+async function compare(bench: Bench, name: WorkloadName, rank: number, contest: Contest): Promise<Comparison[]> {
+  const { peer, measure, judge, target, iterations = WORKLOADS[name].iterations } = contest;
+  const data = await prepare(WORKLOADS[name].source, bench.scratch);
+  const shared: Shared = { data, rank, iterations, threads: bench.threads };
+  const factors = join(bench.scratch, "factors");
+  const judged =
+    (side: "ours" | "theirs", train: (out?: string) => Promise<Run>): Contender =>
+    async (first) => {
+      if (!first) return train();
+      const run = await train(factors);
+      return { ...run, quality: await python(bench, `judge.${judge.name}`, { data, factors, rank, ...judge[side] }) };
+    };
+  const result = await raceToQuality({
+    measure,
+    theirs: judged("theirs", (out) => python(bench, `with_${peer}.train`, { ...shared, ...contest.theirs, out })),
+    ours: (iterations) =>
+      judged("ours", (out) => node("./our-training.ts", { ...shared, ...contest.ours, iterations, out })),
+    iterations: [...new Set([1, 1.2, 1.5, 2, 3].map((factor) => Math.ceil(factor * iterations)))],
+    rounds: bench.rounds,
+  });
+  const timed = `${iterations} iterations${result.iterations > iterations ? ` (ours ${result.iterations})` : ""}`;
+  const task = `${peer === "implicit" ? "ials" : "als-wr"}, ${name}, rank ${rank}`;
+  return [
+    { peer: peer === "spark" ? "Spark" : peer, task, timed, measure, ours: result.ours, theirs: result.theirs, target },
+  ];
+}
+
+export function againstImplicit(bench: Bench, name: WorkloadName, rank: number): Promise<Comparison[]> {
+  const { source, lambda, unobservedWeight } = WORKLOADS[name];
+  const objective = { unobserved_weight: unobservedWeight, penalty: lambda };
+  // Generated tastes give an NDCG too small for a margin of 0.005 to mean anything.
+  const judge =
+    typeof source === "string"
+      ? { name: "ndcg", ours: {}, theirs: {} }
+      : {
+          name: "implicit_loss",
+          ours: { ...objective, scale: 1 + unobservedWeight },
+          theirs: { ...objective, scale: 1 },
+        };
+  return compare(bench, name, rank, {
+    peer: "implicit",
+    measure: judge.name === "ndcg" ? "NDCG@10" : "loss",
+    ours: { lambda, unobservedWeight },
+    theirs: objective,
+    judge,
+    target: rank === 64 && (name === "ml-1m" || name === "dense") ? 1.5 : 1,
+  });
+}
+
+function alsWr(peer: Contest["peer"], target: number): Contest {
+  const objective = { penalty: ALS_WR_LAMBDA };
+  const judge = { name: "als_wr_loss", ours: objective, theirs: objective };
+  return { peer, measure: "loss", ours: { lambda: ALS_WR_LAMBDA }, theirs: objective, judge, target };
+}
+
+export function againstCmfrec(bench: Bench, name: WorkloadName, rank: number): Promise<Comparison[]> {
+  return compare(bench, name, rank, alsWr("cmfrec", 1));
+}
+
+export function againstSpark(bench: Bench, name: WorkloadName, rank: number): Promise<Comparison[]> {
+  const iterations = name === "ml-1m" && rank < 200 ? undefined : 2;
+  return compare(bench, name, rank, { ...alsWr("spark", rank < 200 ? 20 : 50), iterations });
+}
