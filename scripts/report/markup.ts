@@ -1,0 +1,57 @@
+// The report's building blocks. `html` escapes every value that is not itself markup.
+import { html } from "hono/html";
+
+export type Markup = ReturnType<typeof html>;
+
+export type Content = Markup | string | false | undefined | Content[];
+
+export interface Heading {
+  title: string;
+  note?: string;
+  /** Takes a whole row of the grid. */
+  wide?: boolean;
+}
+
+export function card({ title, note, wide }: Heading, ...content: Content[]): Markup {
+  return html`<figure class="${wide ? "card wide" : "card"}">
+<figcaption><h3 dir="auto">${title}</h3>${note && html`<p class="soft">${note}</p>`}</figcaption>
+${content}</figure>`;
+}
+
+export function grid(...cards: Content[]): Content {
+  return cards.flat().some(Boolean) && html`<div class="grid">${cards}</div>`;
+}
+
+export function paragraph(...text: Content[]): Markup {
+  return html`<p class="prose">${text}</p>`;
+}
+
+export function code(text: string): Markup {
+  return html`<code>${text}</code>`;
+}
+
+export interface Table {
+  columns: string[];
+  rows: Content[][];
+  /** How many of the first columns hold words. The others hold numbers. */
+  words?: number;
+}
+
+/** A table that is too wide or too long scrolls within its card, by the keyboard too. */
+export function table(name: string, { columns, rows, words = 1 }: Table): Markup {
+  const kind = (column: number): Content => column >= words && html` class="number"`;
+  const head = columns.map((title, column) => html`<th scope="col"${kind(column)}>${title}</th>`);
+  const body = rows.map(
+    (cells) => html`<tr>${cells.map((cell, column) => html`<td${kind(column)}>${cell}</td>`)}</tr>\n`,
+  );
+  return html`<div class="scroll" role="group" tabindex="0" aria-label="${name}">
+<table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>`;
+}
+
+export type Pair = [term: string, value: Content];
+
+/** Large numbers (`figures`) or short explanations (`statements`), less those with no value. */
+export function pairs(look: "figures" | "statements", entries: Pair[]): Markup {
+  const rows = entries.map(([term, value]) => value && html`<div><dt>${term}</dt><dd>${value}</dd></div>`);
+  return html`<dl class="${look}">${rows}</dl>`;
+}
