@@ -2,6 +2,7 @@
 
 export type DecimalMark = "point" | "comma";
 
+const LONGEST_NUMBER = 100;
 const NUMBER = /^[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?$/i;
 const MISSING = /^(|null|nan|na|n\/a|#n\/a|#(div\/0|ref|value|num)!|#name\?|none|nil|undefined|<na>|\\n|-|\?)$/i;
 /** Either a thousand and more, or three decimals. */
@@ -41,6 +42,7 @@ export function decimalMarkOf(cells: string[]): DecimalMark | undefined {
 
 /** A number as people write it: `4,5`, `1 200`, `4/5`, `yes`. NaN if it is none. `mark` settles `1,234` and `1.234`. */
 export function parseNumber(cell: string, mark: DecimalMark = "point"): number {
+  if (cell.length > LONGEST_NUMBER) return Number.NaN;
   const text = cell
     .normalize("NFKC")
     .replace(/^'/, "")

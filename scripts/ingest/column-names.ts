@@ -15,7 +15,7 @@ const words = (text: string): string[] => text.trim().split(/\s+/);
 
 const USERS = words(`
   user customer reviewer visitor member reader client cust shopper buyer listener viewer player subscriber rater
-  account profile person student learner guest usr u steam session author
+  account profile person student learner guest usr u steam session author email emailaddress
   benutzer nutzer kunde kunden utilisateur usuario cliente utente gebruiker klant пользователь 用户 ユーザー`);
 const ITEMS = words(`
   item movie book product anime mal parentasin asin isbn isbn13 isbn10 sku stock film track song game app business
@@ -29,17 +29,17 @@ const NAME_ENDINGS = words("name title email");
 const NEEDS_ENDING = new Set(words("stock content location work mal steam app"));
 
 const RATINGS = words(`
-  userrating myrating myscore userscore rating ratings stars star starrating overall overallrating score rate
+  userrating myrating myscore userscore rating ratings ratingvalue ratingval stars star starrating overall overallrating score rate
   rated vote grade preference liked like isrecommended recommended votedup thumbsup
   bewertung sterne note nota valoracion calificacion puntuacion avaliacao voto valutazione оценка рейтинг 评分 評価`);
 const COUNTS = words(`
   plays playcount listencount listens count counts cnt quantity qty units purchases purchasecount clicks clickcount
   views viewcount visits checkins frequency freq times playtimeforever playtime hoursplayed hours watchtime
   menge anzahl quantite cantidad quantidade`);
-const VALUES = words("value weight label feedback strength eventstrength confidence relevance target r y");
+const VALUES = words("value eventvalue weight label feedback strength eventstrength confidence relevance target r y");
 const TIMES = words(`
   timestamp unixreviewtime unixtime ts time datetime ratedat eventtime updatedat dateupdated date createdat
-  created dateadded t tdat day datum zeit zeitstempel fecha data 时间`);
+  created dateadded when t tdat day datum zeit zeitstempel fecha data 时间`);
 const CATALOGUE = words("id name title genre genres category categories tag tags tagid year description");
 
 /** Figures about an item or a user, which are not this user's own rating of this item. */
@@ -74,7 +74,7 @@ function ranking(names: string[]): (name: string) => number {
     const parts = name.replace(/:\w+$/, "").split(/[^\p{L}\p{N}]+|(?<=\p{Ll})(?=\p{Lu})/u);
     const endings = [name, ...parts.slice(1, 4).map((_, index) => parts.slice(index + 1).join(""))].map(plainName);
     const ranks = endings.map((ending, dropped) =>
-      dropped > 0 && ending.length < 4
+      dropped > 0 && ending.length < 4 && ending !== "sku"
         ? Infinity
         : (places.get(ending) ?? Infinity) + Math.min(dropped, 1) * names.length,
     );
@@ -87,7 +87,7 @@ function idRanking(stems: string[]): (name: string) => number {
   const names = idNames(stems);
   const rank = ranking(names);
   const isCode = (name: string): boolean => /(id|asin|isbn\d*|sku|code|key)$/.test(plainName(name));
-  const isWeak = (name: string): boolean => /session|author|location/i.test(name);
+  const isWeak = (name: string): boolean => /session|author|location|email/i.test(name);
   return (name) => rank(name) + (isCode(name) && !isWeak(name) ? 0 : 2 * names.length);
 }
 

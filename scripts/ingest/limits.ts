@@ -4,6 +4,9 @@ import { MAX_ID_LENGTH } from "../../src/http/limits.ts";
 /** The longest line or record, in characters. */
 export const MAX_LINE = 16 * 2 ** 20;
 
+/** More than a spreadsheet can hold. */
+export const MAX_COLUMNS = 20_000;
+
 /** Row numbers must fit in 32 bits, with a sign. */
 export const MAX_ROWS = 2 ** 31 - 1;
 

@@ -4,7 +4,7 @@ import type { Reporter } from "../progress.ts";
 import { plainName } from "./column-names.ts";
 import type { DataFile } from "./files/data-file.ts";
 import { LINKS, withTableFiles } from "./files/find-data-set.ts";
-import { noteGuessedEncoding, openTable } from "./formats/open-table.ts";
+import { noteGuessedEncoding, openParts } from "./formats/open-table.ts";
 import type { Row, Table } from "./formats/table.ts";
 import { itemReader } from "./items/catalogue-item.ts";
 import { directKey, idColumns, type Key, linkedKeys } from "./items/catalogue-keys.ts";
@@ -42,7 +42,7 @@ export function readCatalogue(
   reporter: Reporter,
 ): Promise<Catalogue> {
   return withTableFiles(location, "catalogue", reporter, async (files) => {
-    const tables = await openParts(files, options);
+    const tables = await openAlike(files, options);
     const [table] = tables;
     const links = options.links ?? (await files[0].sibling?.(LINKS));
     const keys = [
@@ -65,9 +65,9 @@ export function readCatalogue(
   });
 }
 
-async function openParts(files: DataFile[], { encoding }: CatalogueOptions): Promise<Table[]> {
+async function openAlike(files: DataFile[], { encoding }: CatalogueOptions): Promise<Table[]> {
   const tables: Table[] = [];
-  for (const file of files) tables.push(await openTable(file, { encoding }));
+  for await (const table of openParts(files, { encoding })) tables.push(table);
   const odd = tables.find(({ names, dialect }) => dialect.header && names.join("\n") !== tables[0].names.join("\n"));
   if (odd) throw new Error(`${odd.file.name} does not have the columns of ${files[0].name}. Give --items one file.`);
   return tables;
@@ -90,15 +90,10 @@ async function readWith(tables: Table[], keys: Key[], rated: Set<string>, report
   const pass: Pass = { catalogue: new Map(), matches: [], skipped: [], leftOut: 0 };
   const mostUnrated = Math.max(rated.size, LEAST_UNRATED_KEPT);
 
-  function add({ line, cells, fault }: Row, file: string): void {
+  function add(row: Row, file: string): void {
+    const { line, cells, fault } = reader.mend(row);
     const key = cells[keys[0].column] ?? "";
-    const reason =
-      fault ??
-      (key === ""
-        ? "no id"
-        : key.length > MAX_ID_LENGTH
-          ? `an id of over ${MAX_ID_LENGTH} characters`
-          : reader.faultOf(cells));
+    const reason = fault ?? faultOfId(key);
     if (reason) return void pass.skipped.push({ file, line, reason });
     for (const id of keys[0].idsOf(key)) {
       if (pass.catalogue.has(id)) continue;
@@ -125,6 +120,11 @@ async function readWith(tables: Table[], keys: Key[], rated: Set<string>, report
     task?.finish();
   }
   return { ...pass, matches: found.map(({ size }) => size) };
+}
+
+function faultOfId(id: string): string | undefined {
+  if (id === "") return "no id";
+  return id.length > MAX_ID_LENGTH ? `an id of over ${MAX_ID_LENGTH} characters` : undefined;
 }
 
 function report(

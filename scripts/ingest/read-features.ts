@@ -1,11 +1,12 @@
 import type { Reporter } from "../progress.ts";
 import type { DataFile } from "./files/data-file.ts";
 import { withTableFiles } from "./files/find-data-set.ts";
-import { noteGuessedEncoding, openTable } from "./formats/open-table.ts";
+import { noteGuessedEncoding, openParts } from "./formats/open-table.ts";
 import { filledCells, type Table } from "./formats/table.ts";
 import { IdList } from "./ids.ts";
 import { featureLayout } from "./items/feature-layout.ts";
 import { type FeatureReaders, loadFeatureRows, tagNames } from "./items/feature-rows.ts";
+import { USUAL_MAX_SKIPPED } from "./ratings/faults.ts";
 import { groupByUser } from "./ratings/group.ts";
 import { describeSkipped } from "./ratings/notices.ts";
 import type { RowLog } from "./ratings/row-log.ts";
@@ -21,7 +22,7 @@ export function readFeatures(
 ): Promise<Features> {
   return withTableFiles(location, "features", reporter, async (files) => {
     const tables: Table[] = [];
-    for (const file of files) tables.push(await openTable(file, options));
+    for await (const table of openParts(files, options)) tables.push(table);
     const [{ file, head }] = tables;
     const layout = featureLayout(tables[0]);
     const shared: FeatureReaders = {
@@ -71,7 +72,7 @@ function checkSkipped(name: string, logs: RowLog[], reporter: Reporter): void {
     first.map((row) => ({ ...row, reason: reasons[row.reason] ?? row.reason })),
     logs.length > 1,
   );
-  if (skipped > rows * 0.05)
+  if (skipped > rows * USUAL_MAX_SKIPPED)
     throw new Error(`More than 5% of the features in ${name} cannot be used: ${examples}. Correct or remove them.`);
   reporter.warn(`Skipped ${counted(skipped, "feature")} of ${name}: ${examples}.`);
 }

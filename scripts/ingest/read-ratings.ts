@@ -2,11 +2,11 @@ import { stat } from "node:fs/promises";
 import type { Reporter } from "../progress.ts";
 import { valueHint } from "./column-names.ts";
 import { Calendar } from "./dates.ts";
-import { noteGuessedEncoding, openTable } from "./formats/open-table.ts";
+import { noteGuessedEncoding, openParts } from "./formats/open-table.ts";
 import { filledCells, type Table } from "./formats/table.ts";
 import { IdList } from "./ids.ts";
 import { assemble, type Logged } from "./ratings/assemble.ts";
-import { valueReader } from "./ratings/cell-readers.ts";
+import { ratingReader, valueReader } from "./ratings/cell-readers.ts";
 import { type Columns, chooseColumns } from "./ratings/choose-columns.ts";
 import { loadRows } from "./ratings/load.ts";
 import { describeColumns } from "./ratings/notices.ts";
@@ -23,8 +23,8 @@ export async function readRatings(
   const given = [options.userColumn, options.itemColumn, options.ratingColumn, options.timeColumn];
   const names = given.filter((name) => name !== undefined);
   const columnOptions = options.feedback === "interactions" ? { ratingColumn: "none", ...options } : options;
-  const first = await openTable(files[0], options, names);
-  if (first.head.length === 0 && files.length === 1) await refuseIfEmpty(first);
+  const parts = openParts(files, options, names);
+  const first = (await parts.next()).value as Table;
   const { columns, doubts } = chooseColumns(first, columnOptions);
   const labels = labelsOf(first, columns);
   const name = files.length === 1 ? files[0].name : source.name;
@@ -37,6 +37,7 @@ export async function readRatings(
     users: new IdList(name, filledCells(first.head, columns.user)),
     items: new IdList(name, filledCells(first.head, columns.item)),
     calendar: new Calendar(options.dateOrder),
+    unreadable: new Set(),
     hasValues: columns.rating !== undefined,
     hint: options.feedback === "counts" ? "counts" : valueHint(labels.rating?.name ?? ""),
   };
@@ -46,16 +47,18 @@ export async function readRatings(
     sizes.reduce((sum, size) => sum + size),
   );
   let done = 0;
-  for (const [index, file] of files.entries()) {
-    const table = index === 0 ? first : await openTable(file, options, names);
-    const own = index === 0 ? columns : columnsOfPart(table, first, columns, columnOptions);
-    const value = valueReader(table, own.rating ?? own.user, logged.hint, options.decimal);
-    const onProgress = (bytes: number): void => task.update(done + bytes);
-    logged.logs.push(
-      await loadRows(table, own, { ...logged, value }, { threads: options.threads, bytes: sizes[index], onProgress }),
+  for (let table: Table | undefined = first; table; table = (await parts.next()).value) {
+    const own = table === first ? columns : columnsOfPart(table, first, columns, columnOptions);
+    const value = ratingReader(
+      valueReader(table, own.rating ?? own.user, logged.hint, options.decimal),
+      options,
+      logged.unreadable,
     );
+    const bytes = sizes[files.indexOf(table.file)];
+    const onProgress = (read: number): void => task.update(done + read);
+    logged.logs.push(await loadRows(table, own, { ...logged, value }, { threads: options.threads, bytes, onProgress }));
     noteGuessedEncoding(table, options, reporter);
-    done += sizes[index];
+    done += bytes;
   }
   const { ratings, reading } = assemble(logged, options, reporter);
   task.finish();
@@ -63,11 +66,6 @@ export async function readRatings(
     ratings,
     reading: { ...reading, files: files.map((file) => file.name), dialect: first.dialect, columns: labels },
   };
-}
-
-async function refuseIfEmpty(table: Table): Promise<void> {
-  for await (const batch of table.rows([])) if (batch.length > 0) return;
-  throw new Error(`${table.file.name} has a header but no rows. It needs one for each rating.`);
 }
 
 /** A later part may have its own header, in any order, or none. */

@@ -43,7 +43,7 @@ export async function ratingsFromRows(
 
   const hasValues = log.blank.count + log.skipped.count < log.rows;
   if (!hasValues) for (const block of log.blocks) block.values.fill(1, 0, block.length);
-  const logged: Logged = { name: NAME, logs: [log], users, items, calendar, hasValues, hint };
+  const logged: Logged = { name: NAME, logs: [log], users, items, calendar, hasValues, hint, unreadable: new Set() };
   // Leaving out a rating is deliberate here, unlike an empty cell in a file.
   return assemble(logged, { blank: "unrated", ...options, times: options.times && timed }, reporter);
 }

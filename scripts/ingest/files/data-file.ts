@@ -11,6 +11,8 @@ export interface DataFile {
   path: string;
   /** Set for a workbook's sheet, which `path` holds as CSV. */
   sheet?: boolean;
+  /** The columns and values that its folders name, as in `year=2024/part-0.parquet`. */
+  partition?: [name: string, value: string][];
   /** Finds a file that lay beside this one, by its name, such as the names of a genome's tags. */
   sibling?(name: RegExp): Promise<DataFile | undefined>;
 }

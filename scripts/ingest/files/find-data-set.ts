@@ -1,8 +1,9 @@
 // Tells which files of a folder, an archive or a workbook are the ratings, the catalogue and the tag genome.
 import { posix } from "node:path";
 import type { Reporter } from "../../progress.ts";
-import { columnsByName } from "../column-names.ts";
+import { columnsByName, plainName } from "../column-names.ts";
 import { openTable } from "../formats/open-table.ts";
+import type { Table } from "../formats/table.ts";
 import type { Source } from "../source.ts";
 import { counted, listed } from "../wording.ts";
 import type { DataFile, Entry } from "./data-file.ts";
@@ -40,12 +41,15 @@ export const LINKS = /^links?\.csv(\.gz)?$/i;
 
 export async function findDataSet(place: Place, reporter: Reporter): Promise<Omit<Source, "name" | "close">> {
   const groups = groupsOf(place.entries);
-  const chosen = groups.length === 1 ? groups[0] : (byLabel(groups, RATINGS, place) ?? (await byHeader(groups, place)));
+  const choices = groupsOf(place.named ?? place.entries);
+  const chosen =
+    choices.length === 1 ? choices[0] : (byLabel(choices, RATINGS, place) ?? (await byHeader(choices, place)));
   const rest = groups.filter((group) => !group.entries.some((entry) => chosen.entries.includes(entry)));
   const catalogues = rest.filter(({ label }) => !RATINGS.some((pattern) => pattern.test(label)));
-  const items = matching(catalogues, CATALOGUE);
-  const features = matching(rest, FEATURES.slice(0, 1));
+  const labelled = matching(catalogues, CATALOGUE);
   const ratings = await filesOf(chosen);
+  const items = labelled.length === 0 && ratings[0].sheet ? await withTitles(catalogues) : labelled;
+  const features = matching(rest, FEATURES.slice(0, 1));
   if (place.entries.length > 1) {
     const found = [
       ["the ratings", [chosen]],
@@ -84,12 +88,11 @@ export async function withTableFiles<Result>(
 }
 
 async function findTable(place: Place, kind: Kind): Promise<DataFile[]> {
-  const groups = groupsOf(place.entries);
+  const groups = groupsOf(place.named ?? place.entries);
   const group = groups.length === 1 ? groups[0] : byLabel(groups, kind === "catalogue" ? CATALOGUE : FEATURES, place);
-  if (group) return filesOf(group);
-  throw new Error(
-    `Cannot tell which table of ${place.name} is the ${kind}: it has ${listed(groups.map(nameOf))}. Pass that one by itself.`,
-  );
+  const found = group ? [group] : kind === "catalogue" ? await withTitles(groups) : [];
+  if (found.length === 1) return filesOf(found[0]);
+  throw new Error(`Cannot tell which table of ${place.name} is the ${kind}: it has ${choiceOf(groups, place)}`);
 }
 
 function groupsOf(entries: Entry[]): Group[] {
@@ -99,7 +102,7 @@ function groupsOf(entries: Entry[]): Group[] {
     // Spark and its kin name a table by its folder, and its parts by number.
     const isPart = /^(part|data|chunk)?[-_]?(r-|m-)?\d+\b|^x[a-z]{2}$/i.test(name);
     const folder = posix.dirname(entry.path).replace(/(^|\/)[^/]*=[^/]*/g, "") || ".";
-    const key = isPart ? folder : `${folder}/${name.replace(/(?<![a-z\d])\d+(?![km\d])|(?<=part|sheet)\d+/gi, "#")}`;
+    const key = isPart ? folder : `${folder}/${name.replace(/(?<![a-z\d])\d+(?![km\d])|(?<=part)\d+/gi, "#")}`;
     const group = groups.get(key) ?? { label: labelOf(isPart ? posix.basename(folder) : name), entries: [] };
     group.entries.push(entry);
     groups.set(key, group);
@@ -121,6 +124,10 @@ function nameOf({ entries }: Group): string {
   return entries.length === 1 ? entries[0].path : `${counted(entries.length, "part")} from ${entries[0].path} on`;
 }
 
+function choiceOf(groups: Group[], place: Place): string {
+  return `${listed(groups.map(nameOf))}. Name one after a #, as in "${place.name}#${groups[0].entries[0].path}".`;
+}
+
 async function filesOf({ entries }: Group): Promise<DataFile[]> {
   const files: DataFile[] = [];
   for (const entry of entries) files.push(await entry.fetch());
@@ -138,24 +145,45 @@ function matching(groups: Group[], patterns: RegExp[]): Group[] {
 function byLabel(groups: Group[], patterns: RegExp[], place: Place): Group | undefined {
   const matches = matching(groups, patterns);
   if (matches.length < 2) return matches[0];
-  throw new Error(
-    `${place.name} has several tables that could be meant: ${listed(matches.map(nameOf))}. Pass one of them by itself.`,
-  );
+  throw new Error(`${place.name} has several tables that could be meant: ${choiceOf(matches, place)}`);
+}
+
+async function firstTable({ entries }: Group): Promise<Table | undefined> {
+  return openTable(await entries[0].fetch()).catch(() => undefined);
+}
+
+/** Whether a header has a user and an item. An author stands for a user in reviews, but not in a list of books. */
+function namesPairs(names: string[]): boolean {
+  const { user, item } = columnsByName(names);
+  if (user === undefined || item === undefined) return false;
+  return !(/author/i.test(names[user]) && names.some((name) => plainName(name).endsWith("title")));
+}
+
+/** The tables that have titles, and no ratings. */
+async function withTitles(groups: Group[]): Promise<Group[]> {
+  const found: Group[] = [];
+  for (const group of groups) {
+    const names = (await firstTable(group))?.names ?? [];
+    if (names.some((name) => /(title|name)$/.test(plainName(name))) && !namesPairs(names)) found.push(group);
+  }
+  return found;
 }
 
 /** With no telling name, the ratings are the files that name a user and an item, if they all have one header. */
 async function byHeader(groups: Group[], place: Place): Promise<Group> {
   const entries: Entry[] = [];
   const headers = new Set<string>();
+  let width: number | undefined;
   for (const group of groups.filter(({ label }) => !HELD_OUT.test(label))) {
-    const table = await openTable(await group.entries[0].fetch()).catch(() => undefined);
-    const { user, item } = columnsByName(table?.names ?? []);
-    if (!table || user === undefined || item === undefined) continue;
+    const table = await firstTable(group);
+    // A table too long for one sheet goes on in the next, with no header.
+    if (table?.file.sheet && !table.dialect.header && table.names.length === width) entries.push(...group.entries);
+    else width = undefined;
+    if (!table || !namesPairs(table.names)) continue;
     entries.push(...group.entries);
     headers.add(`${table.dialect.format} ${table.names.join("\n")}`);
+    width = table.names.length;
   }
   if (headers.size === 1) return { label: "", entries };
-  throw new Error(
-    `Cannot tell which table of ${place.name} holds the ratings: it has ${listed(groups.map(nameOf))}. Pass that one by itself, or name it "ratings".`,
-  );
+  throw new Error(`Cannot tell which table of ${place.name} holds the ratings: it has ${choiceOf(groups, place)}`);
 }

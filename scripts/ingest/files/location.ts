@@ -1,10 +1,12 @@
 // From what the user typed to a list of files.
-import { createReadStream, createWriteStream, type Stats } from "node:fs";
+import { createReadStream, createWriteStream, existsSync, type Stats } from "node:fs";
 import { readdir, stat } from "node:fs/promises";
 import { basename, dirname, join, posix } from "node:path";
+import { unescape as unescapeQuery } from "node:querystring";
 import { pipeline } from "node:stream/promises";
 import type { Reporter } from "../../progress.ts";
 import { UsageError } from "../../usage-error.ts";
+import { listed, quoted } from "../wording.ts";
 import { containerOf, type DataFile, type Entry } from "./data-file.ts";
 import { download } from "./download.ts";
 import { isTar, tarEntries } from "./tar.ts";
@@ -15,25 +17,45 @@ import { openZip, zipEntries } from "./zip.ts";
 export interface Place {
   name: string;
   entries: Entry[];
+  /** Those of them that the location names after a `#`. */
+  named?: Entry[];
   close(): void;
 }
 
+const URL_START = /^https?:\/\//i;
 const DEEPEST_FOLDER = 4;
 /** Extensions of tables. A name with no extension may be a part, or a file like `ratings`. */
 const TABLE =
-  /(\.(csv|tsv|psv|tab|txt|dat|data|item|genre|base|test|train|inter|rating|json|jsonl|ndjson|parquet|pq|xlsx)|^[^.]+)(\.gz)?$/i;
+  /(\.(csv|tsv|psv|tab|txt|dat|data|item|genre|base|test|train|inter|rating|mtx|json|jsonl|ndjson|parquet|pq|xlsx)|^[^.]+)(\.gz)?$/i;
 const NOT_DATA = /^[._~]|^(readme|licen[cs]e|copying|changelog|checksums|md5|node_modules|makefile)/i;
 
 export async function openLocation(location: string, reporter: Reporter): Promise<Place> {
   const workspace = new Workspace();
   try {
-    const { name, entries } = await list(location, workspace, reporter);
+    const mark = existsSync(location) ? -1 : location.lastIndexOf("#");
+    const [outer, inner] = mark > 0 ? [location.slice(0, mark), location.slice(mark + 1)] : [location, ""];
+    const { name, entries } = await list(inner && isThere(outer) ? outer : location, workspace, reporter);
     if (entries.length === 0) throw new Error(`${name} holds no table. Pass CSV, JSON, Parquet or xlsx.`);
-    return { name, entries, close: () => workspace.close() };
+    const named = inner && entries.length > 1 ? namedEntries(name, entries, inner) : undefined;
+    return { name, entries, named, close: () => workspace.close() };
   } catch (error) {
     workspace.close();
     throw error;
   }
+}
+
+function isThere(location: string): boolean {
+  return location === "-" || URL_START.test(location) || existsSync(location);
+}
+
+/** A sheet, a file or a folder of parts, by its name or its path. */
+function namedEntries(name: string, entries: Entry[], inner: string): Entry[] {
+  const exact = entries.filter(({ path }) => path === inner);
+  const named = exact.length > 0 ? exact : entries.filter(({ path }) => `/${path}/`.includes(`/${inner}/`));
+  if (named.length > 0) return named;
+  throw new UsageError(
+    `${name} has no table ${quoted(inner)}. After the #, name one of ${listed(entries.map(({ path }) => path))}.`,
+  );
 }
 
 async function list(location: string, workspace: Workspace, reporter: Reporter): Promise<Omit<Place, "close">> {
@@ -41,7 +63,7 @@ async function list(location: string, workspace: Workspace, reporter: Reporter):
     name: file.name,
     entries: await contentsOf(file, workspace),
   });
-  if (/^https?:\/\//i.test(location)) return opened(await download(location, workspace.newPath(), reporter));
+  if (URL_START.test(location)) return opened(await download(location, workspace.newPath(), reporter));
   if (location === "-") {
     if (process.stdin.isTTY) throw new UsageError('"-" reads standard input, but nothing is piped into it.');
     return opened(await saved(process.stdin, "standard input", workspace));
@@ -127,9 +149,19 @@ function withSiblings(entries: Entry[]): Entry[] {
       linked
         .find((other) => posix.dirname(other.path) === posix.dirname(path) && name.test(posix.basename(other.path)))
         ?.fetch();
-    return { path, fetch: () => (file ??= fetch().then((fetched) => ({ ...fetched, sibling }))) };
+    return {
+      path,
+      fetch: () => (file ??= fetch().then((fetched) => ({ ...fetched, sibling, partition: partitionOf(path) }))),
+    };
   });
   return linked.sort((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
+}
+
+function partitionOf(path: string): DataFile["partition"] {
+  return [...path.matchAll(/([^/=]+)=([^/]*)\//g)].map(([, name, value]) => [
+    name,
+    value === "__HIVE_DEFAULT_PARTITION__" ? "" : unescapeQuery(value),
+  ]);
 }
 
 async function fileBeside(path: string, wanted: RegExp): Promise<DataFile | undefined> {

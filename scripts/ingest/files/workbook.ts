@@ -106,7 +106,7 @@ async function numberFormats(zip: Zip): Promise<string[]> {
 async function* sheetLines(zip: Zip, path: string, lookups: Lookups): AsyncGenerator<string> {
   let cells: string[] = [];
   let [content, output] = ["", ""];
-  let [column, width, lines] = [0, 2, 0];
+  let [column, lines] = [0, 0];
   const onElement: OnElement = (name, attributes, text, parent) => {
     if (name === "v" || (name === "t" && parent !== "rPh")) content += text;
     if (name === "c") {
@@ -116,7 +116,6 @@ async function* sheetLines(zip: Zip, path: string, lookups: Lookups): AsyncGener
     }
     if (name !== "row") return;
     if (cells.length > 0) {
-      width = cells.length = Math.max(width, cells.length);
       const line = Math.min(Math.max(Number(attributes.r) || 0, lines + 1), lines + 2 ** 20);
       output += `${"\n".repeat(line - lines - 1)}${cells.join(",")}\n`;
       lines = line;

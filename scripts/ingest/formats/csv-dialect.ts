@@ -1,12 +1,16 @@
 // Works out the separator, the quoting and the header from the head of a file.
 import { isMissing, isNumber, mostly } from "../cells.ts";
 import { isDate } from "../dates.ts";
+import { MAX_COLUMNS } from "../limits.ts";
+import { counted } from "../wording.ts";
 import { RecordSplitter, type Syntax } from "./csv-records.ts";
 import { filledCells, HEAD_ROWS, type Row, type TableOptions } from "./table.ts";
 
 export interface HeaderOptions extends TableOptions {
   /** Whether a cell is a name that columns go by. */
   isName(cell: string): boolean;
+  /** A sheet's rows end at their last filled cell, so they are padded to one width. */
+  isSheet?: boolean;
 }
 
 export interface Layout {
@@ -24,18 +28,20 @@ const SEPARATOR_TRIAL_CHARACTERS = 2 ** 15;
 const MOST_TITLE_ROWS = 40;
 
 export function findLayout(name: string, head: string, complete: boolean, options: HeaderOptions): Layout {
-  const split = (syntax: Syntax, length = head.length): Row[] =>
-    new RecordSplitter(name, syntax)
+  const split = (syntax: Syntax, length = head.length): Row[] => {
+    const rows = new RecordSplitter(name, syntax)
       .push(head.slice(0, length), complete && length >= head.length)
       .filter((row) => row.cells.some((cell) => cell !== "") && !/^sep=/i.test(row.cells[0]))
       .slice(0, HEAD_ROWS + MOST_TITLE_ROWS);
+    return options.isSheet ? padded(rows) : rows;
+  };
   const quoting = {
     quote: quoteOf(head),
     backslash: /\\"[^\n,;\t|"]/.test(head) && !/[^\\,;\t|\n]""[^,;\t|\n]/.test(head),
   };
   const fit = (separator: string): number => {
     const trial = split({ separator, ...quoting }, SEPARATOR_TRIAL_CHARACTERS);
-    return fitOf(trial.length > 10 ? trial : split({ separator, ...quoting }), options);
+    return fitOf(trial.length > 10 ? trial : split({ separator, ...quoting }), separator, options);
   };
   const separator = options.separator ?? /^"?sep=(.+?)"?\n/i.exec(head)?.[1][0] ?? best(SEPARATORS, fit);
   const syntax = { separator, ...quoting, width: commonWidth(split({ separator, ...quoting })) };
@@ -45,11 +51,22 @@ export function findLayout(name: string, head: string, complete: boolean, option
       `${name} is not a table: its lines have one column. If it is one, name its separator with --separator.`,
     );
   }
+  if (syntax.width > MAX_COLUMNS) {
+    throw new Error(`${name} has more than the limit of ${counted(MAX_COLUMNS, "column")}. Save one row to a line.`);
+  }
+  // Matrix Market gives the size of the matrix in the shape of a row.
+  if (head.startsWith("%%MatrixMarket")) rows.splice(0, rows.findIndex(({ cells }) => isNumber(cells[0])) + 1);
+  if (rows.length === 0) throw new Error(`${name} has no rows. It needs at least one.`);
   const { first, isHeader } = findStart(rows, syntax.width, options);
   if (!isHeader) return { syntax, firstLine: rows[first].line, rows: rows.slice(first) };
   const body = rows.slice(first + 1);
   const header = alignedHeader(rows[first].cells, body, syntax.width);
   return { syntax: { ...syntax, width: header.length }, header, firstLine: rows[first].line, rows: body };
+}
+
+function padded(rows: Row[]): Row[] {
+  const width = rows.reduce((most, { cells }) => Math.max(most, cells.length), 0);
+  return rows.map(({ line, cells }) => ({ line, cells: Array.from({ length: width }, (_, at) => cells[at] ?? "") }));
 }
 
 function quoteOf(head: string): string {
@@ -72,19 +89,21 @@ function commonWidth(rows: Row[]): number {
 }
 
 /** The right separator gives rows of one width, cells that hold no other separator, and names in the header. */
-function fitOf(rows: Row[], { isName }: HeaderOptions): number {
+function fitOf(rows: Row[], separator: string, { isName }: HeaderOptions): number {
   const width = commonWidth(rows);
   if (width < 2) return 0;
+  if (width > MAX_COLUMNS) return 1;
   const regular = rows.filter((row) => row.cells.length === width);
   const cells = regular.flatMap((row) => row.cells);
   const whole = cells.filter((cell) => isNumber(cell) || !/::|[\t;,|"]|^\d+ \d/.test(cell));
-  const named = rows
-    .slice(0, MOST_TITLE_ROWS)
-    .some(
-      (row) =>
-        row.cells.length >= width - 1 && row.cells.filter((cell) => !/[\t;,|]/.test(cell) && isName(cell)).length > 1,
-    );
-  return (2 * regular.length) / rows.length + whole.length / cells.length + (named ? 1 : 0);
+  const isHeader = ({ cells }: Row): boolean =>
+    cells.length >= width - 1 &&
+    !cells.some((cell) => isNumber(cell) || isDate(cell)) &&
+    cells.filter((cell) => !/[\t;,|]/.test(cell) && isName(cell)).length > 1;
+  const named = rows.slice(0, MOST_TITLE_ROWS).some(isHeader);
+  // Text seldom holds tabs, so as many in every line are separators, whatever stands between them.
+  const purity = separator === "\t" && width > 2 ? 1 : whole.length / cells.length;
+  return (2 * regular.length) / rows.length + purity + (named ? 1 : 0);
 }
 
 function findStart(rows: Row[], width: number, options: HeaderOptions): { first: number; isHeader: boolean } {

@@ -93,6 +93,7 @@ export class RecordSplitter {
       if (width === undefined || record.cells.length === width) return record;
       fallback ??= record;
     }
+    if (fallback?.end === lineEnd) return fallback;
     const literal = { cells: this.#split(text.slice(start, lineEnd)), end: lineEnd };
     return literal.cells.length === width ? literal : (fallback ?? literal);
   }

@@ -1,30 +1,34 @@
 import { isNumber } from "../cells.ts";
 import { sqlPath, sqlText } from "../duckdb.ts";
 import type { DataFile } from "../files/data-file.ts";
+import { ITEM_LINE, withItemLines } from "./added-columns.ts";
 import { findLayout, type HeaderOptions, type Layout } from "./csv-dialect.ts";
 import { RecordSplitter } from "./csv-records.ts";
 import { headOf, type Row, type Scan, type Table } from "./table.ts";
 import type { TextFile } from "./text.ts";
 
-const TOTAL = /^(grand |sub)?(totals?|sum):?$/i;
-/** How a comment, the fence of pasted Markdown, or a spreadsheet's row of totals starts. */
-export const FURNITURE = new RegExp(`^#|^\`\`\`|${TOTAL.source}`, "i");
+const TOTAL = /^(grand |sub)?(totals?|sum|summe|gesamt):?$/i;
+/** What a database's console prints below the header and below the rows. */
+const CONSOLE_LINE = /^:?-{3}[-+: ]*$|^\(\d+ rows?( affected)?\)$/;
+/** How a line that is no row starts: a comment, the fence of pasted Markdown, or one of the above. */
+export const FURNITURE = new RegExp(`^#|^\`\`\`|${TOTAL.source}|${CONSOLE_LINE.source}`, "i");
 
 export function csvTable(file: DataFile, text: TextFile, gzip: boolean, options: HeaderOptions): Table {
-  const layout = findLayout(file.name, text.head, text.complete, file.sheet ? { ...options, separator: "," } : options);
+  const own = file.sheet ? { ...options, separator: ",", isSheet: true } : options;
+  const layout = findLayout(file.name, text.head, text.complete, own);
   const { syntax, header, firstLine } = layout;
   const above = text.head.split("\n", firstLine - 1).filter((line) => /[^\s,;|]/.test(line));
-  if (above.some((line) => /^\d+:$/.test(line))) {
-    throw new Error(`${file.name} gives each item on a line of its own, above its ratings. Put the item in every row.`);
-  }
-
   const numbered = layout.rows.length > 0 && isNumber(layout.rows[0].cells[0]);
+
+  function isFurniture(cells: string[]): boolean {
+    if (TOTAL.test(cells[0]) && (numbered || cells.includes("") || cells.length < syntax.width)) return true;
+    return cells.length === 1 || cells.every((cell) => cell === "" || CONSOLE_LINE.test(cell));
+  }
 
   function isData(row: Row): boolean {
     const { cells, line } = row;
     if (line < firstLine || (cells[0] === "" && cells.every((cell) => cell === ""))) return false;
-    if (FURNITURE.test(cells[0]) && (cells.length === 1 || (TOTAL.test(cells[0]) && (numbered || cells.includes("")))))
-      return false;
+    if (FURNITURE.test(cells[0]) && isFurniture(cells)) return false;
     // Files that were joined together repeat their header.
     if (
       header &&
@@ -32,7 +36,7 @@ export function csvTable(file: DataFile, text: TextFile, gzip: boolean, options:
     ) {
       return false;
     }
-    if (cells.length > syntax.width && cells.slice(syntax.width).some((cell) => cell !== "")) {
+    if (cells.length > syntax.width && !file.sheet && cells.slice(syntax.width).some((cell) => cell !== "")) {
       row.fault = `${cells.length} cells where the table has ${syntax.width}`;
     }
     return true;
@@ -46,7 +50,7 @@ export function csvTable(file: DataFile, text: TextFile, gzip: boolean, options:
 
   // DuckDB checks neither the checksum nor the size of a gzip file, and counts lines above the header its own way.
   const plain = !gzip && text.encoding === "utf-8" && firstLine === 1 && syntax.quote === '"' && !syntax.backslash;
-  return {
+  const table: Table = {
     file,
     get dialect() {
       const shared = { header: header !== undefined, linesAbove: above.length };
@@ -58,6 +62,8 @@ export function csvTable(file: DataFile, text: TextFile, gzip: boolean, options:
     rows,
     scan: plain ? (columns) => scanOf(file, layout, text.head, columns) : undefined,
   };
+  const firstItem = ITEM_LINE.exec(above.at(-1) ?? "")?.[1];
+  return firstItem ? withItemLines(table, firstItem) : table;
 }
 
 function scanOf(file: DataFile, { syntax, header }: Layout, head: string, columns: number[]): Scan {

@@ -1,7 +1,7 @@
 import { sqlPath, sqlText } from "../duckdb.ts";
 import type { DataFile } from "../files/data-file.ts";
-import { MAX_LINE } from "../limits.ts";
-import { bracketCutter, type Cutter, lineCutter } from "./json-values.ts";
+import { MAX_COLUMNS, MAX_LINE } from "../limits.ts";
+import { bracketCutter, type Cutter, lineCutter, nestingOf } from "./json-values.ts";
 import { parseLoose } from "./loose-json.ts";
 import { HEAD_ROWS, headOf, type Row, type Scan, type Table } from "./table.ts";
 import type { TextFile } from "./text.ts";
@@ -12,8 +12,6 @@ interface JsonRow {
   line: number;
   value: unknown;
 }
-
-const MOST_COLUMNS = 5000;
 
 /** Comments, and the fence of pasted Markdown. */
 const PREFACE = /^(\s*(\/\/|#|```).*\n)*/;
@@ -26,14 +24,14 @@ export async function jsonTable(file: DataFile, text: TextFile, gzip: boolean): 
   const preface = PREFACE.exec(text.head)?.[0].length ?? 0;
   const body = text.head.slice(preface);
   const asLines = isJsonLines(body);
-  const array = arrayOpening(body);
+  const nesting = asLines ? undefined : nestingOf(body);
 
   async function* values(onProgress?: (bytes: number) => void): AsyncGenerator<JsonRow[]> {
-    const cut: Cutter = asLines ? lineCutter(file.name) : bracketCutter(file.name, preface + array, array > 0);
+    const cut: Cutter = nesting ? bracketCutter(file.name, preface, nesting) : lineCutter(file.name);
     const parse = (chunk: string, last: boolean): JsonRow[] =>
       cut(chunk, last).flatMap(({ line, text }) => {
         const value = parseLoose(text);
-        return ((!asLines && dataFrameRows(value)) || [value]).map((value) => ({ line, value }));
+        return ((nesting?.depth === 0 && dataFrameRows(value)) || [value]).map((value) => ({ line, value }));
       });
     for await (const chunk of text.chunks(onProgress)) yield parse(chunk, false);
     yield parse("", true);
@@ -61,7 +59,7 @@ export async function jsonTable(file: DataFile, text: TextFile, gzip: boolean): 
     get dialect() {
       return { format: "json" as const, gzip, encoding: text.encoding, header: named };
     },
-    names: paths.map((path) => (named ? path.join(".").trim() : "")),
+    names: paths.map((path) => (named ? nameOf(path) : "")),
     head: headOf(
       first.map((row) => toRow(row, all)),
       paths.length,
@@ -82,13 +80,19 @@ export async function jsonTable(file: DataFile, text: TextFile, gzip: boolean): 
 
 /** Goes by two lines, so that a broken first one does not decide. */
 function isJsonLines(head: string): boolean {
-  const [first, second = ""] = head.trim().split(/\s*\n\s*/, 2);
+  const [first = "", second = ""] = head
+    .split("\n", 100)
+    .map((line) => line.trim())
+    .filter((line) => line !== "");
   return /^\{.+\n\{|^\[[^[{].*\]\n\[/.test(`${first}\n${second}`) && !/\[$/.test(first);
 }
 
-/** How much text opens the array of rows: `[`, a wrapper such as `{"data": [`, or none. */
-function arrayOpening(head: string): number {
-  return /^\s*\[|^\s*\{[^[]*"\s*:\s*\[(?=\s*\{)/.exec(head)?.[0].length ?? 0;
+/** MongoDB wraps a value in its type, as in `{"$oid": …}`, which is no part of the name. */
+function nameOf(path: string[]): string {
+  return path
+    .filter((key, depth) => depth === 0 || !key.startsWith("$"))
+    .join(".")
+    .trim();
 }
 
 /** The rows of a whole table in one object, as pandas and Python write it: split, by column, or by row. */
@@ -117,7 +121,7 @@ function pathsIn(rows: JsonRow[]): string[][] {
   for (const { value } of rows) {
     for (const [key, inner] of typeof value === "object" ? Object.entries(value ?? {}) : []) {
       const found = isObject(inner) ? Object.keys(inner).map((innerKey) => [key, innerKey]) : [[key]];
-      for (const path of found) if (paths.size < MOST_COLUMNS) paths.set(path.join("\n"), path);
+      for (const path of found) if (paths.size < MAX_COLUMNS) paths.set(path.join("\n"), path);
     }
   }
   return [...paths.values()];

@@ -24,38 +24,81 @@ export function lineCutter(name: string): Cutter {
   };
 }
 
-/** The objects and arrays that follow the first `skipped` characters, up to the end of the array that holds them. */
-export function bracketCutter(name: string, skipped: number, inArray: boolean): Cutter {
-  const tokens = /"[^"\\]*(?:\\[\s\S][^"\\]*)*("?)|[{}[\]\n]/g;
+/** Where a document's rows lie: inside `depth` brackets, in the array under `key` or, with none, in every array there. */
+export interface Nesting {
+  depth: number;
+  key?: string;
+}
+
+/** A string, with its closing quote if the text has one; a bracket; or a line end. */
+const TOKEN = /"[^"\\]*(?:\\[\s\S][^"\\]*)*("?)|[{}[\]\n]/;
+const DEEPEST_WRAPPER = 32;
+const HOLDS_ROWS = /^"(data|rows|records|results|ratings|interactions)"$/i;
+
+/** Tells a wrapper, such as `{"data": [`, from objects that are the rows themselves. */
+export function nestingOf(head: string): Nesting {
+  if (/^\s*\[/.test(head)) return { depth: 1 };
+  const open: string[] = [];
+  const arrays: Required<Nesting>[] = [];
+  let key = "";
+  let isRepeated = false;
+  for (const { 0: mark, index } of head.matchAll(new RegExp(TOKEN, "g"))) {
+    if (mark === "[" && !open.includes("[") && /^\s*\{/.test(head.slice(index + 1, index + 200))) {
+      if (HOLDS_ROWS.test(key) && open.length <= 2) return { depth: open.length + 1, key };
+      arrays.push({ depth: open.length + 1, key });
+    }
+    if (mark === "{" || mark === "[") open.push(mark);
+    else if (mark === "}" || mark === "]") open.pop();
+    else if (mark !== "\n") key = mark;
+    if (open.length === 0 && mark === "}") isRepeated = head.includes("{", index);
+    if (isRepeated || open.length > DEEPEST_WRAPPER) break;
+  }
+  // A key that comes twice belongs to rows, as the genres of each film do.
+  if (isRepeated || arrays.length === 0 || new Set(arrays.map(({ key }) => key)).size < arrays.length)
+    return { depth: 0 };
+  return { depth: arrays.reduce((least, { depth }) => Math.min(least, depth), Infinity) };
+}
+
+/** The objects and arrays that are rows, after the first `skipped` characters. Documents may follow one another. */
+export function bracketCutter(name: string, skipped: number, nesting: Nesting): Cutter {
+  const tokens = new RegExp(TOKEN, "g");
   let toSkip = skipped;
   let held = "";
   let heldLine = 1;
-  let closed = false;
+  let depth = 0;
+  let key = "";
+  let inRows = nesting.depth === 0;
+
+  function passWrapper(mark: string): void {
+    if (mark === "}" || mark === "]") depth = Math.max(depth - 1, 0);
+    else if (mark !== "{" && mark !== "[") key = mark;
+    else if (++depth === nesting.depth) inRows = mark === "[" && (nesting.key ?? key) === key;
+  }
 
   return (chunk, last) => {
-    const text = closed ? "" : held + chunk;
+    const text = held + chunk;
     const values: JsonText[] = [];
     let start = Math.min(toSkip, text.length);
     heldLine += text.slice(0, start).split("\n").length - 1;
     toSkip -= start;
     let line = heldLine;
-    let depth = 0;
+    let rowDepth = 0;
     tokens.lastIndex = start;
-    for (let token = tokens.exec(text); token && token[1] !== "" && !closed; token = tokens.exec(text)) {
+    for (let token = tokens.exec(text); token && token[1] !== ""; token = tokens.exec(text)) {
       const mark = token[0];
+      const opens = mark === "{" || mark === "[";
       if (mark === "\n") line++;
-      else if (mark === "{" || mark === "[") depth++;
-      else if (mark === "}" || mark === "]") depth--;
-      if (depth === 0 && (mark === "}" || mark === "]")) {
+      else if (rowDepth === 0 && !(opens && inRows && depth === nesting.depth)) passWrapper(mark);
+      else if (opens && rowDepth++ === 0) start = token.index;
+      else if ((mark === "}" || mark === "]") && --rowDepth === 0) {
         checkLineLength(name, heldLine, tokens.lastIndex - start);
-        values.push({ line: heldLine, text: text.slice(start, tokens.lastIndex).replace(/^[\s,]+/, "") });
+        values.push({ line: heldLine, text: text.slice(start, tokens.lastIndex) });
       }
-      if (depth === 0) [start, heldLine] = [tokens.lastIndex, line];
-      closed = depth < 0;
+      if (rowDepth === 0) [start, heldLine] = [tokens.lastIndex, line];
     }
     held = text.slice(start);
     checkLineLength(name, heldLine, held.length);
-    if (last && !closed && (inArray || /[{[]/.test(held))) {
+    if (last && depth + rowDepth > 0) {
       throw new Error(`${name} ends in the middle of its JSON, after line ${heldLine}. Fetch or export it again.`);
     }
     return values;

@@ -2,6 +2,7 @@
 import { isUtf8 } from "node:buffer";
 import { UsageError } from "../../usage-error.ts";
 import { bytesOf, type DataFile } from "../files/data-file.ts";
+import { MAX_LINE } from "../limits.ts";
 
 export interface TextFile {
   /** Changes to `windows-1252` once a line turns out not to be UTF-8. */
@@ -13,9 +14,13 @@ export interface TextFile {
   chunks(onProgress?: (bytes: number) => void): AsyncGenerator<string>;
 }
 
+/** Among the parts of a table, an empty one is no fault. */
+export class EmptyFileError extends Error {}
+
 type Decode = (bytes: Buffer, last: boolean) => string;
 
 const HEAD_CHARACTERS = 2 ** 18;
+const LEAST_HEAD_LINES = 5;
 const LINE_FEED = 10;
 
 export async function openText(file: DataFile, wanted?: string): Promise<TextFile> {
@@ -34,17 +39,21 @@ export async function openText(file: DataFile, wanted?: string): Promise<TextFil
   }
 
   let head = "";
+  let lines = 0;
+  let complete = true;
   for await (const chunk of chunks()) {
     head += chunk;
-    if (head.length > HEAD_CHARACTERS) break;
+    lines += chunk.split("\n", LEAST_HEAD_LINES + 1).length - 1;
+    complete = head.length <= (lines < LEAST_HEAD_LINES ? MAX_LINE : HEAD_CHARACTERS);
+    if (!complete) break;
   }
-  checkIsText(file, head);
+  checkIsText(file, head, complete);
   return {
     get encoding() {
       return encoding;
     },
     head,
-    complete: head.length <= HEAD_CHARACTERS,
+    complete,
     chunks,
   };
 }
@@ -126,10 +135,10 @@ function safeEnd(bytes: Buffer): number {
   return end;
 }
 
-function checkIsText(file: DataFile, head: string): void {
+function checkIsText(file: DataFile, head: string, complete: boolean): void {
   const start = head.slice(0, 8192);
-  if (head.trim() === "" && head.length <= HEAD_CHARACTERS) {
-    throw new Error(`${file.name} is empty. It needs at least one row.`);
+  if (complete && head.trim() === "") {
+    throw new EmptyFileError(`${file.name} is empty. It needs at least one row.`);
   }
   if (/^\s*<(!doctype|html|\?xml|head|body)/i.test(start)) {
     throw new Error(`${file.name} is a web page or XML, not a table. Pass the data file itself.`);

@@ -2,7 +2,7 @@
 import { isNumber, mostly } from "../cells.ts";
 import { isIndexName, plainName } from "../column-names.ts";
 import { isDate } from "../dates.ts";
-import { filledCells, type Table } from "../formats/table.ts";
+import { filledCells, type Row, type Table } from "../formats/table.ts";
 import type { CatalogueItem } from "../tables.ts";
 import { cleanText, isNoValue } from "./catalogue-text.ts";
 import { categoryReader, splitList } from "./categories.ts";
@@ -10,7 +10,8 @@ import { categoryReader, splitList } from "./categories.ts";
 export interface ItemReader {
   /** The columns that it reads. */
   columns: number[];
-  faultOf(cells: string[]): string | undefined;
+  /** Repairs a row that can be repaired, and marks the fault of one that cannot. */
+  mend(row: Row): Row;
   read(cells: string[]): CatalogueItem;
 }
 
@@ -42,8 +43,7 @@ export async function itemReader(table: Table, idColumn: number, ratedCount: num
   const labels = details.map((column) => cleanText(names[column]) || `column ${column + 1}`);
   return {
     columns: [...used, ...details],
-    // A line break that nobody quoted leaves two short rows, and the second has other cells where the id should be.
-    faultOf: (cells) => (title !== undefined && cells.length <= title ? "too few cells" : undefined),
+    mend: (row) => (title === undefined ? row : mended(row, title, table)),
     read: (cells) => ({
       title: (title !== undefined && shortened(cells[title] ?? "", LONGEST_TITLE)) || undefined,
       categories: categories.read(cells),
@@ -52,6 +52,15 @@ export async function itemReader(table: Table, idColumn: number, ratedCount: num
         .filter(([, text]) => !isNoValue(text)),
     }),
   };
+}
+
+function mended(row: Row, title: number, { names, dialect }: Table): Row {
+  const { line, cells } = row;
+  // A line break that nobody quoted leaves two short rows, and the second has other cells where the id should be.
+  if (cells.length <= title && dialect.format === "csv") return { line, cells, fault: "too few cells" };
+  if (!row.fault || title !== names.length - 1 || !dialect.separator) return row;
+  // Separators that nobody quoted can only belong to a title that ends the row.
+  return { line, cells: [...cells.slice(0, title), cells.slice(title).join(`${dialect.separator.trim()} `)] };
 }
 
 function titleColumn({ names, head, dialect }: Table, idColumn: number): number | undefined {

@@ -9,5 +9,10 @@ export function isNoValue(text: string): boolean {
 
 /** On one line, and safe to keep. */
 export function cleanText(cell: string): string {
-  return detached(cell.replace(/ *[\t\n\r]\s*/g, " ").trim());
+  return detached(
+    cell
+      .replace(/\s+/g, (gap) => (/[\t\n\r]/.test(gap) ? " " : gap))
+      .replaceAll("\0", "")
+      .trim(),
+  );
 }

@@ -25,7 +25,8 @@ const LEAST_FLAGS = 3;
 export async function categoryReader(table: Table, taken: number[]): Promise<CategoryReader> {
   const free = [...table.names.keys()].filter((column) => !taken.includes(column));
   const rank = (column: number): number => NAMES.indexOf(plainName(table.names[column]));
-  const named = free.filter((column) => rank(column) >= 0).sort((a, b) => rank(a) - rank(b))[0];
+  const candidates = free.filter((column) => rank(column) >= 0).sort((a, b) => rank(a) - rank(b));
+  const named = candidates.find((column) => !filledCells(table.head, column).every(isNoValue)) ?? candidates.at(0);
   const flags = free.filter((column) => isFlagColumn(table, column));
   const isWeak = named === undefined || /type$/i.test(table.names[named]);
   if (isWeak && flags.length >= LEAST_FLAGS && flags.length > free.length / 2)

@@ -22,7 +22,9 @@ export function featureLayout(table: Table): FeatureLayout {
     (column) => column !== item && !(dialect.header && isIndexName(names[column])),
   );
   const cellsOf = (column: number): string[] => filledCells(head, column).filter((cell) => !isMissing(cell));
-  const isNumeric = (column: number): boolean => mostly(cellsOf(column), (cell) => !Number.isNaN(parseNumber(cell)));
+  // Half is enough: a column with many bad cells must be reported, not passed over.
+  const isNumeric = (column: number): boolean =>
+    cellsOf(column).filter((cell) => !Number.isNaN(parseNumber(cell))).length > cellsOf(column).length / 2;
   const repeats = new Set(cellsOf(item)).size < cellsOf(item).length * 0.9;
 
   const { time, user } = columnsByName(names);

@@ -2,13 +2,13 @@
 import type { Reporter } from "../../progress.ts";
 import type { ValueHint } from "../column-names.ts";
 import { dayFirst } from "../dates.ts";
-import { MAX_ROWS } from "../limits.ts";
 import { decideMeaning, type Histogram, type Meaning } from "../meaning.ts";
-import type { Reading, ReadOptions, ReadResult, SkippedRow } from "../reading.ts";
+import type { Reading, ReadOptions, ReadResult } from "../reading.ts";
 import { counted, percent } from "../wording.ts";
 import type { CellReaders } from "./cell-readers.ts";
+import { judgeFaults } from "./faults.ts";
 import { groupByUser } from "./group.ts";
-import { describeSkipped, noteMeaning, noteOddIds } from "./notices.ts";
+import { noteMeaning, noteOddIds } from "./notices.ts";
 import type { Block, RowLog } from "./row-log.ts";
 import { type PairTest, pairSampler } from "./sample.ts";
 
@@ -18,15 +18,10 @@ export interface Logged extends Pick<CellReaders, "users" | "items" | "calendar"
   /** If not, each row was logged with the value 1. */
   hasValues: boolean;
   hint?: ValueHint;
+  /** A few of the ratings that could not be read. */
+  unreadable: Set<string>;
 }
 
-interface Faults {
-  skipped: number;
-  firstSkipped: SkippedRow[];
-  dropBlanks: boolean;
-}
-
-const USUAL_MAX_SKIPPED = 0.05;
 /** Past this many different values, the histogram rounds them. */
 const MOST_LEVELS = 4096;
 
@@ -80,41 +75,6 @@ export function assemble(logged: Logged, options: ReadOptions, reporter: Reporte
     firstSkipped,
   };
   return { ratings: { ...grouped, feedback }, reading };
-}
-
-function judgeFaults({ name, logs }: Logged, options: ReadOptions, reporter: Reporter): Faults {
-  const { blank = "auto", maxSkipped = USUAL_MAX_SKIPPED } = options;
-  const sum = (count: (log: RowLog) => number): number => logs.reduce((total, log) => total + count(log), 0);
-  const rows = sum((log) => log.rows);
-  if (rows === 0) throw new Error(`${name} has no rows. It needs one for each rating.`);
-  if (rows > MAX_ROWS)
-    throw new Error(`${name} has more than the limit of ${counted(MAX_ROWS, "row")}. Use --engine spark.`);
-
-  // A few blank ratings are damage. Many are how this file says "not rated".
-  const blanks = sum((log) => log.blank.count);
-  const dropBlanks = blanks > 0 && (blank === "skip" || (blank === "auto" && blanks <= rows * USUAL_MAX_SKIPPED));
-  const skipped = sum((log) => log.skipped.count) + (dropBlanks ? blanks : 0);
-  const firstSkipped = logs
-    .flatMap((log) => [...log.skipped.first, ...(dropBlanks ? log.blank.first : [])].sort((a, b) => a.line - b.line))
-    .slice(0, 5);
-  const examples = describeSkipped(firstSkipped, logs.length > 1);
-  if (skipped > rows * maxSkipped || skipped === rows) {
-    throw new Error(
-      `${counted(skipped, "row")} of ${rows.toLocaleString("en-US")} in ${name} cannot be used (${percent(skipped / rows)}), which is more than ${percent(maxSkipped)}: ${examples}. ` +
-        "If the wrong columns were read, name the right ones with --user-column, --item-column and --rating-column." +
-        (skipped < rows
-          ? ` To go on without these rows, pass --max-skipped ${Math.ceil((skipped / rows) * 100 + 1e-9) / 100}.`
-          : ""),
-    );
-  }
-  if (skipped > 0)
-    reporter.warn(
-      `Skipped ${counted(skipped, "row")} of ${name}: ${examples}${skipped > firstSkipped.length ? ", and more" : ""}.`,
-    );
-  if (blanks > 0 && !dropBlanks && blank === "auto") {
-    reporter.notice(`Kept ${counted(blanks, "row")} with an empty rating as not rated. --blank skip leaves them out.`);
-  }
-  return { skipped, firstSkipped, dropBlanks };
 }
 
 function histogramOf(blocks: Block[]): Histogram {

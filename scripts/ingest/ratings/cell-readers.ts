@@ -1,9 +1,11 @@
 // Turns the cells of a row into numbers, in the same way whichever reader found them.
-import { type DecimalMark, decimalMarkOf, isAmbiguousNumber, mostly, parseNumber } from "../cells.ts";
+import { type DecimalMark, decimalMarkOf, isAmbiguousNumber, isMissing, mostly, parseNumber } from "../cells.ts";
 import type { ValueHint } from "../column-names.ts";
 import type { Calendar } from "../dates.ts";
 import { filledCells, type Table } from "../formats/table.ts";
+import { detached } from "../formats/text.ts";
 import type { IdList } from "../ids.ts";
+import type { ReadOptions } from "../reading.ts";
 import { quoted } from "../wording.ts";
 import { UNREADABLE } from "./row-log.ts";
 
@@ -17,6 +19,7 @@ export interface CellReaders {
 /** From here up, a number is a timestamp or an id that has slipped into the wrong column. */
 const LARGEST_RATING = 1e7;
 const LARGEST_COUNT = 1e30;
+const UNREADABLE_EXAMPLES = 3;
 
 export function checkedValue(value: number, hint?: ValueHint): number {
   return Math.abs(value) < (hint === "counts" ? LARGEST_COUNT : LARGEST_RATING) ? value : UNREADABLE;
@@ -43,6 +46,21 @@ export function valueReader(table: Table, column: number, hint?: ValueHint, give
     if (cell === "") return Number.NaN;
     if (/^-?\d+(\.\d\d?|\.\d{4,})?$/.test(cell)) return checkedValue(Number(cell), hint);
     return checkedValue(parseNumber(cell, proven ?? (isAmbiguousNumber(cell) ? markOf(cell) : "point")), hint);
+  };
+}
+
+/** Reads a word such as `NA` as an empty cell once `--blank` says what those are, and keeps a few unreadable cells. */
+export function ratingReader(
+  read: CellReaders["value"],
+  { blank = "auto" }: ReadOptions,
+  unreadable: Set<string>,
+): CellReaders["value"] {
+  return (cell) => {
+    const value = read(cell);
+    if (value !== UNREADABLE) return value;
+    if (blank !== "auto" && isMissing(cell)) return Number.NaN;
+    if (unreadable.size < UNREADABLE_EXAMPLES) unreadable.add(detached(cell));
+    return value;
   };
 }
 

@@ -23,6 +23,7 @@ export interface Content {
 /** A headerless table of more numbers than this is a matrix, not a list of ratings. */
 const MOST_NUMBER_COLUMNS = 8;
 const LARGEST_USUAL_COUNT = 5000;
+const YEAR = /^(19[5-9]|20[0-4])\d$/;
 const ASIN = /^(B0[0-9A-Z]{8}|\d{9}[\dX])$/;
 const AMAZON_USER = /^A[0-9A-Z]{8,}$/;
 
@@ -32,7 +33,7 @@ export function contentsOf({ names, head }: Table): Content[] {
     const numbers = cells.map((cell) => parseNumber(cell)).filter((value) => !Number.isNaN(value));
     const distinct = new Set(cells).size;
     const dates = mostly(cells, isDate);
-    const isTime = dates || mostly(cells, isTimestamp);
+    const isTime = dates || mostly(cells, isTimestamp) || (distinct > 1 && cells.every((cell) => YEAR.test(cell)));
     // Half is enough: a column with many bad cells must stop the reading, not be passed over.
     const numeric = numbers.length > cells.length / 2;
     // `1.184` among large whole numbers is an id that a spreadsheet has grouped.
