@@ -6,10 +6,10 @@ import { describeSettings, type Settings } from "../train/settings.ts";
 import { UsageError } from "../usage-error.ts";
 import { readRunFile, type Trial, TUNING_FORMAT } from "./summary.ts";
 
-const RUN_FILE = "run.json";
+export const RUN_FILE = "run.json";
 export const ERROR_LOG = "errors.log";
 
-interface Run {
+export interface Run {
   format: typeof TUNING_FORMAT;
   /** The fingerprint of the rows. */
   data: string;
