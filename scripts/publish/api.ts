@@ -5,6 +5,8 @@ const MOST_TRIES = 10;
 const FIRST_WAIT_SECONDS = 0.5;
 /** Cloudflare counts calls over five minutes, so no refusal lasts longer. */
 const LONGEST_WAIT_SECONDS = 300;
+/** R2 and KV take one write a second for a key, so short waits are part of an ordinary publish. */
+const QUIET_WAIT_SECONDS = 1;
 const CHUNK_BYTES = 1 << 20;
 
 export interface Call {
@@ -50,7 +52,7 @@ export class Api {
       const failure = `${call.method ?? "GET"} ${path.split("?")[0]} failed: ${describe(answer)}.`;
       if (!passing || tries === MOST_TRIES) throw new Error(`${failure} ${remedy(answer.status)}`);
       const seconds = Math.min(answer.retryAfter ?? FIRST_WAIT_SECONDS * 2 ** (tries - 1), LONGEST_WAIT_SECONDS);
-      this.#reporter.notice(`${failure} Trying again in ${formatDuration(seconds)}.`);
+      if (seconds > QUIET_WAIT_SECONDS) this.#reporter.notice(`${failure} Trying again in ${formatDuration(seconds)}.`);
       await sleep(seconds * 1000);
     }
   }

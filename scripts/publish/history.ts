@@ -4,7 +4,7 @@ import { formatPointer, POINTER_TTL_SECONDS, parsePointer } from "../../src/mode
 import type { Store } from "./store.ts";
 
 const HISTORY_KEY = "history.json";
-const HISTORY_FORMAT = 1;
+export const HISTORY_FORMAT = 1;
 
 /** KV promises no bound on how long a change takes to show. It is usually a minute; allow fifteen. */
 const KV_DELAY_SECONDS = 15 * 60;

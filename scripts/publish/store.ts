@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { POINTER_KEY } from "../../src/model/pointer.ts";
 import type { Api } from "./api.ts";
 
@@ -20,6 +21,10 @@ export interface StoreAddress {
   namespace: string;
   /** Sent with each call about the bucket. */
   bucketHeaders?: Record<string, string>;
+}
+
+export function md5Of(contents: Uint8Array | string): string {
+  return createHash("md5").update(contents).digest("hex");
 }
 
 const NOT_DEPLOYED = "Run `npx wrangler deploy` first, which creates it.";
@@ -50,12 +55,23 @@ export class Store {
     }
   }
 
-  readText(key: string): Promise<string | undefined> {
-    return this.#api.send(this.#objectPath(key), { headers: this.#address.bucketHeaders });
+  /** A cache in front of the API can give an overwritten object's earlier bytes, so they are held to R2's listing. */
+  async readText(key: string): Promise<string | undefined> {
+    const listed = (await this.list(key)).find((object) => object.key === key);
+    if (!listed) return undefined;
+    for (const query of ["", `?md5=${listed.md5}`]) {
+      const text = await this.#api.send(this.#objectPath(key) + query, { headers: this.#address.bucketHeaders });
+      if (text !== undefined && md5Of(text) === listed.md5) return text;
+    }
+    throw new Error(`The bucket's ${key} is not what its listing says. If no other publish is running, try again.`);
   }
 
   async put(key: string, body: Uint8Array, onProgress?: (bytes: number) => void): Promise<void> {
-    const headers = { ...this.#address.bucketHeaders, "Content-Type": "application/octet-stream" };
+    const headers = {
+      ...this.#address.bucketHeaders,
+      "Content-Type": "application/octet-stream",
+      "Cache-Control": "no-store",
+    };
     const answer = await this.#api.send(this.#objectPath(key), { method: "PUT", body, headers, onProgress });
     if (answer === undefined) throw new Error(`The R2 bucket does not exist. ${NOT_DEPLOYED}`);
   }

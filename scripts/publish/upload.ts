@@ -1,8 +1,7 @@
-import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { objectKey } from "../../src/model/pointer.ts";
 import type { Reporter } from "../progress.ts";
-import type { Store, StoredObject } from "./store.ts";
+import { md5Of, type Store, type StoredObject } from "./store.ts";
 
 const PARALLEL_UPLOADS = 3;
 /** A file that arrives damaged is sent again, but not for ever. */
@@ -16,10 +15,7 @@ export interface ModelFiles {
 /** The MD5 of each file, by name. */
 export async function digestFiles({ files }: ModelFiles): Promise<Record<string, string>> {
   const digests: Record<string, string> = {};
-  for (const { name, path } of files)
-    digests[name] = createHash("md5")
-      .update(await readFile(path))
-      .digest("hex");
+  for (const { name, path } of files) digests[name] = md5Of(await readFile(path));
   return digests;
 }
 

@@ -58,7 +58,7 @@ describe("publish", () => {
     const folder = await packedModel({ ...a.contents, localFiles: { "diagnostics.json": { user: "private" } } });
     const { version } = await publish({ ...a, folder });
     const order = cloudflare.calls.map(({ method, path }) => `${method} ${path}`);
-    const check = order.findLastIndex((call) => call.endsWith("/objects"));
+    const check = cloudflare.calls.findLastIndex(({ query }) => query.get("prefix") === `models/${version}/`);
     expect(cloudflare.calls.findLastIndex(isUpload)).toBeLessThan(check);
     expect(order.findIndex((call) => /^PUT .*\/values\//.test(call))).toBeGreaterThan(check);
     expect(order.join()).not.toContain("diagnostics");
@@ -71,6 +71,29 @@ describe("publish", () => {
     await publish(a);
     expect(faults).toEqual([]);
     expect(await listVersions(store)).toMatchObject([{ version: a.version, live: true, complete: true }]);
+  });
+
+  test("keeps to one write a second for a key, without a word", async () => {
+    const written = new Map<string, number>();
+    cloudflare.intercept = ({ method, path }) => {
+      if (method !== "PUT") return undefined;
+      if (Date.now() - (written.get(path) ?? 0) < 1000) return failure(429, 10058, "Too many writes to one key");
+      return void written.set(path, Date.now());
+    };
+    const { code, stderr } = await cli(["publish", "--remote", "--model", a.folder]);
+    expect([code, await pointed()]).toEqual([0, a.version]);
+    expect(stderr).not.toContain("failed");
+  });
+
+  test("never acts on a cached copy of the history", async () => {
+    await publish(a);
+    const earlier = await store.readText("history.json");
+    await publish(b);
+    const readsHistory = ({ method, path }: Call) => method === "GET" && path.endsWith("/history.json");
+    cloudflare.intercept = (call) => (readsHistory(call) && call.query.size === 0 ? new Response(earlier) : undefined);
+    expect(await publish(c)).toMatchObject({ previous: b.version });
+    cloudflare.intercept = (call) => (readsHistory(call) ? new Response(earlier) : undefined);
+    await expect(prune(store, { keep: 0 })).rejects.toThrow(/not what its listing says/);
   });
 
   test("gives up in the end with the old model live, and resumes without sending anything twice", async () => {

@@ -26,7 +26,9 @@ const ids = ({ results }: { results: { id: string }[] }) => results.map(({ id })
 describe("serve", () => {
   test("every URL that it prints answers, a second server is told of the port, and Ctrl-C leaves nothing", async () => {
     const temporary = await scratchFolder();
-    const server = await run(["serve", "--model", model.folder], { env: { TMPDIR: temporary } });
+    const server = await run(["serve", "--model", model.folder], {
+      env: { TMPDIR: temporary, NODE_DISABLE_COMPILE_CACHE: "1" },
+    });
     const urls = server.output().match(/http:\S+/g) ?? [];
     expect(urls[0]).toBe(`${server.url}/`);
     for (const url of urls) expect([url, (await fetch(url)).status]).toEqual([url, 200]);
