@@ -4,7 +4,8 @@
 //
 // With one neighbour, that is a closed form. Neither function takes a dense part.
 import { factorise, substitute } from "./cholesky";
-import { combine, dotFour } from "./neighbours";
+import { dotFour } from "./gather";
+import { combine } from "./neighbours";
 import { System } from "./system";
 import { at, reciprocal, rowAt } from "./vector";
 

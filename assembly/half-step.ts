@@ -1,4 +1,5 @@
 // The half-steps of als-wr and ials. Like every block function, they take a thread's system and a block of rows.
+import { fetchRow } from "./fetch";
 import { sumSquares } from "./neighbours";
 import { listNeighbours, rowLength, Side } from "./side";
 import { solve } from "./solve";
@@ -18,9 +19,10 @@ export function alsWrBlock(
   nonnegative: bool,
 ): void {
   const width = system.width;
-  for (let row = from; row < to; row++) {
+  for (let row = from, fetched = 0; row < to; row++) {
     const count = rowLength(own, row);
     if (count === 0) continue;
+    fetched = fetchRow(system, own, other, 0, row, to, fetched);
     listNeighbours(system, own, other, row, false);
     const penalty = f32x4.splat(lambda * <f32>count);
     for (let d = 0; d < width; d += 4) v128.store(at(system.diagonal, d), penalty);
@@ -48,9 +50,10 @@ export function ialsBlock(
 ): void {
   const width = system.width;
   system.dense = gram;
-  for (let row = from; row < to; row++) {
+  for (let row = from, fetched = 0; row < to; row++) {
     const count = rowLength(own, row);
     if (count === 0) continue;
+    fetched = fetchRow(system, own, other, 0, row, to, fetched);
     listNeighbours(system, own, other, row, true);
     const penalty = f32x4.splat(lambda * (<f32>count + unobserved));
     for (let d = 0; d < width; d += 4) {
@@ -77,12 +80,13 @@ export function lossBlock(
   sums: usize,
 ): void {
   let sum: f64 = 0;
-  for (let row = from; row < to; row++) {
+  for (let row = from, fetched = 0; row < to; row++) {
     const count = rowLength(own, row);
     if (count === 0) continue;
     const x = rowAt(own.vectors, row, system.width);
     sum += <f64>(lambda * (<f32>count + unobserved) * dot(x, x, system.width));
     if (changetype<usize>(other) === 0) continue;
+    fetched = fetchRow(system, own, other, 0, row, to, fetched);
     listNeighbours(system, own, other, row, weighted);
     if (weighted) for (let j = 0; j < count; j += 4) v128.store(at(system.targets, j), f32x4.splat(1));
     sum += <f64>sumSquares(system, x, 1);

@@ -1,5 +1,5 @@
 // Scoring a model in bulk: the dot products of given pairs, and the best items of many users.
-import { dotFour } from "./neighbours";
+import { dotFour } from "./gather";
 import { scoreTiles } from "./products";
 import { rowLength, rowStart, Side } from "./side";
 import { System } from "./system";

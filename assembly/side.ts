@@ -8,14 +8,23 @@ export class Side {
   indices: usize;
   values: usize;
   vectors: usize;
+  rows: i32;
 }
 
-export function initSide(memory: usize, offsets: usize, indices: usize, values: usize, vectors: usize): void {
+export function initSide(
+  memory: usize,
+  offsets: usize,
+  indices: usize,
+  values: usize,
+  vectors: usize,
+  rows: i32,
+): void {
   const side = changetype<Side>(memory);
   side.offsets = offsets;
   side.indices = indices;
   side.values = values;
   side.vectors = vectors;
+  side.rows = rows;
 }
 
 export function rowStart(side: Side, row: i32): i32 {
@@ -43,8 +52,10 @@ export function listNeighbours(system: System, own: Side, other: Side, row: i32,
   endNeighbours(system, count);
 }
 
-/** Fills in `target`'s CSR as the transpose of `source`'s. Its offsets need room for `columns` + 2 values. */
-export function transpose(source: Side, rows: i32, target: Side, columns: i32): void {
+/** Fills in `target`'s CSR as the transpose of `source`'s. Its offsets need room for two more values than it has rows. */
+export function transpose(source: Side, target: Side): void {
+  const rows = source.rows;
+  const columns = target.rows;
   const offsets = target.offsets;
   for (let column = 0; column < columns + 2; column++) store<i32>(at(offsets, column), 0);
   for (let entry = 0, end = rowStart(source, rows); entry < end; entry++) {

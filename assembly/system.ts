@@ -35,6 +35,8 @@ export class System {
   matrix: usize;
   /** Room for `GRAM_ROWS` vectors. */
   rows: usize;
+  /** Written, and never read: see `touch`. */
+  touched: i32;
 }
 
 const HEADER_BYTES: usize = 128;

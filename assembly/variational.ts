@@ -1,6 +1,7 @@
 // The half-step of fully factorised Bayesian matrix factorisation (Lim and Teh 2007; Kim and Choi 2014).
 // A row has a mean x and a variance v for each factor, and for its bias in slot `rank`. A stored vector has 1 in
 // that slot, which is how the other side needs it, and the bias is kept apart.
+import { fetchRow } from "./fetch";
 import { combine, findSquares, sumSquares } from "./neighbours";
 import { listNeighbours, rowLength, rowStart, Side } from "./side";
 import { solve } from "./solve";
@@ -33,8 +34,9 @@ export function variationalBlock(
   const moments = rowAt(totals, block, width + 4);
   let error: f64 = 0;
   clear(moments, width);
-  for (let row = from; row < to; row++) {
+  for (let row = from, fetched = 0; row < to; row++) {
     if (rowLength(own, row) === 0) continue;
+    fetched = fetchRow(system, own, other, otherVariances, row, to, fetched);
     listNeighbours(system, own, other, row, false);
     subtractBiases(system, at(own.indices, rowStart(own, row)), otherBiases);
 

@@ -29,7 +29,8 @@ function inBatches(trainer: Trainer, all: Rows, everyone: Uint32Array, visit: (b
     kernel.scoped(() => {
       const values = kernel.allocate(rows.values.byteLength);
       const csr = { offsets: kernel.put(rows.offsets), indices: kernel.put(rows.items), values };
-      visit({ users, rows, values, side: putSide(trainer.pool, csr, gather(trainer, trainer.users, users)) });
+      const side = putSide(trainer.pool, csr, gather(trainer, trainer.users, users), users.length);
+      visit({ users, rows, values, side });
     });
   }
 }

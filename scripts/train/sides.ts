@@ -22,9 +22,9 @@ export interface Csr {
   values: Pointer;
 }
 
-export function putSide({ kernel, functions }: Pool, csr: Csr, vectors: Pointer): Pointer {
-  const pointer = kernel.allocate(16);
-  functions.initSide(pointer, csr.offsets, csr.indices, csr.values, vectors);
+export function putSide({ kernel, functions }: Pool, csr: Csr, vectors: Pointer, rows: number): Pointer {
+  const pointer = kernel.allocate(20);
+  functions.initSide(pointer, csr.offsets, csr.indices, csr.values, vectors, rows);
   return pointer;
 }
 
@@ -44,9 +44,9 @@ export function loadSides(
   const byUser = allocate(userCount(rows), rows.items.length);
   const entries = copyRows(pool, rows, convert, byUser);
   const byItem = allocate(rows.itemCount, entries);
-  const users = putSide(pool, byUser, vectors.users);
-  const items = putSide(pool, byItem, vectors.items);
-  pool.functions.transpose(users, userCount(rows), items, rows.itemCount);
+  const users = putSide(pool, byUser, vectors.users, userCount(rows));
+  const items = putSide(pool, byItem, vectors.items, rows.itemCount);
+  pool.functions.transpose(users, items);
   return {
     users: describeSide(pool, users, kernel.integers(byUser.offsets, userCount(rows) + 1), vectors.users),
     items: describeSide(pool, items, kernel.integers(byItem.offsets, rows.itemCount + 1), vectors.items),

@@ -51,8 +51,8 @@ export interface BlockArguments {
 export interface TrainingFunctions {
   systemBytes(width: number, longestRow: number): number;
   initSystem(memory: Pointer, width: number, longestRow: number): void;
-  initSide(memory: Pointer, offsets: Pointer, indices: Pointer, values: Pointer, vectors: Pointer): void;
-  transpose(source: Pointer, rows: number, target: Pointer, columns: number): void;
+  initSide(memory: Pointer, offsets: Pointer, indices: Pointer, values: Pointer, vectors: Pointer, rows: number): void;
+  transpose(source: Pointer, target: Pointer): void;
   dot(a: Pointer, b: Pointer, width: number): number;
   dualLimit(width: number): number;
   addGram(vectors: Pointer, count: number, width: number, gram: Pointer): void;

@@ -12,7 +12,7 @@ import { weightOf } from "../../src/model/objective.ts";
 import { historyOf, ratingsOf, vectorsOf } from "../support/rows.ts";
 import * as twin from "./twins.ts";
 
-const RANKS = [1, 2, 3, 4, 5, 7, 8, 10, 12, 16, 17, 31, 33, 64];
+const RANKS = [1, 2, 3, 4, 5, 7, 8, 10, 12, 16, 17, 31, 33, 44, 52, 64];
 /** Around every multiple of 4, the limit of the dual, and a Gram matrix's batch. */
 const LENGTHS = [1, 2, 3, 4, 5, 7, 8, 9, 11, 12, 13, 16, 17, 32, 33, 47, 48, 49, 97, 130];
 const ITEMS = 130;
@@ -99,12 +99,13 @@ describe.each(RANKS)("at rank %i", (rank) => {
     });
   });
 
-  test("three steps of conjugate gradient are the twin's three steps, and short rows are exact", () => {
+  test("conjugate gradient takes the twin's steps, one fewer on long rows, and short rows are exact", () => {
     const trainer = new AlsWrTrainer(pool, rows, { ...alsWr, rank, steps: 3 });
     const short = pool.functions.dualLimit(trainer.width);
     for (const { solution, system, start } of solveUsers(trainer, 0)) {
       const isShort = system.neighbours.length <= short;
-      const expected = isShort ? twin.solveExactly(system) : twin.conjugateGradient(system, start, 3);
+      const steps = system.neighbours.length >= 2 * trainer.width ? 2 : 3;
+      const expected = isShort ? twin.solveExactly(system) : twin.conjugateGradient(system, start, steps);
       expect(twin.relativeError(solution, expected)).toBeLessThan(1e-3);
     }
   });
@@ -204,4 +205,23 @@ test("the losses are their formulas", () => {
     expect(trainer.loss() / loss).toBeCloseTo(1, 4);
     trainer.release();
   }
+});
+
+test("rows that are fetched ahead, or too long for the cache, are solved like any other", () => {
+  const items = 9_000;
+  const triples = [items, 3, 40, 1, 2_100, 70].flatMap((length, user) =>
+    Array.from({ length }, (_, j) => [user, (user * 17 + j * 7) % items, 1 + ((user + j) % 5)]),
+  );
+  const many = rowsOf(ratingsOf(triples));
+  const trainer = new AlsWrTrainer(pool, many, { ...alsWr, rank: 68, steps: 200 });
+  trainer.halfStep("users", "items");
+  const set = trainer.vectorSet();
+  trainer.release();
+  const vectors = vectorsOf(set.items);
+  vectorsOf(set.users).forEach((solution, user) => {
+    const history = historyOf(many, user);
+    const neighbours = history.items.map((item) => vectors[item]);
+    const system = twin.alsWrSystem(neighbours, history.values, alsWr.lambda);
+    expect(twin.relativeError(solution, twin.solveExactly(system))).toBeLessThan(1e-3);
+  });
 });

@@ -51,13 +51,16 @@ export function solveExactly(system: System): Vector {
   return Float64Array.from(rows, (row, i) => row[rank] / row[i]);
 }
 
-/** Preconditioned by the diagonal. */
+/** Preconditioned by the diagonal, as at most 32 evenly spaced neighbours estimate it. */
 export function conjugateGradient(system: System, start: Vector, steps: number): Vector {
   const x = start.slice();
   const diagonal = system.diagonal.slice();
-  for (let j = 0; j < system.neighbours.length; j++) {
+  const sample = Math.min(system.neighbours.length, 32);
+  const stride = system.neighbours.length / sample;
+  for (let i = 0; i < sample; i++) {
+    const j = Math.floor(i * stride);
     const y = system.neighbours[j];
-    for (let d = 0; d < y.length; d++) diagonal[d] += system.weights[j] * y[d] * y[d];
+    for (let d = 0; d < y.length; d++) diagonal[d] += stride * system.weights[j] * y[d] * y[d];
   }
   const left = residual(system, x);
   const direction = new Float64Array(x.length);
