@@ -1,13 +1,25 @@
 // Words and numbers that the explorer and the report share.
 import type { VectorName } from "../model/card.ts";
 import type { Feedback } from "../model/objective.ts";
-import type { ItemFacts } from "../query/answers.ts";
+import type { ItemFacts, ItemResult, List } from "../query/answers.ts";
 
 export const LIKENESS: Record<VectorName, string> = {
   taste: "Chosen by the same people",
   rating: "Rated alike by the same people",
   content: "Alike in their categories or features",
 };
+
+export const NOTHING_LEARNT = "These vectors have learnt nothing of this item: every cosine is 0.";
+
+/** A zero vector is equally far from all others, so the order of its neighbours means nothing. */
+export function learntNothing({ by, results }: Omit<List<ItemResult>, "model">): boolean {
+  return by !== "content" && results.length > 0 && results.every(({ score }) => score === 0);
+}
+
+/** Two places, or three where two would make small scores look alike. */
+export function scoreText(score: number): string {
+  return score.toFixed(score !== 0 && Math.abs(score) < 0.1 ? 3 : 2);
+}
 
 export function hasRatings(feedback: Feedback): boolean {
   return feedback === "ratings" || feedback === "binary";

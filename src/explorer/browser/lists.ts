@@ -1,7 +1,7 @@
 // The rows of items and users that every view shows.
 import type { ModelCard } from "../../model/card.ts";
 import type { ItemFacts, Recommendation, UserFacts, UserResult } from "../../query/answers.ts";
-import { amount, hasRatings, itemName, rowNoun } from "../wording.ts";
+import { amount, hasRatings, itemName, rowNoun, scoreText } from "../wording.ts";
 import { type Child, element, joined } from "./dom.ts";
 import { notice } from "./panel.ts";
 import { href } from "./route.ts";
@@ -58,7 +58,7 @@ export function itemRow(card: ModelCard, item: ItemFacts, figure?: Child): Row {
 }
 
 /** A score over a bar that compares it with `full`. */
-export function meter(score: number, full: number, text: string = score.toFixed(2)): Child {
+export function meter(score: number, full: number, text: string = scoreText(score)): Child {
   const bar = element("span", { class: "meter" });
   bar.style.setProperty("--share", `${full > 0 ? Math.max(Math.min(score / full, 1), 0) * 100 : 0}%`);
   return [text, bar];
@@ -86,6 +86,6 @@ export function recommendationRows(card: ModelCard, by: string, results: Recomme
 function reasons({ because = [] }: Recommendation): Child {
   const parts = because
     .filter(({ contribution }, index) => index < REASONS_SHOWN && contribution > 0)
-    .map((reason) => [itemLink(reason), `\u00a0+${Number(reason.contribution.toPrecision(2))}`]);
+    .map((reason) => [itemLink(reason), `\u00a0+${scoreText(reason.contribution)}`]);
   return parts.length > 0 && element("p", { class: "reasons" }, "Because of ", joined(parts, ", "));
 }

@@ -37,7 +37,7 @@ export async function panel<Body>(heading: Heading, call: Call, show: Show<Body>
 type Show<Body> = (body: Body) => Child;
 
 /** A failure stays within its card, unless it is the token's, which concerns the whole view. */
-export async function answer<Body>(call: Call, show: Show<Body>): Promise<Child> {
+async function answer<Body>(call: Call, show: Show<Body>): Promise<Child> {
   try {
     const reply = await ask<Body>(call);
     return [show(reply.body), receipt(call, reply)];

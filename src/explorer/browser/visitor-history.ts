@@ -1,9 +1,15 @@
 // A visitor's ratings, kept in the URL as `rated=5:ID`, or `rated=:ID` for a click.
+import type { ModelCard, VectorName } from "../../model/card.ts";
 import type { HistoryEvent } from "../../query/answers.ts";
 import { currentRoute, href } from "./route.ts";
 
 /** The last ones seen, so that they outlast a look at another view. */
 let events: HistoryEvent[] = [];
+
+/** The first vectors that can answer a visitor. An import whose settings are not known may have none. */
+export function visitorVectors({ by, vectors }: ModelCard): VectorName | undefined {
+  return by.find((name) => name === "content" || vectors[name]?.objective);
+}
 
 export function readVisitor(): HistoryEvent[] {
   const read = currentRoute()

@@ -47,10 +47,10 @@ function bestsellers(card: ModelCard, sort: "count" | "mean"): Promise<Child> {
   return panel<List<ItemResult>>(heading, call, ({ results }) => {
     const figure = ({ score }: ItemResult): Child =>
       sort === "count" ? meter(score, results[0].score, whole(score)) : meter(score, card.scale?.max ?? score);
-    return list(
-      results.map((item) => itemRow(card, item, figure(item))),
-      "No item in this category has enough ratings.",
-    );
+    const rows = results.map((item) => itemRow(card, item, figure(item)));
+    // The count already stands at the right.
+    if (sort === "count") for (const { facts } of rows) facts.shift();
+    return list(rows, "No item in this category has enough ratings.");
   });
 }
 

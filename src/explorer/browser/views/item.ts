@@ -1,6 +1,6 @@
 import type { ModelCard, VectorName } from "../../../model/card.ts";
 import type { ItemDetails, ItemResult, List, UserResult } from "../../../query/answers.ts";
-import { itemName, LIKENESS, rowNoun } from "../../wording.ts";
+import { itemName, LIKENESS, learntNothing, NOTHING_LEARNT, rowNoun } from "../../wording.ts";
 import { about, ask } from "../api.ts";
 import { categoryFilter, columns, tabs, toolbar } from "../controls.ts";
 import { type Child, element } from "../dom.ts";
@@ -10,7 +10,7 @@ import { privately } from "../private-view.ts";
 import { choicesOf } from "../rating-control.ts";
 import { field, href } from "../route.ts";
 import { page, type View } from "../view.ts";
-import { visitorHref, without } from "../visitor-history.ts";
+import { visitorHref, visitorVectors, without } from "../visitor-history.ts";
 
 export async function itemView(card: ModelCard, id: string): Promise<View> {
   const { body: item } = await ask<ItemDetails>(about("items", id));
@@ -32,7 +32,7 @@ function introduction(card: ModelCard, item: ItemDetails): Child {
     { class: "chips" },
     item.categories?.map((category) => element("a", { class: "chip", href: href({ category }) }, category)),
     facts && element("span", { class: "soft" }, facts),
-    item.vectors.length > 0 && element("a", { href: liked }, "Like it as a visitor"),
+    item.vectors.length > 0 && visitorVectors(card) && element("a", { href: liked }, "Like it as a visitor"),
   );
 }
 
@@ -54,10 +54,12 @@ async function similarItems(card: ModelCard, { id, vectors }: ItemDetails): Prom
     if (!vectors.includes(by)) return box(heading, missing(card, by));
     const call = about("items", id, "/similar", { by, category: field("category") });
     return panel<List<ItemResult>>(heading, call, ({ results }) =>
-      list(
-        results.map((item) => itemRow(card, item, meter(item.score, 1))),
-        "No other item qualifies.",
-      ),
+      learntNothing({ by, results })
+        ? notice(NOTHING_LEARNT)
+        : list(
+            results.map((item) => itemRow(card, item, meter(item.score, 1))),
+            "No other item qualifies.",
+          ),
     );
   });
   return columns(await Promise.all(panels));

@@ -5,7 +5,7 @@ import { LIMITS } from "../../../query/limits.ts";
 import { about, ask, type Call } from "../api.ts";
 import { inputForm, onTyping } from "../controls.ts";
 import { type Child, element, fill, latestIn } from "../dom.ts";
-import { itemRow, list } from "../lists.ts";
+import { itemRow, list, type Row } from "../lists.ts";
 import { failure, notice } from "../panel.ts";
 
 const OFFERED = 6;
@@ -24,11 +24,12 @@ export async function picker(card: ModelCard, control: (item: ItemFacts) => Chil
   let source: Call | undefined;
   let offset = 0;
 
-  const rows = (): Child =>
-    list(
-      offered.map((item) => itemRow(card, item, control(item))),
-      source ? "Nothing matches." : "Name an item to rate it.",
-    );
+  // Beside the stars, a phone has room for the categories or the counts, but not for both.
+  const row = (item: ItemFacts): Row => ({
+    ...itemRow(card, item, control(item)),
+    ...(item.categories?.length && { facts: [] }),
+  });
+  const rows = (): Child => list(offered.map(row), source ? "Nothing matches." : "Name an item to rate it.");
   const offer = (items: Promise<ItemFacts[]>): Promise<boolean> => {
     const draw = (found: ItemFacts[]): Child => {
       offered = found;

@@ -52,7 +52,8 @@ async function history(card: ModelCard, id: string): Promise<Child> {
     return box({ title: "History", by: "none" }, notice("This model was imported without its histories. ", remedy));
   }
   const offset = Math.min(Math.max(Number.parseInt(field("offset") ?? "", 10) || 0, 0), LIMITS.offset);
-  const heading = { title: "History", note: "What they chose, their favourites first", by: "none" };
+  const note = card.feedback === "interactions" ? "What they chose" : "What they chose, their favourites first";
+  const heading = { title: "History", note, by: "none" };
   const call = about("users", id, "/ratings", { limit: HISTORY_PAGE, offset: offset || undefined });
   return panel<UserRatings>(heading, call, ({ results, total }) => {
     const own = (rating: number): string => (hasRatings(card.feedback) ? `★ ${rating}` : `× ${whole(rating)}`);

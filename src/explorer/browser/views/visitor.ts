@@ -8,7 +8,7 @@ import { list, recommendationRows } from "../lists.ts";
 import { box, failure, notice, receipt } from "../panel.ts";
 import { choicesOf, ratingControl } from "../rating-control.ts";
 import { lead, page, type View } from "../view.ts";
-import { readVisitor, visitorHref, without } from "../visitor-history.ts";
+import { readVisitor, visitorHref, visitorVectors, without } from "../visitor-history.ts";
 import { picker } from "./picker.ts";
 
 const TITLE = "Rate a few, get a list";
@@ -17,7 +17,7 @@ const TITLE = "Rate a few, get a list";
 const names = new Map<string, string>();
 
 export async function visitorView(card: ModelCard): Promise<View> {
-  const by = card.by.find((name) => name === "content" || card.vectors[name]?.objective);
+  const by = visitorVectors(card);
   if (!by) return page("Visitor", TITLE, undefined, unsolvable());
 
   const chosen = element("div", { class: "chips chosen" });

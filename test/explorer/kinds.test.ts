@@ -1,0 +1,92 @@
+import { describe, expect, test } from "vitest";
+import { outside } from "../support/environment.ts";
+import { packedModel } from "../support/models.ts";
+import { accessFaults, openPage } from "./browser.ts";
+import { expectHeading, expectList, history, link, panel, visit, workerFor } from "./explorer.ts";
+import { clickContents, importedContents, MARKUP, markupContents, PUBLIC_MODELS } from "./models.ts";
+
+describe.skipIf(!outside.chromium)("the explorer", () => {
+  test("with no titles and no ratings, goes by ids and likes", async () => {
+    const worker = await workerFor(await packedModel(clickContents()));
+    const page = await openPage(worker.url);
+    const popular = await worker.json("/v1/popular");
+    await expectList(page, "Most popular", popular);
+    expect(await page.locator("main").textContent()).not.toMatch(/rating|rated|NaN|undefined/);
+    await page.getByLabel("Open an item by its id").fill("i3");
+    await page.keyboard.press("Enter");
+    await expectList(page, "Similar by taste", await worker.json("/v1/items/i3/similar"));
+    await visit(page, "user=u1", "User u1");
+    await expectList(page, "History", await worker.json("/v1/users/u1/ratings?limit=15"));
+
+    await link(page, "Visitor").click();
+    await page.getByLabel("An item's id").fill("i70");
+    await page.keyboard.press("Enter");
+    const like = page.getByRole("group", { name: "Rate Item i70" }).getByLabel("Like");
+    await like.check();
+    await expectList(page, "Your list", await worker.json("/v1/recommendations", history({ item: "i70" })));
+    expect(await accessFaults(page)).toEqual([]);
+    await like.uncheck();
+    await expectList(page, "Your list", popular);
+  });
+
+  test("with an import that has only vectors, offers what works and explains the rest", async () => {
+    const worker = await workerFor(await packedModel(importedContents()));
+    const page = await openPage(worker.url);
+    await page.getByLabel("An item's id").fill("i3");
+    await page.keyboard.press("Enter");
+    await expectList(page, "Similar by rating", await worker.json("/v1/items/i3/similar"));
+    expect(await link(page, "Like it as a visitor").count()).toBe(0);
+    await visit(page, "user=u1", "User u1");
+    await expectList(page, "Recommendations", await worker.json("/v1/users/u1/recommendations"));
+    expect(await panel(page, "History").textContent()).toContain("--ratings");
+    await link(page, "Visitor").click();
+    expect(await panel(page, "This model cannot answer visitors").textContent()).toContain("--lambda");
+  });
+
+  test("shows markup in titles, categories, columns and ids as text", async () => {
+    const contents = markupContents();
+    const worker = await workerFor(await packedModel(contents));
+    const page = await openPage(worker.url);
+    const expectText = async () => {
+      const text = await page.locator("main").textContent();
+      for (const markup of MARKUP) expect(text).toContain(markup);
+      expect(await page.locator("body img, body script, body svg").count()).toBe(0);
+    };
+    await expectList(page, "Most popular", await worker.json("/v1/popular"));
+    await expectText();
+    await page.getByRole("searchbox").fill(`${MARKUP[0]} title`);
+    await expectHeading(page, `“${MARKUP[0]} title”`);
+    await link(page, `${MARKUP[0]} title 0`).click();
+    await expectHeading(page, `${MARKUP[0]} title 0`);
+    await expectText();
+    expect(await panel(page, "In the catalogue").textContent()).toContain(`${MARKUP[0]} column${MARKUP[0]} cell`);
+    await link(page, "Like it as a visitor").click();
+    const liked = history({ item: contents.itemIds[0], rating: 5 });
+    await expectList(page, "Your list", await worker.json("/v1/recommendations", liked));
+    await expectText();
+    await visit(page, `user=${encodeURIComponent(contents.userIds[2])}`, `User ${contents.userIds[2]}`);
+    await expectText();
+    expect(await page.locator(".receipt code").first().textContent()).toContain(`%22'\\''%3E`);
+  });
+
+  test("finds the API wherever the app is mounted", async () => {
+    const host = new URL("../http/host-worker.ts", import.meta.url).pathname;
+    const worker = await workerFor(await packedModel(clickContents()), {}, host);
+    const page = await openPage(`${worker.url}/shops/1/recs`);
+    await expectList(page, "Most popular", await worker.json("/v1/popular"));
+    expect(await page.locator(".receipt code").first().textContent()).toContain("/shops/1/recs/v1/popular");
+  });
+
+  test("with nothing published, says so", async () => {
+    const page = await openPage((await workerFor(undefined)).url, { refusals: [503] });
+    expect(await page.getByRole("alert").textContent()).toContain("publish");
+  });
+
+  test.skipIf(!outside.data)("fits the long titles and many columns of anime-2020", async () => {
+    const worker = await workerFor(await PUBLIC_MODELS["anime-2020"]());
+    const [item] = (await worker.json("/v1/popular")).results;
+    const page = await openPage(`${worker.url}/#item=${item.id}`);
+    await expectList(page, "Similar by taste", await worker.json(`/v1/items/${item.id}/similar`));
+    expect(await accessFaults(page)).toEqual([]);
+  });
+});
