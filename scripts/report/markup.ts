@@ -27,8 +27,12 @@ export function paragraph(...text: Content[]): Markup {
 }
 
 export function code(text: string): Markup {
-  return html`<code>${text}</code>`;
+  // A line breaks between flags, and never within one.
+  const flags = text.split(/ (?=--)/).map((flag, place) => html`${place > 0 && " "}<span>${flag}</span>`);
+  return html`<code>${flags}</code>`;
 }
+
+const LONG_TABLE = 15;
 
 export interface Table {
   columns: string[];
@@ -44,7 +48,7 @@ export function table(name: string, { columns, rows, words = 1 }: Table): Markup
   const body = rows.map(
     (cells) => html`<tr>${cells.map((cell, column) => html`<td${kind(column)}>${cell}</td>`)}</tr>\n`,
   );
-  return html`<div class="scroll" role="group" tabindex="0" aria-label="${name}">
+  return html`<div class="${rows.length > LONG_TABLE ? "scroll long" : "scroll"}" role="group" tabindex="0" aria-label="${name}">
 <table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>`;
 }
 

@@ -56,13 +56,14 @@ ${version && (anonymous ? "Letters stand in for users' ids." : html`It names use
   return page.toString();
 }
 
-function opening({ headline, findings, basis }: Verdict): Markup {
+function opening({ headline, caution, findings, basis }: Verdict): Markup {
   const cards = findings.map(
     ({ topic, good, figure, text }) =>
       html`<div class="card finding ${good ? "good" : "poor"}">
 <p class="eyebrow">${topic}</p><p class="lead">${figure}</p><p>${text}</p></div>`,
   );
   return html`<h1>${headline}</h1>
+${caution && html`<p class="caution">${caution}</p>`}
 ${cards.length > 0 && html`<div class="findings">${cards}</div>`}
 <p class="prose">${basis}</p>`;
 }

@@ -1,7 +1,7 @@
 // All that the report knows of a model. It comes from the model's folder alone, so the ratings file may be gone.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { itemName } from "../../src/explorer/wording.ts";
+import { hasRatings, itemName, rowNoun } from "../../src/explorer/wording.ts";
 import type { ModelCard } from "../../src/model/card.ts";
 import { MANIFEST_FILE } from "../../src/model/manifest.ts";
 import type { Recommender } from "../../src/query/recommender.ts";
@@ -20,6 +20,8 @@ export interface Subject {
   tallies: Tallies;
   recommender: Recommender;
   diagnostics?: Diagnostics;
+  /** What the counts for a user or an item are counts of: ratings, interactions or, where only some are rated, rows. */
+  noun: string;
   nameOfItem(id: string): string;
   /** The only way that a user gets into the report. */
   nameOfUser(id: string): string;
@@ -31,10 +33,14 @@ export function holdsModel(folder: string): boolean {
 
 export async function readSubject(folder: string, anonymous: boolean): Promise<Subject> {
   const contents = await readContents(folder);
+  const tallies = tally(contents, contents.itemIds.length);
+  const { counts, rated } = tallies.items;
+  const mixed = hasRatings(contents.feedback) && counts.some((count, item) => count > rated[item]);
   return {
     card: contents.card,
     contents,
-    tallies: tally(contents, contents.itemIds.length),
+    tallies,
+    noun: mixed ? "row" : rowNoun(contents.feedback),
     recommender: await openModel(folder),
     diagnostics: await readDiagnostics(folder),
     nameOfItem: (id) => clipped(itemName({ id, title: contents.catalogue?.get(id)?.title })),

@@ -1,13 +1,7 @@
 import { join } from "node:path";
 import { describeSettings } from "../train/settings.ts";
+import { RUN_FILE, type Run } from "../tune/journal.ts";
 import { type Metric, readRunFile, readSummary, type Trial, type TuningSummary } from "../tune/summary.ts";
-
-const RUN_FILE = "run.json";
-interface Run {
-  format: number;
-  protocol: string;
-  trials: Omit<Trial, "resumed">[];
-}
 
 export type ScoredTrial = Omit<Trial, "resumed">;
 

@@ -1,5 +1,5 @@
 // How the model compares with doing nothing, in plain words.
-import { amount, capitalised, whole } from "../../src/explorer/wording.ts";
+import { amount, whole } from "../../src/explorer/wording.ts";
 import type { ModelCard } from "../../src/model/card.ts";
 import type { RankingScores, RatingScores, Scores } from "../../src/model/scores.ts";
 import { type Content, code } from "./markup.ts";
@@ -8,6 +8,7 @@ import { clipped, rounded, score, share } from "./wording.ts";
 
 export interface Verdict {
   headline: string;
+  caution?: string;
   findings: Finding[];
   /** Which rows the scores come from, or why there are none. */
   basis: Content;
@@ -38,8 +39,8 @@ export function verdictOn(card: ModelCard | undefined, run: TuningRun | undefine
   if (clauses.length === 0) return { headline: "No held-out row could be scored.", findings, basis: basisOf(scores) };
   const joint = findings[0].good === findings[1]?.good ? ", and " : ", but ";
   const few = rows.test < FEW.rows || (ranking !== undefined && ranking.users < FEW.users);
-  const caution = few ? " So little was held out that this may be chance." : "";
-  return { headline: `${capitalised(clauses.join(joint))}.${caution}`, findings, basis: basisOf(scores) };
+  const caution = few ? "So little was held out that this may be chance." : undefined;
+  return { headline: `This model ${clauses.join(joint)}.`, caution, findings, basis: basisOf(scores) };
 }
 
 function outcomeOf(gain: number, baseline: number): Outcome {
@@ -56,11 +57,11 @@ function listFinding({ k, ndcg, hitRate, baselines: { popular } }: RankingScores
     level: "No better",
     worse: `${share(1 - ratio)} worse`,
   };
-  const verbs = { better: "beat", level: "only match", worse: "are worse than" };
+  const verbs = { better: "beats", level: "only matches", worse: "loses to" };
   return {
     topic: "Lists, against the bestsellers",
     good: outcome === "better",
-    clause: `its lists ${verbs[outcome]} the bestsellers`,
+    clause: `${verbs[outcome]} the bestsellers`,
     figure: figures[outcome],
     text:
       `NDCG@${k} is ${score(ndcg)}, against ${score(popular.ndcg)}. A list of ${k} held a wanted item for ` +
@@ -82,10 +83,10 @@ function ratingFindings({ rmse, mae, baselines }: RatingScores): Finding[] {
     {
       ...mean,
       topic: "Ratings, against the average",
-      clause: `it predicts ratings ${verbs[mean.outcome]} the average${caveat}`,
+      clause: `predicts ratings ${verbs[mean.outcome]} the average${caveat}`,
       text:
         `RMSE is ${score(rmse)}, against ${score(baselines.mean.rmse)} for always predicting the average. ` +
-        `A prediction is typically off by ${rounded(mae, 2)}.`,
+        `The mean distance from the true rating is ${mae.toFixed(2)}.`,
     },
     {
       ...biases,

@@ -22,7 +22,7 @@ export interface ReportOptions {
 export interface WrittenReport {
   out: string;
   bytes: number;
-  /** The report's first sentence. */
+  /** The report's opening words. */
   verdict: string;
 }
 
@@ -49,7 +49,7 @@ export async function writeReport(folder: string, options: ReportOptions, report
     throw new Error(`${out} cannot be written (${cause.code}). Choose another --out.`, { cause });
   });
   task.finish();
-  return { out, bytes: Buffer.byteLength(page), verdict: verdict.headline };
+  return { out, bytes: Buffer.byteLength(page), verdict: [verdict.headline, verdict.caution ?? []].flat().join(" ") };
 }
 
 async function describe(subject: Subject): Promise<(Section | undefined)[]> {

@@ -22,24 +22,28 @@ export function roundSteps(least: number, most: number, count: number, smallestS
   return Array.from({ length: last - first + 1 }, (_, place) => Number(((first + place) * step).toPrecision(12)));
 }
 
+/** Beside 10k, 8000 is 8k. */
+export function formatBeside(values: number[]): Axis["format"] {
+  const large = values.some((value) => value >= 1e4);
+  return (tick) => (large && tick >= 1000 && tick < 1e4 ? `${brief(tick / 1000)}k` : brief(tick));
+}
+
 export function linearAxis(label: string, values: number[], smallestStep = 0): Axis {
   const ticks = roundSteps(Math.min(...values), Math.max(...values), 6, smallestStep);
-  return { label, domain: [ticks[0], ticks[ticks.length - 1]], ticks, format: brief };
+  return { label, domain: [ticks[0], ticks[ticks.length - 1]], ticks, format: formatBeside(ticks) };
 }
 
 /** Whole numbers, from zero. */
 export function countAxis(label: string, counts: number[]): Axis {
-  const axis = linearAxis(label, [0, ...counts], 1);
-  const inThousands = (tick: number): string => (tick >= 1000 && tick < 1e4 ? `${tick / 1000}k` : brief(tick));
-  return axis.domain[1] >= 1e4 ? { ...axis, format: inThousands } : axis;
+  return linearAxis(label, [0, ...counts], 1);
 }
 
-/** Powers of ten from 1. */
+/** Powers of ten from 1, with a tick between them where they are few. */
 export function logAxis(label: string, most: number): Axis {
   const top = Math.max(most, 10);
-  const ticks = Array.from({ length: 1 + Math.floor(Math.log10(top)) }, (_, power) => 10 ** power);
-  const format = (tick: number): string => (tick === 1000 ? "1k" : brief(tick));
-  return { label: `${label} (log scale)`, type: "log", domain: [1, top], ticks, format };
+  const powers = Array.from({ length: 1 + Math.floor(Math.log10(top)) }, (_, power) => 10 ** power);
+  const ticks = top < 1000 ? powers.flatMap((power) => [power, 3 * power]).filter((tick) => tick <= top) : powers;
+  return { label: `${label} (log scale)`, type: "log", domain: [1, top], ticks, format: formatBeside(ticks) };
 }
 
 /** Evenly spaced places 0, 1, 2 and so on, each with a name, and `room` places to spare at both ends. */

@@ -9,10 +9,10 @@ import { FONT_SIZE, fitted, textWidth } from "./text-width.ts";
 /** About a card's inner width on a phone and in a row of three, so that text is drawn near its true size. */
 export const WIDTH = 340;
 const HEIGHT = 220;
-export const MARGIN = { top: 28, bottom: 40 };
+export const MARGIN = { top: 28, bottom: 46 };
 const TICK_GAP = 8;
 
-export const COLOURS = ["accent", "amber", "violet", "blue", "rose", "olive"].map((name) => `var(--${name})`);
+export const COLOURS = ["accent", "gold", "violet", "blue", "rose", "olive"].map((name) => `var(--${name})`);
 export const BASELINE_COLOUR = "var(--faint)";
 
 export interface Key {
@@ -47,8 +47,8 @@ export function chartCard({ drawing, wideDrawing, legend = [], figures, ...headi
     : svg(title, drawing, "chart");
   return card(
     heading,
-    keys.length > 0 && html`<ul class="legend">${keys}</ul>`,
     pictures,
+    keys.length > 0 && html`<ul class="legend">${keys}</ul>`,
     html`<details><summary>Figures</summary>${table(title, figures)}</details>`,
   );
 }
@@ -71,7 +71,7 @@ export function sideMargins(x: Axis, y: Axis): { marginLeft: number; marginRight
   const overhang = (ticks: number[]): number => Math.ceil(widestTick(ticks, x.format) / 2) + 2;
   return {
     marginLeft: Math.max(
-      Math.ceil(widestTick(y.ticks, y.format)) + (y.ticks.length > 0 ? 8 : 0),
+      Math.ceil(widestTick(y.ticks, y.format)) + (y.ticks.length > 0 ? 10 : 0),
       overhang(x.ticks.slice(0, 1)),
     ),
     marginRight: overhang(x.ticks.slice(-1)),
@@ -88,7 +88,6 @@ function svg(title: string, drawing: Drawing, className: string): Markup {
     ticks,
     tickFormat: format,
     tickSize: 0,
-    tickPadding: 6,
     label: fitted(label, width - 60),
     labelArrow: "none",
   });
@@ -99,8 +98,8 @@ function svg(title: string, drawing: Drawing, className: string): Markup {
     ...margins,
     marginTop: MARGIN.top,
     marginBottom: MARGIN.bottom,
-    x: { ...scale(x, xTicks), labelAnchor: "center", labelOffset: MARGIN.bottom - 4 },
-    y: { ...scale(y, y.ticks), labelAnchor: "top" },
+    x: { ...scale(x, xTicks), tickPadding: 11, labelAnchor: "center", labelOffset: MARGIN.bottom - 4 },
+    y: { ...scale(y, y.ticks), tickPadding: 7, labelAnchor: "top" },
     marks: [Plot.ruleY(y.ticks, { stroke: "var(--line)" }), ...marks],
   });
   return raw(asImage(picture, { class: className, "aria-label": title }));

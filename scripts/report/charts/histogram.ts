@@ -3,7 +3,7 @@ import { whole } from "../../../src/explorer/wording.ts";
 import type { HistogramBar } from "../../ingest/profile.ts";
 import type { Heading, Markup } from "../markup.ts";
 import { brief } from "../wording.ts";
-import { countAxis, roundSteps, stepAxis } from "./axes.ts";
+import { countAxis, formatBeside, roundSteps, stepAxis } from "./axes.ts";
 import { COLOURS, chartCard } from "./draw.ts";
 
 const MOST_BARS = 20;
@@ -27,7 +27,7 @@ export function histogram({ labels: [kind, counted], bars, colour = COLOURS[0], 
   return chartCard({
     ...heading,
     drawing: {
-      x: stepAxis(kind, edges.map(brief), levels ? 0.5 : 0),
+      x: stepAxis(kind, edges.map(formatBeside(edges)), levels ? 0.5 : 0),
       y: countAxis(counted, counts),
       marks: [Plot.rect(shapes, { x1: "left", x2: "right", y1: 0, y2: "count", ry2: 2, fill: colour, title: "tip" })],
     },

@@ -71,7 +71,7 @@ function categoryCharts(subject: Subject, catalogue: Catalogue): Content {
   const twoPlaces = (mean: number): string => mean.toFixed(2);
   return [
     chart("Items", ({ items }) => items),
-    counts.ratings !== undefined && chart(`${capitalised(rowNoun(feedback))}s`, ({ rows }) => rows),
+    counts.ratings !== undefined && chart(`${capitalised(subject.noun)}s`, ({ rows }) => rows),
     hasRatings(feedback) && chart("Mean rating", ({ sum, rated }) => sum / rated, twoPlaces),
   ];
 }
@@ -101,8 +101,8 @@ function columnChart({ name: fullName, numbers, values, filled }: CatalogueColum
 
 function columnTable(columns: CatalogueColumn[], total: number): Markup {
   const title = "Other columns";
-  const summary = ({ numbers, values: [[value, items]] }: CatalogueColumn): string => {
-    if (!numbers) return `${items > 1 ? "Most often" : "Such as"} “${clipped(value, 60)}”`;
+  const summary = ({ numbers, filled, values: [[value, items]] }: CatalogueColumn): string => {
+    if (!numbers) return `${items > 1 && items >= filled / 100 ? "Most often" : "Such as"} “${clipped(value, 60)}”`;
     const [least, median, most] = [0, numbers.length >> 1, numbers.length - 1].map((place) => brief(numbers[place]));
     return `From ${least} to ${most}, median ${median}`;
   };

@@ -15,7 +15,7 @@ const TITLE = "The data";
 const LISTED = 10;
 
 export function dataSection(subject: Subject): Section {
-  const { card, contents, tallies } = subject;
+  const { card, contents, tallies, noun } = subject;
   const { histories, userIds, itemIds, feedback } = contents;
   const sizes: Pair[] = [
     ["users", whole(card.counts.users)],
@@ -27,9 +27,8 @@ export function dataSection(subject: Subject): Section {
   }
   const profile = profileRatings({ ...histories, userIds, itemIds, feedback });
   const rated = hasRatings(feedback) && profile.mean !== null;
-  const noun = rowNoun(feedback);
   const figures = pairs("figures", [
-    [`${noun}s`, whole(profile.ratings)],
+    [`${rowNoun(feedback)}s`, whole(profile.ratings)],
     ["rows with no value", profile.rows > profile.ratings && whole(profile.rows - profile.ratings)],
     ...sizes,
     ["density", share(profile.density, 3)],
@@ -44,8 +43,7 @@ export function dataSection(subject: Subject): Section {
     busiest("Most active users", ["User", noun], profile.topUsers, subject.nameOfUser),
   );
   const density = "Density is the share of all pairs of a user and an item that have a row.";
-  const unrated = profile.rows > profile.ratings && " The counts for each user and item include rows with no value.";
-  return { title: TITLE, content: [figures, paragraph(density, unrated), cards] };
+  return { title: TITLE, content: [figures, paragraph(density), cards] };
 }
 
 function distribution({ histogram: bars, min, max }: RatingsProfile, rated: boolean): Markup {
@@ -92,7 +90,7 @@ function bestRated({ contents, tallies, nameOfItem, card }: Subject): Markup {
     .slice(0, LISTED);
   return barChart({
     title: "Best rated items",
-    note: `By their mean, with ${rounded(tallies.priorRatings, 2)} average ratings added.`,
+    note: `By their mean, as if each had ${rounded(tallies.priorRatings, 2)} average ratings more.`,
     labels: ["Item", "Discounted mean rating"],
     bars: best.map(({ item, mean }) => ({
       name: nameOfItem(contents.itemIds[item]),

@@ -24,7 +24,7 @@ export function errorCharts(scores: RatingScores, subject: Subject): Content {
     besideBaselines("RMSE", "The root of the mean squared error. Lower is better.", scores, 1),
     besideBaselines("MSE", "The mean squared error. Lower is better.", scores, 2),
     trainingBesideTest(scores),
-    errorByIteration.length > 0 && byIteration(errorByIteration),
+    errorByIteration.length > 0 && byIteration(errorByIteration, subject),
     predictedByActual.length > 0 && againstActual(predictedByActual),
     errorByActivity.length > 0 && byActivity(errorByActivity),
     sample.length > 0 && sampleTable(sample, subject),
@@ -58,14 +58,17 @@ function heightsOf(lines: Line[]): number[] {
   return lines.flatMap(({ points }) => points.map(([, height]) => height));
 }
 
-function byIteration(errors: Required<Diagnostics>["errorByIteration"]): Markup {
+function byIteration(errors: Required<Diagnostics>["errorByIteration"], { card: model }: Subject): Markup {
   const lines: Line[] = [
     { name: "Test", colour: HELD_OUT, points: errors.map(({ iteration, testRmse }) => [iteration, testRmse]) },
     { name: "Training", colour: TRAINING, points: errors.map(({ iteration, trainRmse }) => [iteration, trainRmse]) },
   ];
   return lineChart({
     title: "Error by iteration",
-    note: "A test error that rises while the training error falls is overfitting.",
+    note:
+      model.vectors.rating?.objective?.method === "variational"
+        ? "This method fits freely at first, then learns how far to trust the ratings."
+        : "A test error that rises while the training error falls is overfitting.",
     x: countAxis("Iteration", [errors[errors.length - 1].iteration]),
     y: linearAxis("RMSE", heightsOf(lines)),
     lines,

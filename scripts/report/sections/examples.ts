@@ -1,6 +1,13 @@
 // Real answers, from the same code as the Worker's.
 import { html } from "hono/html";
-import { amount, hasRatings, LIKENESS, rowNoun } from "../../../src/explorer/wording.ts";
+import {
+  amount,
+  hasRatings,
+  LIKENESS,
+  learntNothing,
+  NOTHING_LEARNT,
+  scoreText,
+} from "../../../src/explorer/wording.ts";
 import { QueryError } from "../../../src/model/errors.ts";
 import type { ItemResult, Recommendation } from "../../../src/query/answers.ts";
 import { type Content, card, grid, type Markup, paragraph } from "../markup.ts";
@@ -65,12 +72,12 @@ interface Row {
   reason?: string;
 }
 
-function list(heading: string, colour: string, rows: Row[]): Markup {
+function list(heading: string, colour: string, rows: Row[], empty = "None qualifies."): Markup {
   const entries = rows.map(
     ({ name, figure, reason }) =>
       html`<li><bdi>${name}</bdi><span class="soft">${figure}</span>${reason && html`<small class="soft">${reason}</small>`}</li>`,
   );
-  const body = rows.length > 0 ? html`<ol class="ranked">${entries}</ol>` : html`<p class="soft">None qualifies.</p>`;
+  const body = rows.length > 0 ? html`<ol class="ranked">${entries}</ol>` : html`<p class="soft">${empty}</p>`;
   return html`<div><h4 class="by-${colour}">${heading}</h4>${body}</div>`;
 }
 
@@ -80,26 +87,28 @@ function noneIfUnsupported(error: unknown): undefined {
 }
 
 async function similarItems({ card: model, recommender, nameOfItem }: Subject, id: string): Promise<Markup> {
-  const row = (item: ItemResult): Row => ({ name: nameOfItem(item.id), figure: item.score.toFixed(2) });
+  const row = (item: ItemResult): Row => ({ name: nameOfItem(item.id), figure: scoreText(item.score) });
   const lists = model.by.map(async (by) => {
     const answer = await recommender.similar(id, { ...LENGTH, by }).catch(noneIfUnsupported);
-    return answer && list(`${LIKENESS[by]} (${by})`, by, answer.results.map(row));
+    if (!answer) return undefined;
+    const heading = `${LIKENESS[by]} (${by})`;
+    return learntNothing(answer) ? list(heading, by, [], NOTHING_LEARNT) : list(heading, by, answer.results.map(row));
   });
   return card({ title: `Similar to ${nameOfItem(id)}`, note: "With their cosines." }, await Promise.all(lists));
 }
 
-async function topUsers({ card: model, recommender, nameOfItem, nameOfUser }: Subject, id: string): Promise<Markup> {
+async function topUsers({ recommender, nameOfItem, nameOfUser, noun }: Subject, id: string): Promise<Markup> {
   const { by, results } = await recommender.topUsers(id, LENGTH);
   const rows = results.map(({ id, score, ratingCount }) => ({
-    name: nameOfUser(id) + (ratingCount === undefined ? "" : ` (${amount(ratingCount, rowNoun(model.feedback))})`),
-    figure: score.toFixed(2),
+    name: nameOfUser(id) + (ratingCount === undefined ? "" : ` (${amount(ratingCount, noun)})`),
+    figure: scoreText(score),
   }));
   const heading = by === "taste" ? "The likeliest to choose it" : "Who would rate it highest";
   return card({ title: `Top users of ${nameOfItem(id)}`, note: "With their scores." }, list(heading, by, rows));
 }
 
 async function recommendations(
-  { card: model, recommender, nameOfItem, nameOfUser }: Subject,
+  { card: model, recommender, nameOfItem, nameOfUser, noun }: Subject,
   id: string,
 ): Promise<Markup> {
   const history = model.counts.ratings === undefined ? undefined : await recommender.ratings(id, LENGTH);
@@ -112,10 +121,10 @@ async function recommendations(
   }));
   const row = ({ id, score, because: [first] = [] }: Recommendation): Row => ({
     name: nameOfItem(id),
-    figure: by === "popular" ? undefined : score.toFixed(2),
+    figure: by === "popular" ? undefined : scoreText(score),
     reason: first?.contribution > 0 ? `Because of ${nameOfItem(first.id)}` : undefined,
   });
-  const note = history && `Who has ${amount(history.total, rowNoun(model.feedback))}.`;
+  const note = history && `Who has ${amount(history.total, noun)}.`;
   return card(
     { title: `Recommendations for ${nameOfUser(id)}`, note },
     favourites && list("The top of their history", "none", favourites),

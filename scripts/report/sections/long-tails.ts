@@ -25,7 +25,7 @@ function tail(side: string, counts: Uint32Array, noun: string, colour: string): 
   const rows = `${capitalised(noun)}s`;
   return lineChart({
     title: `The long tail of ${side}s`,
-    note: `The busiest has ${amount(counts[0], noun)}, and the median ${side} has ${whole(counts[counts.length >> 1])}.`,
+    note: `The median ${side} has ${amount(counts[counts.length >> 1], noun)}.`,
     x: logAxis(`${capitalised(side)}s, busiest first`, counts.length),
     y: logAxis(rows, counts[0]),
     lines: [{ name: rows, colour, points }],

@@ -3,7 +3,7 @@ import * as Plot from "@observablehq/plot";
 import { whole } from "../../../src/explorer/wording.ts";
 import type { Axis } from "../charts/axes.ts";
 import { BASELINE_COLOUR, COLOURS, chartCard, type Drawing, type Key, MARGIN, WIDTH } from "../charts/draw.ts";
-import { fitted, textWidth } from "../charts/text-width.ts";
+import { placeLabels, spreadApart } from "../charts/scatter.ts";
 import { grid } from "../markup.ts";
 import type { Section } from "../page.ts";
 import { largestFirst, type Subject } from "../subject.ts";
@@ -12,8 +12,8 @@ import { clipped } from "../wording.ts";
 
 const MOST_ITEMS = 300;
 const LEAST_ITEMS = 5;
-/** In pixels. `border` is the room between the outermost dots and the frame. */
-const LABEL = { height: 16, offset: 11, widest: 190, border: 22 };
+/** In pixels, between the outermost dots and the frame. */
+const BORDER = 22;
 
 interface Mapped {
   name: string;
@@ -72,14 +72,15 @@ function colourKeys(categories: string[][]): Key[] {
 /** The axes run in pixels, so that labels can be kept apart before they are drawn. */
 function drawMap(items: Mapped[], width: number, height: number, radius: number): Drawing {
   const [across, up] = [width - 4, height - MARGIN.top - MARGIN.bottom];
-  const inside = (share: number, length: number): number => LABEL.border + share * (length - 2 * LABEL.border);
-  const dots = items.map(({ name, colour, place }) => ({
+  const inside = (share: number, length: number): number => 2 * BORDER + share * (length - 4 * BORDER);
+  const exact = items.map(({ name, colour, place }) => ({
     name,
     colour,
     x: inside(place[0], across),
     y: inside(place[1], up),
   }));
-  const labels = spacedLabels(dots, across);
+  const dots = spreadApart(exact, 2 * radius, ({ x, y }) => Math.min(x, y, across - x, up - y) >= BORDER);
+  const labels = placeLabels(dots, across);
   const axis = (label: string, length: number): Axis => ({ label, domain: [0, length], ticks: [], format: String });
   const position = { x: "x", y: "y" };
   return {
@@ -93,8 +94,7 @@ function drawMap(items: Mapped[], width: number, height: number, radius: number)
       Plot.dot(labels, { ...position, r: radius + 0.5, stroke: "var(--ink)", strokeWidth: 1, pointerEvents: "none" }),
       Plot.text(labels, {
         x: "centre",
-        y: "y",
-        dy: -LABEL.offset - 1,
+        y: "middle",
         text: "text",
         fill: "var(--ink)",
         stroke: "var(--card)",
@@ -103,26 +103,4 @@ function drawMap(items: Mapped[], width: number, height: number, radius: number)
       }),
     ],
   };
-}
-
-interface Label {
-  text: string;
-  x: number;
-  y: number;
-  centre: number;
-  half: number;
-}
-
-/** Names the items in the order of their popularity, skipping each whose name would crowd an earlier one. */
-function spacedLabels(dots: { name: string; x: number; y: number }[], across: number): Label[] {
-  const labels: Label[] = [];
-  for (const { name, x, y } of dots) {
-    const text = fitted(name, Math.min(LABEL.widest, across / 2));
-    const half = textWidth(text) / 2 + 4;
-    const centre = Math.min(Math.max(x, half), across - half);
-    const crowds = (other: Label): boolean =>
-      Math.abs(other.centre - centre) < other.half + half && Math.abs(other.y - y) < 2.2 * LABEL.height;
-    if (!labels.some(crowds)) labels.push({ text, x, y, centre, half });
-  }
-  return labels;
 }

@@ -15,7 +15,7 @@ import { clipped, rounded, score } from "../wording.ts";
 import { errorCharts } from "./errors.ts";
 
 const MEASURES = {
-  ndcg: ["NDCG", "How near the top the wanted items come. A perfect list gets 1."],
+  ndcg: ["NDCG", "How near the top the wanted items come. At best 1."],
   recall: ["Recall", "The share of a user's wanted items that are in their list."],
   precision: ["Precision", "The share of a list that is wanted."],
   hitRate: ["Hit rate", "The share of lists that hold a wanted item."],
