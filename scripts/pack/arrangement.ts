@@ -1,6 +1,6 @@
 // Decides which rows of a large segment share a page.
 import type { Kernel } from "../../src/kernel/kernel.ts";
-import { type Budget, LEAST_CELL_ROWS } from "./budget.ts";
+import { type Cut } from "./budget.ts";
 import { type Directions, orderClusters } from "./clusters.ts";
 import { sortedBy } from "./ordering.ts";
 
@@ -8,10 +8,8 @@ import { sortedBy } from "./ordering.ts";
 const MOST_RATED_PAGES = 2;
 /** The longest rows win most dot products, whatever their direction, so they get pages of their own too. */
 const LONGEST_PAGES = 3;
-/** Rows below `minRatings` are searched seldom and widely, so their cells may be this many times as large. */
-const THIN_CELL_FACTOR = 4;
 
-export interface Arranging extends Budget {
+export interface Arranging extends Cut {
   kernel: Kernel;
   directions: Directions;
   counts: Uint32Array;
@@ -26,29 +24,26 @@ export interface Arranging extends Budget {
  * pages. `rows` run from the most rated to the least.
  */
 export function arrange(rows: Uint32Array, arranging: Arranging): Uint32Array[][] {
-  const { kernel, directions, counts, minRatings, bytesOf, pageBytes, cells } = arranging;
-  const [usual, thin] = [
-    rows.filter((row) => counts[row] >= minRatings),
-    rows.filter((row) => counts[row] < minRatings),
-  ];
-  const cellRows = Math.max((usual.length + thin.length / THIN_CELL_FACTOR) / cells, LEAST_CELL_ROWS);
+  const { kernel, directions, counts, minRatings, bytesOf, pageBytes, cellRows } = arranging;
 
-  function pagesOf(band: Uint32Array, rowsInCell: number): Uint32Array[][] {
+  function pagesOf(band: Uint32Array): Uint32Array[][] {
     if (band.length === 0) return [];
     const bytes = band.reduce((sum, row) => sum + bytesOf(row), 0);
     const pages = Math.ceil(bytes / pageBytes);
     const ordered = orderClusters(kernel, directions, directions.clusters(band, band.length / pages));
-    return cutEvenly(ordered, bytesOf, bytes / pages).map((page) =>
-      directions.kMeans(page, Math.ceil(page.length / rowsInCell)),
-    );
+    return cutEvenly(ordered, bytesOf, bytes / pages).map((page) => directions.cells(page, cellRows));
   }
 
+  const [usual, thin] = splitByCount(rows, counts, minRatings);
   const varied = counts[rows[0]] > counts[rows[rows.length - 1]];
   const [mostRated, others] = takeBytes(usual, bytesOf, varied ? MOST_RATED_PAGES * pageBytes : 0);
-  return [
-    ...[mostRated, ...byLength(others, arranging)].flatMap((band) => pagesOf(band, cellRows)),
-    ...byLength(thin, arranging).flatMap((band) => pagesOf(band, THIN_CELL_FACTOR * cellRows)),
-  ];
+  return [mostRated, ...byLength(others, arranging), ...byLength(thin, arranging)].flatMap(pagesOf);
+}
+
+/** The rows with `minRatings`, and the rest. */
+export function splitByCount(rows: Uint32Array, counts: Uint32Array, minRatings: number): [Uint32Array, Uint32Array] {
+  const end = rows.findLastIndex((row) => counts[row] >= minRatings) + 1;
+  return [rows.subarray(0, end), rows.subarray(end)];
 }
 
 function byLength(rows: Uint32Array, { reachOf, bytesOf, pageBytes }: Arranging): Uint32Array[] {

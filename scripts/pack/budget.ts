@@ -1,11 +1,15 @@
-// Shares a cold query's reads and bytes among a table's index, its pages and the records of the results.
+// Shares a cold query's reads and bytes among a segment's index, its pages and the records of the results.
 import { codeWidth } from "../../src/kernel/quantise.ts";
 import { sketchRank } from "../../src/model/sketch.ts";
 import type { Encoded } from "./encoding.ts";
 import type { Sizes } from "./packing.ts";
 
-/** Of 32 reads, the others are the pointer, the manifest, the index, the query's own record and 14 more records. */
+/** Of 32 reads, the others are the pointer, the manifest, the index, two for the id that is asked about, and records. */
 export const SEARCH_PAGES = 14;
+const RECORD_READS = 13;
+/** Buckets vary in size, and a query may meet large ones. */
+const BUCKET_MARGIN = 1.2;
+const HUGE_ROWS = 1_000_000;
 
 /** A byte of index finds more neighbours than a byte of page does, up to about this share. */
 const INDEX_SHARE = 0.22;
@@ -14,15 +18,14 @@ const CELL_FACT_BYTES = 20;
 /** Choosing among more cells would take longer than scanning the pages. */
 const MOST_CELLS = 8000;
 /** A smaller cell would cost about as much as its rows. */
-export const LEAST_CELL_ROWS = 24;
-/** Buckets vary in size, and a query may meet large ones. */
-const BUCKET_MARGIN = 1.15;
-const HUGE_ROWS = 1_000_000;
+const FINE_CELL_ROWS = 24;
+/** For segments that are searched widely, where a page that is chosen wrongly costs little. */
+const COARSE_CELL_ROWS = 96;
 
-export interface Budget {
+/** How a segment is cut up. */
+export interface Cut {
   pageBytes: number;
-  /** The most cells that a segment's index has room for. */
-  cells: number;
+  cellRows: number;
 }
 
 /** A huge table may take twice the reads and bytes. */
@@ -30,13 +33,33 @@ export function allowanceFor(rows: number): number {
   return rows > HUGE_ROWS ? 2 : 1;
 }
 
-export function budgetFor({ searchBytes }: Sizes, { encoding, rank, norms }: Encoded, meanBucketBytes: number): Budget {
-  const cellBytes = codeWidth(encoding === "sparse" ? sketchRank(rank) : rank) + CELL_FACT_BYTES;
-  const room = Math.min((INDEX_SHARE * searchBytes) / cellBytes, MOST_CELLS, norms.length / LEAST_CELL_ROWS);
-  const cells = encoding === "f32" ? 0 : room;
-  const perRead = (searchBytes - cells * cellBytes) / SEARCH_PAGES;
-  return {
-    pageBytes: Math.floor(perRead - Math.min(BUCKET_MARGIN * meanBucketBytes, perRead / 3)),
-    cells: cells * allowanceFor(norms.length),
-  };
+/** What one table's searches may read. */
+export class Budget {
+  /** For the index and the pages together. */
+  readonly bytes: number;
+  readonly #cellBytes: number;
+  readonly #allowance: number;
+
+  constructor({ searchBytes }: Sizes, { encoding, rank, norms }: Encoded, meanBucketBytes: number) {
+    this.bytes = searchBytes - Math.min(RECORD_READS * BUCKET_MARGIN * meanBucketBytes, searchBytes / 3);
+    this.#cellBytes = codeWidth(encoding === "sparse" ? sketchRank(rank) : rank) + CELL_FACT_BYTES;
+    this.#allowance = allowanceFor(norms.length);
+  }
+
+  /** For rows that only filtered queries read. */
+  coarse(rows: number): Cut {
+    return { pageBytes: this.bytes / SEARCH_PAGES, cellRows: Math.max(rows / MOST_CELLS, COARSE_CELL_ROWS) };
+  }
+
+  /** For the rows that usual queries read. Where they all fit the budget, the widest search covers them. */
+  fine(rows: number, bytes: number): Cut {
+    // Half a page is to spare, since rows do not fill pages to the byte.
+    if (bytes + (rows / COARSE_CELL_ROWS) * this.#cellBytes <= this.bytes) {
+      return { pageBytes: bytes / (SEARCH_PAGES - 0.5), cellRows: COARSE_CELL_ROWS };
+    }
+    const room = Math.min((INDEX_SHARE * this.bytes) / this.#cellBytes, MOST_CELLS) * this.#allowance;
+    const cells = Math.min(room, rows / FINE_CELL_ROWS);
+    const pageBytes = (this.bytes - (cells * this.#cellBytes) / this.#allowance) / SEARCH_PAGES;
+    return { pageBytes, cellRows: rows / cells };
+  }
 }

@@ -1,22 +1,26 @@
 // Runs sample queries on the written pages, to set each search's width and to measure its recall.
-import { addToDense } from "../../src/kernel/scan.ts";
+import { addToDense, prepareQuery } from "../../src/kernel/scan.ts";
 import type { SearchCard, VectorName } from "../../src/model/card.ts";
-import type { Metric, Side, Table } from "../../src/model/manifest.ts";
+import type { Metric, Plan, Side, Span, Table } from "../../src/model/manifest.ts";
 import type { Store } from "../../src/model/model.ts";
-import { readSegments } from "../../src/model/segment.ts";
+import { decodeRows } from "../../src/model/row-page.ts";
+import { type Segment, tableSegments } from "../../src/model/segment.ts";
 import { Hidden } from "../../src/query/hidden.ts";
+import { spansByPromise } from "../../src/query/route.ts";
 import { type Hit, type Search, search } from "../../src/query/search.ts";
 import { seededRandom } from "../random.ts";
 import { allowanceFor, SEARCH_PAGES } from "./budget.ts";
 import type { Population } from "./population.ts";
 
-const SAMPLE = 200;
+/** A smaller table gets fewer queries, so that it packs quickly. */
+const SAMPLE = { least: 10, most: 200, rowsForEach: 100 };
 const LIST_LENGTH = 10;
 /** Well above the 0.95 that is wanted, since a sample is small. */
-const ENOUGH_RECALL = 0.995;
+const ENOUGH_RECALL = 0.99;
+/** Longer lists, and visitors' vectors, need more pages than the sample's. */
+const WIDTH_MARGIN = 1.5;
+const NARROWEST = 4;
 const SPREADS = [0.3, 0.1, 0.6];
-/** Shares of the widest search that are tried, narrowest first. */
-const NARROWER = [0.55, 0.75];
 const TIE = 1e-6;
 
 /** One kind of list: a table of one side, searched with the vectors of the same side by cosine, or of the other by dot. */
@@ -26,72 +30,94 @@ export interface ListKind {
   metric: Metric;
 }
 
-type Plan = Table["plans"][Metric];
+/** A sample query, with its true results. */
+interface Probe {
+  query: Search;
+  truth: Hit[];
+}
 
 /** Sets the table's plan for this kind of list. */
 export async function calibrate(store: Store, population: Population, kind: ListKind): Promise<SearchCard> {
   const table = store.layout.tables[`${kind.by}-${kind.side}` as "taste-items"] as Table;
-  const segments = await readSegments(store.pages, table, []);
-  const [{ spans, cells }] = segments;
+  const minCount = kind.by === "content" ? 0 : population[kind.side].minRatings;
+  const [{ spans, cells }] = await tableSegments(store.pages, table, minCount);
   const pages = spans.length;
   if (!cells && table.encoding !== "int8") return { exact: true, recall: 1, width: pages, pages };
 
-  const queries = sampleQueries(store, population, kind).map((query) => ({ ...query, table, segments }));
-  const bars: number[][] = [];
-  for (const query of queries) bars.push((await search({ ...store, exact: true }, query)).map(({ score }) => score));
-  const measure = async (plan: Plan): Promise<Plan & { recall: number }> => {
-    table.plans = { ...table.plans, [kind.metric]: plan };
-    let found = 0;
-    for (const [index, query] of queries.entries()) found += shareFound(await search(store, query), bars[index]);
-    return { ...plan, recall: queries.length > 0 ? found / queries.length : 1 };
-  };
-
-  const widest = SEARCH_PAGES * allowanceFor(population[kind.side].trained);
-  const { recall, ...plan } = cells ? await choosePlan(measure, widest) : await measure(table.plans[kind.metric]);
+  // Side by side, the exact searches go through the pages in step, so each page is read once and stays in the cache.
+  const probes = await Promise.all(
+    sampleQueries(store, population, kind).map(async (sample): Promise<Probe> => {
+      const query = { ...sample, table, minCount, segments: [{ spans, cells }] };
+      return { query, truth: await search({ ...store, exact: true }, query) };
+    }),
+  );
+  const widest = Math.min(SEARCH_PAGES * allowanceFor(population[kind.side].trained), pages);
+  const plan = cells ? await choosePlan(store, { spans, cells }, probes, widest) : { width: pages, spread: 0 };
   table.plans = { ...table.plans, [kind.metric]: plan };
-  return { exact: false, recall: Number(recall.toFixed(4)), width: Math.min(plan.width, pages), pages };
+  const shares = await Promise.all(
+    probes.map(async ({ query, truth }) => shareFound(await search(store, query), truth)),
+  );
+  const recall = shares.reduce((sum, share) => sum + share, 0) / shares.length;
+  return { exact: false, recall: Number(recall.toFixed(4)), width: plan.width, pages };
 }
 
-async function choosePlan<Measured extends Plan & { recall: number }>(
-  measure: (plan: Plan) => Promise<Measured>,
-  widest: number,
-): Promise<Measured> {
-  let best = await measure({ width: widest, spread: SPREADS[0] });
-  for (const spread of best.recall < 1 ? SPREADS.slice(1) : []) {
-    const next = await measure({ width: widest, spread });
-    if (next.recall > best.recall) best = next;
+/** Sees how far down each spread's order of pages the true results lie, which takes no further search. */
+async function choosePlan(store: Store, segment: Required<Segment>, probes: Probe[], widest: number): Promise<Plan> {
+  const { table, metric } = probes[0].query;
+  const spanOf = new Map<number, Span | undefined>(
+    probes.flatMap(({ truth }) => truth.map(({ key }) => [key, undefined])),
+  );
+  for (const span of segment.spans) {
+    const { keys } = decodeRows(await store.pages.read(span.page), table, span.start, span.end);
+    for (const key of keys) if (spanOf.has(key)) spanOf.set(key, span);
   }
-  for (const share of best.recall >= ENOUGH_RECALL ? NARROWER : []) {
-    const narrow = await measure({ width: Math.ceil(share * widest), spread: best.spread });
-    if (narrow.recall >= ENOUGH_RECALL) return narrow;
-  }
-  return best;
+  const plans = SPREADS.map((spread) => {
+    const trial = { ...table, plans: { ...table.plans, [metric]: { width: widest, spread } } };
+    const depths = Uint32Array.from(
+      probes.flatMap(({ query: { vector }, truth }) => {
+        const ordered = spansByPromise(store.kernel, segment, {
+          table: trial,
+          metric,
+          query: prepareQuery(store.kernel, vector),
+        });
+        return truth.map(({ key }) => 1 + ordered.indexOf(spanOf.get(key) as Span));
+      }),
+    ).sort();
+    const enough = depths[Math.floor(ENOUGH_RECALL * depths.length)] ?? widest;
+    const width = Math.min(Math.max(Math.ceil(WIDTH_MARGIN * enough), NARROWEST), widest);
+    return { width, spread, found: depths.filter((depth) => depth <= width).length };
+  });
+  const [{ width, spread }] = plans.sort((a, b) => a.width - b.width || b.found - a.found);
+  return { width, spread };
 }
 
 /** A row that ties with the last true result counts as found. */
-function shareFound(hits: Hit[], trueScores: number[]): number {
-  const bar = trueScores.at(-1);
+function shareFound(hits: Hit[], truth: Hit[]): number {
+  const bar = truth.at(-1)?.score;
   if (bar === undefined) return 1;
-  return hits.filter(({ score }) => score >= bar - TIE * Math.abs(bar)).length / trueScores.length;
+  return hits.filter(({ score }) => score >= bar - TIE * Math.abs(bar)).length / truth.length;
 }
 
 /** Most are drawn from all rows alike. A quarter lean toward the most rated, which are asked about most. */
-function sampleQueries(store: Store, population: Population, kind: ListKind): Omit<Search, "table" | "segments">[] {
+function sampleQueries(
+  store: Store,
+  population: Population,
+  kind: ListKind,
+): Omit<Search, "table" | "segments" | "minCount">[] {
   const { by, side, metric } = kind;
   const from = metric === "cosine" ? side : side === "items" ? "users" : "items";
   const { byPopularity, trained } = population[from];
   const pool = byPopularity.filter((index) => (by === "content" ? population.content?.has(index) : index < trained));
   const random = seededRandom(1);
+  const size = Math.min(Math.max(population[side].trained / SAMPLE.rowsForEach, SAMPLE.least), SAMPLE.most);
   const draws = Array.from(
-    { length: SAMPLE },
+    { length: size },
     (_, draw) => pool[Math.floor(random() ** (draw % 4 ? 1 : 4) * pool.length)],
   );
-  const minCount = by === "content" ? 0 : population[side].minRatings;
   return draws.map((index) => ({
     ...kind,
     vector: vectorOf(population, by, from, index),
     hidden: new Hidden(store.layout[side], [], seenKeys(population, kind, index)),
-    minCount,
     reach: "usual",
     offset: 0,
     limit: LIST_LENGTH,

@@ -9,6 +9,8 @@ import { concatenate, descendingOrder, pickFloats, pickRows, pickWords, sequence
 const MAX_BRANCHES = 64;
 const SAMPLE_PER_CENTROID = 128;
 const ITERATIONS = 6;
+/** Small groups settle sooner. */
+const CELL_ITERATIONS = 2;
 const CHUNK_ROWS = 8192;
 
 /** Quantised rows, taken as unit vectors. */
@@ -53,19 +55,25 @@ export class Directions {
       group.length > 0.9 * rows.length
         ? [group.subarray(0, group.length >> 1), group.subarray(group.length >> 1)]
         : [group];
-    const groups = this.kMeans(rows, Math.min(wanted, MAX_BRANCHES)).flatMap(halved);
+    const groups = this.#kMeans(rows, Math.min(wanted, MAX_BRANCHES), ITERATIONS).flatMap(halved);
     return groups.flatMap((group) => this.clusters(group, size));
   }
 
+  /** Splits a page's rows into cells of about `size`. */
+  cells(rows: Uint32Array, size: number): Uint32Array[] {
+    return this.#kMeans(rows, Math.ceil(rows.length / size), CELL_ITERATIONS);
+  }
+
   /** At most `k` groups, where `k` is no more than the number of rows. */
-  kMeans(rows: Uint32Array, k: number): Uint32Array[] {
+  #kMeans(rows: Uint32Array, k: number, iterations: number): Uint32Array[] {
     const kernel = this.#kernel;
     const centroidsOf = (points: Points, labels: Uint32Array): Uint32Array =>
       quantiseDirections(kernel, sumByLabel(kernel, points, labels, k), this.width).codes;
+    if (k === 1) return [rows];
     const drawn = this.#draw(rows, SAMPLE_PER_CENTROID * k);
     const sample = this.#points(drawn);
     let centroids = centroidsOf(this.#points(drawn.subarray(0, k)), sequence(k));
-    for (let iteration = 0; iteration < ITERATIONS; iteration++) {
+    for (let iteration = 0; iteration < iterations; iteration++) {
       centroids = centroidsOf(sample, nearestCentroids(kernel, sample, centroids));
     }
     const groups = Array.from({ length: k }, (): number[] => []);

@@ -33,7 +33,7 @@ export function readRange(path: string, { offset, length }: ByteRange): Uint8Arr
   }
 }
 
-function folderStorage(folder: string): Storage {
+export function folderStorage(folder: string): Storage {
   return {
     async read(file, range, accept) {
       const path = join(folder, file);

@@ -3,7 +3,7 @@ import type { Side } from "../../src/model/manifest.ts";
 import { Recommender } from "../../src/query/recommender.ts";
 import { kernelModule } from "../kernel-module.ts";
 import { folderPages, readManifest } from "./folder.ts";
-import { storedEntries } from "./stored-entries.ts";
+import { forEachEntry } from "./stored-entries.ts";
 
 export interface OpenOptions {
   /** Scans every page, where a Worker would read only the promising ones. */
@@ -22,8 +22,8 @@ export async function listIds(folder: string, side: Side): Promise<string[]> {
   const manifest = await readManifest(folder);
   const { users, items, unratedItems } = manifest.card.counts;
   const ids = new Array<string>(side === "users" ? users : items + unratedItems);
-  for await (const bucket of storedEntries(folder, manifest, side)) {
-    for (const { entry } of bucket) ids[entry.header.index] = entry.header.id;
-  }
+  await forEachEntry(folder, manifest, side, ({ header }) => {
+    ids[header.index] = header.id;
+  });
   return ids;
 }

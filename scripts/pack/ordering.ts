@@ -1,5 +1,30 @@
+/** Ratings in halves, and small counts, are whole numbers below this once they are doubled. */
+const LEVELS = 64;
+
 /** The positions of `values`, largest first, with NaN last and ties in their first order. */
 export function descendingOrder(values: Float32Array): Uint32Array {
+  return orderByCounting(values) ?? orderBySorting(values);
+}
+
+const levelStarts = new Uint32Array(LEVELS + 2);
+
+/** Gives nothing unless every value is NaN or one of the levels. */
+function orderByCounting(values: Float32Array): Uint32Array | undefined {
+  const placeOf = (value: number): number => (Number.isNaN(value) ? LEVELS : LEVELS - 1 - 2 * value);
+  levelStarts.fill(0);
+  for (let position = 0; position < values.length; position++) {
+    const doubled = 2 * values[position];
+    if (doubled < 0 || doubled >= LEVELS || doubled > Math.floor(doubled)) return undefined;
+    levelStarts[placeOf(values[position]) + 1]++;
+  }
+  for (let place = 0; place < LEVELS; place++) levelStarts[place + 1] += levelStarts[place];
+  const order = new Uint32Array(values.length);
+  for (let position = 0; position < values.length; position++)
+    order[levelStarts[placeOf(values[position])]++] = position;
+  return order;
+}
+
+function orderBySorting(values: Float32Array): Uint32Array {
   // Sorting 64-bit integers needs no comparing function, which makes it several times as fast.
   const bits = new Uint32Array(values.buffer, values.byteOffset, values.length);
   const pairs = new Uint32Array(values.length * 2);
@@ -40,7 +65,9 @@ export function pickFloats(values: Float32Array, rows: Uint32Array): Float32Arra
 export function pickRows(words: Uint32Array, stride: number, rows: Uint32Array): Uint32Array {
   const picked = new Uint32Array(rows.length * stride);
   for (let place = 0; place < rows.length; place++) {
-    picked.set(words.subarray(rows[place] * stride, (rows[place] + 1) * stride), place * stride);
+    // A view for each row would cost more than copying it.
+    const [from, to] = [rows[place] * stride, place * stride];
+    for (let word = 0; word < stride; word++) picked[to + word] = words[from + word];
   }
   return picked;
 }

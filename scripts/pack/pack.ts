@@ -15,10 +15,12 @@ import { replaceModel } from "./out-folder.ts";
 import { PackWriter, writeDurably } from "./pack-writer.ts";
 import { type Packing, SIZES, type Sizes } from "./packing.ts";
 import { describePopulation, type Population } from "./population.ts";
-import { writeItems, writeRaters, writeUsers } from "./records.ts";
+import { writeHistories, writeItems, writeRaters, writeUsers } from "./records.ts";
 import { tableSources } from "./table-sources.ts";
 import { writeTable } from "./table-writer.ts";
 import { writeTitles } from "./title-index.ts";
+
+const CALIBRATION_CACHE_BYTES = 2 ** 28;
 
 export interface PackOptions {
   /** With more than one, files are hashed and written beside the other work. */
@@ -50,7 +52,7 @@ async function writeModel(
     const layout = await writePages({ kernel, writer, sizes }, population, task);
     const files = await writer.finish();
     const card = await describeModel(
-      { layout, kernel, pages: folderPages(folder, files, kernel), exact: false },
+      { layout, kernel, pages: folderPages(folder, files, kernel, CALIBRATION_CACHE_BYTES), exact: false },
       population,
     );
     const localFiles = Object.entries(contents.localFiles ?? {}).filter(([, value]) => value !== undefined);
@@ -81,6 +83,7 @@ async function writePages(packing: Packing, population: Population, task: Task):
   return {
     items,
     users,
+    histories: contents.histories && (await writeHistories(packing, population, contents.histories)),
     raters: contents.histories && (await writeRaters(packing, population, contents.histories)),
     titles: await writeTitles(packing, population),
     featureNames: content && (await packing.writer.add(joinParts([jsonPart(content.names)]))),

@@ -80,7 +80,7 @@ export function describePopulation(contents: ModelContents, sizes: Sizes): Popul
     content,
     catalogue,
     ...countCategories(catalogue),
-    users: membersOf("users", contents.userIds, contents.userIds.length, 8 * (contents.histories?.items.length ?? 0)),
+    users: membersOf("users", contents.userIds, contents.userIds.length, 0),
     items: membersOf("items", itemIds, contents.itemIds.length, itemBytes),
   };
 }

@@ -1,21 +1,16 @@
-// Writes the record of each user and item, and each item's list of users.
-import { type EntryContents, encodeEntry, type History } from "../../src/model/entries.ts";
+// Writes the record of each user and item, and who rated what.
+import { type EntryContents, encodeEntry } from "../../src/model/entries.ts";
+import { encodeHistory, encodeRaters, type History } from "../../src/model/histories.ts";
 import type { Buckets, Side } from "../../src/model/manifest.ts";
-import { joinParts, jsonPart } from "../../src/model/parts.ts";
 import type { Histories } from "./contents.ts";
-import { descendingOrder, pickFloats } from "./ordering.ts";
+import { descendingOrder, pickFloats, pickWords } from "./ordering.ts";
 import type { Packing } from "./packing.ts";
-import { placeIds, writeBuckets } from "./placement.ts";
+import { type Placement, placeIds, writeBuckets } from "./placement.ts";
 import type { Population } from "./population.ts";
 import { meanOf, shrunkMeanOf } from "./tallies.ts";
 
 export function writeUsers(packing: Packing, population: Population): Promise<Buckets> {
-  const { histories } = population.contents;
-  return writeBuckets(packing, population.users, (user) => {
-    const entry = entryOf(population, "users", user);
-    entry.history = histories && historyOf(histories, user, population.items.keys);
-    return encodeEntry(entry);
-  });
+  return writeBuckets(packing, population.users, (user) => encodeEntry(entryOf(population, "users", user)));
 }
 
 export function writeItems(packing: Packing, population: Population): Promise<Buckets> {
@@ -49,10 +44,21 @@ function entryOf(population: Population, side: Side, index: number): EntryConten
 function historyOf({ offsets, items, values }: Histories, user: number, itemKeys: Uint32Array): History {
   const own = values.subarray(offsets[user], offsets[user + 1]);
   const order = descendingOrder(own);
-  return { values: pickFloats(own, order), keys: order.map((row) => itemKeys[items[offsets[user] + row]]) };
+  return { values: pickFloats(own, order), keys: pickWords(itemKeys, pickWords(items.subarray(offsets[user]), order)) };
 }
 
-/** Kept apart from the items' records, which every list reads, since a bestseller has very many users. */
+/** A query reads one of these records at most, so fewer and larger buckets keep the manifest small. */
+function placeLists(ids: string[], listBytes: number, { sizes }: Packing): Placement {
+  const bytes = ids.reduce((sum, id) => sum + id.length + 32, listBytes);
+  return placeIds(ids, bytes / 4, sizes);
+}
+
+export function writeHistories(packing: Packing, { users, items }: Population, histories: Histories): Promise<Buckets> {
+  return writeBuckets(packing, placeLists(users.ids, 8 * histories.items.length, packing), (user) =>
+    encodeHistory(users.ids[user], historyOf(histories, user, items.keys)),
+  );
+}
+
 export function writeRaters(packing: Packing, { users, items }: Population, histories: Histories): Promise<Buckets> {
   const ends = new Uint32Array(items.trained);
   for (let item = 1; item < ends.length; item++) ends[item] = ends[item - 1] + items.counts[item - 1];
@@ -64,10 +70,7 @@ export function writeRaters(packing: Packing, { users, items }: Population, hist
     }
   }
   const ids = items.ids.slice(0, items.trained);
-  const bytes = ids.reduce((sum, id) => sum + id.length + 32, raters.byteLength);
-  // They are seldom read, so fewer and larger buckets keep the manifest small.
-  const placement = placeIds(ids, bytes / 4, packing.sizes);
-  return writeBuckets(packing, placement, (item) =>
-    joinParts([jsonPart({ id: ids[item] }), raters.subarray(ends[item] - items.counts[item], ends[item])]),
+  return writeBuckets(packing, placeLists(ids, raters.byteLength, packing), (item) =>
+    encodeRaters(ids[item], raters.subarray(ends[item] - items.counts[item], ends[item])),
   );
 }

@@ -2,7 +2,6 @@
 import type { Vector } from "../../src/kernel/scan.ts";
 import type { Side, TableName } from "../../src/model/manifest.ts";
 import { ROW_FACT_BYTES, wordsPerRow } from "../../src/model/row-page.ts";
-import { budgetFor } from "./budget.ts";
 import { type Matrix, matrixOf, type VectorSet } from "./contents.ts";
 import { type Encoded, encodeAsCodes, encodeAsFloats, encodeAsSparse, lazyMatrix } from "./encoding.ts";
 import type { ItemContent } from "./item-content.ts";
@@ -65,7 +64,6 @@ function factorSource(packing: Packing, population: Population, set: VectorSet, 
     minRatings: members.minRatings,
     reachOf: (row) => (biases ? TYPICAL_COSINE * queryLength * encoded.norms[row] + biases[row] : encoded.norms[row]),
     categoryKeys: side === "items" ? population.categoryKeys : undefined,
-    ...budgetFor(packing.sizes, encoded, members.meanBucketBytes),
   };
 }
 
@@ -86,7 +84,6 @@ function contentSource(packing: Packing, { items, categoryKeys }: Population, co
       )
     : encodeAsSparse(packing.kernel, indices.length, rank, vectorOf);
   checkFinite(encoded.norms, (row) => items.ids[indices[row]]);
-  const budget = budgetFor(packing.sizes, encoded, items.meanBucketBytes);
   return {
     encoded,
     members: items,
@@ -94,7 +91,6 @@ function contentSource(packing: Packing, { items, categoryKeys }: Population, co
     sequence: sequence(indices.length),
     minRatings: 0,
     categoryKeys,
-    ...budget,
   };
 }
 
@@ -102,7 +98,6 @@ function contentSource(packing: Packing, { items, categoryKeys }: Population, co
 function rankingSource(packing: Packing, { items, categoryKeys }: Population, indices: Uint32Array): TableSource {
   const places = new Float32Array(indices.length).map((_, row) => indices.length - row);
   const encoded = encodeAsFloats(packing.kernel, matrixOf(places, 1));
-  const budget = budgetFor(packing.sizes, encoded, items.meanBucketBytes);
   return {
     encoded,
     members: items,
@@ -110,6 +105,5 @@ function rankingSource(packing: Packing, { items, categoryKeys }: Population, in
     sequence: sequence(indices.length),
     minRatings: 0,
     categoryKeys,
-    ...budget,
   };
 }

@@ -1,9 +1,10 @@
 // Writes one table: all its rows, and a further copy of each category's, so that a filter scans no other row.
-import type { Buckets, Table } from "../../src/model/manifest.ts";
+import type { Quantised } from "../../src/kernel/quantise.ts";
+import type { Buckets, Span, Table } from "../../src/model/manifest.ts";
 import { encodeRows, ROW_FACT_BYTES } from "../../src/model/row-page.ts";
-import { type Cells, encodeSegment, type Segment, type Span } from "../../src/model/segment.ts";
-import { arrange } from "./arrangement.ts";
-import { type Budget, SEARCH_PAGES } from "./budget.ts";
+import { type Cells, encodeSegment, type Segment } from "../../src/model/segment.ts";
+import { arrange, splitByCount } from "./arrangement.ts";
+import { Budget, type Cut, SEARCH_PAGES } from "./budget.ts";
 import { Directions, unitScalesOf } from "./clusters.ts";
 import type { Encoded } from "./encoding.ts";
 import { concatenate, pickFloats, pickWords } from "./ordering.ts";
@@ -11,7 +12,10 @@ import type { Packing } from "./packing.ts";
 import { placeIds, writeBuckets } from "./placement.ts";
 import type { Members } from "./population.ts";
 
-export interface TableSource extends Budget {
+/** Clustering spares a query most of the pages, which is worth it from this share of the budget. */
+const WORTH_CLUSTERING = 1 / 6;
+
+export interface TableSource {
   encoded: Encoded;
   members: Members;
   /** Each row's index among the members. Ties go to the lower row. */
@@ -29,13 +33,11 @@ export interface TableSource extends Budget {
 export async function writeTable(packing: Packing, source: TableSource): Promise<Table> {
   const { encoding, rank, error, norms } = source.encoded;
   const writer = new TableWriter(packing, source);
-  const whole = await writer.segment(source.sequence);
-  await writer.endPage();
-  const all = await packing.writer.add(encodeSegment("", whole));
+  const segments = await writer.ownSegments();
   const categories = await writeCategories(packing, source, writer);
   const maxNorm = norms.reduce((most, norm) => Math.max(most, norm), 0);
   const plan = { width: SEARCH_PAGES, spread: 0 };
-  return { encoding, rank, error, maxNorm, all, categories, plans: { dot: plan, cosine: plan } };
+  return { encoding, rank, error, maxNorm, segments, categories, plans: { dot: plan, cosine: plan } };
 }
 
 async function writeCategories(
@@ -52,7 +54,7 @@ async function writeCategories(
   if (rowsByCategory.size === 0) return undefined;
   const records: Uint8Array[] = [];
   for (const [key, rows] of rowsByCategory)
-    records.push(encodeSegment(key, await writer.segment(Uint32Array.from(rows))));
+    records.push(encodeSegment(key, await writer.filteredSegment(Uint32Array.from(rows))));
   await writer.endPage();
   // A large category's index fills a bucket of any size, so it is not counted in full.
   const bytes = records.reduce((sum, record) => sum + Math.min(record.length, 4 * packing.sizes.bucketBytes), 0);
@@ -64,6 +66,7 @@ class TableWriter {
   readonly #source: TableSource;
   readonly #counts: Uint32Array;
   readonly #unitScales: Float32Array;
+  readonly #budget: Budget;
   #directions?: Directions;
   /** The page that is being filled. Small segments share pages. */
   #page = { runs: [] as Uint32Array[], rows: 0, bytes: 0 };
@@ -73,34 +76,68 @@ class TableWriter {
     this.#source = source;
     this.#counts = pickWords(source.members.counts, source.indices);
     this.#unitScales = unitScalesOf(source.encoded.scales, source.encoded.norms);
+    this.#budget = new Budget(packing.sizes, source.encoded, source.members.meanBucketBytes);
   }
 
   readonly #bytesOf = (row: number): number =>
     this.#source.encoded.bytesOf(row) + ROW_FACT_BYTES + (this.#source.biases ? 4 : 0);
 
-  segment(rows: Uint32Array): Promise<Segment> {
-    const { encoded, pageBytes } = this.#source;
-    const bytes = rows.reduce((sum, row) => sum + this.#bytesOf(row), 0);
-    if (!encoded.sketch || bytes <= (SEARCH_PAGES - 1) * pageBytes) return this.#whole(rows);
-    this.#directions ??= new Directions(this.#packing.kernel, encoded.sketch());
-    return this.#clustered(rows, this.#directions);
+  #totalBytes(rows: Uint32Array): number {
+    return rows.reduce((sum, row) => sum + this.#bytesOf(row), 0);
+  }
+
+  /** Thinly rated rows of a quantised table get a segment of their own, whose index a usual query does not read. */
+  async ownSegments(): Promise<Table["segments"]> {
+    const { encoded, sequence, minRatings } = this.#source;
+    const [usual, thin] = splitByCount(sequence, this.#counts, encoded.sketch ? minRatings : 0);
+    const segments = [await this.#usualSegment(usual), await this.filteredSegment(thin)];
+    await this.endPage();
+    const listed: Table["segments"] = [];
+    for (const segment of segments.filter(({ spans }) => spans.length > 0)) {
+      const index = segment.cells ? await this.#packing.writer.add(encodeSegment("", segment)) : segment.spans;
+      listed.push({ maxCount: Math.max(...segment.spans.map(({ maxCount }) => maxCount)), index });
+    }
+    return listed;
+  }
+
+  #usualSegment(rows: Uint32Array): Promise<Segment> {
+    const bytes = this.#totalBytes(rows);
+    // A sparse table's scores are exact, which is worth keeping for as long as it can be scanned whole.
+    const least = this.#source.encoded.encoding === "int8" ? WORTH_CLUSTERING * this.#budget.bytes : this.#mostWhole;
+    return bytes <= least ? this.#whole(rows) : this.#clustered(rows, this.#budget.fine(rows.length, bytes));
+  }
+
+  filteredSegment(rows: Uint32Array): Promise<Segment> {
+    const small = this.#totalBytes(rows) <= this.#mostWhole;
+    return small ? this.#whole(rows) : this.#clustered(rows, this.#budget.coarse(rows.length));
+  }
+
+  /** A segment may start within a page, and so have one more. A table with no sketch is never clustered. */
+  get #mostWhole(): number {
+    return this.#source.encoded.sketch
+      ? (this.#budget.bytes * (SEARCH_PAGES - 1)) / SEARCH_PAGES
+      : Number.POSITIVE_INFINITY;
   }
 
   async #whole(rows: Uint32Array): Promise<Segment> {
+    const pageBytes = this.#budget.bytes / SEARCH_PAGES;
     const spans: Span[] = [];
     for (let start = 0, end = 0; start < rows.length; start = end) {
-      while (end < rows.length && this.#page.bytes < this.#source.pageBytes)
-        this.#page.bytes += this.#bytesOf(rows[end++]);
+      while (end < rows.length && this.#page.bytes < pageBytes) this.#page.bytes += this.#bytesOf(rows[end++]);
       spans.push(this.#place(rows.subarray(start, end)));
-      if (this.#page.bytes >= this.#source.pageBytes) await this.endPage();
+      if (this.#page.bytes >= pageBytes) await this.endPage();
     }
     return { spans };
   }
 
-  async #clustered(rows: Uint32Array, directions: Directions): Promise<Segment> {
+  async #clustered(rows: Uint32Array, cut: Cut): Promise<Segment> {
+    const { kernel } = this.#packing;
+    this.#directions ??= new Directions(kernel, this.#source.encoded.sketch?.() as Quantised);
+    const directions = this.#directions;
     const pages = arrange(rows, {
       ...this.#source,
-      kernel: this.#packing.kernel,
+      ...cut,
+      kernel,
       directions,
       counts: this.#counts,
       bytesOf: this.#bytesOf,

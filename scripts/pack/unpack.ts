@@ -4,17 +4,17 @@ import { Kernel } from "../../src/kernel/kernel.ts";
 import { addToDense, type Vector } from "../../src/kernel/scan.ts";
 import { bucketOfKey, placeOfKey } from "../../src/model/buckets.ts";
 import type { FactorName, ModelCard } from "../../src/model/card.ts";
-import type { Entry, History } from "../../src/model/entries.ts";
+import type { Entry } from "../../src/model/entries.ts";
 import { damaged } from "../../src/model/errors.ts";
 import type { Manifest, Side } from "../../src/model/manifest.ts";
 import { PageDirectory } from "../../src/model/pages.ts";
 import type { CatalogueItem, Features } from "../ingest/tables.ts";
 import { kernelModule } from "../kernel-module.ts";
-import type { Histories, Matrix, ModelContents, VectorSet } from "./contents.ts";
+import type { Matrix, ModelContents, VectorSet } from "./contents.ts";
 import { lazyMatrix } from "./encoding.ts";
 import { folderPages, readManifest, readRange } from "./folder.ts";
-import { descendingOrder, pickFloats, pickWords } from "./ordering.ts";
-import { storedEntries } from "./stored-entries.ts";
+import { forEachEntry } from "./stored-entries.ts";
+import { readHistories } from "./unpack-histories.ts";
 
 export interface StoredContents extends ModelContents {
   card: ModelCard;
@@ -44,8 +44,7 @@ export async function readContents(folder: string): Promise<StoredContents> {
     const { content } = entry;
     if (content) vectors[index] = { values: content.values.slice(), columns: content.columns?.slice() };
   });
-  const histories = new HistoriesBuilder(card, (key) => indexOfKey[bucketOfKey(key)][placeOfKey(key)]);
-  const users = await readSide(folder, manifest, "users", (entry) => histories.add(entry.header.index, entry.history));
+  const users = await readSide(folder, manifest, "users");
 
   const content = await readContent(folder, manifest, items.ids, vectors);
   const catalogue = new Map(described.filter(Boolean));
@@ -54,7 +53,7 @@ export async function readContents(folder: string): Promise<StoredContents> {
     userIds: users.ids,
     itemIds: items.ids.slice(0, card.counts.items),
     feedback: card.feedback,
-    histories: card.counts.ratings === undefined ? undefined : histories.build(),
+    histories: await readHistories(folder, manifest, users.ids, (key) => indexOfKey[bucketOfKey(key)][placeOfKey(key)]),
     catalogue: catalogue.size > 0 ? catalogue : undefined,
     features: content && card.vectors.content?.source === "features" ? featuresOf(content, vectors) : undefined,
     content,
@@ -70,25 +69,23 @@ async function readSide(
   folder: string,
   manifest: Manifest,
   side: Side,
-  visit: (entry: Entry) => void,
+  visit?: (entry: Entry) => void,
 ): Promise<StoredSide> {
   const rows = manifest.card.counts[side];
   const ids = new Array<string>(rows + (side === "items" ? manifest.card.counts.unratedItems : 0));
   const biases = { taste: new Float32Array(rows), rating: new Float32Array(rows) };
   const pages = new Uint32Array(rows);
   const offsets = { taste: new Uint32Array(rows), rating: new Uint32Array(rows), variances: new Uint32Array(rows) };
-  for await (const bucket of storedEntries(folder, manifest, side)) {
-    for (const { entry, page } of bucket) {
-      const { id, index } = entry.header;
-      ids[index] = id;
-      visit(entry);
-      if (index >= rows) continue;
-      pages[index] = page;
-      for (const name of ["taste", "rating"] as const) biases[name][index] = entry.bias(name);
-      for (const name of ["taste", "rating", "variances"] as const)
-        offsets[name][index] = entry.floats(name)?.byteOffset ?? 0;
-    }
-  }
+  await forEachEntry(folder, manifest, side, (entry, page) => {
+    const { id, index } = entry.header;
+    ids[index] = id;
+    visit?.(entry);
+    if (index >= rows) return;
+    pages[index] = page;
+    for (const name of ["taste", "rating"] as const) biases[name][index] = entry.bias(name);
+    for (const name of ["taste", "rating", "variances"] as const)
+      offsets[name][index] = entry.floats(name)?.byteOffset ?? 0;
+  });
   const directory = new PageDirectory(manifest.files);
   const matrix = (name: ArrayName, columns: number): Matrix =>
     lazyMatrix(rows, columns, (row, values) => {
@@ -148,43 +145,4 @@ function featuresOf({ itemIds, names }: { itemIds: string[]; names: string[] }, 
     values.set(vector.values, offsets[row]);
   }
   return { itemIds, names, offsets, columns, values };
-}
-
-/** Takes users in any order, each best first, and gives them in the order of their indices, each by item. */
-class HistoriesBuilder {
-  readonly #indexOfKey: (key: number) => number;
-  readonly #starts: Uint32Array;
-  readonly #lengths: Uint32Array;
-  readonly #items: Uint32Array;
-  readonly #values: Float32Array;
-  #rows = 0;
-
-  constructor({ counts }: ModelCard, indexOfKey: (key: number) => number) {
-    this.#indexOfKey = indexOfKey;
-    this.#starts = new Uint32Array(counts.users);
-    this.#lengths = new Uint32Array(counts.users);
-    this.#items = new Uint32Array(counts.ratings ?? 0);
-    this.#values = new Float32Array(counts.ratings ?? 0);
-  }
-
-  add(user: number, { keys, values }: History): void {
-    const items = keys.map(this.#indexOfKey);
-    const order = descendingOrder(Float32Array.from(items)).reverse();
-    this.#items.set(pickWords(items, order), this.#rows);
-    this.#values.set(pickFloats(values, order), this.#rows);
-    [this.#starts[user], this.#lengths[user]] = [this.#rows, keys.length];
-    this.#rows += keys.length;
-  }
-
-  build(): Histories {
-    const offsets = new Uint32Array(this.#starts.length + 1);
-    const [items, values] = [new Uint32Array(this.#rows), new Float32Array(this.#rows)];
-    for (const [user, start] of this.#starts.entries()) {
-      const end = start + this.#lengths[user];
-      items.set(this.#items.subarray(start, end), offsets[user]);
-      values.set(this.#values.subarray(start, end), offsets[user]);
-      offsets[user + 1] = offsets[user] + this.#lengths[user];
-    }
-    return { offsets, items, values };
-  }
 }

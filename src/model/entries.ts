@@ -18,12 +18,6 @@ export interface Header {
   categories?: string[];
 }
 
-/** A user's items, best first. A value is NaN where the row has none. */
-export interface History {
-  keys: Uint32Array;
-  values: Float32Array;
-}
-
 export interface EntryContents {
   header: Header;
   taste?: Float32Array;
@@ -31,16 +25,15 @@ export interface EntryContents {
   /** Of an item's `rating` factors. */
   variances?: Float32Array;
   content?: Vector;
-  history?: History;
   details?: [string, string][];
 }
 
-const PART = { header: 0, taste: 1, rating: 2, variances: 3, content: 4, columns: 5, keys: 6, values: 7, details: 8 };
+const PART = { header: 0, taste: 1, rating: 2, variances: 3, content: 4, columns: 5, details: 6 };
 
-export function encodeEntry({ header, content, history, details, ...vectors }: EntryContents): Uint8Array {
+export function encodeEntry({ header, content, details, ...vectors }: EntryContents): Uint8Array {
   const arrays = [vectors.taste, vectors.rating, vectors.variances, content?.values, content?.columns];
-  const rest = [history?.keys, history?.values, details?.length ? jsonPart(details) : undefined];
-  return joinParts([jsonPart(header), ...arrays, ...rest].map((part) => part ?? EMPTY));
+  const parts = [jsonPart(header), ...arrays, details?.length ? jsonPart(details) : undefined];
+  return joinParts(parts.map((part) => part ?? EMPTY));
 }
 
 /** A stored record, decoded as far as it is used. */
@@ -66,10 +59,6 @@ export class Entry {
   get content(): Vector | undefined {
     const values = this.floats("content");
     return values && { values, columns: this.#record.has(PART.columns) ? this.#record.words(PART.columns) : undefined };
-  }
-
-  get history(): History {
-    return { keys: this.#record.words(PART.keys), values: this.#record.floats(PART.values) };
   }
 
   get details(): [string, string][] {

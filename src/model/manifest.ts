@@ -27,6 +27,23 @@ export type Side = "items" | "users";
 export type Metric = "dot" | "cosine";
 export type TableName = `${FactorName}-${Side}` | "content-items" | "popular-count" | "popular-mean";
 
+/** The rows that a segment has in one page, with bounds that may spare reading it. */
+export interface Span {
+  page: number;
+  start: number;
+  end: number;
+  minCount: number;
+  maxCount: number;
+  maxNorm: number;
+  maxBias: number;
+}
+
+/** How many pages of a clustered segment a query reads, and how much a cell's spread counts in choosing them. */
+export interface Plan {
+  width: number;
+  spread: number;
+}
+
 /** Vectors laid out for searching. */
 export interface Table {
   encoding: "f32" | "int8" | "sparse";
@@ -34,12 +51,16 @@ export interface Table {
   /** No product with a unit query is out by more than this share of the row's length. */
   error: number;
   maxNorm: number;
-  /** The page of the segment that holds every row. */
-  all: number;
+  /** Between them they hold every row once. A large table keeps its thinly rated rows apart. */
+  segments: {
+    /** The most ratings that one of its rows has. */
+    maxCount: number;
+    /** The page of its index; or its spans, if it has no cells. */
+    index: number | Span[];
+  }[];
   /** A segment for each category. */
   categories?: Buckets;
-  /** How many pages of a clustered segment a query reads, and how much a cell's spread counts in choosing them. */
-  plans: Record<Metric, { width: number; spread: number }>;
+  plans: Record<Metric, Plan>;
 }
 
 export interface Factors {
@@ -53,7 +74,8 @@ export interface Factors {
 export interface Layout {
   items: Buckets;
   users: Buckets;
-  /** Each item's users. */
+  /** Each user's items, and each item's users. */
+  histories?: Buckets;
   raters?: Buckets;
   /** The page that lists the pages of title words. */
   titles?: number;

@@ -65,13 +65,16 @@ export class Pages {
   async #fetch(page: number, key: string): Promise<Parts> {
     const { directory, storage, cache, kernel } = this.#source;
     const { file, offset, length, checksum: expected } = directory.address(page);
-    const parts = await storage.read(file, { offset, length }, (bytes) => {
+    const accept = (bytes: Uint8Array): Parts => {
       if (bytes.length !== length) throw damaged(`${file} is cut short`);
       if (checksum(kernel, bytes) !== expected) throw damaged(`page ${page} in ${file} fails its checksum`);
-      return new Parts(bytes);
-    });
+      const parts = new Parts(bytes);
+      cache.set(key, parts, length + ENTRY_BYTES);
+      // Requests that read it at the same time share the first copy.
+      return cache.get(key) ?? parts;
+    };
+    const parts = await storage.read(file, { offset, length }, accept, () => cache.get(key));
     if (!parts) throw damaged(`${file} is missing`);
-    cache.set(key, parts, length + ENTRY_BYTES);
     return parts;
   }
 }

@@ -10,14 +10,31 @@ export const EMPTY: Uint8Array = new Uint8Array(0);
 
 const padded = (bytes: number): number => bytes + (-bytes & 3);
 
+const SLAB_BYTES = 2 ** 16;
+let slab = new ArrayBuffer(0);
+let slabUsed = 0;
+
+/** Zeros. Records share slabs, since a buffer for each would take most of the time of packing. */
+function allocate(bytes: number): Uint8Array {
+  if (bytes > SLAB_BYTES / 4) return new Uint8Array(bytes);
+  if (slabUsed + bytes > slab.byteLength) [slab, slabUsed] = [new ArrayBuffer(SLAB_BYTES), 0];
+  slabUsed += padded(bytes);
+  return new Uint8Array(slab, slabUsed - padded(bytes), bytes);
+}
+
 export function joinParts(parts: Part[]): Uint8Array {
   let offset = 4 * (parts.length + 1);
-  const joined = new Uint8Array(parts.reduce((total, part) => total + padded(part.byteLength), offset));
-  const lengths = new Uint32Array(joined.buffer, 0, parts.length + 1);
+  const joined = allocate(parts.reduce((total, part) => total + padded(part.byteLength), offset));
+  const lengths = new Uint32Array(joined.buffer, joined.byteOffset, parts.length + 1);
   lengths[0] = parts.length;
-  for (const [index, part] of parts.entries()) {
+  for (let index = 0; index < parts.length; index++) {
+    const part = parts[index];
     lengths[index + 1] = part.byteLength;
-    if (part.length > 0) joined.set(new Uint8Array(part.buffer, part.byteOffset, part.byteLength), offset);
+    if (part.length === 0) continue;
+    joined.set(
+      part instanceof Uint8Array ? part : new Uint8Array(part.buffer, part.byteOffset, part.byteLength),
+      offset,
+    );
     offset += padded(part.byteLength);
   }
   return joined;
@@ -66,7 +83,8 @@ export class Parts {
 }
 
 export function textPart(text: string): Uint8Array {
-  return encoder.encode(text);
+  const ascii = allocate(text.length);
+  return encoder.encodeInto(text, ascii).read === text.length ? ascii : encoder.encode(text);
 }
 
 export function jsonPart(value: unknown): Uint8Array {

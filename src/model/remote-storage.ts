@@ -57,10 +57,20 @@ export class RemoteStorage implements Storage {
     this.#gate = gate;
   }
 
-  async read<Value>(file: string, range: ByteRange | undefined, accept: Accept<Value>): Promise<Value | undefined> {
+  async read<Value>(
+    file: string,
+    range: ByteRange | undefined,
+    accept: Accept<Value>,
+    known?: () => Value | undefined,
+  ): Promise<Value | undefined> {
     const turn = this.#queue.then(() => this.#gate.borrow(range?.length ?? WHOLE_FILE_BYTES));
     this.#queue = turn;
     const giveBack = await turn;
+    const fetched = known?.();
+    if (fetched !== undefined) {
+      giveBack();
+      return fetched;
+    }
     const key = objectKey(this.#version, file);
     const url = this.#reserveCache(key, range);
     let storing: Promise<void> | undefined;

@@ -1,19 +1,8 @@
-// The index of a set of rows: a whole table, or its copy of one category.
+// The index of a set of rows: a table's own, or its copy of one category.
 import { recordById } from "./buckets.ts";
-import type { Table } from "./manifest.ts";
+import type { Span, Table } from "./manifest.ts";
 import type { Pages } from "./pages.ts";
 import { joinParts, jsonPart, type Parts } from "./parts.ts";
-
-/** The rows that a segment has in one page, with bounds that may spare reading it. */
-export interface Span {
-  page: number;
-  start: number;
-  end: number;
-  minCount: number;
-  maxCount: number;
-  maxNorm: number;
-  maxBias: number;
-}
 
 /** Clusters of rows that point the same way. Each lies within one span. */
 export interface Cells {
@@ -63,9 +52,15 @@ function decodeSegment(record: Parts): Segment {
   return { spans, cells: { spans: record.words(3), codes: record.words(4), scales, radii, maxNorms, maxBiases } };
 }
 
-/** The segment of each known category among these, or with none named, the whole table's. */
-export async function readSegments(pages: Pages, table: Table, categories: string[]): Promise<Segment[]> {
-  if (categories.length === 0) return [decodeSegment(await pages.read(table.all))];
+/** The table's own segments that have a row with `minCount` ratings. */
+export function tableSegments(pages: Pages, table: Table, minCount: number): Promise<Segment[]> {
+  const read = async ({ index }: Table["segments"][number]): Promise<Segment> =>
+    typeof index === "number" ? decodeSegment(await pages.read(index)) : { spans: index };
+  return Promise.all(table.segments.filter(({ maxCount }) => maxCount >= minCount).map(read));
+}
+
+/** The segment of each known category among these. */
+export async function categorySegments(pages: Pages, table: Table, categories: string[]): Promise<Segment[]> {
   const buckets = table.categories;
   if (!buckets) return [];
   const keys = [...new Set(categories.map(categoryKey))];

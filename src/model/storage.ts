@@ -10,7 +10,13 @@ export type Accept<Value> = (bytes: Uint8Array) => Value | Promise<Value>;
 export interface Storage {
   /**
    * Reads a whole file or one range of it, and gives `undefined` if there is no such file. A range may come back
-   * short. A storage may keep a copy of the bytes only once `accept` has taken them.
+   * short. A storage may keep a copy of the bytes only once `accept` has taken them. A read that has to wait asks
+   * `known` whether another request has fetched the value meanwhile.
    */
-  read<Value>(file: string, range: ByteRange | undefined, accept: Accept<Value>): Promise<Value | undefined>;
+  read<Value>(
+    file: string,
+    range: ByteRange | undefined,
+    accept: Accept<Value>,
+    known?: () => Value | undefined,
+  ): Promise<Value | undefined>;
 }

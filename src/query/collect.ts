@@ -1,11 +1,10 @@
 // Chooses which pages to scan, and scans them. The rows that a list is drawn from depend on its query and filters,
 // never on its offset or limit: that is why its pages cannot overlap.
-import { prepareQuery, type Query, scanRows } from "../kernel/scan.ts";
-import type { Metric, Table } from "../model/manifest.ts";
+import { type Query, scanRows } from "../kernel/scan.ts";
+import type { Metric, Span, Table } from "../model/manifest.ts";
 import type { Store } from "../model/model.ts";
 import { decodeRows } from "../model/row-page.ts";
-import type { Cells, Segment, Span } from "../model/segment.ts";
-import { addToSketch, sketchRank } from "../model/sketch.ts";
+import type { Cells, Segment } from "../model/segment.ts";
 import type { Hidden } from "./hidden.ts";
 import { LIMITS } from "./limits.ts";
 import { spansByPromise } from "./route.ts";
@@ -14,7 +13,7 @@ import { type Candidate, Shortlist } from "./shortlist.ts";
 /** Rows enough for the deepest page of a list. */
 const DEPTH = LIMITS.offset + LIMITS.limit;
 /** The pages that a filtered search shares among its clustered segments, since no width was measured for it. */
-const FILTERED_WIDTH = 40;
+const FILTERED_WIDTH = 60;
 const LARGEST_BATCH = 16;
 
 export interface Selection {
@@ -58,22 +57,15 @@ class Collector {
 
   async #scanPromising(spans: Span[], cells: Cells): Promise<void> {
     const { table, metric, segments, hidden, reach } = this.#selection;
-    const plan = table.plans[metric];
-    const width = reach === "usual" ? plan.width : Math.ceil(FILTERED_WIDTH / segments.length);
-    const ordered = spansByPromise(this.#store.kernel, { spans, cells }, this.#routingQuery(), { metric, ...plan });
-    const rest = this.#eligible(ordered);
+    const width =
+      reach === "usual"
+        ? table.plans[metric].width
+        : Math.ceil(FILTERED_WIDTH / segments.filter((segment) => segment.cells).length);
+    const rest = this.#eligible(spansByPromise(this.#store.kernel, { spans, cells }, this.#selection));
     let rows = await this.#scanAll(rest.splice(0, width));
     // Where filters leave too few, the most rated pages are the surest to have more.
     rest.sort((a, b) => b.minCount - a.minCount);
     while (rows < DEPTH + hidden.size && rest.length > 0) rows += await this.#scanAll(rest.splice(0, width));
-  }
-
-  #routingQuery(): Query {
-    const { table, query } = this.#selection;
-    if (table.encoding !== "sparse") return query;
-    const sketch = new Float32Array(sketchRank(table.rank));
-    addToSketch(sketch, { values: query.values.subarray(0, table.rank) });
-    return prepareQuery(this.#store.kernel, sketch);
   }
 
   /** Goes through the spans by the most that they could score, and stops when that is too little. */

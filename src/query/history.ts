@@ -1,8 +1,9 @@
 // Reads the items of a history, as far as the read budget goes.
 import { bucketOfId, bucketOfKey } from "../model/buckets.ts";
 import type { ModelCard } from "../model/card.ts";
-import { type Entry, entryById, entryByKey, type History } from "../model/entries.ts";
+import { type Entry, entryById, entryByKey } from "../model/entries.ts";
 import { QueryError } from "../model/errors.ts";
+import { type History, historyOf } from "../model/histories.ts";
 import type { Model } from "../model/model.ts";
 import type { HistoryEvent, PageOptions, UserRatings } from "./answers.ts";
 import { pageOf, requireRatings } from "./options.ts";
@@ -87,7 +88,7 @@ function withinScale({ feedback, scale }: ModelCard, rating: number | undefined)
 export async function userRatings(model: Model, user: string, options: PageOptions): Promise<UserRatings> {
   const { offset, limit } = pageOf(options);
   requireRatings(model.card, "a user's history");
-  const { keys = [], values = [] } = (await entryById(model, "users", user))?.history ?? {};
+  const { keys = [], values = [] } = (await historyOf(model, user)) ?? {};
   const results = [...keys.slice(offset, offset + limit)].map(async (key, row) => {
     const { id, ...facts } = factsOf(await entryByKey(model, "items", key));
     const value = values[offset + row];

@@ -3,7 +3,7 @@ import type { VectorName } from "../model/card.ts";
 import { QueryError } from "../model/errors.ts";
 import type { Metric, Side, Table, TableName } from "../model/manifest.ts";
 import type { Model } from "../model/model.ts";
-import { readSegments, type Segment } from "../model/segment.ts";
+import { categorySegments, type Segment, tableSegments } from "../model/segment.ts";
 import type { FilterOptions } from "./answers.ts";
 import { Hidden } from "./hidden.ts";
 import { checkLength, checkRange, lacking, pageOf, requireRatings } from "./options.ts";
@@ -39,7 +39,10 @@ export class Listing {
     this.#options = { ...pageOf(options), minRatings, exclude, category };
     this.#check();
     this.#filtered = minRatings !== usual || category.length > 0;
-    this.#segments = readSegments(model.pages, this.#table, category);
+    this.#segments =
+      category.length > 0
+        ? categorySegments(model.pages, this.#table, category)
+        : tableSegments(model.pages, this.#table, minRatings);
     // A query that fails before it ranks never awaits this.
     this.#segments.catch(() => {});
   }

@@ -1,13 +1,13 @@
 // Lists that start from one stored vector: similar items, top users and similar users.
-import { recordById } from "../model/buckets.ts";
 import type { FactorName, ModelCard, VectorName } from "../model/card.ts";
 import { type Entry, entryById } from "../model/entries.ts";
 import { QueryError } from "../model/errors.ts";
+import { ratersOf } from "../model/histories.ts";
 import type { Model } from "../model/model.ts";
 import type { ItemResult, List, ListOptions, TopUsersOptions, UserResult } from "./answers.ts";
 import { requireItem } from "./items.ts";
 import { Listing } from "./listing.ts";
-import { checkChoice, lacking, vectorsFor } from "./options.ts";
+import { checkChoice, requireRatings, vectorsFor } from "./options.ts";
 import { denseContent } from "./profiles.ts";
 import { cosineOf, resultOf } from "./results.ts";
 
@@ -25,6 +25,7 @@ export async function topUsers(model: Model, id: string, options: TopUsersOption
   const { card } = model;
   const { metric = "dot", includeSeen = true } = options;
   checkChoice("metric", metric, ["dot", "cosine"]);
+  if (!includeSeen) requireRatings(card, "includeSeen=false");
   const by = userVectorsFor(card, options.by);
   const listing = new Listing(model, `${by}-users`, options);
   const [item, keys] = await Promise.all([requireItem(model, id), includeSeen ? undefined : ratersOf(model, id)]);
@@ -57,9 +58,4 @@ function vectorOf(card: ModelCard, entry: Entry, by: VectorName): Float32Array {
   const other = card.by.find((name) => entry.floats(name));
   const remedy = other ? `Its similar items can be listed with by=${other}.` : "Train again once it has some.";
   throw new QueryError("unsupported", `${item} ${cause}, so it has no ${by} vector. ${remedy}`);
-}
-
-async function ratersOf({ card, layout, pages }: Model, item: string): Promise<Uint32Array | undefined> {
-  if (!layout.raters) throw lacking(card, "ratings", "includeSeen=false");
-  return (await recordById(pages, layout.raters, item))?.record.words(1);
 }

@@ -1,6 +1,7 @@
 // Recommendations: for a stored user, and for anyone with a history.
 import type { VectorName } from "../model/card.ts";
 import { type Entry, entryById } from "../model/entries.ts";
+import { type History, historyOf } from "../model/histories.ts";
 import type { Model } from "../model/model.ts";
 import type { HistoryEvent, List, Reason, Recommendation, RecommendOptions, VisitorList } from "./answers.ts";
 import { HISTORY_READS, type Rated, readHistory } from "./history.ts";
@@ -46,20 +47,15 @@ export async function recommendToUser(
   if (by === "content" || options.explain) requireRatings(model.card, options.explain ? "explain" : "by=content");
   if (by !== "content" && options.explain) objectiveOf(model.card, by, "explain");
 
-  const user = await entryById(model, "users", id);
+  const [user, stored] = await Promise.all([entryById(model, "users", id), historyOf(model, id)]);
   const person: Person = {
     vector: user?.floats(by),
     bias: user?.bias(by) ?? 0,
-    seen: seenBy(user, []),
+    seen: seenBy(stored, []),
     rater: raterOf(user),
   };
   if (user && (by === "content" || options.explain)) {
-    const history = readHistory(
-      model,
-      [],
-      user.history,
-      by === "content" ? undefined : readsForReasons(model, options),
-    );
+    const history = readHistory(model, [], stored, by === "content" ? undefined : readsForReasons(model, options));
     person.profile = await profileOf(
       model,
       by,
@@ -86,8 +82,8 @@ export async function recommendFromHistory(
   if (by !== "content") objectiveOf(model.card, by, "solving for a visitor");
   if (options.user !== undefined) requireRatings(model.card, "adding events to a user's history");
 
-  const user = options.user === undefined ? undefined : await entryById(model, "users", options.user);
-  const history = readHistory(model, events, user?.history);
+  const stored = options.user === undefined ? undefined : await historyOf(model, options.user);
+  const history = readHistory(model, events, stored);
   const items = history.then((read) => read.items);
   const [profile, rater, { unknown }] = await Promise.all([
     profileOf(model, by, items),
@@ -100,7 +96,7 @@ export async function recommendFromHistory(
     bias,
     profile,
     rater,
-    seen: seenBy(user, events),
+    seen: seenBy(stored, events),
   });
   return { ...list, used: profile.items.length, unknown, results };
 }
@@ -112,8 +108,8 @@ async function visitorRater(model: Model, history: Promise<Rated[]>): Promise<Ra
   return items.length > 0 ? { vector, bias } : { bias: 0 };
 }
 
-function seenBy(user: Entry | undefined, events: HistoryEvent[]): Seen {
-  return { keys: user?.history.keys.toSorted(), ids: events.map(({ item }) => item) };
+function seenBy(stored: History | undefined, events: HistoryEvent[]): Seen {
+  return { keys: stored?.keys.toSorted(), ids: events.map(({ item }) => item) };
 }
 
 async function answer(model: Model, { by, listing, options }: Question, person: Person): Promise<List<Recommendation>> {

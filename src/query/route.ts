@@ -1,8 +1,9 @@
 import type { Kernel } from "../kernel/kernel.ts";
 import { DIRECTION_LENGTH } from "../kernel/quantise.ts";
-import { multiplyCodes, type Query } from "../kernel/scan.ts";
-import type { Metric } from "../model/manifest.ts";
-import type { Cells, Span } from "../model/segment.ts";
+import { multiplyCodes, prepareQuery, type Query } from "../kernel/scan.ts";
+import type { Metric, Span, Table } from "../model/manifest.ts";
+import type { Cells } from "../model/segment.ts";
+import { addToSketch, sketchRank } from "../model/sketch.ts";
 
 /** How much likelier a cell is to hold a neighbour, as a logarithm, for each unit of cosine. */
 const SHARPNESS = 60;
@@ -15,10 +16,14 @@ const SHARPNESS = 60;
 export function spansByPromise(
   kernel: Kernel,
   { spans, cells }: { spans: Span[]; cells: Cells },
-  query: Query,
-  { metric, spread }: { metric: Metric; spread: number },
+  { table, query, metric }: { table: Table; query: Query; metric: Metric },
 ): Span[] {
-  const products = multiplyCodes(kernel, cells.codes, query);
+  const { spread } = table.plans[metric];
+  const products = multiplyCodes(
+    kernel,
+    cells.codes,
+    table.encoding === "sparse" ? sketchOf(kernel, table, query) : query,
+  );
   const promises = new Float64Array(spans.length).fill(metric === "cosine" ? 0 : -Number.MAX_VALUE);
   for (let cell = 0; cell < products.length; cell++) {
     const span = cells.spans[cell];
@@ -27,4 +32,10 @@ export function spansByPromise(
     else promises[span] = Math.max(promises[span], cosine * query.norm * cells.maxNorms[cell] + cells.maxBiases[cell]);
   }
   return [...spans.keys()].sort((a, b) => promises[b] - promises[a]).map((span) => spans[span]);
+}
+
+function sketchOf(kernel: Kernel, { rank }: Table, query: Query): Query {
+  const sketch = new Float32Array(sketchRank(rank));
+  addToSketch(sketch, { values: query.values.subarray(0, rank) });
+  return prepareQuery(kernel, sketch);
 }
