@@ -78,7 +78,7 @@ function generatedCatalogue(ids: string[]): Catalogue {
   );
 }
 
-/** Pages of a few hundred bytes' rows, quantised and clustered, as a large model has them. */
+/** Pages of a few dozen rows, quantised and clustered, as a large model has them. */
 export const PAGED_SIZES = { wholeBytes: 0, searchBytes: 20_000, bucketBytes: 2000 };
 
 /** Packs into a scratch folder. `paged` makes a small model take the paths of a large one. */
@@ -87,3 +87,9 @@ export async function packedModel(contents = generatedContents(), { paged = fals
   await packModel(contents, folder, { reporter: silent, sizes: paged ? PAGED_SIZES : undefined });
   return folder;
 }
+
+/** For `describe.each`. */
+export const LAYOUTS = [
+  { layout: "small", paged: false },
+  { layout: "paged", paged: true },
+];

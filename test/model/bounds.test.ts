@@ -1,0 +1,45 @@
+import { expect, onTestFinished, test, vi } from "vitest";
+import { BoundedCache } from "../../src/model/bounded-cache.ts";
+import { defaultMinRatings } from "../../src/model/min-ratings.ts";
+import { ReadGate } from "../../src/model/read-gate.ts";
+
+test("the cache lets the least recently used go, and refuses what could never fit", () => {
+  const cache = new BoundedCache<string>(10);
+  for (const key of ["a", "b", "a"]) cache.set(key, key, 4);
+  cache.get("a");
+  cache.set("c", "c", 4);
+  cache.set("d", "d", 11);
+  expect([cache.held, ...["a", "b", "c", "d"].map((key) => cache.get(key))]).toEqual([
+    8,
+    "a",
+    undefined,
+    "c",
+    undefined,
+  ]);
+});
+
+test("the gate holds a read back until there is room, or until a cancelled request's loan lapses", async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const gate = new ReadGate(10);
+  const giveBack = await gate.borrow(8);
+  const passed: number[] = [];
+  for (const bytes of [4, 20]) gate.borrow(bytes).then(() => passed.push(bytes));
+  await vi.advanceTimersByTimeAsync(100);
+  expect(passed).toEqual([]);
+  giveBack();
+  await vi.advanceTimersByTimeAsync(100);
+  expect([passed, gate.held]).toEqual([[4], 4]);
+  await vi.advanceTimersByTimeAsync(3000);
+  expect([passed, gate.held]).toEqual([[4, 20], 20]);
+});
+
+test.each([
+  [{ 5: 200, 1: 1000 }, 5],
+  [{ 9: 199, 3: 1, 1: 1000 }, 3],
+  [{ 9: 20, 2: 1, 0: 50 }, 2],
+  [{ 0: 300 }, 0],
+])("with rows by their ratings %j, minRatings is %i", (rows, expected) => {
+  const counts = Object.entries(rows).flatMap(([count, length]) => new Array(length).fill(Number(count)));
+  expect(defaultMinRatings(Uint32Array.from(counts))).toBe(expected);
+});

@@ -1,0 +1,114 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { type Matrix, type ModelContents, matrixOf } from "../../scripts/pack/contents.ts";
+import { listIds, openModel } from "../../scripts/pack/open.ts";
+import { descendingOrder } from "../../scripts/pack/ordering.ts";
+import { packModel } from "../../scripts/pack/pack.ts";
+import { readContents } from "../../scripts/pack/unpack.ts";
+import { silent } from "../../scripts/progress.ts";
+import { seededRandom } from "../../scripts/random.ts";
+import { joinParts, Parts, textPart } from "../../src/model/parts.ts";
+import { scratchFolder } from "../support/environment.ts";
+import { filesIn } from "../support/files.ts";
+import { generatedContents, LAYOUTS, PAGED_SIZES, packedModel } from "../support/models.ts";
+
+const whole = (matrix?: Matrix) => matrix && [...matrix.read(0, matrix.rows)];
+const comparable = ({ taste, rating, ...rest }: ModelContents) => ({
+  ...rest,
+  vectors: [taste, rating].map((set) => ({
+    ...set,
+    users: whole(set.users),
+    items: whole(set.items),
+    itemVariances: whole(set.itemVariances),
+  })),
+});
+
+describe.each(LAYOUTS)("$layout", ({ paged }) => {
+  test("all that was packed can be read back", async () => {
+    const contents = generatedContents({ rank: 5 });
+    contents.userIds.splice(0, 4, "__proto__", "a/b %", "🙂", "");
+    contents.histories.values.fill(Number.NaN, 0, 30);
+    const folder = await packedModel(contents, { paged });
+    const { card, content, ...read } = await readContents(folder);
+    expect(comparable(read)).toEqual(comparable(contents));
+    expect(await listIds(folder, "items")).toEqual([...contents.catalogue.keys()]);
+  });
+
+  test("the same contents give the same files on any number of threads, and others another version", async () => {
+    const pack = async (threads: number, seed: number) => {
+      const out = await scratchFolder();
+      const { version } = await packModel(generatedContents({ seed }), out, {
+        reporter: silent,
+        threads,
+        sizes: paged ? PAGED_SIZES : undefined,
+      });
+      return { version, files: filesIn(out) };
+    };
+    const first = await pack(1, 1);
+    expect(await pack(2, 1)).toEqual(first);
+    expect((await pack(1, 2)).version).not.toBe(first.version);
+  });
+
+  test("a vector that is not finite is refused by its id", async () => {
+    const contents = generatedContents();
+    contents.taste.users.read(7, 1)[3] = Number.NaN;
+    await expect(packedModel(contents, { paged })).rejects.toThrow('"u7"');
+  });
+});
+
+test("tables of up to 4 MiB are exact, and larger ones are read in parts", async () => {
+  const random = seededRandom(1);
+  const reads: number[] = [];
+  const [users, items] = [4096, 4097].map((rows) =>
+    matrixOf(
+      Float32Array.from({ length: rows * 256 }, () => random() - 0.5),
+      256,
+    ),
+  );
+  const watched = { ...items, read: (start: number, count: number) => items.read(start, reads[reads.push(count) - 1]) };
+  const [userIds, itemIds] = [users, items].map(({ rows }) => Array.from({ length: rows }, (_, row) => String(row)));
+  const taste = { users, items: watched, settings: {} };
+  const { card } = await openModel(
+    await packedModel({ userIds, itemIds, taste, feedback: "interactions", source: "spark-import" }),
+  );
+  expect(card.vectors.taste.search).toMatchObject({ topUsers: { exact: true }, similar: { exact: false } });
+  expect(Math.max(...reads)).toBeLessThanOrEqual(1024);
+});
+
+test("vectors that do not cluster get a warning with their measured recall", async () => {
+  const random = seededRandom(1);
+  const contents = generatedContents({ users: 50, items: 6000 });
+  const noise = (rows: number) =>
+    matrixOf(
+      Float32Array.from({ length: rows * 64 }, () => random() - 0.5),
+      64,
+    );
+  const { userIds, itemIds, feedback, source } = contents;
+  const taste = { users: noise(50), items: noise(6000), settings: {} };
+  const warnings: string[] = [];
+  const options = { reporter: { ...silent, warn: (text: string) => warnings.push(text) }, sizes: PAGED_SIZES };
+  const card = await packModel({ userIds, itemIds, feedback, source, taste }, await scratchFolder(), options);
+  expect(warnings).toEqual([
+    expect.stringContaining(`similar by taste ${card.vectors.taste.search.similar.recall.toFixed(2)}`),
+  ]);
+});
+
+test("any parts come back as they went in", () => {
+  const property = fc.property(fc.array(fc.string({ unit: "grapheme" })), (texts) => {
+    const parts = new Parts(joinParts(texts.map(textPart)));
+    expect(texts.map((_, index) => parts.text(index))).toEqual(texts);
+  });
+  fc.assert(property, { seed: 1 });
+});
+
+test("a descending order is that of a plain stable sort, with NaN last", () => {
+  const levels = fc.constantFrom(0, 0.5, 1, 5, 31.5, Number.NaN);
+  const others = fc.oneof(levels, fc.constantFrom(32, -1, 1e-30), fc.float({ noDefaultInfinity: true }));
+  const property = fc.property(fc.oneof(fc.array(levels), fc.array(others)), (values) => {
+    const ranks = values.map((value) => (Number.isNaN(value) ? -Number.MAX_VALUE : Math.fround(value)));
+    expect([...descendingOrder(Float32Array.from(values))]).toEqual(
+      [...ranks.keys()].sort((a, b) => ranks[b] - ranks[a]),
+    );
+  });
+  fc.assert(property, { seed: 1, numRuns: 500 });
+});
