@@ -10,8 +10,10 @@ export interface Shape {
   seed?: number;
 }
 
-/** The shapes of MovieLens 25M, and of a tenth of Goodreads' reviews. */
+/** After `tiny`: the shapes of MovieLens 1M and 25M, and of a tenth of Goodreads' reviews. */
 export const SHAPES = {
+  tiny: { users: 1_500, items: 800, ratings: 40_000 },
+  small: { users: 6_040, items: 3_706, ratings: 1_000_000 },
   dense: { users: 162_000, items: 62_000, ratings: 25_000_000 },
   sparse: { users: 215_000, items: 430_000, ratings: 1_100_000 },
 } satisfies Record<string, Shape>;

@@ -3,12 +3,18 @@ import { join } from "node:path";
 import type { Ratings } from "../../scripts/ingest/tables.ts";
 import { openModel } from "../../scripts/pack/open.ts";
 import { generateRatings, type Shape, writeCsv } from "../generate.ts";
+import { timeCommand } from "../support/command.ts";
 import { type Comparison, type Run, raceToQuality } from "./contest.ts";
-import { type Bench, command, python } from "./processes.ts";
+import { type Bench, python } from "./processes.ts";
 import { holdOut, prepare, ratingsOf, WORKLOADS, type WorkloadName } from "./workloads.ts";
 
 const BATCH = 100;
 const RANK = 16;
+
+async function command({ threads }: Bench, args: string[]): Promise<Run> {
+  const { seconds, peakBytes } = await timeCommand([...args, "--threads", String(threads)]);
+  return { seconds, peakBytes };
+}
 
 async function rmseOf(model: string, { userIds, itemIds, offsets, items, values }: Ratings): Promise<number> {
   const recommender = await openModel(model);

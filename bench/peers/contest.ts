@@ -1,4 +1,5 @@
 // Runs contenders in turn, round after round, and keeps each one's median.
+import { median } from "../support/rounds.ts";
 
 export interface Run {
   seconds: number;
@@ -35,11 +36,6 @@ export function isAsGood(
   if (measure === "loss") return ours <= 1.01 * theirs;
   if (measure === "NDCG@10") return ours >= theirs - 0.005;
   return measure === "RMSE" ? ours <= theirs : ours >= theirs;
-}
-
-function median(values: number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
 /** Runs the rounds after the first, whose runs are given. */

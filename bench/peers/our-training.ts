@@ -4,8 +4,8 @@ import { setTimeout } from "node:timers/promises";
 import { AlsWrTrainer } from "../../scripts/train/als-wr.ts";
 import { IalsTrainer } from "../../scripts/train/ials.ts";
 import { Pool } from "../../scripts/train/pool.ts";
+import { peakBytes } from "../support/peak-memory.ts";
 import { loadRows, saveFactors } from "./arrays.ts";
-import { peakBytes } from "./peak-memory.ts";
 
 export interface Training {
   data: string;

@@ -1,6 +1,6 @@
 // Every contender runs in a process of its own.
 import { execFile } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
@@ -61,18 +61,4 @@ export function python<Result>(bench: Bench, task: `${string}.${string}`, args: 
 /** Runs one of the TypeScript files here, which prints JSON. */
 export function node<Result>(file: string, args: object): Promise<Result> {
   return lastLine(process.execPath, [beside(file), JSON.stringify(args)], process.env);
-}
-
-/** Times a whole run of our command line. */
-export async function command(
-  bench: Pick<Bench, "scratch" | "threads">,
-  args: string[],
-): Promise<{ seconds: number; peakBytes?: number }> {
-  const peakFile = join(bench.scratch, "peak");
-  const cli = ["--import", beside("./peak-memory.ts"), beside("../../scripts/cli.ts")];
-  const env = { ...process.env, EDGE_ALS_PEAK_FILE: peakFile };
-  const started = performance.now();
-  await execute(process.execPath, [...cli, ...args, "--threads", String(bench.threads)], { env, maxBuffer: 2 ** 28 });
-  const seconds = (performance.now() - started) / 1000;
-  return { seconds, peakBytes: Number(readFileSync(peakFile, "utf8")) || undefined };
 }

@@ -2,13 +2,11 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { splitRows } from "../../scripts/evaluate/split.ts";
-import { readRatings } from "../../scripts/ingest/read-ratings.ts";
-import { openSource } from "../../scripts/ingest/source.ts";
 import type { Ratings } from "../../scripts/ingest/tables.ts";
-import { silent } from "../../scripts/progress.ts";
 import { DEFAULT_HOLDOUT } from "../../scripts/train/engine.ts";
 import { type Rows, rowsOf } from "../../scripts/train/rows.ts";
 import { generateRatings, SHAPES, type Shape } from "../generate.ts";
+import { publicRatings } from "../support/data.ts";
 import { saveRows } from "./arrays.ts";
 
 export interface Workload {
@@ -26,16 +24,13 @@ export const WORKLOADS = {
   gowalla: { source: "gowalla/train.csv.gz", unobservedWeight: 0.02, lambda: 0.005, iterations: 10 },
   dense: { source: SHAPES.dense, unobservedWeight: 0.1, lambda: 0.001, iterations: 3 },
   sparse: { source: SHAPES.sparse, unobservedWeight: 0.1, lambda: 0.00001, iterations: 4 },
-  tiny: { source: { users: 1500, items: 800, ratings: 40_000 }, unobservedWeight: 0.3, lambda: 0.002, iterations: 4 },
+  tiny: { source: SHAPES.tiny, unobservedWeight: 0.3, lambda: 0.002, iterations: 4 },
 } satisfies Record<string, Workload>;
 
 export type WorkloadName = keyof typeof WORKLOADS;
 
 export async function ratingsOf(source: Workload["source"]): Promise<Ratings> {
-  if (typeof source !== "string") return generateRatings(source);
-  if (!process.env.EDGE_ALS_DATA) throw new Error(`Set EDGE_ALS_DATA to the folder that holds ${source}.`);
-  const files = await openSource(join(process.env.EDGE_ALS_DATA, source), silent);
-  return (await readRatings(files, {}, silent).finally(files.close)).ratings;
+  return typeof source === "string" ? publicRatings(source) : generateRatings(source);
 }
 
 export function holdOut(ratings: Ratings): { train: Rows; test: Rows } {

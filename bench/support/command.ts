@@ -1,0 +1,28 @@
+// Measures a whole run of the command line, in a process of its own.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import type { Readable } from "node:stream";
+import { text } from "node:stream/consumers";
+import { fileURLToPath } from "node:url";
+
+export interface Usage {
+  seconds: number;
+  cpuSeconds: number;
+  peakBytes: number;
+}
+
+const beside = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
+
+/** With `inherit`, the command's progress shows. */
+export async function timeCommand(args: string[], progress: "inherit" | "pipe" = "pipe"): Promise<Usage> {
+  const cli = ["--import", beside("report-usage.ts"), beside("../../scripts/cli.ts")];
+  const started = performance.now();
+  const child = spawn(process.execPath, [...cli, ...args], { stdio: ["ignore", "ignore", progress, "pipe"] });
+  const [usage, errors, [code]] = await Promise.all([
+    text(child.stdio[3] as Readable),
+    child.stderr && text(child.stderr),
+    once(child, "close"),
+  ]);
+  if (code !== 0) throw new Error(`edge-als ${args[0]} failed. ${errors ?? ""}`);
+  return { seconds: (performance.now() - started) / 1000, ...JSON.parse(usage) };
+}
