@@ -1,0 +1,134 @@
+// Installs the package as its users do, outside the checkout.
+import { existsSync } from "node:fs";
+import { cp, readdir, readFile, stat, writeFile } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { beforeAll, describe, expect, test } from "vitest";
+import { writeDemoFiles } from "../../scripts/demo/demo-files.ts";
+import { SERVING } from "../publish/support.ts";
+import { dataFile, outside, scratchFolder } from "../support/environment.ts";
+import { runDockerfile } from "./dockerfile.ts";
+import { installNode, type Shell, shell, snapshotRepository } from "./shell.ts";
+
+const nodes: Record<number, string> = { 24: process.execPath };
+let data: { ratings: string; items: string };
+let repository: string;
+let image: Awaited<ReturnType<typeof runDockerfile>>;
+let tarball: string;
+
+const getJson = async (url: string) => (await fetch(url)).json();
+const titled = { results: Array(10).fill(expect.objectContaining({ title: expect.any(String) })) };
+const tool = (name: string) => resolve("node_modules/.bin", name);
+
+beforeAll(async () => {
+  const real = { ratings: dataFile("ml-latest-small/ratings.csv"), items: dataFile("ml-latest-small/movies.csv") };
+  data = outside.data ? real : await writeDemoFiles(await scratchFolder());
+  repository = await snapshotRepository();
+  [image, nodes[20]] = await Promise.all([runDockerfile(repository), installNode(20, 10)]);
+  const packed = (await readdir(image.path("/opt/edge-als"))).find((file) => file.endsWith(".tgz"));
+  tarball = image.path(`/opt/edge-als/${packed}`);
+});
+
+async function withData(node: string, folder: string) {
+  await cp(data.ratings, join(folder, "ratings.csv"));
+  await cp(data.items, join(folder, "movies.csv"));
+  return shell(node, folder);
+}
+
+/** Saves each example of docs/library.md under the name in its first line, and compiles them all. */
+async function compileExamples({ cwd, run }: Shell) {
+  const examples = [...(await readFile("docs/library.md", "utf8")).matchAll(/```ts\n(\/\/ (\S+)\n[\s\S]*?)```/g)];
+  for (const [, code, file] of examples) await writeFile(join(cwd, file), code);
+  const mistyped = `import type { AppType } from "edge-als/worker";
+    import { hc } from "hono/client";
+    const response = await hc<AppType>("").v1.items[":id"].similar.$get({ param: { id: "1" }, query: {} });
+    // @ts-expect-error: the answer's type is known, and not \`any\`.
+    if (response.status === 200) (await response.json()).results[0].missing;`;
+  await writeFile(join(cwd, "mistyped.mts"), mistyped);
+  const compilerOptions = {
+    strict: true,
+    module: "nodenext",
+    target: "es2023",
+    types: ["node"],
+    rootDir: ".",
+    outDir: "out",
+  };
+  const files = [...examples.map(([, , file]) => file), "mistyped.mts"];
+  await writeFile(join(cwd, "tsconfig.json"), JSON.stringify({ compilerOptions, files }));
+  await shell(process.execPath, cwd).run(tool("tsc"), "-p", ".");
+  return (file: string, ...variables: string[]) => run("env", ...variables, "node", `out/${file}.mjs`);
+}
+
+describe.concurrent("the package", () => {
+  test.for([
+    { from: "git", major: 20, hono: 5 },
+    { from: "git", major: 24, hono: 4 },
+    { from: "the tarball", major: 20, hono: 4 },
+    { from: "the tarball", major: 24, hono: 5 },
+  ])("from $from on Node $major with Hono $hono goes from `init` to an answer", async ({ from, major, hono }) => {
+    const project = await withData(nodes[major], await scratchFolder());
+    const { cwd, run } = project;
+    expect(await run("node", "--version")).toMatch(`v${major}.`);
+    await writeFile(join(cwd, "package.json"), '{ "type": "module" }');
+    const source = from === "git" ? `git+${pathToFileURL(repository)}` : tarball;
+    await run("npm", "install", source, `hono@${hono}`, "@types/node@22");
+    await run("npx", "edge-als", "init", ".");
+    await run("npm", "install");
+    await run("npx", "edge-als", "train", "ratings.csv", "--items", "movies.csv", "--no-validate");
+    await run("npx", "edge-als", "publish", "--local");
+    await project.wranglerDev(async (url) => {
+      expect(await getJson(`${url}/v1/items/1/similar`)).toMatchObject(titled);
+      expect(await (await fetch(url)).text()).toContain("<script");
+    });
+    const [, kibibytes] = /gzip: ([\d.]+) KiB/.exec(await run("npx", "wrangler", "deploy", "--dry-run")) ?? [];
+    expect(Number(kibibytes) * 1024).toBeLessThan(300_000);
+    if (from === "git") return;
+
+    const runExample = await compileExamples(project);
+    await project.wranglerDev(async (url) => {
+      const [title] = await getJson(`${url}/also-liked/1`);
+      expect(await runExample("client", `RECS_URL=${url}/recs`)).toContain(title);
+      expect(await getJson(`${url}/also-liked/none`)).toEqual([]);
+    }, "src/shop.ts");
+    if (major !== 20) return;
+    expect(await runExample("example")).toMatch(/0\.\d+ against the bestsellers' 0\.\d+/);
+    expect(await runExample("rows")).toBe("stove\n");
+    await run("npx", "edge-als", "report", "--out", "report.html");
+    expect(await readFile(join(cwd, "report.html"), "utf8")).toContain("<svg");
+  });
+
+  test("in a fresh clone on Node 20, `npm start` answers, Ctrl-C leaves no process, and `npm test` runs", async () => {
+    const folder = await scratchFolder();
+    const { run, serving } = shell(nodes[20], folder);
+    await run("git", "clone", "--quiet", repository, ".");
+    await serving(["npm", "start", "--", "--port", "0"], SERVING, async (url) => {
+      expect(await getJson(`${url}/v1/users/reader-1/recommendations`)).toMatchObject(titled);
+    });
+    expect(await run("npm", "test", "--", "test/http/cors")).toMatch(/Test Files +1 passed/);
+    expect(await run("git", "status", "--porcelain")).toBe("");
+  });
+
+  test("what the Dockerfile builds trains, tunes, and serves with routes about users closed", async () => {
+    const { run, serving } = await withData(process.execPath, image.path("/data"));
+    await run(image.entryPoint, "train", "ratings.csv", "--items", "movies.csv", "--method", "als-wr", "--no-validate");
+    await run(
+      image.entryPoint,
+      ..."tune ratings.csv --method als-wr --rank 2,4 --iterations 2 --sample 0.2".split(" "),
+    );
+    await serving([image.entryPoint, ...image.command, "--port", "0"], SERVING, async (url) => {
+      const local = `http://127.0.0.1:${new URL(url).port}`;
+      expect(await getJson(`${local}/v1/items/1/similar`)).toMatchObject(titled);
+      expect((await fetch(`${local}/v1/items/1/top-users`)).status).toBe(403);
+    });
+  });
+
+  test("the tarball is under 1 MB, has Spark's job, and passes publint and attw", async () => {
+    expect((await stat(tarball)).size).toBeLessThan(1_000_000);
+    const python = (await readdir("scripts/spark", { recursive: true })).filter((file) => file.endsWith(".py"));
+    const installed = image.path("/opt/edge-als/node_modules/edge-als/dist/scripts/spark");
+    expect(new Set(python.map((file) => existsSync(join(installed, file))))).toEqual(new Set([true]));
+    const { run } = shell(process.execPath, ".");
+    expect(await run(tool("publint"), "--strict", tarball)).toContain("All good");
+    expect(await run(tool("attw"), tarball)).toContain("No problems found");
+  });
+});
