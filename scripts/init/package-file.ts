@@ -45,6 +45,10 @@ function rangeOf(file: PackageFile | undefined, dependency: string): string | un
   return SECTIONS.map((section) => file?.[section]?.[dependency]).find((range) => range !== undefined);
 }
 
+export function ownVersion(): string {
+  return readPackageFile(ownFolder())?.version ?? "unknown";
+}
+
 function ownFolder(): string {
   const above = resolve(fileURLToPath(import.meta.url), "../../..");
   return basename(above) === "dist" && !existsSync(join(above, "package.json")) ? dirname(above) : above;
@@ -55,6 +59,6 @@ function ownSource(root: string, project: string): string {
   const asFile = (path: string): string => `file:${relative(project, path).replaceAll(sep, "/")}`;
   if (basename(dirname(root)) !== "node_modules") return asFile(root);
   const installer = resolve(root, "../..");
-  const range = rangeOf(readPackageFile(installer), "edge-als") ?? `^${readPackageFile(root)?.version}`;
+  const range = rangeOf(readPackageFile(installer), "edge-als") ?? `^${ownVersion()}`;
   return range.startsWith("file:") ? asFile(resolve(installer, range.slice("file:".length))) : range;
 }

@@ -1,3 +1,5 @@
+import { readdir, readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { historyEvent } from "../../scripts/commands/query-flags.ts";
 import { resultsTable } from "../../scripts/commands/query-tables.ts";
@@ -42,6 +44,16 @@ test.concurrent.each([
   const result = await run(call);
   expect(result).toEqual({ code, stdout: "", stderr: expect.stringMatching(/^error: .*\n$/) });
   expect(result.stderr).toContain(cause);
+});
+
+test("a damaged page gives one message, and no list", async () => {
+  const model = await awkwardModel();
+  for (const name of (await readdir(model)).filter((name) => name.endsWith(".pack"))) {
+    const altered = (await readFile(join(model, name))).map((byte, place) => (place % 100 === 0 ? ~byte : byte));
+    await writeFile(join(model, name), altered);
+  }
+  const result = await runCli(["similar", ITEM, "--model", model]);
+  expect(result).toEqual({ code: 1, stdout: "", stderr: expect.stringMatching(/^error: .*damaged.*\n$/) });
 });
 
 test("a table has only the columns that it needs, and sends no control character to the terminal", () => {
