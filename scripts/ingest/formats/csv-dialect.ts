@@ -37,7 +37,7 @@ export function findLayout(name: string, head: string, complete: boolean, option
   };
   const quoting = {
     quote: quoteOf(head),
-    backslash: /\\"[^\n,;\t|"]/.test(head) && !/[^\\,;\t|\n]""[^,;\t|\n]/.test(head),
+    backslash: /\\"[^\n,;\t|"]/.test(head) && !/[^\\,;\t|\n]""[^,;\t|\n :]/.test(head),
   };
   const fit = (separator: string): number => {
     const trial = split({ separator, ...quoting }, SEPARATOR_TRIAL_CHARACTERS);
@@ -70,9 +70,10 @@ function padded(rows: Row[]): Row[] {
 }
 
 function quoteOf(head: string): string {
-  const cellsIn = (quote: string): number =>
-    head.match(new RegExp(`(?:^|[,;\\t|])${quote}[^${quote}\\n]*${quote}(?=[,;\\t|]|$)`, "gm"))?.length ?? 0;
-  return cellsIn("'") > 0 && cellsIn('"') === 0 && !head.includes("['") ? "'" : '"';
+  const cellsIn = (quote: string, padding = ""): number =>
+    head.match(new RegExp(`(?:^|[,;\\t|${padding}])${quote}[^${quote}\\n]*${quote}(?=[,;\\t|${padding}]|$)`, "gm"))
+      ?.length ?? 0;
+  return cellsIn("'") > 0 && cellsIn('"', " :") === 0 && !head.includes("['") ? "'" : '"';
 }
 
 function best<Choice>(choices: Choice[], score: (choice: Choice) => number): Choice {

@@ -24,14 +24,17 @@ interface Quoting {
   unescape(body: string): string;
 }
 
+const FEW_LINES = 3;
+
 export class RecordSplitter {
+  /** The number of the line at which the next record starts. */
+  line = 1;
   readonly #name: string;
   readonly #syntax: Syntax;
   readonly #quotings: Quoting[];
   readonly #bareCell: RegExp;
   readonly #cellEnd: RegExp;
   #held = "";
-  #line = 1;
 
   constructor(name: string, syntax: Syntax) {
     this.#name = name;
@@ -43,28 +46,33 @@ export class RecordSplitter {
     this.#cellEnd = new RegExp(`${padding}(?:${separator}|(?=\\n)())`, "y");
   }
 
+  /** Whether it holds no part of a record. */
+  get isIdle(): boolean {
+    return this.#held === "";
+  }
+
   /** The records that `chunk` completes, less blank lines. */
   push(chunk: string, last = false): Row[] {
     const text = this.#held + chunk;
     const rows: Row[] = [];
     let start = 0;
     for (let end = text.indexOf("\n"); end >= 0; end = text.indexOf("\n", start)) {
-      checkLineLength(this.#name, this.#line, end - start);
+      checkLineLength(this.#name, this.line, end - start);
       const line = text.slice(start, end);
       if (line.includes(this.#syntax.quote)) {
         const record = this.#quotedRecord(text, start, end, last || text.length - start > MAX_LINE);
         if (!record) break;
-        rows.push({ line: this.#line, cells: record.cells });
-        if (record.end > end) this.#line += text.slice(end, record.end).split("\n").length - 1;
+        rows.push({ line: this.line, cells: record.cells });
+        if (record.end > end) this.line += text.slice(end, record.end).split("\n").length - 1;
         end = record.end;
       } else if (line !== "") {
-        rows.push({ line: this.#line, cells: this.#split(line) });
+        rows.push({ line: this.line, cells: this.#split(line) });
       }
-      this.#line++;
+      this.line++;
       start = end + 1;
     }
     this.#held = text.slice(start);
-    checkLineLength(this.#name, this.#line, this.#held.length);
+    checkLineLength(this.#name, this.line, this.#held.length);
     return rows;
   }
 
@@ -86,6 +94,8 @@ export class RecordSplitter {
     const { width } = this.#syntax;
     let fallback: Parsed | undefined;
     for (const quoting of this.#quotings) {
+      // A sound record of another width is likelier than quotes that nobody escaped.
+      if (quoting === this.#quotings.at(-1) && fallback?.end === lineEnd) return fallback;
       const record = this.#parse(text, start, quoting);
       if (record === "unfinished" && !last) return undefined;
       if (typeof record === "string") continue;
@@ -93,7 +103,6 @@ export class RecordSplitter {
       if (width === undefined || record.cells.length === width) return record;
       fallback ??= record;
     }
-    if (fallback?.end === lineEnd) return fallback;
     const literal = { cells: this.#split(text.slice(start, lineEnd)), end: lineEnd };
     return literal.cells.length === width ? literal : (fallback ?? literal);
   }
@@ -114,9 +123,12 @@ export class RecordSplitter {
   /** Two stray quotes, lines apart, look like one cell with line breaks. But then each line is a record itself. */
   #swallowsRecords(record: string): boolean {
     const lines = record.split("\n").map((line) => this.#split(line));
-    return lines.every(
-      (cells) => cells.length === this.#syntax.width && /\d/.test(cells[0]) === /\d/.test(lines[0][0]),
-    );
+    const [first] = lines;
+    // A few lines of prose may have the right width by chance, so then every cell must fit its column.
+    const fits = (cell: string, column: number): boolean =>
+      /\d/.test(cell) === /\d/.test(first[column]) ||
+      (column > 0 && (lines.length > FEW_LINES || first[column].startsWith(this.#syntax.quote)));
+    return lines.every((cells) => cells.length === this.#syntax.width && cells.every(fits));
   }
 }
 

@@ -1,10 +1,10 @@
 import { isNumber } from "../cells.ts";
-import { sqlPath, sqlText } from "../duckdb.ts";
 import type { DataFile } from "../files/data-file.ts";
 import { ITEM_LINE, withItemLines } from "./added-columns.ts";
-import { findLayout, type HeaderOptions, type Layout } from "./csv-dialect.ts";
+import { findLayout, type HeaderOptions } from "./csv-dialect.ts";
 import { RecordSplitter } from "./csv-records.ts";
-import { headOf, type Row, type Scan, type Table } from "./table.ts";
+import { sweepLines } from "./csv-sweep.ts";
+import { headOf, type Row, type Table } from "./table.ts";
 import type { TextFile } from "./text.ts";
 
 const TOTAL = /^(grand |sub)?(totals?|sum|summe|gesamt):?$/i;
@@ -48,8 +48,14 @@ export function csvTable(file: DataFile, text: TextFile, gzip: boolean, options:
     yield splitter.push("", true).filter(isData);
   }
 
-  // DuckDB checks neither the checksum nor the size of a gzip file, and counts lines above the header its own way.
-  const plain = !gzip && text.encoding === "utf-8" && firstLine === 1 && syntax.quote === '"' && !syntax.backslash;
+  const sweep: Table["sweep"] = (visitor, onProgress) =>
+    sweepLines(
+      { file, text, syntax, firstLine },
+      { cells: visitor.cells.bind(visitor), rows: (batch) => visitor.rows(batch.filter(isData)) },
+      onProgress,
+    );
+
+  const isRegular = !gzip && text.encoding === "utf-8" && firstLine === 1 && syntax.quote === '"' && !syntax.backslash;
   const table: Table = {
     file,
     get dialect() {
@@ -60,23 +66,9 @@ export function csvTable(file: DataFile, text: TextFile, gzip: boolean, options:
     names: header ?? Array(syntax.width).fill(""),
     head: headOf(layout.rows.filter(isData), syntax.width),
     rows,
-    scan: plain ? (columns) => scanOf(file, layout, text.head, columns) : undefined,
+    sweep: ["utf-8", "windows-1252"].includes(text.encoding) && !options.encoding ? sweep : undefined,
+    isRegular,
   };
   const firstItem = ITEM_LINE.exec(above.at(-1) ?? "")?.[1];
   return firstItem ? withItemLines(table, firstItem) : table;
-}
-
-function scanOf(file: DataFile, { syntax, header }: Layout, head: string, columns: number[]): Scan {
-  // Where the head quotes no cell, a later quote may well be a stray one, which must not swallow the lines after it.
-  const quote = sqlText(/(^|[,;|:\t ])"[^"\n]*"([,;|:\t ]|$)/m.test(head) ? '"' : "");
-  const types = Array.from({ length: syntax.width }, (_, column) => `c${column}: 'VARCHAR'`);
-  const settings = [
-    `delim = ${sqlText(syntax.separator)}, quote = ${quote}, escape = ${quote}, header = ${header !== undefined}`,
-    `columns = {${types.join(", ")}}`,
-    "auto_detect = false, strict_mode = true, compression = 'none', hive_partitioning = false",
-  ];
-  return {
-    from: `read_csv(${sqlPath(file.path)}, ${settings.join(", ")})`,
-    columns: columns.map((column) => `c${column}`),
-  };
 }

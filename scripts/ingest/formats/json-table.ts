@@ -45,6 +45,8 @@ export async function jsonTable(file: DataFile, text: TextFile, gzip: boolean): 
   const paths = pathsIn(first);
   if (paths.length === 0) throw new Error(`${file.name} holds no rows. JSON needs one object for each row.`);
   const named = first.some(({ value }) => isObject(value));
+  // DuckDB checks neither the checksum nor the size of a gzip file.
+  const isRegular = asLines && named && !gzip && text.encoding === "utf-8";
   const all = paths.map((_, column) => column);
 
   function toRow({ line, value }: JsonRow, columns: number[]): Row {
@@ -67,14 +69,14 @@ export async function jsonTable(file: DataFile, text: TextFile, gzip: boolean): 
     async *rows(columns = all, onProgress = undefined) {
       for await (const batch of values(onProgress)) yield batch.map((row) => toRow(row, columns));
     },
-    scan:
-      asLines && named && !gzip && text.encoding === "utf-8"
-        ? (columns) =>
-            scanOf(
-              file,
-              columns.map((column) => paths[column]),
-            )
-        : undefined,
+    isRegular,
+    scan: isRegular
+      ? (columns) =>
+          scanOf(
+            file,
+            columns.map((column) => paths[column]),
+          )
+      : undefined,
   };
 }
 

@@ -37,6 +37,7 @@ export async function parquetTable(file: DataFile): Promise<Table> {
     names: columns.map(({ name }) => name),
     head: headOf(first, columns.length),
     rows: (wanted) => query(wanted, ""),
+    isRegular: true,
     scan: (wanted) => ({ from, columns: wanted.map((column) => columns[column].text) }),
   };
 }

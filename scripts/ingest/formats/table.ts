@@ -33,6 +33,16 @@ export interface Scan {
   columns: string[];
 }
 
+/** Takes a table's rows in order, each in one of two ways. */
+export interface RowVisitor {
+  /**
+   * Cell c is the bytes from `bounds[2 * c]` up to `bounds[2 * c + 1]`, which may be overwritten once the row is taken.
+   * A row that is refused comes again, to `rows`.
+   */
+  cells(view: DataView, bounds: Int32Array, line: number): boolean;
+  rows(rows: Row[]): void;
+}
+
 export interface Table {
   file: DataFile;
   dialect: Dialect;
@@ -42,7 +52,11 @@ export interface Table {
   head: string[][];
   /** Every row that is not empty, in batches. With `columns`, only those cells need be filled. */
   rows(columns?: number[], onProgress?: (bytes: number) => void): AsyncIterable<Row[]>;
-  /** Absent where DuckDB would read the file differently. */
+  /** A faster way through the same rows, for separated text in UTF-8. */
+  sweep?(visitor: RowVisitor, onProgress?: (bytes: number) => void): Promise<void>;
+  /** Whether the file has none of the quirks that other programs, such as Spark, would read differently. */
+  isRegular?: boolean;
+  /** For Parquet and regular JSON Lines. */
   scan?(columns: number[]): Scan;
 }
 

@@ -12,6 +12,8 @@ export interface TextFile {
   complete: boolean;
   /** The whole text, in pieces of any length. Every line ends with `\n`, the last one too. */
   chunks(onProgress?: (bytes: number) => void): AsyncGenerator<string>;
+  /** Gives the same text for the bytes of the file, in pieces of any length. */
+  decoder(): Decode;
 }
 
 /** Among the parts of a table, an empty one is no fault. */
@@ -27,15 +29,20 @@ export async function openText(file: DataFile, wanted?: string): Promise<TextFil
   const declared = await markedEncoding(file, wanted);
   let encoding = declared ?? "utf-8";
 
-  async function* chunks(onProgress?: (bytes: number) => void): AsyncGenerator<string> {
+  function decoder(): Decode {
     const decode = declared ? fixedDecoder(declared) : guessingDecoder(() => (encoding = "windows-1252"));
     let held = "";
-    for await (const bytes of bytesOf(file, onProgress)) {
-      const text = held + decode(bytes, false);
-      held = text.endsWith("\r") ? "\r" : "";
-      yield plainLineEnds(held ? text.slice(0, -1) : text);
-    }
-    yield plainLineEnds(`${held}${decode(Buffer.alloc(0), true)}\n`);
+    return (bytes, last) => {
+      const text = held + decode(bytes, last);
+      held = !last && text.endsWith("\r") ? "\r" : "";
+      return plainLineEnds(last ? `${text}\n` : text.slice(0, text.length - held.length));
+    };
+  }
+
+  async function* chunks(onProgress?: (bytes: number) => void): AsyncGenerator<string> {
+    const decode = decoder();
+    for await (const bytes of bytesOf(file, onProgress)) yield decode(bytes, false);
+    yield decode(Buffer.alloc(0), true);
   }
 
   let head = "";
@@ -55,6 +62,7 @@ export async function openText(file: DataFile, wanted?: string): Promise<TextFil
     head,
     complete,
     chunks,
+    decoder,
   };
 }
 
@@ -145,7 +153,7 @@ function checkIsText(file: DataFile, head: string, complete: boolean): void {
   }
   // 1 and 31 separate fields in some exports, and 9 to 13 are white space.
   const controls = [...Buffer.from(start)].filter((byte) => byte < 31 && byte !== 1 && (byte < 9 || byte > 13));
-  if (controls.length > start.length / 50) {
+  if (controls.length > Math.max(start.length / 50, 2)) {
     throw new Error(`${file.name} is not a table: it holds binary data. Pass CSV, JSON, Parquet, xlsx, gzip or zip.`);
   }
 }

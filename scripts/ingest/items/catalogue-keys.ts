@@ -24,7 +24,10 @@ export function idColumns({ names, head, dialect }: Table): number[] {
   const rank = (column: number): number => {
     const name = plainName(names[column]);
     if (/^(item|movie|book|product|anime)id$/.test(name)) return itemRank(name) / 1e6;
-    if (/^(id|key|uuid|code)$/.test(name)) return 1;
+    if (/^(id|uuid)$/.test(name)) return 1;
+    // A song has a key too, which many songs share.
+    if (/^(key|code)$/.test(name))
+      return column === 0 || new Set(filledCells(head, column)).size === head.length ? 1 : 2e6;
     return isIndexName(name) ? Infinity : 2 + Math.min(itemRank(names[column]), name.endsWith("id") ? 1e6 : Infinity);
   };
   const named = [...names.keys()].filter((column) => rank(column) < Infinity).sort((a, b) => rank(a) - rank(b));

@@ -16,6 +16,9 @@ export interface CellReaders {
   value(cell: string): number;
 }
 
+/** How many different values or times are worth remembering. */
+export const MOST_REMEMBERED = 2 ** 19;
+
 /** From here up, a number is a timestamp or an id that has slipped into the wrong column. */
 const LARGEST_RATING = 1e7;
 const LARGEST_COUNT = 1e30;

@@ -52,10 +52,18 @@ export function chooseColumns(table: Table, options: ColumnOptions): Choice {
   }
 
   const known = contents[chosen.user ?? chosen.item ?? 0];
-  chosen.user ??= remainingId(table, free(), known, "user");
-  chosen.item ??= remainingId(table, free(), known, "item");
+  const doubts: string[] = [];
+  const remaining = (role: "user" | "item"): number => {
+    const column = remainingId(table, free(), known, role);
+    if (!plainName(names[column]).endsWith("id")) {
+      doubts.push(`Took ${quoted(names[column])} in ${file.name} for the ${role}. --${role}-column names another.`);
+    }
+    return column;
+  };
+  chosen.user ??= remaining("user");
+  chosen.item ??= remaining("item");
   if (!("time" in flagged)) chosen.time ??= free().find(({ isDate }) => isDate)?.column;
-  const doubts = "rating" in flagged ? [] : settleRating(table, free(), chosen);
+  if (!("rating" in flagged)) doubts.push(...settleRating(table, free(), chosen));
   return { columns: { ...chosen, user: chosen.user, item: chosen.item }, doubts };
 }
 

@@ -70,13 +70,13 @@ function tally({ length, users, items }: Block, counts: Uint32Array, usedItems: 
 }
 
 function scatter(block: Block, userPlaces: Uint32Array, itemPlaces: Uint32Array, next: Uint32Array, rows: Rows): void {
-  const { items, values, times } = rows;
-  for (let row = 0; row < block.length; row++) {
-    const place = next[userPlaces[block.users[row]]]++;
-    items[place] = itemPlaces[block.items[row]];
-    values[place] = block.values[row];
+  const { length, users, items, values, times } = block;
+  for (let row = 0; row < length; row++) {
+    const place = next[userPlaces[users[row]]]++;
+    rows.items[place] = itemPlaces[items[row]];
+    rows.values[place] = values[row];
     // A row with no time counts as the earliest.
-    if (times) times[place] = block.times[row] || 0;
+    if (rows.times) rows.times[place] = times[row] || 0;
   }
 }
 
@@ -87,15 +87,17 @@ function mergePairs(rows: Rows, merging: Meaning["duplicates"], itemCount: numbe
   let start = 0;
   for (let user = 1; user < offsets.length; user++) {
     const first = offsets[user - 1];
+    if (isAscending(items, start, offsets[user])) {
+      if (first < start) for (const column of [items, values, times]) column?.copyWithin(first, start, offsets[user]);
+      [start, offsets[user]] = [offsets[user], first + offsets[user] - start];
+      continue;
+    }
     let end = first;
-    let ascending = true;
     for (let row = start; row < offsets[user]; row++) {
       const item = items[row];
-      if (!pairs.add(user, item, values[row], times ? times[row] : 0)) continue;
-      ascending &&= end === first || items[end - 1] < item;
-      items[end++] = item;
+      if (pairs.add(user, item, values[row], times ? times[row] : 0)) items[end++] = item;
     }
-    if (!ascending) items.subarray(first, end).sort();
+    if (!isAscending(items, first, end)) items.subarray(first, end).sort();
     for (let row = first; row < end; row++) {
       values[row] = pairs.merged(items[row]);
       if (times) times[row] = pairs.times[items[row]];
@@ -104,6 +106,11 @@ function mergePairs(rows: Rows, merging: Meaning["duplicates"], itemCount: numbe
     offsets[user] = end;
   }
   return pairs.conflicts;
+}
+
+function isAscending(items: Uint32Array, start: number, end: number): boolean {
+  for (let row = start + 1; row < end; row++) if (items[row - 1] >= items[row]) return false;
+  return true;
 }
 
 /** What the current user's rows say so far about each item. */

@@ -1,9 +1,10 @@
-// Reads one table's rows into a log: through DuckDB where the file is regular, and row by row where it is not.
+// Reads one table's rows into a log: Parquet and regular JSON Lines through DuckDB, and the rest by ourselves.
 import type { Table } from "../formats/table.ts";
 import type { SkippedRow } from "../reading.ts";
 import type { CellReaders } from "./cell-readers.ts";
 import type { Columns } from "./choose-columns.ts";
 import { RowLog, release } from "./row-log.ts";
+import { RowLogger } from "./row-logger.ts";
 import { scanRows } from "./scan.ts";
 
 export interface LoadOptions {
@@ -23,7 +24,7 @@ export async function loadRows(
   options: LoadOptions,
 ): Promise<RowLog> {
   const newLog = (): RowLog => new RowLog(table.file.name, columns.time !== undefined);
-  if (table.scan && options.bytes >= LEAST_SCANNED_BYTES) {
+  if (table.scan && !table.sweep && options.bytes >= LEAST_SCANNED_BYTES) {
     const log = newLog();
     try {
       const onProgress = (share: number): void => options.onProgress(share * options.bytes);
@@ -36,37 +37,14 @@ export async function loadRows(
     }
   }
   const log = newLog();
-  await readRows(table, columns, readers, log, options);
+  const logger = new RowLogger(table, columns, readers, log);
+  const wanted = Object.values(columns).filter((column) => column !== undefined);
+  if (table.sweep) await table.sweep(logger, options.onProgress);
+  else for await (const batch of table.rows(wanted, options.onProgress)) logger.rows(batch);
   return log;
 }
 
-async function readRows(
-  table: Table,
-  columns: Columns,
-  readers: CellReaders,
-  log: RowLog,
-  options: LoadOptions,
-): Promise<void> {
-  const { user, item, rating, time } = columns;
-  const wanted = [user, item, rating, time].filter((column) => column !== undefined);
-  for await (const batch of table.rows(wanted, options.onProgress)) {
-    for (const { line, cells, fault } of batch) {
-      if (fault) {
-        log.skip(line, fault);
-        continue;
-      }
-      log.add(
-        line,
-        readers.users.codeOf(cells[user] ?? ""),
-        readers.items.codeOf(cells[item] ?? ""),
-        rating === undefined ? 1 : readers.value(cells[rating] ?? ""),
-        time === undefined ? 0 : readers.calendar.read(cells[time] ?? ""),
-      );
-    }
-  }
-}
-
-/** Replaces the numbers of rows by those of their lines, which blank lines and quoted line breaks set apart. */
+/** Replaces the numbers of rows by those of their lines, which blank lines set apart. */
 async function findLines(table: Table, examples: SkippedRow[]): Promise<void> {
   if (examples.length === 0 || table.dialect.format === "parquet") return;
   let waiting = examples;

@@ -1,10 +1,8 @@
-// The fast way through a regular file: DuckDB parses it on every core, and hands over whole columns.
+// The fast way through Parquet and regular JSON Lines: DuckDB parses it on every core, and hands over whole columns.
 import type { DuckDBDataChunk } from "@duckdb/node-api";
 import { streamChunks, withDuckDb } from "../duckdb.ts";
-import { FURNITURE } from "../formats/csv-table.ts";
 import { filledCells, type Scan, type Table } from "../formats/table.ts";
-import { NO_ID } from "../ids.ts";
-import type { CellReaders } from "./cell-readers.ts";
+import { type CellReaders, MOST_REMEMBERED } from "./cell-readers.ts";
 import type { Columns } from "./choose-columns.ts";
 import type { RowLog } from "./row-log.ts";
 import { INLINE_BYTES, VectorMemo, vectorBytes } from "./vector-memo.ts";
@@ -29,7 +27,6 @@ interface Field {
 
 const CHUNK_ROWS = 2048;
 const CHUNKS_PER_UPDATE = 64;
-const MOST_REMEMBERED = 2 ** 19;
 
 /** Times are too varied to remember and too many to parse one by one, so DuckDB converts their common forms. */
 const TIME_FORMS: [form: RegExp, seconds: (cell: string) => string][] = [
@@ -58,40 +55,19 @@ export async function scanRows(job: ScanJob, log: RowLog): Promise<void> {
     let chunks = 0;
     for await (const chunk of streamChunks(connection, `SELECT ${selected.flat().join(", ")} FROM ${scan.from}`)) {
       const numbers = fields.map((field, index) => field?.read(chunk, firsts[index]) ?? ones);
-      logChunk(log, chunk.rowCount, numbers, isSeparated(table));
+      logChunk(log, chunk.rowCount, numbers);
       if (++chunks % CHUNKS_PER_UPDATE === 0) job.onProgress(connection.progress.percentage / 100);
     }
   }, job);
 }
 
-function logChunk(
-  log: RowLog,
-  length: number,
-  [users, items, values, times]: Float64Array[],
-  mayBeEmpty: boolean,
-): void {
-  for (let row = 0; row < length; row++) {
-    if (mayBeEmpty && users[row] === NO_ID && items[row] === NO_ID) {
-      throw new Error("An empty row is no fault, but only the other columns can tell that it is empty.");
-    }
-    log.add(log.rows + 1, users[row], items[row], values[row], times[row]);
-  }
-}
-
-function isSeparated({ dialect }: Table): boolean {
-  return dialect.format === "csv" || dialect.format === "xlsx";
+function logChunk(log: RowLog, length: number, [users, items, values, times]: Float64Array[]): void {
+  for (let row = 0; row < length; row++) log.add(log.rows + 1, users[row], items[row], values[row], times[row]);
 }
 
 function textField(table: Table, column: number, read: (cell: string) => number, mostRemembered?: number): Field {
   const isLong = filledCells(table.head, column).some((cell) => Buffer.byteLength(cell) > INLINE_BYTES);
-  const mayBeIrregular = isSeparated(table);
-  const checkedRead = (raw: string): number => {
-    const cell = raw.trim();
-    const isNoData = (cell !== "" && cell === table.names[column]) || (column === 0 && FURNITURE.test(cell));
-    if (mayBeIrregular && (isNoData || /["\n\r]/.test(cell))) throw new Error("This cell needs the forgiving reader.");
-    return read(cell);
-  };
-  const memo = new VectorMemo(checkedRead, mostRemembered);
+  const memo = new VectorMemo((cell) => read(cell.trim()), mostRemembered);
   const numbers = new Float64Array(CHUNK_ROWS);
   return {
     column,
@@ -106,7 +82,7 @@ function timeField(table: Table, column: number, { calendar }: CellReaders): Fie
   if (!seconds) return textField(table, column, (cell) => calendar.read(cell), MOST_REMEMBERED);
   return {
     column,
-    select: (cell) => [`coalesce(${seconds(isSeparated(table) ? cell : `nullif(${cell}, '')`)}, 0)`],
+    select: (cell) => [`coalesce(${seconds(`nullif(${cell}, '')`)}, 0)`],
     read: (chunk, first) => new Float64Array(vectorBytes(chunk, first, 8)),
   };
 }
