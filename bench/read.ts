@@ -1,7 +1,7 @@
-// Times the reading of generated files, and measures its memory: `node bench/read.ts [csv] [text] [huge] [dump]`.
+// Times the reading of generated files, and measures its memory: `npm run bench -- read [CASE…]`.
 import { execFileSync } from "node:child_process";
 import { existsSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { formatCount, formatTable, printLines } from "../scripts/commands/output.ts";
@@ -10,6 +10,7 @@ import { describeMachine } from "../scripts/machine.ts";
 import { generateRatings, SHAPES, type Shape } from "./generate.ts";
 import { writeReviews, writeTimedCsv } from "./read/files.ts";
 import type { Measurement, Reader } from "./read/measure.ts";
+import { measureRefusals } from "./read/refusals.ts";
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
@@ -26,16 +27,19 @@ const scratch = createScratch();
 const table: string[][] = [];
 const notes: string[] = [];
 
-/** With a `textLength` the file is JSON Lines, and otherwise CSV. */
-function generated(shape: Shape, textLength?: number): string {
+/** CSV in that order, or JSON Lines with that many characters of review in each row. */
+function generated(shape: Shape, kind: "sorted" | "shuffled" | number): string {
   const scale = Number(flags.scale);
   const [users, items] = [shape.users, shape.items].map((count) => Math.round(count * scale ** 0.75));
   const ratings = Math.round(shape.ratings * scale);
-  const path = join(flags.folder ?? scratch.path, textLength ? `${ratings}-${textLength}.jsonl` : `${ratings}.csv`);
+  const path = join(
+    flags.folder ?? scratch.path,
+    typeof kind === "number" ? `reviews-${kind}-${ratings}.jsonl` : `${kind}-${ratings}.csv`,
+  );
   if (existsSync(path)) return path;
   const rows = generateRatings({ users, items, ratings });
-  if (textLength) writeReviews(rows, path, textLength);
-  else writeTimedCsv(rows, path);
+  if (typeof kind === "number") writeReviews(rows, path, kind);
+  else writeTimedCsv(rows, path, kind === "shuffled");
   return path;
 }
 
@@ -53,32 +57,35 @@ function measure(...cases: [Reader, string][]): Measurement[] {
     const megabytes = [statSync(path).size / 1e6, median.peakMB, median.heldMB].map((size) =>
       formatCount(Math.round(size)),
     );
-    table.push([
-      `${reader}, ${path.split(".").at(-1)}`,
-      formatCount(median.rows),
-      median.seconds.toFixed(1),
-      ...megabytes,
-    ]);
+    table.push([`${reader}, ${basename(path)}`, formatCount(median.rows), median.seconds.toFixed(1), ...megabytes]);
     return median;
   });
 }
 
-const CASES: Record<string, () => void> = {
-  csv() {
-    const path = generated(SHAPES.dense);
-    const [ours, theirs] = measure(["edge-als", path], ["duckdb", path]);
-    notes.push(`CSV: ${(ours.seconds / theirs.seconds).toFixed(2)} times DuckDB's time.`);
-  },
+function measureCsv(isShuffled: boolean): void {
+  const path = generated(SHAPES.dense, isShuffled ? "shuffled" : "sorted");
+  const [ours, theirs] = measure(["edge-als", path], ["duckdb", path]);
+  const [whole, part] = [theirs.seconds, theirs.secondsToList].map((seconds) =>
+    (ours.seconds / Number(seconds)).toFixed(2),
+  );
+  notes.push(
+    `${basename(path)}: ${whole} times DuckDB's time, and ${part} times that before it joins the numbers to the rows.`,
+  );
+}
+
+const CASES: Record<string, () => unknown> = {
+  csv: () => measureCsv(false),
+  shuffled: () => measureCsv(true),
   text() {
-    const shape = { users: 60_000, items: 100_000, ratings: 2_000_000 };
+    const shape = { users: 30_000, items: 50_000, ratings: 1_000_000 };
     const [short, long] = measure(["edge-als", generated(shape, 250)], ["edge-als", generated(shape, 1000)]);
     notes.push(`JSON Lines: four times the text takes ${(long.peakMB / short.peakMB).toFixed(2)} times the memory.`);
   },
-  huge: () => measure(["edge-als", generated({ users: 325_000, items: 17_000, ratings: 109_000_000 })]),
-  dump: () => measure(["edge-als", generated({ users: 465_000, items: 2_000_000, ratings: 12_500_000 }, 1000)]),
+  dump: () => measure(["edge-als", generated({ users: 465_000, items: 2_000_000, ratings: 12_700_000 }, 1000)]),
+  limits: () => notes.push(measureRefusals(scratch.path), ""),
 };
 
-for (const name of positionals.length > 0 ? positionals : ["csv", "text"]) {
+for (const name of positionals.length > 0 ? positionals : ["csv", "text", "limits"]) {
   if (!Object.hasOwn(CASES, name))
     throw new Error(`No such case: ${name}. Choose from ${Object.keys(CASES).join(", ")}.`);
   CASES[name]();
@@ -88,4 +95,5 @@ const figures = ["Rows", "Seconds", "File MB", "Peak MB", "Held MB"].map((title)
   title,
   align: "right" as const,
 }));
-printLines(formatTable([{ title: "Reader" }, ...figures], table), "", ...notes, JSON.stringify(describeMachine()));
+if (table.length > 0) printLines(formatTable([{ title: "Reader" }, ...figures], table), "");
+printLines(...notes, JSON.stringify(describeMachine()));

@@ -2,16 +2,23 @@
 import { sqlPath, withDuckDb } from "../../scripts/ingest/duckdb.ts";
 import { readRatings } from "../../scripts/ingest/read-ratings.ts";
 import { silent } from "../../scripts/progress.ts";
+import { peakBytes } from "../support/peak-memory.ts";
 
 export interface Measurement {
   rows: number;
   seconds: number;
+  /** For DuckDB, the part before the numbers are joined to the rows. */
+  secondsToList?: number;
   peakMB: number;
   /** What the process holds once the reading is done, its result included. */
   heldMB: number;
 }
 
 export type Reader = "edge-als" | "duckdb";
+
+const started = performance.now();
+const elapsed = (): number => (performance.now() - started) / 1000;
+let secondsToList: number | undefined;
 
 async function readOurselves(path: string): Promise<number> {
   const { ratings } = await readRatings({ name: path, ratings: [{ name: path, path }] }, {}, silent);
@@ -27,7 +34,9 @@ function loadIntoDuckDb(path: string): Promise<number> {
       RESET memory_limit;
       CREATE TABLE ratings AS FROM read_csv(${sqlPath(path)});
       CREATE TABLE users AS ${numbered("userId")};
-      CREATE TABLE items AS ${numbered("itemId")};
+      CREATE TABLE items AS ${numbered("itemId")}`);
+    secondsToList = elapsed();
+    await connection.run(`
       CREATE TABLE dense AS SELECT users.number AS u, items.number AS i, rating
         FROM ratings JOIN users USING (userId) JOIN items USING (itemId)`);
     return Number((await connection.runAndReadAll("SELECT count(*) FROM dense")).getRows()[0][0]);
@@ -35,12 +44,12 @@ function loadIntoDuckDb(path: string): Promise<number> {
 }
 
 const [reader, path] = process.argv.slice(2);
-const started = performance.now();
 const rows = await (reader === "duckdb" ? loadIntoDuckDb(path) : readOurselves(path));
 const measurement: Measurement = {
   rows,
-  seconds: (performance.now() - started) / 1000,
-  peakMB: (process.resourceUsage().maxRSS * 1024) / 1e6,
+  seconds: elapsed(),
+  secondsToList,
+  peakMB: peakBytes() / 1e6,
   heldMB: process.memoryUsage.rss() / 1e6,
 };
 console.log(JSON.stringify(measurement));
