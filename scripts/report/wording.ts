@@ -23,11 +23,12 @@ export function share(value: number, digits = 2): string {
   return `${rounded(value * 100, value > 0.99 ? Math.max(digits, 4) : digits)}%`;
 }
 
-/** For an axis: 12k and 3M, but a year stays a year. */
+/** Round numbers become 12k and 3M, and a year stays a year. */
 export function brief(value: number): string {
   const size = Math.abs(value);
   if (size < 1e4 || size >= 1e15) return rounded(value, 6).replace(",", "");
-  return value.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 6 }).replace("K", "k");
+  if (Number(value.toPrecision(3)) !== value) return rounded(value, 6);
+  return value.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 3 }).replace("K", "k");
 }
 
 /** A trial may take milliseconds or hours. */

@@ -24,12 +24,12 @@ async function stoppedAfter(count: number, change: (run: TuningSummary) => objec
 test("a finished run shows its trials, its winner, the machine, and then the best model", async () => {
   const report = await reportOn(folder);
   const ranked = summary.trials.toSorted((a, b) => a.score - b.score);
-  expect(report.rows("The trials").map((cells) => cells.slice(1, -1))).toEqual(
+  expect(report.rows("The trials").map((cells) => [cells[1], ...cells.slice(3)])).toEqual(
     ranked.map(({ settings: { rank, iterations, lambda }, score }) => [
+      score.toFixed(4),
       `${rank}`,
       `${iterations}`,
       `${lambda}`,
-      score.toFixed(4),
     ]),
   );
   const best = (rank: number, lambda: number) =>
@@ -67,7 +67,7 @@ test.each([0, 1, 5])("a run that was stopped after %d trials says so, and shows 
   const report = await reportOn(await stoppedAfter(count));
   expect(report.headline).toContain(`unfinished, with ${count} trial`);
   const scores = summary.trials.slice(0, count).map(({ score }) => score.toFixed(4));
-  expect(report.rows("The trials").map((cells) => cells.at(-2))).toEqual(scores.sort());
+  expect(report.rows("The trials").map((cells) => cells[1])).toEqual(scores.sort());
 });
 
 test("the largest grid adds under 300 KB", async () => {
@@ -77,7 +77,7 @@ test("the largest grid adds under 300 KB", async () => {
     seconds: 1 + (place % 13),
   }));
   const report = await reportOn(await stoppedAfter(0, (run) => ({ ...run, trials })));
-  expect(report.rows("The trials")[0].slice(0, 4)).toEqual(["1", "2", "3.889", "1.0000"]);
+  expect(report.rows("The trials")[0]).toEqual(["1", "1.0000", "4 s", "2", "3.889"]);
   expect(Buffer.byteLength(report.source)).toBeLessThan(300_000);
 });
 

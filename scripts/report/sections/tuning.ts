@@ -52,10 +52,9 @@ function machine({ processor, cores, memoryGiB, system, node }: Machine): Markup
   const statements = pairs("statements", [
     ["Processor", `${processor}, ${amount(cores, "core")}`],
     ["Memory", `${memoryGiB} GiB`],
-    ["System", system],
-    ["Node", node],
+    ["System", `${system}, Node ${node}`],
   ]);
-  return card({ title: "The machine", note: "Where the run was finished." }, statements);
+  return card({ title: "The machine", note: "Where the run was finished.", wide: true }, statements);
 }
 
 function trialTable({ metric, ranked }: TuningRun): Markup {
@@ -65,16 +64,16 @@ function trialTable({ metric, ranked }: TuningRun): Markup {
     .slice(0, MOST.trials)
     .map((trial, place) => [
       whole(place + 1),
-      ...names.map((name) => String(trial.settings[name] ?? "–")),
       score(trial.score),
       seconds(trial.seconds),
+      ...names.map((name) => String(trial.settings[name] ?? "–")),
     ]);
   const shared = describeSettings({
     ...ranked[0].settings,
     ...Object.fromEntries(names.map((name) => [name, undefined])),
   });
   const which = ranked.length > rows.length ? `The best ${rows.length} of ${whole(ranked.length)}.` : "Best first.";
-  const columns = ["Place", ...names.map((name) => SETTING_LABELS[name]), metric.toUpperCase(), "Time"];
+  const columns = ["Place", metric.toUpperCase(), "Time", ...names.map((name) => SETTING_LABELS[name])];
   return card(
     { title, note: shared ? `${which} All have ${shared}.` : which, wide: true },
     table(title, { columns, rows }),

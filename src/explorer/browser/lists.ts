@@ -34,13 +34,8 @@ export function list(rows: Row[], empty: string, first = 1): HTMLElement {
 
 function factLine(categories: string[] | undefined, facts: string[]): HTMLElement {
   const kinds = categories?.join(", ");
-  const counts = [kinds && facts.length > 0 ? "" : [], facts].flat().join(" · ");
-  return element(
-    "p",
-    { class: "facts" },
-    kinds && element("bdi", { title: kinds }, kinds),
-    element("span", {}, counts),
-  );
+  const counts = facts.length > 0 && element("span", {}, facts.join(" · "));
+  return element("p", { class: "facts" }, kinds && element("bdi", { title: kinds }, kinds), counts);
 }
 
 function itemLink(item: ItemFacts): HTMLElement {
