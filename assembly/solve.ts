@@ -9,8 +9,6 @@ import { at, clear, copy } from "./vector";
 /** As a number of steps: solve to the precision of f32. */
 export const EXACT: i32 = 0;
 
-/** With this many neighbours for each unknown, a matrix is near enough to its diagonal to take one step fewer. */
-const LONG: i32 = 2;
 const SWEEPS_PER_STEP: i32 = 8;
 const EXACT_SWEEPS: i32 = 20_000;
 /** Smaller values become 0, since their squares would be subnormal, which many processors handle slowly. */
@@ -35,7 +33,7 @@ export function solve(system: System, vector: usize, steps: i32, nonnegative: bo
     if (system.count > dualLimit(width)) copy(system.solution, vector, width);
     else clear(system.solution, width);
     if (!hasSquares) estimateSquares(system);
-    conjugateGradient(system, system.count >= LONG * width ? max(steps - 1, 1) : steps);
+    conjugateGradient(system, steps);
   }
   const solution = system.solution;
   for (let i: usize = 0, end = at(0, width); i < end; i += 16) {
