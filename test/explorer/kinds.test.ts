@@ -3,7 +3,7 @@ import { outside } from "../support/environment.ts";
 import { packedModel } from "../support/models.ts";
 import { accessFaults, openPage } from "./browser.ts";
 import { expectHeading, expectList, history, link, panel, visit, workerFor } from "./explorer.ts";
-import { clickContents, importedContents, MARKUP, markupContents, PUBLIC_MODELS } from "./models.ts";
+import { clickContents, importedContents, MARKUP, markupContents } from "./models.ts";
 
 describe.skipIf(!outside.chromium)("the explorer", () => {
   test("with no titles and no ratings, goes by ids and likes", async () => {
@@ -60,6 +60,7 @@ describe.skipIf(!outside.chromium)("the explorer", () => {
     await expectHeading(page, `${MARKUP[0]} title 0`);
     await expectText();
     expect(await panel(page, "In the catalogue").textContent()).toContain(`${MARKUP[0]} column${MARKUP[0]} cell`);
+    expect(await accessFaults(page)).toEqual([]);
     await link(page, "Like it as a visitor").click();
     const liked = history({ item: contents.itemIds[0], rating: 5 });
     await expectList(page, "Your list", await worker.json("/v1/recommendations", liked));
@@ -80,13 +81,5 @@ describe.skipIf(!outside.chromium)("the explorer", () => {
   test("with nothing published, says so", async () => {
     const page = await openPage((await workerFor(undefined)).url, { refusals: [503] });
     expect(await page.getByRole("alert").textContent()).toContain("publish");
-  });
-
-  test.skipIf(!outside.data)("fits the long titles and many columns of anime-2020", async () => {
-    const worker = await workerFor(await PUBLIC_MODELS["anime-2020"]());
-    const [item] = (await worker.json("/v1/popular")).results;
-    const page = await openPage(`${worker.url}/#item=${item.id}`);
-    await expectList(page, "Similar by taste", await worker.json(`/v1/items/${item.id}/similar`));
-    expect(await accessFaults(page)).toEqual([]);
   });
 });

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { writeDemoFiles } from "../../scripts/demo/demo-files.ts";
 import { train } from "../../scripts/index.ts";
 import type { ModelContents } from "../../scripts/pack/contents.ts";
-import { dataFile, scratchFolder } from "../support/environment.ts";
+import { scratchFolder } from "../support/environment.ts";
 import { generatedContents } from "../support/models.ts";
 
 /** Few enough choices are left open that training is quick. */
@@ -21,13 +21,6 @@ export async function demoModel() {
   const { ratings, items } = await demoFiles();
   return trained(ratings, { items });
 }
-
-/** Each trains a model on a public data set. */
-export const PUBLIC_MODELS = {
-  "ml-latest-small": () =>
-    trained(dataFile("ml-latest-small/ratings.csv"), { items: dataFile("ml-latest-small/movies.csv") }),
-  "anime-2020": () => trained(dataFile("anime-2020/animelist.csv"), { items: dataFile("anime-2020/anime.csv.gz") }),
-};
 
 export const MARKUP = ["<img src=x onerror=alert(1)>", "</script>", `"'></title></svg></style><b>&amp;`];
 

@@ -2,8 +2,8 @@ import { pathToFileURL } from "node:url";
 import type { Page } from "playwright-core";
 import { describe, expect, test } from "vitest";
 import { accessFaults, backgroundOf, DESKTOP, openPage, PHONE, tabTo } from "../explorer/browser.ts";
-import { clickContents, MARKUP, markupContents, PUBLIC_MODELS } from "../explorer/models.ts";
-import { outside } from "../support/environment.ts";
+import { clickContents, MARKUP, markupContents, trained } from "../explorer/models.ts";
+import { dataFile, outside } from "../support/environment.ts";
 import { packedModel } from "../support/models.ts";
 import { reportOn } from "./reading.ts";
 import { tunedRun } from "./runs.ts";
@@ -59,10 +59,11 @@ async function expectClearCharts(page: Page, charts: number) {
 
 describe.skipIf(!outside.chromium)("a report in Chromium", () => {
   test.skipIf(!outside.data).each([
-    ["ml-latest-small", 21],
-    ["anime-2020", 33],
-  ] as const)("on %s has %d clear charts, and nothing serious for axe-core", async (name, charts) => {
-    const page = await openReport(await PUBLIC_MODELS[name]());
+    ["ml-latest-small", 21, "ratings.csv", "movies.csv"],
+    ["anime-2020", 33, "animelist.csv", "anime.csv.gz"],
+  ])("on %s has %d clear charts, and nothing serious for axe-core", async (name, charts, ratings, items) => {
+    const model = await trained(dataFile(`${name}/${ratings}`), { items: dataFile(`${name}/${items}`) });
+    const page = await openReport(model);
     await expectClearCharts(page, charts);
     expect(await accessFaults(page)).toEqual([]);
   });
