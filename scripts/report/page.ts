@@ -18,7 +18,7 @@ interface Report {
   sections: Section[];
 }
 
-const STYLES = ["../../src/explorer/theme.css", "./report.css"];
+const STYLES = ["../../src/explorer/theme.css", "./page.css", "./cards.css"];
 
 /** The file runs no script and fetches nothing. */
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'";
