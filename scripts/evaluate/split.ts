@@ -1,7 +1,7 @@
 import type { Ratings } from "../ingest/tables.ts";
 import { seededRandom } from "../random.ts";
 import type { Holdout } from "../train/engine.ts";
-import { type Rows, rowsOf, selectRows } from "../train/rows.ts";
+import { type Rows, rowsOf, rowsOfUsers, selectRows, userCount } from "../train/rows.ts";
 
 export interface Split {
   train: Rows;
@@ -44,6 +44,17 @@ export function markRandom(count: number, share: number, random: () => number): 
     wanted--;
   }
   return labels;
+}
+
+/** The rows of a random sample of `users`, about `most` rows in all. Smaller data is returned whole. */
+export function sampleUsers(rows: Rows, most: number, seed: number): { rows: Rows; users?: Uint32Array } {
+  const count = rows.items.length;
+  if (count <= most) return { rows };
+  // Below a fifth, the items of sparse data would keep too few rows to stand for the whole.
+  const share = Math.max(most / count, Math.min((50 * rows.itemCount) / count, 0.2));
+  const labels = markRandom(userCount(rows), share, seededRandom(seed));
+  const users = new Uint32Array(labels.length).map((_, user) => user).filter((user) => labels[user] === 0);
+  return { rows: rowsOfUsers(rows, users), users };
 }
 
 function dealFolds(count: number, folds: number, random: () => number): Uint8Array {

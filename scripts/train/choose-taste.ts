@@ -2,13 +2,12 @@
 import { setImmediate } from "node:timers/promises";
 import type { WeightingKind } from "../../src/model/objective.ts";
 import { RankingTest } from "../evaluate/ranking.ts";
-import { markRandom, splitRows } from "../evaluate/split.ts";
+import { sampleUsers, splitRows } from "../evaluate/split.ts";
 import type { Reporter } from "../progress.ts";
-import { seededRandom } from "../random.ts";
 import { IalsTrainer } from "./ials.ts";
 import type { TastePlan } from "./plan.ts";
 import type { Pool } from "./pool.ts";
-import { itemCounts, type Rows, rowsOfUsers, userCount } from "./rows.ts";
+import { itemCounts, type Rows, userCount } from "./rows.ts";
 import { DEFAULT_SEED, DEFAULTS, type Settings } from "./settings.ts";
 import { weightingKinds } from "./weighting.ts";
 
@@ -42,6 +41,10 @@ const MOVES: (readonly [Axis, number] | "weighting")[] = [
   ["shrinkage", 0.25],
 ];
 
+function round(value: number): number {
+  return Number(value.toPrecision(2));
+}
+
 /**
  * The first guess follows from the data's shape. α₀ grows with the root of the density. λ sets the singular value
  * below which a factor is dropped, and noise reaches 1/√users + 1/√items. Good pairs lie along a ridge on which λ
@@ -52,7 +55,6 @@ function planner(rows: Rows, settings: Settings): (point: Point) => TastePlan {
   const items = itemCounts(rows).filter((count) => count > 0).length;
   const rootDensity = Math.sqrt(rows.items.length / users / items);
   const noise = users ** -0.5 + items ** -0.5;
-  const round = (value: number): number => Number(value.toPrecision(2));
   return ({ unobserved, shrinkage, weighting }) => {
     const unobservedWeight = settings.unobservedWeight ?? round(1.5 * rootDensity * 2 ** unobserved);
     const ridge = Math.min((rootDensity / unobservedWeight) ** 0.6, 10);
@@ -70,13 +72,12 @@ export function guessTaste(rows: Rows, settings: Settings): TastePlan {
   return planner(rows, settings)(firstPoint(rows, settings));
 }
 
-function sampleUsers(rows: Rows, seed: number): Rows {
-  if (rows.items.length <= MOST_ROWS) return rows;
-  // Below a fifth, the items of sparse data would keep too few rows to stand for the whole.
-  const share = Math.max(MOST_ROWS / rows.items.length, Math.min((50 * rows.itemCount) / rows.items.length, 0.2));
-  const labels = markRandom(userCount(rows), share, seededRandom(seed));
-  const users = new Uint32Array(labels.length).map((_, user) => user).filter((user) => labels[user] === 0);
-  return rowsOfUsers(rows, users);
+/** Moves a plan that was chosen on `sample` to the same place beside the first guess for `rows`. */
+export function carryOver(plan: TastePlan, sample: Rows, rows: Rows, settings: Settings): TastePlan {
+  const [from, to] = [sample, rows].map((part) => guessTaste(part, settings));
+  const moved = (name: "lambda" | "unobservedWeight"): number =>
+    settings[name] ?? round((plan[name] * to[name]) / from[name]);
+  return { ...plan, lambda: moved("lambda"), unobservedWeight: moved("unobservedWeight") };
 }
 
 /** The multiplications of one iteration, over the rank. */
@@ -95,7 +96,7 @@ export async function chooseTaste(
   const isOpen = settings.lambda === undefined || settings.unobservedWeight === undefined || kinds.length > 1;
   if (!isOpen) return { plan: guess, trials: 0 };
 
-  const { train, test } = splitRows(sampleUsers(rows, guess.seed), VALIDATION, guess.seed, 0, 1);
+  const { train, test } = splitRows(sampleUsers(rows, MOST_ROWS, guess.seed).rows, VALIDATION, guess.seed, 0, 1);
   const cost = iterationCost(train, guess.rank);
   const ranking = new RankingTest(train, test, LIST_LENGTH, Math.max((2 * cost) / train.itemCount, 1_000));
   const iterations = Math.min(TRIAL_ITERATIONS, guess.iterations);

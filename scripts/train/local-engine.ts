@@ -1,10 +1,18 @@
 import { createHash } from "node:crypto";
 import { type Assessment, assess } from "../evaluate/assess.ts";
-import { alignSplit, countOverlap, type Division, foldCount, type Split, splitRows } from "../evaluate/split.ts";
+import {
+  alignSplit,
+  countOverlap,
+  type Division,
+  foldCount,
+  type Split,
+  sampleUsers,
+  splitRows,
+} from "../evaluate/split.ts";
 import type { Ratings } from "../ingest/tables.ts";
 import type { Reporter } from "../progress.ts";
 import { runTrials } from "../tune/local-trials.ts";
-import { guessTaste } from "./choose-taste.ts";
+import { carryOver, guessTaste } from "./choose-taste.ts";
 import {
   DEFAULT_HOLDOUT,
   DEFAULT_SCORING,
@@ -29,6 +37,8 @@ export const DEFAULT_CHECKPOINT_SECONDS = 60;
 const LEAST_ROWS_TO_VALIDATE = 200;
 /** `train` scores the lists of a sample of this many users. */
 const MOST_SCORED_USERS = 20_000;
+/** On larger data, it scores a model of a sample of the users, so that it does not train on nearly all rows twice. */
+const MOST_VALIDATED_ROWS = 16_000_000;
 
 export interface LocalOptions {
   reporter: Reporter;
@@ -36,6 +46,7 @@ export interface LocalOptions {
   /** A pool that is already started, in place of `threads`. The engine closes it. */
   pool?: Pool;
   checkpointSeconds?: number;
+  mostValidatedRows?: number;
   readSeconds?: number;
   /** Reads a test file with the meaning that the ratings had. */
   readTest?(path: string): Promise<Ratings>;
@@ -144,9 +155,22 @@ class LocalEngine implements Engine {
       workshop.reporter.notice(`With fewer than ${LEAST_ROWS_TO_VALIDATE} rows, none are held out to score the model.`);
       return undefined;
     }
-    const { holdout = DEFAULT_HOLDOUT, scoring = DEFAULT_SCORING } = options;
-    const split = await this.#split(holdout, settings);
-    return assess(workshop, split, settings, { ...scoring, mostUsers: MOST_SCORED_USERS, ids: this.#ratings });
+    const { userIds, itemIds } = this.#ratings;
+    const { seed = DEFAULT_SEED } = settings;
+    const { mostValidatedRows = MOST_VALIDATED_ROWS } = this.#options;
+    const scoring = { ...(options.scoring ?? DEFAULT_SCORING), mostUsers: MOST_SCORED_USERS };
+    const { rows, users } = sampleUsers(this.#rows, options.holdout ? Infinity : mostValidatedRows, seed);
+    if (!users) {
+      const split = await this.#split(options.holdout ?? DEFAULT_HOLDOUT, settings);
+      return assess(workshop, split, settings, { ...scoring, ids: { userIds, itemIds } });
+    }
+    const split = splitRows(rows, DEFAULT_HOLDOUT, seed);
+    const heldOut = `${split.heldOut} of a sample of ${users.length.toLocaleString("en-US")} users`;
+    const ids = { userIds: Array.from(users, (user) => userIds[user]), itemIds };
+    const assessment = await assess(workshop, { ...split, heldOut }, settings, { ...scoring, ids });
+    const { taste } = assessment.settings;
+    if (taste?.method === "ials") assessment.settings.taste = carryOver(taste, split.train, this.#rows, settings);
+    return assessment;
   }
 
   /** With no rows held out, `taste` takes the first guess that a search would start from. */

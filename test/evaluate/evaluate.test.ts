@@ -6,6 +6,7 @@ import { evaluateModel } from "../../scripts/evaluate/evaluate-model.ts";
 import { splitRows } from "../../scripts/evaluate/split.ts";
 import { openModel } from "../../scripts/pack/open.ts";
 import { silent } from "../../scripts/progress.ts";
+import { localEngine } from "../../scripts/train/local-engine.ts";
 import { rowsOf } from "../../scripts/train/rows.ts";
 import { trainModel } from "../../scripts/train/train-model.ts";
 import { cliJson, runCli } from "../support/cli.ts";
@@ -79,7 +80,11 @@ test.each([
   const model = await openModel(out);
 
   const errorsOf = (pairs) =>
-    Promise.all(pairs.map(async (row) => (await model.predict(row.user, row.item)).rating - row.rating));
+    Promise.all(
+      Array.from({ length: Math.ceil(pairs.length / 100) }, (_, batch) =>
+        model.predictMany(pairs.slice(batch * 100, batch * 100 + 100).map(({ user, item }) => ({ user, item }))),
+      ),
+    ).then((batches) => batches.flatMap(({ results }) => results).map(({ rating }, row) => rating - pairs[row].rating));
   const rmse = (errors) => expect.closeTo(Math.sqrt(mean(errors.map((error) => error ** 2))), 4);
   const errors = await errorsOf(testing);
   const average = mean(training.map((row) => row.rating));
@@ -168,4 +173,20 @@ describe.skipIf(!outside.data)("with no settings, on public data", () => {
     expect(ranking.ndcg / ranking.baselines.popular.ndcg).toBeGreaterThan(times);
     expect(rating.rmse / rating.baselines.biases.rmse).toBeLessThan(1.005);
   });
+});
+
+test("large data is scored on a sample of its users, and trained whole with settings scaled to it", async () => {
+  const ratings = generateRatings({ users: 2_000, items: 200, ratings: 40_000 });
+  const train = async (mostValidatedRows, settings) => {
+    const engine = localEngine(ratings, { reporter: silent, threads: 1, mostValidatedRows });
+    return engine.train({ rank: 8, iterations: 4, ...settings }, { validate: true }).finally(() => engine.close());
+  };
+  const { scores, taste, rating } = await train(10_000);
+  expect(scores.heldOut).toContain("a sample of 500 users");
+  expect(scores.rows.train + scores.rows.test).toBeLessThan(15_000);
+  expect(scores.rating.rmse).toBeLessThan(scores.rating.baselines.mean.rmse);
+  expect([taste.users.rows, rating.users.rows]).toEqual([2_000, 2_000]);
+  expect(taste.settings.lambda).toBeGreaterThan(0);
+  expect((await train(10_000, { lambda: 0.0123 })).taste.settings.lambda).toBe(0.0123);
+  expect((await train(40_000)).scores.heldOut).not.toContain("sample");
 });
