@@ -17,10 +17,16 @@ export function foldCount(division: Division): number {
   return division.by === "folds" ? division.folds : 1;
 }
 
-/** `stream` tells apart splits that share a seed, such as a validation split inside a test split. */
+const SAMPLE_STREAM = 3;
+
+/** `stream` tells apart draws that share a seed, such as a validation split inside a test split. */
+function streamOf(seed: number, stream: number): () => number {
+  return seededRandom(seed + stream * 0x3c6ef372);
+}
+
 export function splitRows(rows: Rows, division: Division, seed: number, fold = 0, stream = 0): Split {
   const used = division.seed ?? seed;
-  const random = seededRandom(used + stream * 0x3c6ef372);
+  const random = streamOf(used, stream);
   const count = rows.items.length;
   const divide = (labels: Uint8Array, heldOut: string): Split => ({
     train: selectRows(rows, labels, fold, "without"),
@@ -52,7 +58,7 @@ export function sampleUsers(rows: Rows, most: number, seed: number): { rows: Row
   if (count <= most) return { rows };
   // Below a fifth, the items of sparse data would keep too few rows to stand for the whole.
   const share = Math.max(most / count, Math.min((50 * rows.itemCount) / count, 0.2));
-  const labels = markRandom(userCount(rows), share, seededRandom(seed));
+  const labels = markRandom(userCount(rows), share, streamOf(seed, SAMPLE_STREAM));
   const users = new Uint32Array(labels.length).map((_, user) => user).filter((user) => labels[user] === 0);
   return { rows: rowsOfUsers(rows, users), users };
 }
