@@ -10,6 +10,7 @@ const AMBIGUOUS = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
 const GROUPED = /^[-+]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?$/;
 const OUT_OF = /\s*(%|stars?|(\/|out of)\s*\d+(\.0)?( stars)?)$/i;
 const ACCOUNTING_NEGATIVE = /^\(([\d.,]+)\)$|^([\d.,]+)-$/;
+const STARS = /^(★+½?|½)☆*$/;
 const YES = /^(true|yes|y|liked?|(thumbs[ _]?)?up|recommended)$/i;
 const NO = /^(false|no|n|disliked?|(thumbs[ _]?)?down|not recommended)$/i;
 
@@ -53,6 +54,7 @@ export function parseNumber(cell: string, mark: DecimalMark = "point"): number {
   const isDecimal = AMBIGUOUS.test(text) && grouping === (mark === "point" ? "." : ",");
   const plain = grouping && !isDecimal ? text.replaceAll(grouping, "") : text;
   if (NUMBER.test(plain)) return Number(plain.replace(",", "."));
+  if (STARS.test(cell)) return cell.replace(/[☆½]/g, "").length + (cell.includes("½") ? 0.5 : 0);
   if (YES.test(text)) return 1;
   return NO.test(text) ? 0 : Number.NaN;
 }

@@ -102,6 +102,7 @@ describe("columns by content", () => {
     ["years", (user, item, stars) => [user, item, 2000 + stars], [1, 2, undefined]],
     ["a time before the rating", (user, item, stars, time) => [user, item, time, stars], [1, 2, 4]],
     ["a time first", (user, item, stars, time) => [time, user, item, stars], [2, 3, 4]],
+    ["users as long as timestamps", (_, item, stars, time) => [time, item, stars, 6 - stars], [1, 2, 3]],
     ["a rating between the ids", (user, item, stars) => [user, stars - 0.5, item], [1, 3, 2]],
     ["Amazon's product first", (user, item, stars) => [`B000000${item}`, `A1B2C3D4E5${user}`, stars], [2, 1, 3]],
     [

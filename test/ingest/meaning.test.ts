@@ -162,8 +162,8 @@ describe("rows that cannot be used", () => {
 
 describe("numbers", () => {
   test("are read as people write them", async () => {
-    const { ratings } = await read(fileWith(["4,5", "4/5", "3 stars", "−2", "+2", "５"], "rating"));
-    expect([...ratings.values]).toEqual([4.5, 4, 3, -2, 2, 5]);
+    const { ratings } = await read(fileWith(["4,5", "4/5", "3 stars", "−2", "+2", "５", "★★½☆☆"], "rating"));
+    expect([...ratings.values]).toEqual([4.5, 4, 3, -2, 2, 5, 2.5]);
   });
 
   test("1.200 among semicolons is refused until --decimal settles it", async () => {

@@ -166,6 +166,14 @@ test("another code page draws a warning, and --encoding settles it", async () =>
   await expect(readAt(path, { encoding: "klingon" })).rejects.toThrow("Unknown encoding");
 });
 
+test.each([
+  ["a header of phrases among spaces", "item id user id rating\n7 #1 3\n7 #2 4\n"],
+  ["a title among spaces", "My ratings for the movie data\n#1 7 3\n#2 7 4\n"],
+  ["a Markdown table", "| user | item | rating |\n|---|---|---|\n| #1 | 7 | 3 |\n| #2 | 7 | 4 |\n"],
+])("%s is read, and an id such as #1 is no comment", async (_, text) => {
+  expect(await read(text)).toMatchObject({ lines: ["#1 7 3", "#2 7 4"], warnings: [] });
+});
+
 test("a stray quote swallows no rows", async () => {
   const rows = times(40, (row) => `${row},${row % 7},4,${row % 9 === 3 ? '"unclosed' : "fine"}\n`);
   expect((await read(`user,item,rating,comment\n${rows.join("")}`)).lines).toHaveLength(40);

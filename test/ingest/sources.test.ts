@@ -155,6 +155,7 @@ test.each<[string, string | Uint8Array]>([
   ["is empty", "\n\n"],
   ["has a header but no rows", "user,item,rating\n"],
   ["one column", "one\ntwo\nthree\n"],
+  ["Text to Columns", '"user,item"\n"1,2"\n'],
   ["incomplete gzip", gzipSync(RATINGS).subarray(0, -6)],
   ["incomplete or encrypted zip", ARCHIVE.subarray(0, 300)],
   ["in the middle of its JSON", '[{"user": 1, "item": 2}, {"user": 1,'],

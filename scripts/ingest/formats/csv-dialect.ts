@@ -47,9 +47,10 @@ export function findLayout(name: string, head: string, complete: boolean, option
   const syntax = { separator, ...quoting, width: commonWidth(split({ separator, ...quoting })) };
   const rows = split(syntax);
   if (syntax.width < 2) {
-    throw new Error(
-      `${name} is not a table: its lines have one column. If it is one, name its separator with --separator.`,
-    );
+    const remedy = /[,;\t]/.test(rows[0]?.cells[0] ?? "")
+      ? "If a spreadsheet has put each whole row in one cell, split them with Text to Columns."
+      : "If it is one, name its separator with --separator.";
+    throw new Error(`${name} is not a table: its lines have one column. ${remedy}`);
   }
   if (syntax.width > MAX_COLUMNS) {
     throw new Error(`${name} has more than the limit of ${counted(MAX_COLUMNS, "column")}. Save one row to a line.`);
@@ -57,6 +58,8 @@ export function findLayout(name: string, head: string, complete: boolean, option
   // Matrix Market gives the size of the matrix in the shape of a row.
   if (head.startsWith("%%MatrixMarket")) rows.splice(0, rows.findIndex(({ cells }) => isNumber(cells[0])) + 1);
   if (rows.length === 0) throw new Error(`${name} has no rows. It needs at least one.`);
+  if (separator === " ")
+    for (const row of rows.slice(0, MOST_TITLE_ROWS)) row.cells = asPhrases(row.cells, syntax.width);
   const { first, isHeader } = findStart(rows, syntax.width, options);
   if (!isHeader) return { syntax, firstLine: rows[first].line, rows: rows.slice(first) };
   const body = rows.slice(first + 1);
@@ -67,6 +70,13 @@ export function findLayout(name: string, head: string, complete: boolean, option
 function padded(rows: Row[]): Row[] {
   const width = rows.reduce((most, { cells }) => Math.max(most, cells.length), 0);
   return rows.map(({ line, cells }) => ({ line, cells: Array.from({ length: width }, (_, at) => cells[at] ?? "") }));
+}
+
+/** Where spaces separate, a line of too many words is a header with names such as `user id`, or else a title. */
+function asPhrases(cells: string[], width: number): string[] {
+  if (cells.length <= width || cells[0] === "#" || cells.some((cell) => isNumber(cell) || isDate(cell))) return cells;
+  const phrases = cells.join(" ").split(/ (?!id\b)/i);
+  return phrases.length === width ? phrases : [cells.join(" ")];
 }
 
 function quoteOf(head: string): string {
@@ -113,6 +123,7 @@ function findStart(rows: Row[], width: number, options: HeaderOptions): { first:
   const usual = top.map((cells) => filled(cells).length).sort((a, b) => a - b)[top.length >> 1];
   const isTitle = (cells: string[]): boolean =>
     !(isNumber(cells[0]) && filled(cells).length > 1) &&
+    !(/^#\w+$/.test(cells[0]) && cells.length === width && cells.some(isNumber)) &&
     (/^(#|%|\/\/)/.test(cells[0]) || cells.length < width - 1 || filled(cells).length < Math.max(2, usual * 0.6));
   const first = Math.max(
     0,

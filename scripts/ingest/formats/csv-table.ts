@@ -13,6 +13,8 @@ const CONSOLE_LINE = /^:?-{3}[-+: ]*$|^\(\d+ rows?( affected)?\)$/;
 /** How a line that is no row starts: a comment, the fence of pasted Markdown, or one of the above. */
 export const FURNITURE = new RegExp(`^#|^\`\`\`|${TOTAL.source}|${CONSOLE_LINE.source}`, "i");
 
+const isRuling = (cell: string): boolean => cell === "" || CONSOLE_LINE.test(cell);
+
 export function csvTable(file: DataFile, text: TextFile, gzip: boolean, options: HeaderOptions): Table {
   const own = file.sheet ? { ...options, separator: ",", isSheet: true } : options;
   const layout = findLayout(file.name, text.head, text.complete, own);
@@ -22,12 +24,12 @@ export function csvTable(file: DataFile, text: TextFile, gzip: boolean, options:
 
   function isFurniture(cells: string[]): boolean {
     if (TOTAL.test(cells[0]) && (numbered || cells.includes("") || cells.length < syntax.width)) return true;
-    return cells.length === 1 || cells.every((cell) => cell === "" || CONSOLE_LINE.test(cell));
+    return cells.length === 1 || cells.every(isRuling);
   }
 
   function isData(row: Row): boolean {
     const { cells, line } = row;
-    if (line < firstLine || (cells[0] === "" && cells.every((cell) => cell === ""))) return false;
+    if (line < firstLine || (cells[0] === "" && cells.every(isRuling))) return false;
     if (FURNITURE.test(cells[0]) && isFurniture(cells)) return false;
     // Files that were joined together repeat their header.
     if (

@@ -113,8 +113,11 @@ export function columnsByContent(
 function withoutLeadingExtras(free: Content[], idsNeeded: number): Content[] {
   const [first, ...rest] = free;
   if (first?.column !== 0 || !rest.slice(idsNeeded).some(({ isScale }) => isScale)) return free;
-  if (rest[idsNeeded - 1]?.isScale && !rest[idsNeeded - 1].canBeId) return free;
-  const isExtra = first.isRowNumber || (first.isTime && first.distinct > first.cells.length / 2);
+  const lastId = rest[idsNeeded - 1];
+  if (lastId?.isScale && !lastId.canBeId) return free;
+  // Long ids look like timestamps too, but then the rating follows sooner.
+  const isTime = first.isTime && first.distinct > first.cells.length / 2 && !lastId?.isScale;
+  const isExtra = first.isRowNumber || isTime;
   return isExtra ? rest : free;
 }
 

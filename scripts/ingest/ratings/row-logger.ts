@@ -25,7 +25,9 @@ export class RowLogger implements RowVisitor {
     /** Gives `refusal` for a cell that only its whole line can explain. */
     const plain = (column: number | undefined, refusal: number, read: (cell: string) => number) => (bytes: Buffer) => {
       const cell = bytes.toString().trim();
-      const isNoData = (cell !== "" && cell === names[column ?? -1]) || (column === 0 && FURNITURE.test(cell));
+      const isNoData =
+        (cell !== "" && cell === names[column ?? -1]) ||
+        ((column === 0 || cell.includes("---")) && FURNITURE.test(cell));
       return isNoData || /""|''|\ufeff/.test(cell) || cell.includes("\x1a") || !isUtf8(bytes) ? refusal : read(cell);
     };
     this.#users = new IdMemo(plain(columns.user, NO_ID, (cell) => readers.users.codeOf(cell)));
