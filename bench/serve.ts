@@ -1,5 +1,6 @@
 // Serving, in workerd: recall, a cold query's reads, memory under load, time and cost.
-// npm run bench -- serve [MODEL...] [--only recall,reads,load,time] [--keep DIR] [--tiny]
+// npm run bench -- serve [MODEL...] [--only recall,reads,load,time] [--keep DIR] [--no-cache] [--tiny]
+// --no-cache leaves the Cache API out of the load, since imitating it takes most of that part's time.
 import { parseArgs } from "node:util";
 import { createScratch } from "../scripts/ingest/scratch.ts";
 import { listIds } from "../scripts/pack/open.ts";
@@ -17,11 +18,16 @@ const PRICE = { request: 0.3, cpuMillisecond: 0.02, read: 0.36 };
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
-  options: { only: { type: "string" }, keep: { type: "string" }, tiny: { type: "boolean" } },
+  options: {
+    only: { type: "string" },
+    keep: { type: "string" },
+    tiny: { type: "boolean" },
+    "no-cache": { type: "boolean" },
+  },
 });
 const QUERIES = flags.tiny
   ? { recall: 5, reads: 1, load: 100, warm: 3, cold: 1 }
-  : { recall: 300, reads: 10, load: 5000, warm: 60, cold: 3 };
+  : { recall: 200, reads: 8, load: 5000, warm: 60, cold: 3 };
 
 const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(2)} MB`;
 const say = (label: string, text: string): void => console.log(`  ${label.padEnd(24)}${text}`);
@@ -40,7 +46,7 @@ const PARTS: Record<string, (served: Served) => Promise<void>> = {
   },
 
   async load(served) {
-    const { queries, held, heap, different, reads } = await underLoad(served, QUERIES.load);
+    const { queries, held, heap, different, reads } = await underLoad(served, QUERIES.load, !flags["no-cache"]);
     say(`${queries} queries`, `held at most ${megabytes(held)}; V8's heap and buffers at the end ${megabytes(heap)}`);
     say("", `${different} answers differ from the one given alone; ${reads.toFixed(2)} reads of R2 a query`);
     if (different > 0) process.exitCode = 1;

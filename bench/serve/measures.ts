@@ -9,6 +9,7 @@ import type { Counts } from "./meter.ts";
 const AT_ONCE = 50;
 const READ_DELAY = 50;
 const TIE = 1e-6;
+const SKIP_CACHE = { "Skip-Cache": "true" };
 
 export interface Served {
   worker: RunningWorker;
@@ -39,7 +40,7 @@ export async function recall(served: Served, name: ListName, queries: number): P
   const truths = await Promise.all(ids.map((id) => ask(exact, id)));
   let [found, wanted] = [0, 0];
   for (const [index, { results: truth }] of truths.entries()) {
-    const { results }: (typeof truths)[number] = JSON.parse((await get(served, path(ids[index])))[0]);
+    const { results }: (typeof truths)[number] = JSON.parse((await get(served, path(ids[index]), SKIP_CACHE))[0]);
     const bar = truth[truth.length - 1].score;
     found += results.filter(({ score }) => score >= bar - TIE * Math.abs(bar)).length;
     wanted += truth.length;
@@ -65,7 +66,7 @@ export async function warmTimes(
 ): Promise<{ query: number; health: number }> {
   const [query, health]: number[][] = [[], []];
   for (const id of served.draw(LISTS[name].about, queries)) {
-    await get(served, LISTS[name].path(id));
+    await get(served, LISTS[name].path(id), SKIP_CACHE);
     for (let repeat = 0; repeat < 3; repeat++) {
       health.push(await timed(served, "/health"));
       query.push(await timed(served, LISTS[name].path(id)));
@@ -97,7 +98,7 @@ export interface Load {
 }
 
 /** Different queries, many at a time, from a new isolate. */
-export async function underLoad(served: Served, queries: number): Promise<Load> {
+export async function underLoad(served: Served, queries: number, cache: boolean): Promise<Load> {
   await served.worker.restart();
   await served.worker.miniflare.purgeCache("edge-als");
   const each = Math.ceil(queries / MAIN_LISTS.length);
@@ -111,7 +112,7 @@ export async function underLoad(served: Served, queries: number): Promise<Load> 
   let held = 0;
   const client = async (): Promise<void> => {
     for (const question of waiting) {
-      const [answer, headers] = await get(served, question.list.path(question.id));
+      const [answer, headers] = await get(served, question.list.path(question.id), cache ? undefined : SKIP_CACHE);
       question.answer = answer;
       held = Math.max(held, Number(/held=(\d+)/.exec(headers.get("Server-Timing") ?? "")?.[1]));
     }

@@ -37,6 +37,7 @@ export default {
       const meter = new Meter(Number(request.headers.get("Read-Delay")));
       metered = { meter, env: { ...env, MODELS: meter.bucket(env.MODELS), POINTER: meter.pointer(env.POINTER) } };
     }
-    return app.fetch(request, metered.env, context);
+    // With no context, the Worker does without the Cache API.
+    return app.fetch(request, metered.env, request.headers.has("Skip-Cache") ? undefined : context);
   },
 };

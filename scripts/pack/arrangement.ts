@@ -1,6 +1,6 @@
 // Decides which rows of a large segment share a page.
 import type { Kernel } from "../../src/kernel/kernel.ts";
-import { type Cut } from "./budget.ts";
+import type { Cut } from "./budget.ts";
 import { type Directions, orderClusters } from "./clusters.ts";
 import { sortedBy } from "./ordering.ts";
 
@@ -34,10 +34,10 @@ export function arrange(rows: Uint32Array, arranging: Arranging): Uint32Array[][
     return cutEvenly(ordered, bytesOf, bytes / pages).map((page) => directions.cells(page, cellRows));
   }
 
-  const [usual, thin] = splitByCount(rows, counts, minRatings);
   const varied = counts[rows[0]] > counts[rows[rows.length - 1]];
-  const [mostRated, others] = takeBytes(usual, bytesOf, varied ? MOST_RATED_PAGES * pageBytes : 0);
-  return [mostRated, ...byLength(others, arranging), ...byLength(thin, arranging)].flatMap(pagesOf);
+  const [mostRated, others] = takeBytes(rows, bytesOf, varied ? MOST_RATED_PAGES * pageBytes : 0);
+  const bands = splitByCount(others, counts, minRatings).flatMap((band) => byLength(band, arranging));
+  return [mostRated, ...bands].flatMap(pagesOf);
 }
 
 /** The rows with `minRatings`, and the rest. */

@@ -73,7 +73,8 @@ function typicalLength(matrix: Matrix): number {
 }
 
 /** Many items have the same categories, so its rows are numbered by popularity: ties go to the most rated. */
-function contentSource(packing: Packing, { items, categoryKeys }: Population, content: ItemContent): TableSource {
+function contentSource(packing: Packing, population: Population, content: ItemContent): TableSource {
+  const { items } = population;
   const indices = items.byPopularity.filter(content.has);
   const vectorOf = (row: number): Vector => content.vectorOf(indices[row]) as Vector;
   const rank = content.names.length;
@@ -84,26 +85,16 @@ function contentSource(packing: Packing, { items, categoryKeys }: Population, co
       )
     : encodeAsSparse(packing.kernel, indices.length, rank, vectorOf);
   checkFinite(encoded.norms, (row) => items.ids[indices[row]]);
-  return {
-    encoded,
-    members: items,
-    indices,
-    sequence: sequence(indices.length),
-    minRatings: 0,
-    categoryKeys,
-  };
+  return itemsInOrder(population, indices, encoded);
 }
 
 /** A fixed ranking, as vectors of rank 1 that hold each item's place from the bottom. Few need more than a page. */
-function rankingSource(packing: Packing, { items, categoryKeys }: Population, indices: Uint32Array): TableSource {
+function rankingSource(packing: Packing, population: Population, indices: Uint32Array): TableSource {
   const places = new Float32Array(indices.length).map((_, row) => indices.length - row);
   const encoded = encodeAsFloats(packing.kernel, matrixOf(places, 1));
-  return {
-    encoded,
-    members: items,
-    indices,
-    sequence: sequence(indices.length),
-    minRatings: 0,
-    categoryKeys,
-  };
+  return itemsInOrder(population, indices, encoded);
+}
+
+function itemsInOrder({ items, categoryKeys }: Population, indices: Uint32Array, encoded: Encoded): TableSource {
+  return { encoded, members: items, indices, sequence: sequence(indices.length), minRatings: 0, categoryKeys };
 }

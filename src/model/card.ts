@@ -14,7 +14,7 @@ export interface SearchCard {
   exact: boolean;
   /** Recall@10 against an exact scan, measured on a sample while packing; 1 for an exact search. */
   recall: number;
-  /** How many pages an unfiltered query reads, and how many the table has. */
+  /** How many pages an unfiltered query reads, and how many it chooses among. */
   width: number;
   pages: number;
 }

@@ -13,7 +13,7 @@ import { type Candidate, Shortlist } from "./shortlist.ts";
 /** Rows enough for the deepest page of a list. */
 const DEPTH = LIMITS.offset + LIMITS.limit;
 /** The pages that a filtered search shares among its clustered segments, since no width was measured for it. */
-const FILTERED_WIDTH = 60;
+const FILTERED_WIDTH = 52;
 const LARGEST_BATCH = 16;
 
 export interface Selection {

@@ -1,16 +1,15 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { type Matrix, type ModelContents, matrixOf } from "../../scripts/pack/contents.ts";
+import type { Matrix, ModelContents } from "../../scripts/pack/contents.ts";
 import { listIds, openModel } from "../../scripts/pack/open.ts";
 import { descendingOrder } from "../../scripts/pack/ordering.ts";
 import { packModel } from "../../scripts/pack/pack.ts";
 import { readContents } from "../../scripts/pack/unpack.ts";
 import { silent } from "../../scripts/progress.ts";
-import { seededRandom } from "../../scripts/random.ts";
 import { joinParts, Parts, textPart } from "../../src/model/parts.ts";
 import { scratchFolder } from "../support/environment.ts";
 import { filesIn } from "../support/files.ts";
-import { generatedContents, LAYOUTS, PAGED_SIZES, packedModel } from "../support/models.ts";
+import { generatedContents, LAYOUTS, noiseMatrix, PAGED_SIZES, packedModel } from "../support/models.ts";
 
 const whole = (matrix?: Matrix) => matrix && [...matrix.read(0, matrix.rows)];
 const comparable = ({ taste, rating, ...rest }: ModelContents) => ({
@@ -57,14 +56,8 @@ describe.each(LAYOUTS)("$layout", ({ paged }) => {
 });
 
 test("tables of up to 4 MiB are exact, and larger ones are read in parts", async () => {
-  const random = seededRandom(1);
   const reads: number[] = [];
-  const [users, items] = [4096, 4097].map((rows) =>
-    matrixOf(
-      Float32Array.from({ length: rows * 256 }, () => random() - 0.5),
-      256,
-    ),
-  );
+  const [users, items] = [noiseMatrix(4096, 256), noiseMatrix(4097, 256)];
   const watched = { ...items, read: (start: number, count: number) => items.read(start, reads[reads.push(count) - 1]) };
   const [userIds, itemIds] = [users, items].map(({ rows }) => Array.from({ length: rows }, (_, row) => String(row)));
   const taste = { users, items: watched, settings: {} };
@@ -76,15 +69,9 @@ test("tables of up to 4 MiB are exact, and larger ones are read in parts", async
 });
 
 test("vectors that do not cluster get a warning with their measured recall", async () => {
-  const random = seededRandom(1);
   const contents = generatedContents({ users: 50, items: 6000 });
-  const noise = (rows: number) =>
-    matrixOf(
-      Float32Array.from({ length: rows * 64 }, () => random() - 0.5),
-      64,
-    );
   const { userIds, itemIds, feedback, source } = contents;
-  const taste = { users: noise(50), items: noise(6000), settings: {} };
+  const taste = { users: noiseMatrix(50, 64), items: noiseMatrix(6000, 64), settings: {} };
   const warnings: string[] = [];
   const options = { reporter: { ...silent, warn: (text: string) => warnings.push(text) }, sizes: PAGED_SIZES };
   const card = await packModel({ userIds, itemIds, feedback, source, taste }, await scratchFolder(), options);

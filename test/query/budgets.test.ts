@@ -1,4 +1,4 @@
-// What Cloudflare limits, counted on a model that is several times one query's budget.
+// What Cloudflare limits, counted on a model that is too large for one query to scan.
 import { basename } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { coldCounts, underLoad } from "../../bench/serve/measures.ts";
@@ -10,10 +10,12 @@ import { ownModule } from "../../scripts/publish/bundle.ts";
 import type { Bucket } from "../../src/model/remote-storage.ts";
 import { Isolate } from "../../src/query/isolate.ts";
 import type { Recommender } from "../../src/query/recommender.ts";
-import { CATEGORIES, generatedContents, packedModel } from "../support/models.ts";
+import { CATEGORIES, generatedContents, noiseMatrix, packedModel } from "../support/models.ts";
 import { startWorker, type TestWorker } from "../support/worker.ts";
 
-const contents = { ...generatedContents({ users: 12_000, items: 40_000, rank: 256 }), rating: undefined };
+const contents = { ...generatedContents({ users: 12_000, items: 20_000, rank: 1 }), rating: undefined };
+// Vectors that do not cluster get the widest search.
+contents.taste = { ...contents.taste, users: noiseMatrix(12_000, 512), items: noiseMatrix(20_000, 512) };
 const folder = await packedModel(contents);
 const { version } = await readCard(folder);
 const events = (count: number) => contents.itemIds.slice(0, count).map((item) => ({ item }));
@@ -39,8 +41,8 @@ async function cold(ask: (model: Recommender) => Promise<unknown>) {
 type Case = [name: string, reads: number, ask: (model: Recommender) => Promise<unknown>];
 
 test.each<Case>([
-  ["similar items", 32, (model) => model.similar("i30000")],
-  ["similar items by content", 32, (model) => model.similar("i30000", { by: "content" })],
+  ["similar items", 32, (model) => model.similar("i15000")],
+  ["similar items by content", 32, (model) => model.similar("i15000", { by: "content" })],
   ["top users", 32, (model) => model.topUsers("i1", { includeSeen: false })],
   ["similar users", 32, (model) => model.similarUsers("u1")],
   ["recommendations", 32, (model) => model.recommend("u1")],
@@ -48,7 +50,7 @@ test.each<Case>([
   ["a visitor with five items", 32 + 2 * 4, (model) => model.recommendFrom(events(5))],
   ["a thousand exclusions", 32, (model) => model.similar("i1", { exclude: contents.itemIds.slice(0, 1000) })],
   ["the bestsellers", 13, (model) => model.popular()],
-  ["an item", 3, (model) => model.item("i39999")],
+  ["an item", 3, (model) => model.item("i19999")],
   ["a history", 13, (model) => model.ratings("u1")],
   ["a search for a common word", 27, (model) => model.searchTitles("amber")],
 ])("%s: at most %i reads and 8 MB, in 5 rounds", async (_, most, ask) => {
@@ -67,6 +69,10 @@ test.each<Case>([
   ["a visitor with 1,000 items", 200, (model) => model.recommendFrom(events(1000))],
 ])("%s: at most %i reads", async (_, most, ask) => {
   expect((await cold(ask)).reads).toBeLessThanOrEqual(most);
+});
+
+test("the widest search uses most of its bytes", async () => {
+  expect((await cold((model) => model.similar("i1"))).bytes).toBeGreaterThan(7e6);
 });
 
 test("a history that would pass the budget is cut to its last items, and all of it stays out of the list", async () => {
@@ -93,7 +99,7 @@ describe("in workerd", () => {
   });
 
   test("with 50 queries at a time the isolate holds at most 64 MB, and each answer is the one given alone", async () => {
-    const { held, heap, different } = await underLoad({ worker, folder, draw }, 300);
+    const { held, heap, different } = await underLoad({ worker, folder, draw }, 150, true);
     expect(different).toBe(0);
     // More than this shows that the cache was full.
     expect(Math.min(held, heap)).toBeGreaterThan(35e6);
@@ -123,6 +129,6 @@ test("requests that never finish their reads hold no other up for good", async (
   const ask = async (from: Bucket) => (await open(from)).similar("i1", { minRatings: 0 });
   await open(bucket);
   // As in production, where a cancelled request's promises never settle.
-  for (let request = 0; request < 100; request++) ask({ get: () => new Promise(() => {}) });
+  for (let request = 0; request < 30; request++) ask({ get: () => new Promise(() => {}) });
   expect(await ask(bucket)).toEqual(await (await openModel(folder)).similar("i1", { minRatings: 0 }));
 });

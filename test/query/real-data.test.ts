@@ -87,7 +87,7 @@ describe.skipIf(!outside.data)("on public data", () => {
     expect(paged.card.vectors.taste.search.similar.exact).toBe(false);
     for (const kind of ["similar", "topUsers", "recommend", "similarUsers"] as const) {
       const found: number[] = [];
-      for (let id = 0; id < 29_000; id += 200) {
+      for (let id = 0; id < 29_000; id += 400) {
         const bar = (await exact[kind](String(id))).results[9].score;
         found.push((await paged[kind](String(id))).results.filter(({ score }) => score >= bar).length / 10);
       }

@@ -93,3 +93,12 @@ export const LAYOUTS = [
   { layout: "small", paged: false },
   { layout: "paged", paged: true },
 ];
+
+/** Vectors that point every way alike, which no clustering can sort. */
+export function noiseMatrix(rows: number, columns: number) {
+  const random = seededRandom(rows);
+  return matrixOf(
+    new Float32Array(rows * columns).map(() => random() - 0.5),
+    columns,
+  );
+}
