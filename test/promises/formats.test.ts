@@ -1,0 +1,69 @@
+// The first promise: whatever an earlier release stored opens, and gives the same answers.
+import { readFileSync } from "node:fs";
+import { cp, readFile } from "node:fs/promises";
+import { basename, join } from "node:path";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { listVersions, rollBack } from "../../scripts/publish/versions.ts";
+import { cliJson } from "../support/cli.ts";
+import { scratchFolder } from "../support/environment.ts";
+import { filesIn } from "../support/files.ts";
+import { startWorker, type TestWorker } from "../support/worker.ts";
+import { type Answer, type Expected, FORMATS, fixtureFolders, requestOf } from "./fixture.ts";
+
+const fixtures = fixtureFolders().map((folder) => ({
+  folder,
+  number: Number(basename(folder)),
+  expected: JSON.parse(readFileSync(join(folder, "expected.json"), "utf8")) as Expected,
+}));
+
+/** A later kernel may add in another order, which moves the last digits. */
+const nearly = (value: unknown) =>
+  JSON.parse(JSON.stringify(value), (_, part) => (typeof part === "number" ? expect.closeTo(part, 4) : part));
+
+async function openWorker(model?: string) {
+  const worker = await startWorker({ model, variables: { PUBLIC_USER_ROUTES: "true" } });
+  onTestFinished(worker.stop);
+  return worker;
+}
+
+async function expectAnswers(worker: TestWorker, answers: Answer[]) {
+  expect(answers).not.toEqual([]);
+  for (const question of answers) {
+    expect(await worker.json(question.path, requestOf(question)), question.path).toMatchObject(nearly(question.answer));
+  }
+}
+
+test("the formats that this release writes have a fixture", () => {
+  expect(fixtures.at(-1)?.expected.formats, "`npm run freeze` adds one").toEqual(FORMATS);
+});
+
+describe.each(fixtures)("fixture $number", ({ folder, expected: { models, published, tuning } }) => {
+  test.each(Object.keys(models))("the folder %s is published, and gives the same answers", async (model) => {
+    await expectAnswers(await openWorker(join(folder, model)), models[model]);
+  });
+
+  test("what was published is served as it stands, and can be rolled back", async () => {
+    const worker = await openWorker();
+    const [store, namespace] = [await worker.store(), await worker.namespace()];
+    const stored = (name: string) =>
+      Object.entries(filesIn(join(folder, name))).map(([key, bytes]) => [key, Buffer.from(bytes, "base64")] as const);
+    for (const [key, bytes] of stored("bucket")) await store.put(key.replaceAll("\\", "/"), bytes);
+    for (const [key, bytes] of stored("namespace")) await namespace.put(key, String(bytes));
+
+    await expectAnswers(worker, models[published.live]);
+    expect(await listVersions(store)).toMatchObject(published.versions as object);
+    await rollBack(store);
+    await worker.restart();
+    await expectAnswers(worker, models[published.replaced]);
+  });
+
+  test("the tuning run is reported on, and resumes with no trial run again", async () => {
+    const cwd = await scratchFolder();
+    await cp(folder, cwd, { recursive: true });
+    await cliJson(["report", "--model", "tuning"], { cwd });
+    const report = await readFile(join(cwd, "report.html"), "utf8");
+    expect(report).toContain(Math.min(...tuning.trials.map(({ score }) => score)).toFixed(4));
+    const { trials } = await cliJson(tuning.call, { cwd });
+    expect(trials).toMatchObject(tuning.trials.map((trial) => ({ ...trial, resumed: true })));
+  });
+});

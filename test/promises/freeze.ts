@@ -1,0 +1,120 @@
+// `npm run freeze` adds a folder to test/fixtures, in the stored formats that this checkout writes.
+import { cp, mkdir, readFile, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import { generateRatings, writeCsv } from "../../bench/generate.ts";
+import { createScratch } from "../../scripts/ingest/scratch.ts";
+import { packModel } from "../../scripts/pack/pack.ts";
+import { readContents } from "../../scripts/pack/unpack.ts";
+import { silent } from "../../scripts/progress.ts";
+import { listVersions } from "../../scripts/publish/versions.ts";
+import { cliJson } from "../support/cli.ts";
+import { startWorker, type TestWorker } from "../support/worker.ts";
+import { type Answer, type Expected, FIXTURES, FORMATS, fixtureFolders, requestOf } from "./fixture.ts";
+
+const TUNE = "tune ratings.csv --items items.csv --method als-wr --rank 2,3 --iterations 3".split(" ");
+const TRAIN = "train ratings.csv --items items.csv --features tags.csv --rank 4 --out trained".split(" ");
+const MODELS = ["tuning/best", "paged", "trained"];
+
+const history = [{ item: "1", rating: 5 }, { item: "2", rating: 1 }, { item: "3" }, { item: "none" }];
+const QUESTIONS: Omit<Answer, "answer">[] = [
+  ...["taste", "rating", "content"].flatMap((by) => [
+    { path: `/v1/items/1/similar?limit=3&by=${by}` },
+    { path: `/v1/users/1/recommendations?limit=2&explain=true&by=${by}` },
+    { path: "/v1/recommendations", body: { history, by, limit: 3 } },
+  ]),
+  { path: "/v1/items/new/similar?limit=3" },
+  { path: "/v1/items/1/similar?limit=2&offset=1&category=Odd&exclude=3&minRatings=0" },
+  { path: "/v1/items/1/top-users?limit=3&includeSeen=false" },
+  { path: "/v1/items/1/top-users?limit=3&metric=cosine" },
+  { path: "/v1/users/1/similar?limit=3" },
+  { path: "/v1/users/1/ratings?limit=3" },
+  { path: "/v1/users/2/recommendations", body: { history, limit: 3 } },
+  { path: "/v1/predict", body: { pairs: ["1", "nobody"].map((user) => ({ user, item: "2" })) } },
+  { path: "/v1/popular?limit=3&sort=mean" },
+  { path: "/v1/items?q=cafe+2&limit=3" },
+  { path: "/v1/items/1" },
+  { path: "/v1/model" },
+];
+
+async function writeData(folder: string) {
+  const ratings = generateRatings({ users: 50, items: 48, ratings: 600 });
+  writeCsv(ratings, join(folder, "ratings.csv"));
+  const ids = [...ratings.itemIds, "new"];
+  const items = ids.map((id, n) => `${id},Generated Café ${id},${n % 2 ? "Even" : "Odd"}|Shelf ${n % 5},${1950 + n}`);
+  const tags = ids.flatMap((id, n) => [3, 4, 7].map((cycle) => `${id},tag ${cycle}-${n % cycle},${(n + cycle) / 64}`));
+  await writeFile(join(folder, "items.csv"), ["item,title,genres,year", ...items, ""].join("\n"));
+  await writeFile(join(folder, "tags.csv"), ["item,tag,relevance", ...tags, ""].join("\n"));
+}
+
+/** The parts of the format that `train` would not write for so few rows: clustered pages, and Spark's objectives. */
+async function writePaged(folder: string) {
+  const { taste, rating, ...contents } = await readContents(join(folder, "trained"));
+  if (taste?.objective?.method !== "ials" || !rating) throw new Error("The trained model lacks a set of vectors.");
+  taste.objective = { ...taste.objective, method: "spark-implicit", alpha: 2 };
+  rating.objective = { method: "als-wr-residual", lambda: 0.1, userDamping: 5 };
+  await packModel(
+    { ...contents, taste, rating: { ...rating, itemVariances: undefined }, source: "spark" },
+    join(folder, "paged"),
+    { reporter: silent, sizes: { wholeBytes: 0, searchBytes: 20_000, bucketBytes: 2000 } },
+  );
+}
+
+async function answersOf(worker: TestWorker, model: string) {
+  await worker.publish(model);
+  await worker.restart();
+  const answers: Answer[] = [];
+  for (const question of QUESTIONS) {
+    answers.push({ ...question, answer: await worker.json(question.path, requestOf(question)) });
+  }
+  return answers;
+}
+
+async function copyStorage(worker: TestWorker, folder: string) {
+  async function save(path: string, bytes = new ArrayBuffer(0)) {
+    await mkdir(dirname(join(folder, path)), { recursive: true });
+    await writeFile(join(folder, path), new Uint8Array(bytes));
+  }
+  const [bucket, namespace] = [await worker.bucket(), await worker.namespace()];
+  for (const { key } of (await bucket.list()).objects) {
+    await save(`bucket/${key}`, await (await bucket.get(key))?.arrayBuffer());
+  }
+  for (const { name } of (await namespace.list()).keys) {
+    await save(`namespace/${name}`, await namespace.get(name, "arrayBuffer"));
+  }
+}
+
+async function writeFixture(folder: string) {
+  await writeData(folder);
+  await cliJson(TRAIN, { cwd: folder });
+  await writePaged(folder);
+  const { trials } = await cliJson(TUNE, { cwd: folder });
+  const worker = await startWorker({ variables: { PUBLIC_USER_ROUTES: "true" } });
+  try {
+    const models: Expected["models"] = {};
+    for (const model of MODELS) models[model] = await answersOf(worker, join(folder, model));
+    await copyStorage(worker, folder);
+    const expected: Expected = {
+      formats: FORMATS,
+      models,
+      published: { live: MODELS[2], replaced: MODELS[1], versions: await listVersions(await worker.store()) },
+      tuning: { call: TUNE, trials: trials.map(({ settings, score }) => ({ settings, score })) },
+    };
+    await writeFile(join(folder, "expected.json"), `${JSON.stringify(expected, null, 1)}\n`);
+  } finally {
+    await worker.stop();
+  }
+}
+
+const earlier = fixtureFolders();
+const latest = earlier.at(-1);
+if (latest && isDeepStrictEqual(JSON.parse(await readFile(join(latest, "expected.json"), "utf8")).formats, FORMATS)) {
+  console.error(`${latest} already has today's formats. Raise the version of the one that changed first.`);
+  process.exit(1);
+}
+const scratch = createScratch();
+await writeFixture(scratch.path);
+const target = join(FIXTURES, String(earlier.length + 1));
+await cp(scratch.path, target, { recursive: true });
+scratch.remove();
+console.log(`Wrote ${target}. Commit it, and never change it.`);

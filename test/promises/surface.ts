@@ -1,0 +1,156 @@
+// Lists what users can depend on, one line for each flag, route, field and export.
+import { cp, readFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { Command } from "commander";
+import { createProgram } from "../../scripts/commands/program.ts";
+import { kernelModule } from "../../scripts/kernel-module.ts";
+import { EVALUATE_CHECKS, TRAIN_CHECKS } from "../../scripts/library/options.ts";
+import { createApp } from "../../src/http/app.ts";
+import { Recommender } from "../../src/query/recommender.ts";
+import { workerProject } from "../publish/support.ts";
+import { writeAlsModel } from "../spark/support.ts";
+import { cliJson, runCli } from "../support/cli.ts";
+import { fixtureFolders } from "./fixture.ts";
+
+export async function currentSurface() {
+  const lines = [
+    ...(await createProgram()).commands.flatMap(commandLines),
+    ...(await routeLines()),
+    ...(await outputLines()),
+    ...(await exportLines()),
+  ];
+  return [...new Set(lines)];
+}
+
+function commandLines(command: Command) {
+  const name = `command ${command.name()}`;
+  const flags = command.options.flatMap(({ long, required, argChoices = [] }) => [
+    `${name} ${long}${required ? " VALUE" : ""}`,
+    ...argChoices.map((choice) => `${name} ${long} ${choice}`),
+  ]);
+  return [name, ...command.registeredArguments.map((_, place) => `${name} ARGUMENT ${place + 1}`), ...flags];
+}
+
+interface Schema {
+  $ref?: string;
+  type?: string | string[];
+  enum?: unknown[];
+  properties?: Record<string, Schema>;
+  items?: Schema;
+  allOf?: Schema[];
+  anyOf?: Schema[];
+}
+
+type Content = { content?: Record<string, { schema: Schema }> };
+
+interface Description {
+  paths: Record<
+    string,
+    Record<string, { parameters?: { name: string; schema: Schema }[]; requestBody?: Content; responses: Content[] }>
+  >;
+  components: { schemas: Record<string, Schema> };
+}
+
+async function routeLines() {
+  const app = createApp(kernelModule());
+  const { paths, components }: Description = await (await app.request("/openapi.json", {}, {})).json();
+
+  function fields(path: string, schema: Schema): string[] {
+    if (schema.$ref) return fields(path, components.schemas[schema.$ref.replace(/.*\//, "")]);
+    return [
+      ...(schema.enum?.map((value) => JSON.stringify(value)) ?? [schema.type ?? []].flat()).map(
+        (is) => `${path} ${is}`,
+      ),
+      ...[...(schema.allOf ?? []), ...(schema.anyOf ?? [])].flatMap((part) => fields(path, part)),
+      ...Object.entries(schema.properties ?? {}).flatMap(([name, field]) => fields(`${path}.${name}`, field)),
+      ...(schema.items ? fields(`${path}[]`, schema.items) : []),
+    ];
+  }
+  const contentFields = (path: string, { content = {} }: Content = {}) =>
+    Object.values(content).flatMap(({ schema }) => fields(path, schema));
+
+  const served = app.routes.filter(({ method }) => method !== "ALL");
+  const described = Object.entries(paths).flatMap(([path, methods]) =>
+    Object.entries(methods).flatMap(([method, { parameters = [], requestBody, responses }]) => {
+      const route = `route ${method.toUpperCase()} ${path.replace("{id}", ":id")}`;
+      return [
+        ...parameters.flatMap(({ name, schema }) => fields(`${route} parameter.${name}`, schema)),
+        ...contentFields(`${route} body`, requestBody),
+        ...contentFields(`${route} answer`, responses[200]),
+      ];
+    }),
+  );
+  const problem = fields("problem body", components.schemas.Problem);
+  return [...served.map(({ method, path }) => `route ${method} ${path}`), ...described, ...problem];
+}
+
+/** Queries are left out, since they print the HTTP body. */
+const CALLS = [
+  "init fresh",
+  "inspect ratings.csv",
+  "train ratings.csv --rank 4",
+  "evaluate ratings.csv --rank 4",
+  "tune ratings.csv --method als-wr --rank 2 --iterations 2 --out search",
+  "report --model trained",
+  "export --model trained --format jsonl",
+  "import-spark als --out imported",
+  "publish --local --model paged",
+  "publish --local --model trained",
+  "rollback --local",
+  "versions --local",
+  "prune --local",
+];
+
+const BATCHES = ["recommend --all --explain", "similar --all"];
+
+/** A model's card is listed under its route, and whether there are warnings goes by the scores. */
+const UNLISTED = /\.card\.(?!version)|\.vectors\.|\.warnings\[\]/;
+
+function valueLines(path: string, value: unknown): string[] {
+  if (Array.isArray(value)) return [`${path} array`, ...value.flatMap((entry) => valueLines(`${path}[]`, entry))];
+  if (typeof value !== "object" || value === null) return [`${path} ${value === null ? "null" : typeof value}`];
+  return Object.entries(value).flatMap(([name, field]) => valueLines(`${path}.${name}`, field));
+}
+
+async function outputLines() {
+  const cwd = await workerProject();
+  await cp(fixtureFolders()[0], cwd, { recursive: true });
+  await writeAlsModel(join(cwd, "als"));
+  const firstLine = (text: string) => text.split(/\r?\n/)[0];
+  const lines: string[] = [];
+  for (const args of CALLS.map((call) => call.split(" "))) {
+    lines.push(...valueLines(`${args[0]} --json `, await cliJson(args, { cwd })));
+  }
+  for (const call of BATCHES) {
+    const batch = async (format: string) =>
+      firstLine((await runCli([...call.split(" "), "--model", "trained", "--format", format], { cwd })).stdout);
+    lines.push(...valueLines(`${call} jsonl `, JSON.parse(await batch("jsonl"))));
+    lines.push(...(await batch("csv")).split(",").map((name, place) => `${call} csv column ${place + 1} ${name}`));
+  }
+  for (const name of ["taste-users", "taste-items", "rating-users", "rating-items", "content-items"]) {
+    const row = firstLine(await readFile(join(cwd, "export", `${name}.jsonl`), "utf8"));
+    lines.push(...valueLines(`export ${name} `, JSON.parse(row)));
+  }
+  return lines.filter((line) => !UNLISTED.test(line)).map((line) => `output ${line}`);
+}
+
+/** From the source's text, since types leave no trace at run time. */
+async function exportLines() {
+  const { exports }: { exports: Record<string, string> } = JSON.parse(await readFile("package.json", "utf8"));
+  const lines: string[] = [];
+  for (const [entry, compiled] of Object.entries(exports)) {
+    const source = await readFile(compiled.replace(/^\.\/dist\/(.*)\.js$/, "$1.ts"), "utf8");
+    const statements = source.matchAll(/^export (?:type )?\{([^}]*)\}|^export (?:default|(?:async )?\w+ \w+)/gm);
+    const names = [...statements].flatMap(([statement, list = statement]) => list.match(/\w+(?=\s*(,|$))/g) ?? []);
+    lines.push(...names.map((name) => `export ${join("edge-als", entry)} ${name}`));
+  }
+  const bindings = (await readFile("src/http/bindings.ts", "utf8")).match(/(?<=^ {2})[A-Z_]+(?=\??:)/gm) ?? [];
+  const methods = Object.getOwnPropertyNames(Recommender.prototype).filter((name) => name !== "constructor");
+  return [
+    ...lines,
+    ...bindings.map((name) => `binding ${name}`),
+    ...methods.map((name) => `method Recommender.${name}`),
+    ...Object.keys(TRAIN_CHECKS).map((name) => `option train ${name}`),
+    ...Object.keys(EVALUATE_CHECKS).map((name) => `option evaluate ${name}`),
+  ];
+}
