@@ -129,6 +129,7 @@ describe.concurrent("the package", () => {
     expect(new Set(python.map((file) => existsSync(join(installed, file))))).toEqual(new Set([true]));
     const { run } = shell(process.execPath, ".");
     expect(await run(tool("publint"), "--strict", tarball)).toContain("All good");
-    expect(await run(tool("attw"), tarball)).toContain("No problems found");
+    // That rule only says that a package is made of ES modules, as this one is meant to be.
+    expect(await run(tool("attw"), tarball, "--ignore-rules", "cjs-resolves-to-esm")).toContain("No problems found");
   });
 });
