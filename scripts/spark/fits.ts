@@ -81,5 +81,10 @@ export function fitsFor(settings: Settings, scale: Rows): Fits {
 export function settingsOf({ rank, iterations, seed, nonnegative }: Fit, objective: SparkObjective): Settings {
   const shared = { rank, iterations, lambda: objective.lambda, nonnegative, seed };
   if (objective.method !== "spark-implicit") return { method: "als-wr", ...shared };
-  return { method: "ials", ...shared, unobservedWeight: 1 / objective.alpha, weighting: objective.weighting.kind };
+  return {
+    method: "ials",
+    ...shared,
+    unobservedWeight: Number((1 / objective.alpha).toPrecision(12)),
+    weighting: objective.weighting.kind,
+  };
 }

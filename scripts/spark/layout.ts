@@ -8,6 +8,8 @@ import { openTable } from "../ingest/formats/open-table.ts";
 import { filledCells, type Table } from "../ingest/formats/table.ts";
 import { areNumbers } from "../ingest/ids.ts";
 import { type Columns, chooseColumns } from "../ingest/ratings/choose-columns.ts";
+import { describeColumns } from "../ingest/ratings/notices.ts";
+import { labelsOf } from "../ingest/read-ratings.ts";
 import type { ReadOptions } from "../ingest/reading.ts";
 import { openSource } from "../ingest/source.ts";
 import type { Reporter } from "../progress.ts";
@@ -38,6 +40,8 @@ export interface Context {
   reporter: Reporter;
 }
 
+const ROLES = ["user", "item", "rating", "time"] as const;
+
 /** Whether only Spark can read a location: `s3a://…`, `hdfs://…`, a glob, or a path on the cluster's own file system. */
 export function isOnCluster(location: string): boolean {
   return !(location === "-" || /^https?:\/\//i.test(location) || existsSync(location));
@@ -46,7 +50,9 @@ export function isOnCluster(location: string): boolean {
 /** `name` tells apart the scratch files of several locations. */
 export function locate(location: string, name: string, context: Context): Promise<Located> {
   const scratchFile = join(context.session.scratch.path, `${name}.txt`);
-  return (isOnCluster(location) ? onCluster : onThisMachine)(location, scratchFile, context);
+  const options =
+    context.options.feedback === "interactions" ? { ratingColumn: "none", ...context.options } : context.options;
+  return (isOnCluster(location) ? onCluster : onThisMachine)(location, scratchFile, { ...context, options });
 }
 
 async function onCluster(location: string, scratchFile: string, context: Context): Promise<Located> {
@@ -55,7 +61,7 @@ async function onCluster(location: string, scratchFile: string, context: Context
   const table = await open({ name: location, path: scratchFile }, context.options);
   const layout = layoutOf(table, [location], context);
   const ids = [layout.columns.user, layout.columns.item].flatMap((column) => filledCells(table.head, column));
-  if (!table.scan || ids.some((id) => id.includes("\uFFFD"))) {
+  if (!table.isRegular || ids.some((id) => id.includes("\uFFFD"))) {
     throw new Error(`Spark cannot read ${location} as it is. Save it as Parquet, JSON Lines or plain CSV, in UTF-8.`);
   }
   const ratingName = table.names[layout.columns.rating ?? -1];
@@ -71,8 +77,8 @@ async function onThisMachine(location: string, scratchFile: string, context: Con
     let layout = layoutOf(tables[0], paths, context);
     const ratingName = tables[0].names[layout.columns.rating ?? -1];
     if (!tables.every((table) => isPlain(table, tables[0]))) {
-      await pipeline(jsonLines(tables, context.options), createWriteStream(scratchFile));
-      const roles = Object.entries(layout.columns).flatMap(([role, column]) => (column === undefined ? [] : [role]));
+      const roles = ROLES.filter((role) => layout.columns[role] !== undefined);
+      await pipeline(jsonLines(tables, roles, context.options), createWriteStream(scratchFile));
       const columns = { ...layout.columns, ...Object.fromEntries(roles.map((role, column) => [role, column])) };
       layout = { ...layout, paths: [sparkPath(scratchFile)], format: "json", names: roles, columns };
     }
@@ -98,16 +104,16 @@ function sparkPath(path: string): string {
 function isPlain(table: Table, first: Table): boolean {
   const shape = ({ dialect, names }: Table): string => JSON.stringify([dialect.format, dialect.separator, names]);
   const hidden = /(^|\/)[._][^/]*$|:/.test(table.file.path);
-  return table.scan !== undefined && table.dialect.format !== "xlsx" && !hidden && shape(table) === shape(first);
+  return table.isRegular === true && table.dialect.format !== "xlsx" && !hidden && shape(table) === shape(first);
 }
 
 /** The chosen columns alone, in a form that Spark reads. A row that cannot be trusted has no cells, and is skipped. */
-async function* jsonLines(tables: Table[], options: ReadOptions): AsyncGenerator<string> {
+async function* jsonLines(tables: Table[], roles: (keyof Columns)[], options: ReadOptions): AsyncGenerator<string> {
   for (const table of tables) {
-    const roles = Object.entries(chooseColumns(table, options).columns).filter(([, column]) => column !== undefined);
+    const { columns } = chooseColumns(table.dialect.header ? table : tables[0], options);
     const line = (cells: string[]): string =>
-      `${JSON.stringify(Object.fromEntries(roles.map(([role, column]) => [role, cells[column]])))}\n`;
-    for await (const rows of table.rows(roles.map(([, column]) => column))) {
+      `${JSON.stringify(Object.fromEntries(roles.map((role) => [role, cells[columns[role] ?? -1]])))}\n`;
+    for await (const rows of table.rows(roles.flatMap((role) => columns[role] ?? []))) {
       yield rows.map((row) => line(row.fault ? [] : row.cells)).join("");
     }
   }
@@ -115,7 +121,8 @@ async function* jsonLines(tables: Table[], options: ReadOptions): AsyncGenerator
 
 function layoutOf(table: Table, paths: string[], { options, reporter }: Context): Layout {
   const { columns, doubts } = chooseColumns(table, options);
-  for (const doubt of doubts) reporter.notice(doubt);
+  reporter.notice(`Columns of ${table.file.name}: ${describeColumns(labelsOf(table, columns))}.`);
+  for (const doubt of doubts) reporter.warn(doubt);
   const times = filledCells(table.head, columns.time ?? -1).filter((cell) => !isMissing(cell));
   if (times.length > 0 && !mostly(times, (cell) => isNumber(cell) || /^\d{4}-\d\d?-\d/.test(cell))) {
     reporter.notice(`Spark reads times as numbers or as 2024-01-31, so those of ${table.file.name} are not used.`);

@@ -1,7 +1,10 @@
 // Has the job read ratings. It counts the values, and the usual rules say here what they mean.
 import { decimalMarkOf, isMissing, parseNumber } from "../ingest/cells.ts";
-import { valueHint } from "../ingest/column-names.ts";
+import { type ValueHint, valueHint } from "../ingest/column-names.ts";
 import { decideMeaning, type Histogram, type Meaning } from "../ingest/meaning.ts";
+import { checkFeedback, describeDuplicates } from "../ingest/ratings/assemble.ts";
+import { checkedValue } from "../ingest/ratings/cell-readers.ts";
+import { noteMeaning } from "../ingest/ratings/notices.ts";
 import type { ReadOptions } from "../ingest/reading.ts";
 import { counted, listed, percent } from "../ingest/wording.ts";
 import type { Rows } from "../train/rows.ts";
@@ -46,25 +49,27 @@ export async function loadRatings(location: string, context: Context, given?: Me
   const { layout, ratingName, close } = await locate(location, name, context);
   try {
     type Counted = { rows: number; withIds: number; levels: Levels };
-    const { rows, withIds, levels } = await session.ask<Counted>("read", { name, layout }, `Reading ${location}`);
-    const { histogram, soundRows, ...texts } = judgeCells(levels, withIds, options);
+    const { rows, withIds, levels } = await session.ask<Counted>("read", { name, layout }, "Reading ratings on Spark");
+    const hint = options.feedback === "counts" ? "counts" : valueHint(ratingName ?? "");
+    const { histogram, soundRows, ...texts } = judgeCells(
+      ratingName === undefined ? [] : levels,
+      withIds,
+      hint,
+      options,
+    );
     const skipped = rows - soundRows;
-    if (skipped > 0) reporter.notice(describeSkipped(location, skipped, rows, texts.unreadable, options));
+    if (skipped > 0) reporter.warn(describeSkipped(location, skipped, rows, texts.unreadable, options));
 
-    const meaning = given ?? decideMeaning(histogram, valueHint(ratingName ?? ""), options);
+    const meaning = given ?? decideMeaning(histogram, hint, options);
+    checkFeedback(location, meaning, histogram);
+    if (!given) noteMeaning(meaning, histogram, options, reporter);
     const unrated = [meaning.zero === "unrated" ? 0 : undefined, meaning.marker].filter((value) => value !== undefined);
     const sample = given ? {} : { sample: options.sample, seed: options.seed ?? DEFAULT_SEED };
-    const keepValues = meaning.feedback !== "interactions";
-    const rules = { ...texts, ...sample, unrated, keepValues, duplicates: meaning.duplicates };
+    const rules = { ...meaning, ...texts, ...sample, unrated };
     const prepared = await session.ask<Prepared>("prepare", { name, meaning: rules }, "Numbering the ids");
     if (prepared.rows === 0) throw new Error(`${location} has no rows to use. Check the file, and any --sample.`);
 
-    reporter.notice(`Read ${counted(prepared.rows, "row")} of ${meaning.feedback}. --feedback says otherwise.`);
-    if (meaning.zero === "unrated") reporter.notice('0 is taken for "not rated". --zero rating keeps it as a rating.');
-    if (meaning.marker) reporter.notice(`${meaning.marker} is taken for "not rated". --unrated none keeps it.`);
-    if (prepared.duplicates > 0) {
-      reporter.notice(`Merged ${counted(prepared.duplicates, "repeated row")}, as --duplicates ${meaning.duplicates}.`);
-    }
+    if (prepared.duplicates > 0) reporter.notice(describeDuplicates(prepared.duplicates, meaning));
     const fingerprint = `spark ${meaning.feedback} ${prepared.rows} ${prepared.checksum}`;
     return { rows: prepared.rows, meaning, scale: rowsWithLevels(prepared.levels, meaning.feedback), fingerprint };
   } finally {
@@ -72,17 +77,22 @@ export async function loadRatings(location: string, context: Context, given?: Me
   }
 }
 
-function judgeCells(levels: Levels, rowsWithIds: number, { decimal, blank = "auto" }: ReadOptions): Cells {
+function judgeCells(
+  levels: Levels,
+  rowsWithIds: number,
+  hint: ValueHint | undefined,
+  { decimal, blank = "auto" }: ReadOptions,
+): Cells {
   const mark = decimal ?? decimalMarkOf(levels.map(([cell]) => cell));
   const blanks = levels.reduce((sum, [cell, rows]) => sum + (isMissing(cell) ? rows : 0), 0);
   const blankIsUnrated = blank === "unrated" || (blank === "auto" && blanks > MOST_SKIPPED * rowsWithIds);
   const cells: Cells = { histogram: new Map(), spelled: [], unreadable: [], soundRows: rowsWithIds };
   for (const [cell, rows] of levels) {
-    const value = parseNumber(cell, mark);
-    if (Number.isFinite(Math.fround(value))) {
+    const value = checkedValue(parseNumber(cell, mark), hint);
+    if (Number.isFinite(value)) {
       cells.histogram.set(value, (cells.histogram.get(value) ?? 0) + rows);
       if (value !== Number(cell.replace(",", "."))) cells.spelled.push([cell, value]);
-    } else if (!(isMissing(cell) && (blankIsUnrated || blanks === rowsWithIds))) {
+    } else if (!(isMissing(cell) && blankIsUnrated)) {
       cells.unreadable.push(cell);
       cells.soundRows -= rows;
     }

@@ -71,7 +71,8 @@ def read_cells(spark: SparkSession, layout: Json) -> DataFrame:
     table, cells = {"csv": csv_cells, "json": json_cells, "parquet": parquet_cells}[layout["format"]](spark, layout)
 
     def text(role: str) -> Column:
-        cell = cells.get(role, F.lit("")).cast("string")
+        # With no column of values, a row counts once.
+        cell = cells.get(role, F.lit("1" if role == "rating" else "")).cast("string")
         return F.regexp_replace(F.coalesce(cell, F.lit("")), r"(?U)^\s+|\s+$", "").alias(role)
 
     def identifier(role: str) -> Column:
@@ -88,9 +89,10 @@ def read_cells(spark: SparkSession, layout: Json) -> DataFrame:
 
 def count_cells(cells: DataFrame) -> Json:
     """How many rows there are, and how many of those with both ids have each text for a rating."""
-    sound = cells.dropna(subset=["user", "item"])
-    levels = sound.groupBy("rating").count().orderBy(F.desc("count"), "rating").take(MOST_LEVELS)
-    return {"rows": cells.count(), "withIds": sound.count(), "levels": [list(level) for level in levels]}
+    levels = cells.groupBy(F.when(F.col("user").isNotNull() & F.col("item").isNotNull(), F.col("rating"))).count()
+    counts = dict(map(tuple, levels.orderBy(F.desc("count")).take(MOST_LEVELS)))
+    rows = cells.count()
+    return {"rows": rows, "withIds": rows - counts.pop(None, 0), "levels": sorted(counts.items())}
 
 
 def merge(cells: DataFrame, meaning: Json) -> DataFrame:
@@ -100,7 +102,7 @@ def merge(cells: DataFrame, meaning: Json) -> DataFrame:
         spelled = F.create_map(*(F.lit(part) for text, number in meaning["spelled"] for part in (text, float(number))))
         value = F.coalesce(spelled[F.col("rating")], value)
     time = F.expr("coalesce(try_cast(time as double), cast(try_cast(time as timestamp) as double))")
-    unrated = F.lit(not meaning["keepValues"]) | F.isnan(value) | value.isin([float(v) for v in meaning["unrated"]])
+    unrated = F.isnan(value) | value.isin(meaning["unrated"]) | F.lit(meaning["feedback"] == "interactions")
     rows = (
         cells.dropna(subset=["user", "item"])
         .where(~F.col("rating").isin(meaning["unreadable"]))
@@ -113,6 +115,8 @@ def merge(cells: DataFrame, meaning: Json) -> DataFrame:
         "sum": F.sum("value"),
         "mean": F.avg("value"),
     }[meaning["duplicates"]]
+    if meaning["feedback"] == "counts":
+        merged = F.when(merged < 0, 0.0).otherwise(merged)
     return rows.groupBy("user", "item").agg(merged.alias("value"), F.max("time").alias("time"), F.count("*").alias("n"))
 
 
@@ -135,12 +139,18 @@ def with_strangers(ids: DataFrame, rows: DataFrame, side: str) -> DataFrame:
 
 
 def describe(rows: DataFrame) -> Json:
-    facts = rows.agg(
-        F.count("*").alias("rows"),
-        F.sum(F.col("n") - 1).alias("duplicates"),
-        F.sum(F.xxhash64("user", "item", "value", "time").cast("decimal(38)")).cast("string").alias("checksum"),
-    ).collect()[0]
+    facts = (
+        rows.agg(
+            F.count("*").alias("rows"),
+            F.sum(F.col("n") - 1).alias("duplicates"),
+            F.sum(F.xxhash64("user", "item", "value", "time").cast("decimal(38)")).cast("string").alias("checksum"),
+            F.min("value").alias("lowest"),
+            F.max("value").alias("highest"),
+        )
+        .collect()[0]
+        .asDict()
+    )
     # The two lowest values and the highest tell a scale from a yes or no.
-    values = rows.select("value").dropna().distinct()
-    ends = values.orderBy("value").take(2) + values.orderBy(F.desc("value")).take(1)
-    return {**facts.asDict(), "levels": [row[0] for row in ends]}
+    lowest, highest = facts.pop("lowest"), facts.pop("highest")
+    second = rows.where(F.col("value") > lowest).agg(F.min("value")).collect()[0][0]
+    return {**facts, "levels": [level for level in (lowest, second, highest) if level is not None]}

@@ -72,6 +72,11 @@ def rated(rows: DataFrame) -> DataFrame:
     return rows.where(F.col("value").isNotNull())
 
 
+def rounded(setting: float) -> float:
+    """To three digits, so that it can be typed as a flag."""
+    return float(f"{setting:.3g}")
+
+
 def shape_of(rows: DataFrame) -> Shape:
     shape = Shape(*rows.agg(F.count("*"), F.countDistinct("user"), F.countDistinct("item")).collect()[0])
     if shape.rows == 0:
@@ -109,8 +114,8 @@ def scaled_weights(rows: DataFrame, weighting: Json) -> tuple[Column, Json]:
 def fit_taste(rows: DataFrame, settings: Json) -> Fitted:
     shape = shape_of(rows)
     weight, weighting = scaled_weights(rows, settings["weighting"])
-    alpha = settings.get("alpha", ALPHA_SHARE / math.sqrt(shape.density))
-    penalty = settings.get("lambda", TASTE_LAMBDA_SHARE * (1 + alpha) * shape.noise_level)
+    alpha = settings.get("alpha", 1 / rounded(math.sqrt(shape.density) / ALPHA_SHARE))
+    penalty = settings.get("lambda", rounded(TASTE_LAMBDA_SHARE * (1 + alpha) * shape.noise_level))
     # A row of weight 0 adds nothing, and Spark cannot solve for a user or item that has only such rows.
     model = fit_als(rows.where(weight > 0), weight, shape, settings, implicitPrefs=True, alpha=alpha, regParam=penalty)
     objective = {"method": "spark-implicit", "lambda": penalty, "alpha": alpha, "weighting": weighting}
@@ -142,7 +147,7 @@ def fit_rating(rows: DataFrame, settings: Json, scope: ExitStack) -> Fitted:
     if biases:
         rows, target = held(biases.baseline(rows), scope), target - F.col("baseline")
     spread = rows.agg(F.stddev_pop(target)).collect()[0][0] or 1.0
-    penalty = settings.get("lambda", RATING_LAMBDA_SHARE * spread * shape.noise_level)
+    penalty = settings.get("lambda", rounded(RATING_LAMBDA_SHARE * spread * shape.noise_level))
     model = fit_als(rows, target, shape, settings, regParam=penalty)
     if biases:
         return Fitted(model, {"method": "als-wr-residual", "lambda": penalty, "userDamping": BIAS_DAMPING}, biases)

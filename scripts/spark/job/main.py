@@ -31,6 +31,8 @@ def start_spark() -> SparkSession:
     if (conf.get("spark.master") or "").startswith("local"):
         conf.setIfMissing("spark.driver.host", "127.0.0.1").setIfMissing("spark.ui.enabled", "false")
         conf.setIfMissing("spark.sql.shuffle.partitions", str(os.cpu_count() or 1))
+    # Spark writes out each query's plan for its UI, and plans over cached tables are long.
+    conf.setIfMissing("spark.sql.ui.explainMode", "simple")
     conf.set("spark.sql.ansi.enabled", "false").set("spark.sql.session.timeZone", "UTC")
     conf.setIfMissing("spark.cleaner.referenceTracking.cleanCheckpoints", "true")
     spark: SparkSession = SparkSession.builder.config(conf=conf).getOrCreate()
