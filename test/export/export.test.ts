@@ -42,6 +42,17 @@ test.each(["parquet", "jsonl"])("DuckDB reproduces our scores from %s", async (f
   expect(rows[0][0]).toBeCloseTo(last.score, 4);
 });
 
+test("the manual's query gives a user's list", async () => {
+  const out = await scratchFolder();
+  await exportModel(model, { out, format: "parquet" }, silent);
+  const [, example] = /```sql\n(.*?)```/s.exec(await readFile("docs/spark.md", "utf8")) ?? [];
+  const sql = example.replace(/'export\/(.*?)'/g, (_, name) => sqlPath(join(out, name))).replace("'1'", "'u1'");
+  const rows = await withDuckDb(async (duck) => (await duck.runAndReadAll(sql)).getRowObjects());
+  const recommender = await openModel(model, { exact: true });
+  const { results } = await recommender.recommend("u1", { by: "rating", includeSeen: true, minRatings: 0 });
+  expect(rows).toEqual(results.map(({ id, score }) => ({ id, score: expect.closeTo(score, 4) })));
+});
+
 test("an export replaces an earlier one, and no other file", async () => {
   const out = await scratchFolder();
   await writeFile(join(out, "notes.txt"), "mine");
