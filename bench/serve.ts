@@ -1,5 +1,5 @@
 // Serving, in workerd: recall, a cold query's reads, memory under load, time and cost.
-// npm run bench -- serve [MODEL...] [--only recall,reads,load,time] [--keep DIR] [--no-cache] [--tiny]
+// npm run bench -- serve [MODEL...] [--only recall,reads,load,time] [--keep DIR] [--queries N] [--no-cache] [--tiny]
 // --no-cache leaves the Cache API out of the load, since imitating it takes most of that part's time.
 import { parseArgs } from "node:util";
 import { createScratch } from "../scripts/ingest/scratch.ts";
@@ -21,6 +21,7 @@ const { values: flags, positionals } = parseArgs({
   options: {
     only: { type: "string" },
     keep: { type: "string" },
+    queries: { type: "string" },
     tiny: { type: "boolean" },
     "no-cache": { type: "boolean" },
   },
@@ -46,7 +47,11 @@ const PARTS: Record<string, (served: Served) => Promise<void>> = {
   },
 
   async load(served) {
-    const { queries, held, heap, different, reads } = await underLoad(served, QUERIES.load, !flags["no-cache"]);
+    const { queries, held, heap, different, reads } = await underLoad(
+      served,
+      Number(flags.queries ?? QUERIES.load),
+      !flags["no-cache"],
+    );
     say(`${queries} queries`, `held at most ${megabytes(held)}; V8's heap and buffers at the end ${megabytes(heap)}`);
     say("", `${different} answers differ from the one given alone; ${reads.toFixed(2)} reads of R2 a query`);
     if (different > 0) process.exitCode = 1;
