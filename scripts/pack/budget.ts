@@ -3,12 +3,19 @@ import { codeWidth } from "../../src/kernel/quantise.ts";
 import { sketchRank } from "../../src/model/sketch.ts";
 import type { Encoded } from "./encoding.ts";
 import type { Sizes } from "./packing.ts";
+import type { Population } from "./population.ts";
 
 /** Of 32 reads, the others are the pointer, the manifest, the index, two for the id that is asked about, and records. */
 export const SEARCH_PAGES = 14;
 const RECORD_READS = 13;
 /** Buckets vary in size, and a query may meet large ones. */
 const BUCKET_MARGIN = 1.2;
+/** A bucket's length and checksum. */
+const MANIFEST_LINE_BYTES = 17;
+/** What `SIZES` leaves over, after the card, the tables' lines in the manifest and a bucket of histories. */
+const SPARE_BYTES = 400_000;
+/** Only visitors read YᵀY, so past this share their queries go over the budget, and the others keep their recall. */
+const MOST_GRAM_SHARE = 1 / 6;
 const HUGE_ROWS = 1_000_000;
 
 /** A byte of index finds more neighbours than a byte of page does, up to about this share. */
@@ -31,6 +38,14 @@ export interface Cut {
 /** A huge table may take twice the reads and bytes. */
 export function allowanceFor(rows: number): number {
   return rows > HUGE_ROWS ? 2 : 1;
+}
+
+/** A large model's manifest, buckets and YᵀY take more than `SIZES` leaves for them, and its searches give that up. */
+export function sizesFor(sizes: Sizes, { items, users }: Population, gramBytes = 0): Sizes {
+  const manifest = MANIFEST_LINE_BYTES * (items.members.length + users.members.length);
+  const ownRecord = BUCKET_MARGIN * Math.max(items.meanBucketBytes, users.meanBucketBytes);
+  const gram = Math.min(gramBytes, MOST_GRAM_SHARE * sizes.searchBytes);
+  return { ...sizes, searchBytes: sizes.searchBytes - Math.max(manifest + ownRecord + gram - SPARE_BYTES, 0) };
 }
 
 /** What one table's searches may read. */

@@ -30,6 +30,11 @@ export interface VectorSet {
   settings: Record<string, string | number | boolean>;
 }
 
+/** Whether solving for a visitor needs the items' YᵀY. */
+export function hasGram({ objective }: VectorSet): boolean {
+  return objective?.method === "ials" || objective?.method === "spark-implicit";
+}
+
 /** Each user's rows, laid out as in `Ratings`. */
 export interface Histories {
   offsets: Uint32Array;

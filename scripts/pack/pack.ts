@@ -7,7 +7,8 @@ import { type Factors, type Layout, MANIFEST_FILE, parseManifest, sealManifest }
 import { joinParts, jsonPart } from "../../src/model/parts.ts";
 import { kernelModule } from "../kernel-module.ts";
 import type { Reporter, Task } from "../progress.ts";
-import type { Matrix, ModelContents, VectorSet } from "./contents.ts";
+import { sizesFor } from "./budget.ts";
+import { hasGram, type Matrix, type ModelContents, type VectorSet } from "./contents.ts";
 import { describeModel, warnOfLowRecall } from "./describe-model.ts";
 import { forEachChunk } from "./encoding.ts";
 import { folderPages } from "./folder.ts";
@@ -69,8 +70,12 @@ async function writePages(packing: Packing, population: Population, task: Task):
   const { contents, content, tallies } = population;
   const tables: Layout["tables"] = {};
   const sources = tableSources(packing, population);
-  for (const [name, source] of sources) {
-    tables[name] = await writeTable(packing, source());
+  for (const [name, makeSource] of sources) {
+    const source = makeSource();
+    tables[name] = await writeTable(
+      { ...packing, sizes: sizesFor(packing.sizes, population, source.gramBytes) },
+      source,
+    );
     // The tables take about half of the time, and the records most of the rest.
     task.update(Object.keys(tables).length / sources.size / 2);
   }
@@ -100,7 +105,7 @@ async function writeFactors(
   set: VectorSet,
 ): Promise<Factors> {
   const mean = set.biases?.mean;
-  if (set.objective?.method !== "ials" && set.objective?.method !== "spark-implicit") return { mean };
+  if (!hasGram(set)) return { mean };
   const rank = set.items.columns;
   const gram = new Float64Array(rank * rank);
   forEachChunk(set.items, (values) => addRows(gram, gramMatrix(kernel, values, rank)));

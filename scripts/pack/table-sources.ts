@@ -2,7 +2,7 @@
 import type { Vector } from "../../src/kernel/scan.ts";
 import type { Side, TableName } from "../../src/model/manifest.ts";
 import { ROW_FACT_BYTES, wordsPerRow } from "../../src/model/row-page.ts";
-import { type Matrix, matrixOf, type VectorSet } from "./contents.ts";
+import { hasGram, type Matrix, matrixOf, type VectorSet } from "./contents.ts";
 import { type Encoded, encodeAsCodes, encodeAsFloats, encodeAsSparse, lazyMatrix } from "./encoding.ts";
 import type { ItemContent } from "./item-content.ts";
 import { sequence, sortedBy } from "./ordering.ts";
@@ -63,6 +63,7 @@ function factorSource(packing: Packing, population: Population, set: VectorSet, 
     biases,
     minRatings: members.minRatings,
     reachOf: (row) => (biases ? TYPICAL_COSINE * queryLength * encoded.norms[row] + biases[row] : encoded.norms[row]),
+    gramBytes: side === "items" && hasGram(set) ? 4 * encoded.rank ** 2 : 0,
     categoryKeys: side === "items" ? population.categoryKeys : undefined,
   };
 }

@@ -26,6 +26,8 @@ export interface TableSource {
   minRatings: number;
   /** How far a row's dot products can reach, where those are searched. */
   reachOf?(row: number): number;
+  /** The size of the YᵀY that a search for a visitor reads too. */
+  gramBytes?: number;
   /** By member. */
   categoryKeys?: (string[] | undefined)[];
 }

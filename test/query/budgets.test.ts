@@ -72,7 +72,7 @@ test.each<Case>([
 });
 
 test("the widest search uses most of its bytes", async () => {
-  expect((await cold((model) => model.similar("i1"))).bytes).toBeGreaterThan(7e6);
+  expect((await cold((model) => model.similarUsers("u1"))).bytes).toBeGreaterThan(6.5e6);
 });
 
 test("a history that would pass the budget is cut to its last items, and all of it stays out of the list", async () => {
