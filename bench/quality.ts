@@ -2,8 +2,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { formatTable, printLines } from "../scripts/commands/output.ts";
-import { type EvaluateJob, type Evaluation, evaluateModel } from "../scripts/evaluate/evaluate-model.ts";
 import { createScratch } from "../scripts/ingest/scratch.ts";
+import { type EvaluateJob, type Evaluation, evaluateModel } from "../scripts/jobs/evaluate-model.ts";
 import { silent } from "../scripts/progress.ts";
 import { choosingCost } from "./quality/choosing.ts";
 import { leaveOneOut } from "./quality/leave-one-out.ts";

@@ -1,5 +1,9 @@
 // The package's `edge-als`, for Node.
-import { type Evaluation, evaluateModel } from "./evaluate/evaluate-model.ts";
+
+import { DEFAULT_HOLDOUT, type Holdout } from "./evaluate/protocol.ts";
+import { type Evaluation, evaluateModel } from "./jobs/evaluate-model.ts";
+import type { JobOptions, RatingsInput } from "./jobs/job.ts";
+import { type TrainResult, trainModel } from "./jobs/train-model.ts";
 import {
   type CommonOptions,
   checkOptions,
@@ -9,10 +13,7 @@ import {
   type TrainOptions,
 } from "./library/options.ts";
 import { consoleReporter, silent } from "./progress.ts";
-import { DEFAULT_HOLDOUT, type Holdout } from "./train/engine.ts";
-import type { JobOptions, RatingsInput } from "./train/job.ts";
 import { RULES, type Settings } from "./train/settings.ts";
-import { type TrainResult, trainModel } from "./train/train-model.ts";
 import { UsageError } from "./usage-error.ts";
 
 export { QueryError } from "../src/model/errors.ts";

@@ -1,5 +1,5 @@
+import { chooseTaste } from "../../scripts/evaluate/choose-taste.ts";
 import { silent } from "../../scripts/progress.ts";
-import { chooseTaste } from "../../scripts/train/choose-taste.ts";
 import { withFitted } from "../../scripts/train/fit.ts";
 import { Pool } from "../../scripts/train/pool.ts";
 import { rowsOf } from "../../scripts/train/rows.ts";

@@ -1,9 +1,9 @@
 // The models that are served.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { localEngine } from "../../scripts/engine/local-engine.ts";
 import { packModel } from "../../scripts/pack/pack.ts";
 import { consoleReporter } from "../../scripts/progress.ts";
-import { localEngine } from "../../scripts/train/local-engine.ts";
 import type { Settings } from "../../scripts/train/settings.ts";
 import { SHAPES } from "../generate.ts";
 import { ratingsOf, type Workload } from "../peers/workloads.ts";

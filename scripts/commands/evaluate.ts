@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
-import { evaluateModel } from "../evaluate/evaluate-model.ts";
-import type { Holdout } from "../train/engine.ts";
+import type { Holdout } from "../evaluate/protocol.ts";
+import { evaluateModel } from "../jobs/evaluate-model.ts";
 import { describeSettings, type Settings } from "../train/settings.ts";
 import { examples } from "./flags.ts";
 import { printJson, printLines } from "./output.ts";

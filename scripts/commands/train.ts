@@ -1,8 +1,8 @@
 import type { Command } from "commander";
+import type { ItemOptions } from "../jobs/job.ts";
+import { type TrainResult, trainModel } from "../jobs/train-model.ts";
 import { formatDuration } from "../progress.ts";
-import type { ItemOptions } from "../train/job.ts";
 import { describeSettings, type Settings } from "../train/settings.ts";
-import { type TrainResult, trainModel } from "../train/train-model.ts";
 import { examples } from "./flags.ts";
 import { formatCount, printJson, printLines } from "./output.ts";
 import { scoreLines } from "./score-tables.ts";

@@ -1,7 +1,7 @@
 // The flags that `train`, `evaluate` and `tune` share.
 import { type Command, InvalidArgumentError, Option } from "commander";
+import type { JobOptions } from "../jobs/job.ts";
 import { consoleReporter } from "../progress.ts";
-import type { JobOptions } from "../train/job.ts";
 import { DEFAULTS, flagOf, METHODS, RULES, type Settings, WEIGHTINGS } from "../train/settings.ts";
 import { UsageError } from "../usage-error.ts";
 import { numberWhere, type Parser, wholeNumber } from "./flags.ts";

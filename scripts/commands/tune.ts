@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { type Command, Option } from "commander";
+import type { ItemOptions } from "../jobs/job.ts";
 import { formatDuration } from "../progress.ts";
-import type { ItemOptions } from "../train/job.ts";
 import { describeSettings } from "../train/settings.ts";
 import type { Grid } from "../tune/grid.ts";
 import { ERROR_LOG } from "../tune/journal.ts";

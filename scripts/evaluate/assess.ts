@@ -1,7 +1,6 @@
 // Trains on one side of a split and scores on the other. Nothing is chosen on the test rows.
 import type { RankingScores, RatingScores } from "../../src/model/scores.ts";
-import type { Evaluated, Scoring } from "../train/engine.ts";
-import { makePlan, type Workshop, withFitted } from "../train/fit.ts";
+import { type Workshop, withFitted } from "../train/fit.ts";
 import { IalsTrainer } from "../train/ials.ts";
 import { methodsFor, type Plan } from "../train/plan.ts";
 import { spreadOfUsers, summarise } from "../train/rows.ts";
@@ -10,6 +9,8 @@ import type { Trainer } from "../train/trainer.ts";
 import { handleCold } from "./cold.ts";
 import { DIAGNOSTICS_FORMAT, type Diagnostics } from "./diagnostics.ts";
 import { profileErrors, samplePredictions } from "./error-profile.ts";
+import { makePlan } from "./make-plan.ts";
+import type { Evaluated, Scoring } from "./protocol.ts";
 import { RankingTest } from "./ranking.ts";
 import { meanRmse, measureErrors, withBiases } from "./rating.ts";
 import type { Split } from "./split.ts";

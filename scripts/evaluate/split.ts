@@ -1,7 +1,7 @@
 import type { Ratings } from "../ingest/tables.ts";
 import { seededRandom } from "../random.ts";
-import type { Holdout } from "../train/engine.ts";
 import { type Rows, rowsOf, rowsOfUsers, selectRows, userCount } from "../train/rows.ts";
+import type { Holdout } from "./protocol.ts";
 
 export interface Split {
   train: Rows;

@@ -4,10 +4,10 @@ import { cp, rm } from "node:fs/promises";
 import { BOOKS } from "../demo/catalogue.ts";
 import { READERS, writeDemoFiles } from "../demo/demo-files.ts";
 import { createScratch } from "../ingest/scratch.ts";
+import { trainModel } from "../jobs/train-model.ts";
 import { readCard } from "../pack/folder.ts";
 import { openModel } from "../pack/open.ts";
 import type { Reporter } from "../progress.ts";
-import { trainModel } from "../train/train-model.ts";
 
 const MODEL_FOLDER = "model";
 const DEMO_FOLDER = "model-demo";

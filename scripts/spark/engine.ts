@@ -2,23 +2,13 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Scores } from "../../src/model/scores.ts";
+import type { Engine, Trained, TrainOptions, TrialGroup, TrialScore } from "../engine/engine.ts";
+import { DEFAULT_HOLDOUT, DEFAULT_SCORING, type Evaluated, type Holdout, type Scoring } from "../evaluate/protocol.ts";
 import { foldCount } from "../evaluate/split.ts";
 import { MAX_ROWS } from "../ingest/limits.ts";
 import type { ReadOptions } from "../ingest/reading.ts";
 import { percent } from "../ingest/wording.ts";
 import type { Reporter } from "../progress.ts";
-import {
-  DEFAULT_HOLDOUT,
-  DEFAULT_SCORING,
-  type Engine,
-  type Evaluated,
-  type Holdout,
-  type Scoring,
-  type Trained,
-  type TrainOptions,
-  type TrialGroup,
-  type TrialScore,
-} from "../train/engine.ts";
 import { hasRatings, summarise } from "../train/rows.ts";
 import { DEFAULT_SEED, type Settings } from "../train/settings.ts";
 import { FactorStore } from "./factors.ts";

@@ -1,11 +1,10 @@
 import { setImmediate } from "node:timers/promises";
 import type { Reporter } from "../progress.ts";
 import { Checkpoint, type FitRecord } from "./checkpoint.ts";
-import { chooseTaste } from "./choose-taste.ts";
 import { createTrainer, type Plan } from "./plan.ts";
 import type { Pool } from "./pool.ts";
 import { fingerprintRows, type Rows } from "./rows.ts";
-import { DEFAULT_SEED, DEFAULTS, describeSettings, type Method, type Settings, settingsFor } from "./settings.ts";
+import { describeSettings } from "./settings.ts";
 import type { Trainer } from "./trainer.ts";
 
 /** What every fit works with. */
@@ -23,18 +22,6 @@ export interface Fit {
   measure?(trainer: Trainer): number[];
   /** Saves the last iteration too, however quick the fit was, for a longer fit to go on from. */
   continued?: boolean;
-}
-
-/** Fills in a method's defaults, and for `ials` chooses what is open on a validation split of `rows`. */
-export async function makePlan(workshop: Workshop, rows: Rows, method: Method, given: Settings): Promise<Plan> {
-  const settings = { seed: DEFAULT_SEED, ...settingsFor(method, given) };
-  if (method === "als-wr") return { ...DEFAULTS[method], ...settings, method };
-  if (method === "variational") return { ...DEFAULTS[method], ...settings, method };
-  const { plan, trials } = await chooseTaste(workshop, rows, settings);
-  const { lambda, unobservedWeight, weighting } = plan;
-  const chosen = describeSettings({ lambda, unobservedWeight, weighting });
-  if (trials > 0) workshop.reporter.notice(`Chose ${chosen}, the best of ${trials} trials on validation rows.`);
-  return plan;
 }
 
 /** Trains, from a checkpoint if there is one, and lends the trainer to `use`. */

@@ -1,8 +1,19 @@
 import { type Kernel, type Pointer, paddedWidth } from "./kernel.ts";
 import type { TrainingFunctions } from "./training-functions.ts";
-import { type FoldInput, type VisitorSystem, visitorSystem } from "./visitor-system.ts";
 
-export type { FoldInput };
+/** (D + G + Σ w·y yᵀ) x = Σ t·y. Matrices have no padding. */
+export interface VisitorSystem {
+  /** The rank, plus one where the bias is solved for too. */
+  columns: number;
+  vectors: Float32Array;
+  weights: Float32Array;
+  targets: Float32Array;
+  diagonal: Float32Array;
+  dense?: Float32Array;
+  nonnegative: boolean;
+  /** The bias, where it is not solved for. */
+  bias: number;
+}
 
 export interface FoldedUser {
   /** All zeros where the history says nothing. */
@@ -12,16 +23,15 @@ export interface FoldedUser {
   contributions(targets: Float32Array): Float32Array;
 }
 
-/** Solves for a user's vector against fixed item vectors, under the objective that those were trained with. */
-export function foldIn(kernel: Kernel, input: FoldInput): FoldedUser {
-  const { rank, values } = input;
-  const system = visitorSystem(input);
+/** Solves for a user's vector against fixed item vectors. */
+export function solveVisitor(kernel: Kernel, system: VisitorSystem, rank: number): FoldedUser {
+  const items = system.targets.length;
   const width = paddedWidth(system.columns);
   if (system.targets.every((target) => target === 0)) {
     return {
       vector: new Float32Array(rank),
       bias: system.bias,
-      contributions: (targets) => new Float32Array((targets.length / rank) * values.length),
+      contributions: (targets) => new Float32Array((targets.length / rank) * items),
     };
   }
   const solution = kernel.scoped(() => kernel.floats(solve(kernel, system).vector, width).slice());
@@ -32,12 +42,12 @@ export function foldIn(kernel: Kernel, input: FoldInput): FoldedUser {
       const count = targets.length / rank;
       const solved = solve(kernel, system).system;
       const padded = kernel.putRows(targets, rank, width);
-      const parts = kernel.allocate(count * values.length * 4);
+      const parts = kernel.allocate(count * items * 4);
       for (let index = 0; index < count; index++) {
         const { attribute } = kernel.functions<TrainingFunctions>();
-        attribute(solved, padded + index * width * 4, parts + index * values.length * 4);
+        attribute(solved, padded + index * width * 4, parts + index * items * 4);
       }
-      return kernel.floats(parts, count * values.length).slice();
+      return kernel.floats(parts, count * items).slice();
     });
 
   return { vector: solution.slice(0, rank), bias: system.columns > rank ? solution[rank] : system.bias, contributions };

@@ -1,5 +1,5 @@
 // A vector for a person, made from the items of their history.
-import { type FoldInput, foldIn } from "../kernel/fold-in.ts";
+
 import { addToDense, dotEach, normOf, type Vector } from "../kernel/scan.ts";
 import type { FactorName, ModelCard, VectorName } from "../model/card.ts";
 import type { Entry } from "../model/entries.ts";
@@ -7,6 +7,7 @@ import type { Model } from "../model/model.ts";
 import type { Objective } from "../model/objective.ts";
 import type { Rated } from "./history.ts";
 import { lacking } from "./options.ts";
+import { type FoldInput, foldIn } from "./visitor-system.ts";
 
 export interface Profile {
   /** All zeros where the history says nothing. */

@@ -6,9 +6,9 @@ import { Pool } from "../../scripts/train/pool.ts";
 import { rowsOf } from "../../scripts/train/rows.ts";
 import { EXACT, type Trainer } from "../../scripts/train/trainer.ts";
 import { VariationalTrainer } from "../../scripts/train/variational.ts";
-import { foldIn } from "../../src/kernel/fold-in.ts";
 import { gramMatrix } from "../../src/kernel/gram.ts";
 import { weightOf } from "../../src/model/objective.ts";
+import { foldIn } from "../../src/query/visitor-system.ts";
 import { historyOf, ratingsOf, vectorsOf } from "../support/rows.ts";
 import * as twin from "./twins.ts";
 

@@ -1,9 +1,9 @@
 // Where other recommenders' queries have failed their users.
 import { describe, expect, test } from "vitest";
+import { localEngine } from "../../scripts/engine/local-engine.ts";
 import { type ModelContents, matrixOf } from "../../scripts/pack/contents.ts";
 import { openModel } from "../../scripts/pack/open.ts";
 import { silent } from "../../scripts/progress.ts";
-import { localEngine } from "../../scripts/train/local-engine.ts";
 import type { Settings } from "../../scripts/train/settings.ts";
 import { generatedContents, LAYOUTS, packedModel } from "../support/models.ts";
 import { ratingsOf } from "../support/rows.ts";

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { type TrainJob, trainModel } from "../../scripts/jobs/train-model.ts";
 import { openModel } from "../../scripts/pack/open.ts";
 import { silent } from "../../scripts/progress.ts";
 import { scramble } from "../../scripts/random.ts";
-import { type TrainJob, trainModel } from "../../scripts/train/train-model.ts";
 import { dataFile, outside, scratchFolder } from "../support/environment.ts";
 import { cosine, idsOf } from "./plain.ts";
 

@@ -1,8 +1,8 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { generateRatings } from "../../bench/generate.ts";
+import { localEngine } from "../../scripts/engine/local-engine.ts";
 import { openModel } from "../../scripts/pack/open.ts";
 import { silent } from "../../scripts/progress.ts";
-import { localEngine } from "../../scripts/train/local-engine.ts";
 import type { List, Recommendation } from "../../src/query/answers.ts";
 import type { Recommender } from "../../src/query/recommender.ts";
 import { CATEGORIES, LAYOUTS, packedModel } from "../support/models.ts";

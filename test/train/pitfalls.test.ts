@@ -1,12 +1,12 @@
 // Inputs on which other recommenders have failed their users, through training, packing and querying.
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { evaluateModel } from "../../scripts/evaluate/evaluate-model.ts";
+import { evaluateModel } from "../../scripts/jobs/evaluate-model.ts";
+import { trainModel } from "../../scripts/jobs/train-model.ts";
 import { openModel } from "../../scripts/pack/open.ts";
 import { silent } from "../../scripts/progress.ts";
 import { seededRandom } from "../../scripts/random.ts";
 import { METHODS } from "../../scripts/train/settings.ts";
-import { trainModel } from "../../scripts/train/train-model.ts";
 import { scratchFolder } from "../support/environment.ts";
 
 const reading = { feedback: "ratings" };

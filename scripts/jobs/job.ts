@@ -1,5 +1,7 @@
 // Opens a user's files on the chosen engine: the first step of `train`, `evaluate` and `tune`.
 import { existsSync } from "node:fs";
+import type { Engine } from "../engine/engine.ts";
+import { localEngine } from "../engine/local-engine.ts";
 import { readItemFiles } from "../ingest/item-files.ts";
 import { readRatings } from "../ingest/read-ratings.ts";
 import { type ReadOptions, type ReadResult, sameMeaning } from "../ingest/reading.ts";
@@ -8,10 +10,8 @@ import { openSource, type Source } from "../ingest/source.ts";
 import type { ModelContents } from "../pack/contents.ts";
 import type { Reporter } from "../progress.ts";
 import type { SparkOptions } from "../spark/submit.ts";
+import { Pool } from "../train/pool.ts";
 import { UsageError } from "../usage-error.ts";
-import type { Engine } from "./engine.ts";
-import { localEngine } from "./local-engine.ts";
-import { Pool } from "./pool.ts";
 
 /** A file, folder, zip or URL, `-` for standard input, or the rows themselves. */
 export type RatingsInput = string | Iterable<RatingRow> | AsyncIterable<RatingRow>;

@@ -1,4 +1,6 @@
 // Spells out each objective as the kernel's one system: (D + G + Σ w·y yᵀ) x = Σ t·y.
+import { type FoldedUser, solveVisitor, type VisitorSystem } from "../kernel/fold-in.ts";
+import type { Kernel } from "../kernel/kernel.ts";
 import {
   type IalsObjective,
   type Objective,
@@ -24,20 +26,12 @@ export interface FoldInput {
   gram?: { matrix: Float32Array; rows: number };
 }
 
-export interface VisitorSystem {
-  /** The rank, plus one where the bias is solved for too. */
-  columns: number;
-  vectors: Float32Array;
-  weights: Float32Array;
-  targets: Float32Array;
-  diagonal: Float32Array;
-  dense?: Float32Array;
-  nonnegative: boolean;
-  /** The bias, where it is not solved for. */
-  bias: number;
+/** Solves for a user's vector under the objective that the item vectors were trained with. */
+export function foldIn(kernel: Kernel, input: FoldInput): FoldedUser {
+  return solveVisitor(kernel, visitorSystem(input), input.rank);
 }
 
-export function visitorSystem(input: FoldInput): VisitorSystem {
+function visitorSystem(input: FoldInput): VisitorSystem {
   const { objective } = input;
   switch (objective.method) {
     case "ials":

@@ -1,5 +1,8 @@
 import { createHash } from "node:crypto";
 import { type Assessment, assess } from "../evaluate/assess.ts";
+import { carryOver, guessTaste } from "../evaluate/choose-taste.ts";
+import { makePlan } from "../evaluate/make-plan.ts";
+import { DEFAULT_HOLDOUT, DEFAULT_SCORING, type Evaluated, type Holdout, type Scoring } from "../evaluate/protocol.ts";
 import {
   alignSplit,
   countOverlap,
@@ -11,26 +14,21 @@ import {
 } from "../evaluate/split.ts";
 import type { Ratings } from "../ingest/tables.ts";
 import type { Reporter } from "../progress.ts";
-import { runTrials } from "../tune/local-trials.ts";
-import { carryOver, guessTaste } from "./choose-taste.ts";
+import { type Workshop, withFitted } from "../train/fit.ts";
+import { checkMemory } from "../train/memory.ts";
+import { methodsFor, type Plan } from "../train/plan.ts";
+import { Pool } from "../train/pool.ts";
+import { fingerprintRows, hasRatings, type Rows, rowsOf, summarise, userCount } from "../train/rows.ts";
 import {
-  DEFAULT_HOLDOUT,
-  DEFAULT_SCORING,
-  type Engine,
-  type Evaluated,
-  type Holdout,
-  type Scoring,
-  type Trained,
-  type TrainOptions,
-  type TrialGroup,
-  type TrialScore,
-} from "./engine.ts";
-import { makePlan, type Workshop, withFitted } from "./fit.ts";
-import { checkMemory } from "./memory.ts";
-import { methodsFor, type Plan } from "./plan.ts";
-import { Pool } from "./pool.ts";
-import { fingerprintRows, hasRatings, type Rows, rowsOf, summarise, userCount } from "./rows.ts";
-import { DEFAULT_SEED, describeSettings, type Method, type Settings, settingsFor, vectorsOf } from "./settings.ts";
+  DEFAULT_SEED,
+  describeSettings,
+  type Method,
+  type Settings,
+  settingsFor,
+  vectorsOf,
+} from "../train/settings.ts";
+import type { Engine, Trained, TrainOptions, TrialGroup, TrialScore } from "./engine.ts";
+import { runTrials } from "./local-trials.ts";
 
 export const DEFAULT_CHECKPOINT_SECONDS = 60;
 /** With fewer rows, a score on a fifth of them says nothing. */

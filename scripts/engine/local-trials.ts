@@ -1,15 +1,17 @@
 // A group of trials on this machine: one run of training, scored at each number of iterations on the way.
 import { checkSplit } from "../evaluate/assess.ts";
 import { handleCold } from "../evaluate/cold.ts";
+import { makePlan } from "../evaluate/make-plan.ts";
+import type { Scoring } from "../evaluate/protocol.ts";
 import { RankingTest } from "../evaluate/ranking.ts";
 import { measureErrors } from "../evaluate/rating.ts";
 import { type Division, foldCount, type Split, splitRows } from "../evaluate/split.ts";
-import type { Scoring, TrialGroup, TrialScore } from "../train/engine.ts";
-import { makePlan, type Workshop, withFitted } from "../train/fit.ts";
+import { type Workshop, withFitted } from "../train/fit.ts";
 import { methodsFor } from "../train/plan.ts";
 import { type Rows, summarise } from "../train/rows.ts";
 import { DEFAULT_SEED, describeSettings } from "../train/settings.ts";
 import type { Trainer } from "../train/trainer.ts";
+import type { TrialGroup, TrialScore } from "./engine.ts";
 
 /** Trials differ by far more than a sample of this many users' lists does from all of them. */
 const MOST_USERS = 20_000;

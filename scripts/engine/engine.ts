@@ -1,24 +1,8 @@
 // What `train`, `evaluate` and `tune` ask of an engine: the kernel on this machine, or a Spark cluster.
-import type { Scores } from "../../src/model/scores.ts";
 import type { Diagnostics } from "../evaluate/diagnostics.ts";
+import type { Evaluated, Holdout, Scoring } from "../evaluate/protocol.ts";
 import type { ModelContents } from "../pack/contents.ts";
-import type { Settings } from "./settings.ts";
-
-/** Which rows to score on. With no seed of its own, a split uses the settings'. */
-export type Holdout =
-  | { by: "file"; path: string }
-  | { by: "random" | "time"; share: number; seed?: number }
-  | { by: "folds"; folds: number; seed?: number };
-
-export interface Scoring {
-  /** The length of the lists. */
-  k: number;
-  /** Whether a test row of a user or item with no training rows gets the fallback, or is left out. */
-  cold: "fallback" | "drop";
-}
-
-export const DEFAULT_HOLDOUT = { by: "random", share: 0.2 } satisfies Holdout;
-export const DEFAULT_SCORING: Scoring = { k: 10, cold: "fallback" };
+import type { Settings } from "../train/settings.ts";
 
 export interface TrainOptions {
   /** Whether to score the settings on held-out rows first, as `evaluate` does. */
@@ -39,12 +23,6 @@ export interface TrialScore {
 
 export interface Trained extends Omit<ModelContents, "catalogue" | "features" | "localFiles"> {
   diagnostics?: Diagnostics;
-}
-
-export interface Evaluated {
-  scores: Scores;
-  /** The settings that each set of vectors was trained with, chosen ones included. */
-  settings: Partial<Record<"taste" | "rating", Settings>>;
 }
 
 /** One method trained once, and scored after each of several numbers of iterations. */

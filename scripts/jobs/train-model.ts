@@ -1,13 +1,13 @@
 import { resolve } from "node:path";
 import type { ModelCard } from "../../src/model/card.ts";
 import { shortfalls } from "../../src/model/scores.ts";
+import type { Trained } from "../engine/engine.ts";
 import { DIAGNOSTICS_FILE } from "../evaluate/diagnostics.ts";
 import { checkOutFolder } from "../pack/out-folder.ts";
 import { packModel } from "../pack/pack.ts";
-import { removeCheckpoints } from "./checkpoint.ts";
-import type { Trained } from "./engine.ts";
+import { removeCheckpoints } from "../train/checkpoint.ts";
+import { checkSettings, type Settings } from "../train/settings.ts";
 import { type ItemOptions, type Job, type JobOptions, withJob } from "./job.ts";
-import { checkSettings, type Settings } from "./settings.ts";
 
 export interface TrainJob extends JobOptions, ItemOptions {
   out: string;

@@ -1,0 +1,24 @@
+import type { Workshop } from "../train/fit.ts";
+import type { Plan } from "../train/plan.ts";
+import type { Rows } from "../train/rows.ts";
+import {
+  DEFAULT_SEED,
+  DEFAULTS,
+  describeSettings,
+  type Method,
+  type Settings,
+  settingsFor,
+} from "../train/settings.ts";
+import { chooseTaste } from "./choose-taste.ts";
+
+/** Fills in a method's defaults, and for `ials` chooses what is open on a validation split of `rows`. */
+export async function makePlan(workshop: Workshop, rows: Rows, method: Method, given: Settings): Promise<Plan> {
+  const settings = { seed: DEFAULT_SEED, ...settingsFor(method, given) };
+  if (method === "als-wr") return { ...DEFAULTS[method], ...settings, method };
+  if (method === "variational") return { ...DEFAULTS[method], ...settings, method };
+  const { plan, trials } = await chooseTaste(workshop, rows, settings);
+  const { lambda, unobservedWeight, weighting } = plan;
+  const chosen = describeSettings({ lambda, unobservedWeight, weighting });
+  if (trials > 0) workshop.reporter.notice(`Chose ${chosen}, the best of ${trials} trials on validation rows.`);
+  return plan;
+}
