@@ -54,10 +54,10 @@ export async function calibrate(store: Store, population: Population, kind: List
   const widest = Math.min(SEARCH_PAGES * allowanceFor(population[kind.side].trained), pages);
   const plan = cells ? await choosePlan(store, { spans, cells }, probes, widest) : { width: pages, spread: 0 };
   table.plans = { ...table.plans, [kind.metric]: plan };
-  const shares = await Promise.all(
-    probes.map(async ({ query, truth }) => shareFound(await search(store, query), truth)),
-  );
-  const recall = shares.reduce((sum, share) => sum + share, 0) / shares.length;
+  // These read different pages, so side by side they would hold most of the table at once.
+  let found = 0;
+  for (const { query, truth } of probes) found += shareFound(await search(store, query), truth);
+  const recall = found / probes.length;
   return { exact: false, recall: Number(recall.toFixed(4)), width: plan.width, pages };
 }
 

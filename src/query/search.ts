@@ -10,6 +10,8 @@ import { bestFirst, type Candidate } from "./shortlist.ts";
 /** The first block fits the reads of a query for ten results. */
 const FIRST_BLOCK = { least: 10, most: 13 };
 const LATER_BLOCK = { least: 16, most: 28 };
+/** A record is read with its whole bucket, so an exact search, which may doubt thousands, reads few at a time. */
+const EXACT_BATCH = 8;
 
 export interface Search extends Omit<Selection, "query"> {
   side: Side;
@@ -90,6 +92,12 @@ async function rescoreExactly(store: Store, request: Prepared): Promise<Hit[]> {
     const candidates = await collect(store, request, size);
     const bar = (candidates[end - 1]?.score ?? Number.NEGATIVE_INFINITY) - 2 * doubt;
     const doubtful = doubt > 0 ? candidates.filter(({ score }) => score >= bar) : candidates.slice(0, end);
-    if (doubtful.length < size) return (await rescore(store, request, doubtful)).sort(bestFirst).slice(offset, end);
+    if (doubtful.length >= size) continue;
+    let best: Hit[] = [];
+    for (let first = 0; first < doubtful.length; first += EXACT_BATCH) {
+      const hits = await rescore(store, request, doubtful.slice(first, first + EXACT_BATCH));
+      best = [...best, ...hits].sort(bestFirst).slice(0, end);
+    }
+    return best.slice(offset);
   }
 }
