@@ -1,7 +1,7 @@
 // Many dot products at once. A 4 × 8 tile keeps eight accumulators in registers and has no branch in its inner loop.
 import { addProduct, at, rowAt } from "./vector";
 
-export const TILE_COLUMNS: i32 = 8;
+const TILE_COLUMNS: i32 = 8;
 
 /** Lays vectors out for `scoreTiles`: eight at a time, element by element. `tiles` holds `count` rounded up to 8. */
 export function transposeTiles(vectors: usize, count: i32, width: i32, tiles: usize): void {

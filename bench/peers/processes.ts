@@ -5,9 +5,7 @@ import { delimiter, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 
-export const PEERS = ["implicit", "pyspark", "cmfrec", "scikit-surprise", "faiss-cpu"] as const;
-
-export type Peer = (typeof PEERS)[number];
+export type Peer = "implicit" | "pyspark" | "cmfrec" | "scikit-surprise" | "faiss-cpu";
 
 export interface Bench {
   /** The peers' Python environment. */

@@ -30,7 +30,7 @@ import {
 import type { Engine, Trained, TrainOptions, TrialGroup, TrialScore } from "./engine.ts";
 import { runTrials } from "./local-trials.ts";
 
-export const DEFAULT_CHECKPOINT_SECONDS = 60;
+const DEFAULT_CHECKPOINT_SECONDS = 60;
 /** With fewer rows, a score on a fifth of them says nothing. */
 const LEAST_ROWS_TO_VALIDATE = 200;
 /** `train` scores the lists of a sample of this many users. */

@@ -3,7 +3,7 @@ import { UsageError } from "../usage-error.ts";
 
 export const METHODS = ["ials", "variational", "als-wr"] as const;
 export const WEIGHTINGS = ["rating", "log", "none"] as const satisfies WeightingKind[];
-export const MAX_RANK = 1_024;
+const MAX_RANK = 1_024;
 export const DEFAULT_SEED = 1;
 
 export type Method = (typeof METHODS)[number];

@@ -14,7 +14,7 @@ export interface ModelPointer {
 }
 
 /** A version becomes part of object keys and URLs, so it holds nothing that either would treat specially. */
-export function isVersion(text: unknown): text is string {
+function isVersion(text: unknown): text is string {
   return typeof text === "string" && /^[a-z0-9][\w.-]{0,127}$/i.test(text);
 }
 
