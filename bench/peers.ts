@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join, resolve } from "node:path";
 import { Command } from "commander";
+import { compilePackage } from "../scripts/build/package.ts";
 import { wholeNumber } from "../scripts/commands/flags.ts";
 import { createScratch } from "../scripts/ingest/scratch.ts";
 import { describeMachine } from "../scripts/machine.ts";
@@ -29,6 +30,7 @@ async function measure(names: string[], flags: Flags): Promise<Results> {
   const { threads, rounds = flags.tiny ? 1 : 3 } = flags;
   const cases = chooseCases(flags.tiny ? TINY_CASES : CASES, names);
   const results = resultsToExtend(flags.results, { ...describeMachine(), threads, rounds });
+  await compilePackage();
   const scratch = createScratch();
   const bench = { env: resolve(flags.env ?? join(scratch.path, "env")), scratch: scratch.path, threads, rounds };
   const reporter = consoleReporter();

@@ -56,7 +56,10 @@ export function python<Result>(bench: Bench, task: `${string}.${string}`, args: 
   return lastLine(join(bin, "python"), ["-c", call, JSON.stringify(args)], env);
 }
 
-/** Runs one of the TypeScript files here, which prints JSON. */
-export function node<Result>(file: string, args: object): Promise<Result> {
-  return lastLine(process.execPath, [beside(file), JSON.stringify(args)], process.env);
+/**
+ * Runs one of the TypeScript files here, which prints JSON. It runs compiled, as the package does: from the source,
+ * each thread would also hold Node's type stripper.
+ */
+export function node<Result>(name: string, args: object): Promise<Result> {
+  return lastLine(process.execPath, [beside(`../../dist/bench/peers/${name}.js`), JSON.stringify(args)], process.env);
 }

@@ -29,7 +29,7 @@ async function trainAndPack(bench: Bench, name: WorkloadName, rank: number): Pro
   const { threads } = bench;
   const data = await prepare(source, bench.scratch);
   const [factors, model] = [join(data, `factors-${rank}`), join(data, `model-${rank}`)];
-  await node("./our-training.ts", { data, rank, iterations, threads, lambda, unobservedWeight, out: factors });
+  await node("our-training", { data, rank, iterations, threads, lambda, unobservedWeight, out: factors });
   const rows = loadRows(join(data, "train"));
   const [users, items] = ["users", "items"].map((side) =>
     matrixOf(new Float32Array(...readWords(factors, side)), rank),
@@ -47,7 +47,7 @@ export async function againstFaiss(bench: Bench, name: WorkloadName, rank: numbe
   const comparisons: Comparison[] = [];
   for (const kind of ["similar", "recommend"] as const) {
     const problem = { factors, rank, kind, queries: queries[kind] };
-    const ask = (): Promise<Run & { lists: number[][] }> => node("./our-search.ts", { model, ...problem });
+    const ask = (): Promise<Run & { lists: number[][] }> => node("our-search", { model, ...problem });
     const { seconds, lists } = await ask();
     const quality = await python<number>(bench, "judge.recall", { ...problem, lists });
     const peers = [undefined, quality].map(

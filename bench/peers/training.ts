@@ -36,7 +36,7 @@ async function compare(bench: Bench, name: WorkloadName, rank: number, contest: 
     measure,
     theirs: judged("theirs", (out) => python(bench, `with_${peer}.train`, { ...shared, ...contest.theirs, out })),
     ours: (iterations) =>
-      judged("ours", (out) => node("./our-training.ts", { ...shared, ...contest.ours, iterations, out })),
+      judged("ours", (out) => node("our-training", { ...shared, ...contest.ours, iterations, out })),
     iterations: [...new Set([1, 1.2, 1.5, 2, 3].map((factor) => Math.ceil(factor * iterations)))],
     rounds: bench.rounds,
   });

@@ -11,7 +11,7 @@ export async function compilePackage(): Promise<void> {
   // Checking is the job of `npm run typecheck`. An install should not fail for it.
   const emit = ["--noEmit", "false", "--noCheck", "--declaration", "--rootDir", ".", "--outDir", "dist"];
   for (const project of [".", "src"]) await runTool("typescript/bin/tsc", "-p", project, ...emit);
-  for (const folder of ["dist/bench", "dist/scripts/build"]) await rm(folder, { recursive: true, force: true });
+  await rm("dist/scripts/build", { recursive: true, force: true });
   const assets = [...filesUnder("scripts"), ...filesUnder("src")].filter((file) => ASSET.test(file));
   for (const file of assets) await cp(file, join("dist", file));
   await chmod("dist/scripts/cli.js", 0o755);
