@@ -23,7 +23,8 @@ export async function install(peer: Peer, env: string): Promise<string> {
   const python = join(env, "bin", "python");
   if (!existsSync(python)) await execute("python3", ["-m", "venv", env]);
   const show = "import sys, importlib.metadata as m; print(*map(m.version, sys.argv[1:]))";
-  const packages = [peer, "numpy", "scipy", "threadpoolctl"];
+  // Spark borrows the native BLAS in faiss's wheel.
+  const packages = [peer, "numpy", "scipy", "threadpoolctl", ...(peer === "pyspark" ? ["faiss-cpu"] : [])];
   const version = async (): Promise<string> => (await execute(python, ["-c", show, ...packages])).stdout.split(" ")[0];
   return version().catch(async () => {
     console.error(`Installing ${peer}`);

@@ -80,6 +80,6 @@ export function againstCmfrec(bench: Bench, name: WorkloadName, rank: number): P
 }
 
 export function againstSpark(bench: Bench, name: WorkloadName, rank: number): Promise<Comparison[]> {
-  const iterations = name === "ml-1m" && rank < 200 ? undefined : 2;
+  const iterations = name === "ml-1m" ? undefined : 2;
   return compare(bench, name, rank, { ...alsWr("spark", rank < 200 ? 20 : 50), iterations });
 }

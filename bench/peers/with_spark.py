@@ -14,21 +14,27 @@ from arrays import Array, Json, load_rows, peak_bytes, save_factors
 from pyspark.ml.recommendation import ALS
 from pyspark.sql import DataFrame, SparkSession
 
+# On short vectors, calling out of Java costs more than it saves: at rank 10 it doubles Spark's time.
+LEAST_NATIVE_RANK = 32
+
 
 def native_blas_options() -> str:
     """Spark's guide advises a native BLAS. It finds the system's by itself; failing that, faiss's wheel has one."""
     bundled = [path for folder in site.getsitepackages() for path in Path(folder).glob("faiss*.libs/libopenblas*")]
+    for path in bundled:
+        # Java inherits these. The library needs others that lie beside it, and threads through OpenMP.
+        os.environ.update(LD_LIBRARY_PATH=str(path.parent), OMP_NUM_THREADS="1")
     return " ".join(
         f"-Ddev.ludovic.netlib.{part}.nativeLibPath={path}" for path in bundled for part in ("blas", "lapack")
     )
 
 
-def start(threads: int, events: str) -> SparkSession:
+def start(threads: int, rank: int, events: str) -> SparkSession:
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2**20 // 2
     settings: dict[str, Any] = {
         "spark.driver.memory": f"{memory}m",
         "spark.driver.maxResultSize": "0",
-        "spark.driver.extraJavaOptions": native_blas_options(),
+        "spark.driver.extraJavaOptions": native_blas_options() if rank >= LEAST_NATIVE_RANK else "",
         "spark.ui.enabled": "false",
         "spark.ui.showConsoleProgress": "false",
         "spark.serializer": "org.apache.spark.serializer.KryoSerializer",
@@ -74,7 +80,7 @@ def train(
         with text.open("w") as file:
             file.writelines(map("{},{},{}\n".format, rows.row.tolist(), rows.col.tolist(), rows.data.tolist()))
     with tempfile.TemporaryDirectory() as events:
-        with start(threads, events) as spark:
+        with start(threads, rank, events) as spark:
             java: Any = spark._jvm
             ratings = spark.read.csv(text.as_uri(), "user int, item int, rating float")
             # A block for each core sends the fewest vectors about.
