@@ -4,15 +4,27 @@ import type { UnsealedManifest } from "../../src/model/manifest.ts";
 import type { Store } from "../../src/model/model.ts";
 import { tidy } from "../../src/query/results.ts";
 import type { Reporter } from "../progress.ts";
-import { calibrate } from "./calibration.ts";
+import { calibrate, type ListKind } from "./calibration.ts";
 import type { Population } from "./population.ts";
 
 const LISTED_CATEGORIES = 100;
+const SEARCHES_OF_FACTORS = 4;
 const WANTED_RECALL = 0.95;
 
-export async function describeModel(store: Store, population: Population): Promise<UnsealedManifest["card"]> {
+/** `onProgress` gets the share of the searches that are measured. */
+export async function describeModel(
+  store: Store,
+  population: Population,
+  onProgress: (share: number) => void,
+): Promise<UnsealedManifest["card"]> {
   const { contents, users, items, catalogue, categories, tallies, rated } = population;
-  const vectors = await describeVectors(store, population);
+  const searches = SEARCHES_OF_FACTORS * population.factors.length + (population.content ? 1 : 0);
+  let measured = 0;
+  const vectors = await describeVectors(population, async (kind) => {
+    const search = await calibrate(store, population, kind);
+    onProgress(++measured / searches);
+    return search;
+  });
   return {
     source: contents.source,
     feedback: contents.feedback,
@@ -34,21 +46,24 @@ export async function describeModel(store: Store, population: Population): Promi
   };
 }
 
-async function describeVectors(store: Store, population: Population): Promise<ModelCard["vectors"]> {
+async function describeVectors(
+  population: Population,
+  measure: (kind: ListKind) => Promise<SearchCard>,
+): Promise<ModelCard["vectors"]> {
   const vectors: ModelCard["vectors"] = {};
   for (const [by, { items, settings, objective }] of population.factors) {
     const search: FactorCard["search"] = {
-      similar: await calibrate(store, population, { by, side: "items", metric: "cosine" }),
-      recommendations: await calibrate(store, population, { by, side: "items", metric: "dot" }),
-      topUsers: await calibrate(store, population, { by, side: "users", metric: "dot" }),
-      similarUsers: await calibrate(store, population, { by, side: "users", metric: "cosine" }),
+      similar: await measure({ by, side: "items", metric: "cosine" }),
+      recommendations: await measure({ by, side: "items", metric: "dot" }),
+      topUsers: await measure({ by, side: "users", metric: "dot" }),
+      similarUsers: await measure({ by, side: "users", metric: "cosine" }),
     };
     vectors[by] = { rank: items.columns, settings, objective, search };
   }
   const { content, items } = population;
   if (!content) return vectors;
   const search: ContentCard["search"] = {
-    similar: await calibrate(store, population, { by: "content", side: "items", metric: "cosine" }),
+    similar: await measure({ by: "content", side: "items", metric: "cosine" }),
   };
   const count = items.byPopularity.filter(content.has).length;
   return { ...vectors, content: { rank: content.names.length, source: content.source, items: count, search } };

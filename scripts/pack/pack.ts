@@ -55,6 +55,7 @@ async function writeModel(
     const card = await describeModel(
       { layout, kernel, pages: folderPages(folder, files, kernel, CALIBRATION_CACHE_BYTES), exact: false },
       population,
+      (share) => task.update(0.75 + share / 4),
     );
     const localFiles = Object.entries(contents.localFiles ?? {}).filter(([, value]) => value !== undefined);
     for (const [name, value] of localFiles) await writeDurably(join(folder, name), JSON.stringify(value));
@@ -76,7 +77,7 @@ async function writePages(packing: Packing, population: Population, task: Task):
       { ...packing, sizes: sizesFor(packing.sizes, population, source.gramBytes) },
       source,
     );
-    // The tables take about half of the time, and the records most of the rest.
+    // The tables take about half of the time. The records and the measuring of recall share the rest.
     task.update(Object.keys(tables).length / sources.size / 2);
   }
   const factors: Layout["factors"] = {};
