@@ -24,8 +24,6 @@ export function drawChart(results: Results): string {
     marginTop: 44,
     marginBottom: 46,
     marginLeft: 290,
-    // An image does not take the page's colours, so it brings its own background.
-    style: "background: white; color: #1f2328; font-size: 12px",
     x: {
       type: "log",
       domain,
@@ -43,6 +41,8 @@ export function drawChart(results: Results): string {
       Plot.text(rows, { ...figure, filter: ({ ratio }) => ratio < 1, textAnchor: "end", dx: -4 }),
     ],
   });
+  // An image does not take the page's colours, so it brings its own background.
+  svg.setAttribute("style", "background: white; color: #1f2328; font-size: 12px");
   svg.setAttribute("xmlns", "http://www.w3.org/2000/svg");
   return `${svg.outerHTML}\n`;
 }

@@ -43,7 +43,7 @@ export function speedUp({ ours, theirs }: Comparison): number {
 }
 
 export function formatRatio(ratio: number): string {
-  return `${Number(ratio.toPrecision(ratio < 100 ? 2 : 3))}×`;
+  return `${Number(ratio.toPrecision(ratio < 10 ? 2 : 3))}×`;
 }
 
 /** Where we lose or miss an aim, in words. */
