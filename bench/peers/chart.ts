@@ -43,6 +43,8 @@ export function drawChart(results: Results): string {
   });
   // An image does not take the page's colours, so it brings its own background.
   svg.setAttribute("style", "background: white; color: #1f2328; font-size: 12px");
+  // Plot's own style sheet only fits a chart into a page.
+  svg.querySelector("style")?.remove();
   svg.setAttribute("xmlns", "http://www.w3.org/2000/svg");
   return `${svg.outerHTML}\n`;
 }
