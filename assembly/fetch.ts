@@ -11,6 +11,9 @@ const LINE: usize = 64;
 const CACHED: i32 = 1 << 17;
 /** A side with fewer values than this stays near enough that fetching costs more than it saves. */
 const NEAR: i32 = 1 << 19;
+/** The processor follows a wide vector's lines by itself, so those need no help from the last-level cache either. */
+const WIDE: i32 = 128;
+const NEAR_IF_WIDE: i32 = 1 << 21;
 
 function outgrowsCache(count: i32, width: i32): bool {
   return count * width > CACHED;
@@ -29,7 +32,7 @@ function touch(system: System, from: usize, to: usize, base: usize, scale: usize
 /** A row too long to stay in the cache is fetched in every pass. Returns the size of the batch from `first` on. */
 export function fetchBatch(system: System, first: i32): i32 {
   const count = min(system.count - first, FETCH_BATCH);
-  if (outgrowsCache(system.count, system.width)) {
+  if (system.distant && outgrowsCache(system.count, system.width)) {
     touch(system, at(system.neighbours, first), at(system.neighbours, first + count), 0, 1);
   }
   return count;
@@ -42,7 +45,8 @@ export function fetchBatch(system: System, first: i32): i32 {
 export function fetchRow(system: System, own: Side, other: Side, extra: usize, row: i32, last: i32, fetched: i32): i32 {
   const start = rowStart(own, row);
   const end = rowStart(own, row + 1);
-  if (end <= fetched || other.rows * system.width < NEAR || outgrowsCache(end - start, system.width)) return fetched;
+  system.distant = other.rows * system.width >= (system.width >= WIDE ? NEAR_IF_WIDE : NEAR);
+  if (end <= fetched || !system.distant || outgrowsCache(end - start, system.width)) return fetched;
   const bytes = at(0, system.width);
   const limit = rowStart(own, last);
   let entry = max(start, fetched);

@@ -35,6 +35,8 @@ export class System {
   matrix: usize;
   /** Room for `GRAM_ROWS` vectors. */
   rows: usize;
+  /** Whether the neighbours' vectors are worth fetching ahead. `fetchRow` sets it. */
+  distant: bool;
   /** Written, and never read: see `touch`. */
   touched: i32;
 }
@@ -60,6 +62,7 @@ export function initSystem(memory: usize, width: i32, longestRow: i32): void {
   const length = side(width);
   system.width = width;
   system.dense = 0;
+  system.distant = false;
   system.diagonal = memory + HEADER_BYTES;
   system.solution = at(system.diagonal, length);
   system.squares = at(system.solution, length);
