@@ -19,7 +19,8 @@ const AIM_BYTES = 4e9;
 
 /** A table of random pieces of vectors. Joining pieces is far quicker than drawing a billion numbers. */
 function pieces(name: string, count: number, length: number, size: string): string {
-  const value = `((hash('${name}', id, d) & 65535) / 65536 - 0.5) * ${size}`;
+  // DuckDB combines several values' hashes weakly: without the second hash, some pieces come out alike.
+  const value = `((hash(hash('${name}', id, d)) & 65535) / 65536 - 0.5) * ${size}`;
   return `CREATE TABLE ${name} AS SELECT id, [(${value})::FLOAT FOR d IN range(${length})] piece FROM range(${count}) t(id)`;
 }
 
@@ -27,7 +28,7 @@ function pieces(name: string, count: number, length: number, size: string): stri
 function factorsOf(from: number, to: number): string {
   return `SELECT t.id::INTEGER id, list_concat(centre.piece, a.piece, b.piece) features FROM range(${from}, ${to}) t(id)
     JOIN centre ON centre.id = t.id % ${GROUPS}
-    JOIN noise a ON a.id = hash(t.id, 1) % ${NOISES} JOIN noise b ON b.id = hash(t.id, 2) % ${NOISES}`;
+    JOIN noise a ON a.id = hash(hash(t.id, 1)) % ${NOISES} JOIN noise b ON b.id = hash(hash(t.id, 2)) % ${NOISES}`;
 }
 
 async function generateModel(folder: string): Promise<void> {
