@@ -8,7 +8,7 @@ import { writeDemoFiles } from "../../scripts/demo/demo-files.ts";
 import { SERVING } from "../publish/support.ts";
 import { dataFile, outside, scratchFolder } from "../support/environment.ts";
 import { runDockerfile } from "./dockerfile.ts";
-import { installNode, type Shell, shell, snapshotRepository } from "./shell.ts";
+import { type Shell, shell, snapshotRepository, stockNode } from "./shell.ts";
 
 const nodes: Record<number, string> = { 24: process.execPath };
 let data: { ratings: string; items: string };
@@ -24,7 +24,7 @@ beforeAll(async () => {
   const real = { ratings: dataFile("ml-latest-small/ratings.csv"), items: dataFile("ml-latest-small/movies.csv") };
   data = outside.data ? real : await writeDemoFiles(await scratchFolder());
   repository = await snapshotRepository();
-  [image, nodes[20]] = await Promise.all([runDockerfile(repository), installNode(20, 10)]);
+  [image, nodes[20]] = await Promise.all([runDockerfile(repository), stockNode(20)]);
   const packed = (await readdir(image.path("/opt/edge-als"))).find((file) => file.endsWith(".tgz"));
   tarball = image.path(`/opt/edge-als/${packed}`);
 });

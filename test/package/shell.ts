@@ -1,6 +1,6 @@
 import { execFile } from "node:child_process";
 import { existsSync } from "node:fs";
-import { cp, writeFile } from "node:fs/promises";
+import { cp } from "node:fs/promises";
 import { delimiter, dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { eventually, freePort, startServer } from "../publish/support.ts";
@@ -53,12 +53,20 @@ export function shell(node: string, cwd: string) {
 
 export type Shell = ReturnType<typeof shell>;
 
-/** The path of a stock Node binary, with the version of npm that it comes with beside it. */
-export async function installNode(major: number, npmMajor: number) {
+/** The path of that version of Node, with its npm beside it: one on the `PATH`, or else conda-forge's. */
+export async function stockNode(major: number) {
   const folder = await scratchFolder();
-  await writeFile(join(folder, "package.json"), JSON.stringify({ allowScripts: { node: true } }));
-  await shell(process.execPath, folder).run("npm", "install", `node@${major}`, `npm@${npmMajor}`);
-  return join(folder, "node_modules/.bin/node");
+  const { run } = shell(process.execPath, folder);
+  for (const bin of (process.env.PATH ?? "").split(delimiter)) {
+    const node = join(bin, "node");
+    if (!existsSync(node) || !existsSync(join(bin, "npm"))) continue;
+    if ((await run(node, "--version")).startsWith(`v${major}.`)) return node;
+  }
+  const prefix = join(folder, "node");
+  await run("micromamba", "create", "-y", "-p", prefix, "-c", "conda-forge", `nodejs=${major}`).catch((cause) => {
+    throw new Error(`Put Node ${major} on the PATH, or a micromamba that can install it.`, { cause });
+  });
+  return join(prefix, "bin/node");
 }
 
 /** A git repository of the checkout as it stands, so that changes are tested before they are committed. */
