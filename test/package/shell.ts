@@ -4,7 +4,7 @@ import { cp } from "node:fs/promises";
 import { delimiter, dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { eventually, freePort, startServer } from "../publish/support.ts";
-import { scratchFolder } from "../support/environment.ts";
+import { onPath, scratchFolder } from "../support/environment.ts";
 
 /** A user's terminal in one folder: one version of Node, and nothing of this checkout's tools. */
 export function shell(node: string, cwd: string) {
@@ -57,9 +57,8 @@ export type Shell = ReturnType<typeof shell>;
 export async function stockNode(major: number) {
   const folder = await scratchFolder();
   const { run } = shell(process.execPath, folder);
-  for (const bin of (process.env.PATH ?? "").split(delimiter)) {
-    const node = join(bin, "node");
-    if (!existsSync(node) || !existsSync(join(bin, "npm"))) continue;
+  for (const node of onPath("node")) {
+    if (!existsSync(join(dirname(node), "npm"))) continue;
     if ((await run(node, "--version")).startsWith(`v${major}.`)) return node;
   }
   const prefix = join(folder, "node");

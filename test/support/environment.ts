@@ -4,17 +4,18 @@ import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { afterAll } from "vitest";
 
-const onPath = (...names: string[]) =>
+/** Every program of these names, in the order of the `PATH`. */
+export const onPath = (...names: string[]) =>
   (process.env.PATH ?? "")
     .split(delimiter)
     .flatMap((folder) => names.map((name) => join(folder, name)))
-    .find((path) => existsSync(path));
+    .filter((path) => existsSync(path));
 
 /** What some tests need from outside the checkout. Each is `undefined` where it is missing, and those tests skip. */
 export const outside = {
   /** The folder of public data sets. */
   data: process.env.EDGE_ALS_DATA,
-  chromium: process.env.EDGE_ALS_CHROMIUM ?? onPath("chromium", "chromium-browser", "google-chrome"),
+  chromium: process.env.EDGE_ALS_CHROMIUM ?? onPath("chromium", "chromium-browser", "google-chrome").at(0),
   /** The `bin` folder of a Python environment that has pyspark and schemathesis. */
   python: process.env.EDGE_ALS_PYTHON_BIN,
 };
