@@ -64,7 +64,10 @@ const PARTS: Record<string, (served: Served) => Promise<void>> = {
     for (const [index, name] of MAIN_LISTS.entries()) {
       const { query, health } = warm[index];
       say(name, `warm ${query.toFixed(2)} ms, /health ${health.toFixed(2)} ms: ${(query - health).toFixed(2)} ms more`);
-      say("", `cold ${(await coldTime(served, name, QUERIES.cold)).toFixed(0)} ms, with 50 ms added to each read`);
+      say(
+        "",
+        `cold ${(await coldTime(served, name, QUERIES.cold)).toFixed(0)} ms, with 50 ms added to each read, six at a time`,
+      );
       // A warm request's whole time stands in for the CPU time.
       const base = PRICE.request + query * PRICE.cpuMillisecond;
       const { reads } = await coldCounts(served, name, 1);

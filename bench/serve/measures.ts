@@ -4,7 +4,7 @@ import type { RunningWorker } from "../../scripts/serve/run-worker.ts";
 import type { Side } from "../../src/model/manifest.ts";
 import { heapBytes } from "./heap.ts";
 import { LISTS, type ListName, MAIN_LISTS } from "./lists.ts";
-import type { Counts } from "./meter.ts";
+import { type Counts, noCounts } from "./meter.ts";
 
 const AT_ONCE = 50;
 const READ_DELAY = 50;
@@ -50,7 +50,7 @@ export async function recall(served: Served, name: ListName, queries: number): P
 
 /** The most that any of the queries took, with nothing cached. */
 export async function coldCounts(served: Served, list: ListName, queries: number): Promise<Counts> {
-  const most: Counts = { reads: 0, bytes: 0, rounds: 0, cacheCalls: 0 };
+  const most = noCounts();
   for (const id of served.draw(LISTS[list].about, queries)) {
     const counts: Counts = JSON.parse((await get(served, `/probe/cold?${new URLSearchParams({ list, id })}`))[0]);
     for (const name of Object.keys(most) as (keyof Counts)[]) most[name] = Math.max(most[name], counts[name]);
@@ -75,7 +75,7 @@ export async function warmTimes(
   return { query: median(query), health: median(health) };
 }
 
-/** Median milliseconds of a new isolate's first request, with an empty Cache API and slow reads. */
+/** Median milliseconds of a new isolate's first request, with an empty Cache API and slow reads, six at a time. */
 export async function coldTime(served: Served, name: ListName, queries: number): Promise<number> {
   const times: number[] = [];
   for (const id of served.draw(LISTS[name].about, queries)) {

@@ -1,4 +1,4 @@
-import type { Bucket } from "../model/remote-storage.ts";
+import type { Bucket } from "../model/bucket.ts";
 
 /** The part of a KV namespace that the Worker uses. */
 export interface PointerStore {

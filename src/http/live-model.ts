@@ -1,7 +1,9 @@
 // Joins the pointer in KV to the recommender over R2.
 import { QueryError } from "../model/errors.ts";
 import { POINTER_KEY, POINTER_TTL_SECONDS, parsePointer } from "../model/pointer.ts";
+import { ReadClaims } from "../model/read-claims.ts";
 import type { Remote, Usage } from "../model/remote-storage.ts";
+import { RequestBudget } from "../model/request-budget.ts";
 import { Isolate } from "../query/isolate.ts";
 import type { Recommender } from "../query/recommender.ts";
 import type { ModelBindings, PointerStore } from "./bindings.ts";
@@ -17,7 +19,9 @@ const PAGE_CACHE = "edge-als";
 
 // Finished values only: a pending promise would never settle if the request that started it were cancelled.
 const pointers = new WeakMap<PointerStore, { version: string; readAt: number }>();
+const pointerReads = new ReadClaims<PointerStore>();
 const isolates = new WeakMap<WebAssembly.Module, Isolate>();
+const budgets = new WeakMap<object, RequestBudget>();
 
 /** The one isolate of a kernel, so that the app and its host's own handlers share one bounded cache. */
 export function isolateOf(kernel: WebAssembly.Module): Isolate {
@@ -33,39 +37,54 @@ export async function liveRecommender(
   visit?: Visit,
   usage?: Usage,
 ): Promise<Recommender> {
-  const version = await liveVersion(env);
-  return isolateOf(kernel).open(version, { bucket: env.MODELS, usage, ...(await pageCacheOf(visit)) });
+  const version = await liveVersion(env, visit);
+  return isolateOf(kernel).open(version, { bucket: env.MODELS, usage, ...(visit && (await remoteOf(visit))) });
 }
 
-async function pageCacheOf(visit?: Visit): Promise<Partial<Remote>> {
-  if (!visit || typeof caches === "undefined") return {};
+async function remoteOf(visit: Visit): Promise<Partial<Remote>> {
   return {
     // Pages can always come from R2 instead.
-    cache: await caches.open(PAGE_CACHE).catch(() => undefined),
+    cache: typeof caches === "undefined" ? undefined : await caches.open(PAGE_CACHE).catch(() => undefined),
     origin: new URL(visit.request.url).origin,
     waitUntil: (work) => visit.ctx.waitUntil(work),
+    budget: budgetOf(visit),
   };
 }
 
-async function liveVersion(env: ModelBindings): Promise<string> {
+/** A host may pass on a `Request` of its own making, or wrap the context, so either one identifies the request. */
+function budgetOf({ request, ctx }: Visit): RequestBudget {
+  // A Durable Object's state can stand in for a context, but it lasts for many requests.
+  const keys = "storage" in ctx ? [request] : [request, ctx];
+  const budget = keys.map((key) => budgets.get(key)).find(Boolean) ?? new RequestBudget();
+  for (const key of keys) budgets.set(key, budget);
+  return budget;
+}
+
+function liveVersion(env: ModelBindings, visit?: Visit): Promise<string> {
   if (!env.MODELS || !env.POINTER) {
     const remedy = "Bind an R2 bucket as MODELS and a KV namespace as POINTER; `edge-als init` shows how.";
     throw new QueryError("unavailable", `The Worker has no storage. ${remedy}`);
   }
-  const known = pointers.get(env.POINTER);
-  const readAt = Date.now();
-  if (known && readAt - known.readAt < POINTER_TTL_SECONDS * 1000) return known.version;
+  const recent = (): string | undefined => {
+    const known = pointers.get(env.POINTER);
+    return known && Date.now() - known.readAt < POINTER_TTL_SECONDS * 1000 ? known.version : undefined;
+  };
+  return pointerReads.join(visit?.ctx)(env.POINTER, recent, () => readPointer(env.POINTER));
+}
 
+async function readPointer(namespace: PointerStore): Promise<string> {
+  const readAt = Date.now();
   let text: string | null;
   try {
-    text = await env.POINTER.get(POINTER_KEY);
+    text = await namespace.get(POINTER_KEY);
   } catch (cause) {
+    const known = pointers.get(namespace);
     // While KV is down, the last version that was live is better than no answer.
     if (known) return known.version;
     throw new QueryError("unavailable", "KV did not say which model is live. Try again.", { cause });
   }
   const version = versionIn(text);
-  pointers.set(env.POINTER, { version, readAt });
+  pointers.set(namespace, { version, readAt });
   return version;
 }
 

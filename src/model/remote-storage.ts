@@ -1,23 +1,16 @@
-import { QueryError } from "./errors.ts";
+import { type Body, type Bucket, readObject } from "./bucket.ts";
 import { objectKey } from "./pointer.ts";
+import type { ReadClaims, SharedRead } from "./read-claims.ts";
 import type { ReadGate } from "./read-gate.ts";
+import { RequestBudget } from "./request-budget.ts";
 import type { Accept, ByteRange, Storage } from "./storage.ts";
 
-/** The free plan's limit for one request. */
-const MAX_CACHE_CALLS = 50;
+/** Pages hold users' histories, and `prune` cannot reach the data centres' caches. */
+const CACHE_SECONDS = 24 * 60 * 60;
+/** A `match`, and a `put` if that misses. */
+const CACHE_CALLS_PER_READ = 2;
 /** What to set aside for a file whose length is not known before it is read. */
 const WHOLE_FILE_BYTES = 2 ** 20;
-/** R2's code for a range that starts past the end of the object. */
-const INVALID_RANGE = "(10039)";
-
-interface Body {
-  arrayBuffer(): Promise<ArrayBuffer>;
-}
-
-/** As much of an R2 binding as is used. */
-export interface Bucket {
-  get(key: string, options?: { range?: ByteRange }): Promise<Body | null>;
-}
 
 /** As much of the Cache API as is used. */
 export interface SharedCache {
@@ -39,7 +32,15 @@ export interface Remote {
   /** The request's origin: the Cache API keeps entries by zone. */
   origin?: string;
   waitUntil?(work: Promise<unknown>): void;
+  /** Without it, the storage has a budget of its own. */
+  budget?: RequestBudget;
   usage?: Usage;
+}
+
+/** What all of an isolate's requests share of their reading. */
+export interface IsolateReads {
+  gate: ReadGate;
+  claims: ReadClaims<string>;
 }
 
 /** One request's reads of one version: from the Cache API where it has them, and otherwise from R2. */
@@ -47,39 +48,50 @@ export class RemoteStorage implements Storage {
   readonly #version: string;
   readonly #remote: Remote;
   readonly #gate: ReadGate;
-  #cacheCalls = 0;
-  /** Reads queue for the gate, so that a request has one timer however many pages it wants. */
+  readonly #shared: SharedRead<string>;
+  readonly #budget: RequestBudget;
+  /** Lookups in the Cache API that are under way. Each hit gives back the call that was set aside for its `put`. */
+  readonly #lookups = new Set<Promise<unknown>>();
+  /** Reads queue for the gate, so that a request has one timer there however many pages it wants. */
   #queue: Promise<unknown> = Promise.resolve();
 
-  constructor(version: string, remote: Remote, gate: ReadGate) {
+  constructor(version: string, remote: Remote, { gate, claims }: IsolateReads) {
     this.#version = version;
     this.#remote = remote;
     this.#gate = gate;
+    this.#shared = claims.join(remote);
+    this.#budget = remote.budget ?? new RequestBudget();
   }
 
-  async read<Value>(
+  read<Value>(
     file: string,
     range: ByteRange | undefined,
     accept: Accept<Value>,
-    known?: () => Value | undefined,
+    known: () => Value | undefined = () => undefined,
+  ): Promise<Value | undefined> {
+    const key = objectKey(this.#version, file);
+    const address = `${key}?bytes=${range ? `${range.offset}+${range.length}` : "all"}`;
+    return this.#shared(address, known, () => this.#fetch({ key, range, address }, accept, known));
+  }
+
+  async #fetch<Value>(
+    { key, range, address }: { key: string; range?: ByteRange; address: string },
+    accept: Accept<Value>,
+    known: () => Value | undefined,
   ): Promise<Value | undefined> {
     const turn = this.#queue.then(() => this.#gate.borrow(range?.length ?? WHOLE_FILE_BYTES));
     this.#queue = turn;
     const giveBack = await turn;
-    const fetched = known?.();
-    if (fetched !== undefined) {
-      giveBack();
-      return fetched;
-    }
-    const key = objectKey(this.#version, file);
-    const url = this.#reserveCache(key, range);
     let storing: Promise<void> | undefined;
     try {
-      const cached = url ? await this.#fromCache(url, accept) : undefined;
+      const fetched = known();
+      if (fetched !== undefined) return fetched;
+      const { cached, missedUrl } = await this.#lookUp(address, accept);
       if (cached !== undefined) return cached;
-      const bytes = await this.#fromBucket(key, range);
-      const value = bytes && (await accept(bytes));
-      if (url && bytes) storing = this.#toCache(url, bytes);
+      const bytes = await readObject(this.#remote.bucket, key, range, this.#budget);
+      if (!bytes) return undefined;
+      const value = await accept(this.#counted(bytes));
+      if (missedUrl) storing = this.#toCache(missedUrl, bytes);
       return value;
     } finally {
       // The bytes stay in memory until the cache has them.
@@ -88,20 +100,28 @@ export class RemoteStorage implements Storage {
     }
   }
 
-  /** Sets aside a `match` and a `put`, while the request can afford both. */
-  #reserveCache(key: string, range?: ByteRange): string | undefined {
+  /** Asks the Cache API, while the request can afford both the `match` and the `put` that would follow a miss. */
+  async #lookUp<Value>(address: string, accept: Accept<Value>): Promise<{ cached?: Value; missedUrl?: string }> {
     const { cache, origin } = this.#remote;
-    if (!cache || !origin || this.#cacheCalls + 2 > MAX_CACHE_CALLS) return undefined;
-    this.#cacheCalls += 2;
-    return `${origin}/.edge-als/${key}?bytes=${range ? `${range.offset}+${range.length}` : "all"}`;
+    if (!cache || !origin) return {};
+    while (this.#budget.cacheCalls < CACHE_CALLS_PER_READ) {
+      if (this.#lookups.size === 0) return {};
+      await Promise.race(this.#lookups);
+    }
+    this.#budget.cacheCalls -= CACHE_CALLS_PER_READ;
+    const url = `${origin}/.edge-als/${address}`;
+    const lookup = this.#fromCache(cache, url, accept).finally(() => this.#lookups.delete(lookup));
+    this.#lookups.add(lookup);
+    const cached = await lookup;
+    return cached === undefined ? { missedUrl: url } : { cached };
   }
 
-  async #fromCache<Value>(url: string, accept: Accept<Value>): Promise<Value | undefined> {
+  async #fromCache<Value>(cache: SharedCache, url: string, accept: Accept<Value>): Promise<Value | undefined> {
     try {
-      const hit = await this.#remote.cache?.match(url);
+      const hit = await cache.match(url);
       if (!hit) return undefined;
-      const value = await accept(await this.#bytesOf(hit));
-      this.#cacheCalls--;
+      const value = await accept(this.#counted(new Uint8Array(await hit.arrayBuffer())));
+      this.#budget.cacheCalls++;
       return value;
     } catch {
       // A failed or damaged cache is a miss: R2 has the truth.
@@ -110,22 +130,11 @@ export class RemoteStorage implements Storage {
   }
 
   async #toCache(url: string, bytes: Uint8Array): Promise<void> {
-    const headers = { "Cache-Control": "max-age=31536000, immutable" };
+    const headers = { "Cache-Control": `max-age=${CACHE_SECONDS}, immutable` };
     await this.#remote.cache?.put(url, new Response(bytes as Uint8Array<ArrayBuffer>, { headers })).catch(() => {});
   }
 
-  async #fromBucket(key: string, range?: ByteRange): Promise<Uint8Array | undefined> {
-    try {
-      const object = await this.#remote.bucket.get(key, range && { range });
-      return object ? await this.#bytesOf(object) : undefined;
-    } catch (cause) {
-      if (String(cause).includes(INVALID_RANGE)) return new Uint8Array(0);
-      throw new QueryError("unavailable", "The model's storage did not answer. Try again.", { cause });
-    }
-  }
-
-  async #bytesOf(body: Body): Promise<Uint8Array> {
-    const bytes = new Uint8Array(await body.arrayBuffer());
+  #counted(bytes: Uint8Array): Uint8Array {
     const { usage } = this.#remote;
     if (usage) {
       usage.reads++;

@@ -4,8 +4,9 @@ import { damaged } from "../model/errors.ts";
 import { MANIFEST_FILE, type Manifest, parseManifest } from "../model/manifest.ts";
 import { PageDirectory, Pages } from "../model/pages.ts";
 import type { Parts } from "../model/parts.ts";
+import { ReadClaims } from "../model/read-claims.ts";
 import { ReadGate } from "../model/read-gate.ts";
-import { type Remote, RemoteStorage } from "../model/remote-storage.ts";
+import { type IsolateReads, type Remote, RemoteStorage } from "../model/remote-storage.ts";
 import type { Storage } from "../model/storage.ts";
 import { Recommender } from "./recommender.ts";
 
@@ -22,7 +23,7 @@ export class Isolate {
   readonly #module: WebAssembly.Module;
   readonly #manifests = new BoundedCache<OpenManifest>(6 * MEGABYTE);
   readonly #pages = new BoundedCache<Parts>(36 * MEGABYTE);
-  readonly #gate = new ReadGate(10 * MEGABYTE);
+  readonly #reads: IsolateReads = { gate: new ReadGate(10 * MEGABYTE), claims: new ReadClaims() };
   #kernel?: Kernel;
 
   constructor(module: WebAssembly.Module) {
@@ -31,28 +32,30 @@ export class Isolate {
 
   /** The bytes of the caches, of the reads under way and of the kernel's memory. */
   get held(): number {
-    return this.#manifests.held + this.#pages.held + this.#gate.held + (this.#kernel?.memory.buffer.byteLength ?? 0);
+    const kernel = this.#kernel?.memory.buffer.byteLength ?? 0;
+    return this.#manifests.held + this.#pages.held + this.#reads.gate.held + kernel;
   }
 
   /** A recommender for one request. It must not be kept for another. */
   async open(version: string, remote: Remote): Promise<Recommender> {
     this.#kernel ??= new Kernel(this.#module);
     const kernel = this.#kernel;
-    const storage = new RemoteStorage(version, remote, this.#gate);
+    const storage = new RemoteStorage(version, remote, this.#reads);
     const { card, layout, directory } = this.#manifests.get(version) ?? (await this.#readManifest(version, storage));
     const pages = new Pages({ version, directory, storage, cache: this.#pages, kernel });
     return new Recommender({ card, layout, pages, kernel, exact: false });
   }
 
   async #readManifest(version: string, storage: Storage): Promise<OpenManifest> {
-    const opened = await storage.read(MANIFEST_FILE, undefined, async (bytes) => {
+    const accept = async (bytes: Uint8Array): Promise<OpenManifest> => {
       const manifest = await parseManifest(bytes);
       if (manifest.card.version !== version) throw damaged(`${MANIFEST_FILE} belongs to another version`);
       const open = { ...manifest, directory: new PageDirectory(manifest.files) };
       this.#manifests.set(version, open, bytes.length * PARSED_SIZE);
       // Requests that read it at the same time share the first copy.
       return this.#manifests.get(version) ?? open;
-    });
+    };
+    const opened = await storage.read(MANIFEST_FILE, undefined, accept, () => this.#manifests.get(version));
     if (!opened) throw damaged(`${MANIFEST_FILE} of version ${version} is missing`);
     return opened;
   }

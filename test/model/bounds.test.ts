@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { BoundedCache } from "../../src/model/bounded-cache.ts";
 import { defaultMinRatings } from "../../src/model/min-ratings.ts";
+import { ReadClaims } from "../../src/model/read-claims.ts";
 import { ReadGate } from "../../src/model/read-gate.ts";
 
 test("the cache lets the least recently used go, and refuses what could never fit", () => {
@@ -32,6 +33,34 @@ test("the gate holds a read back until there is room, or until a cancelled reque
   expect([passed, gate.held]).toEqual([[4], 4]);
   await vi.advanceTimersByTimeAsync(3000);
   expect([passed, gate.held]).toEqual([[4, 20], 20]);
+});
+
+test("one waiter takes over a read that never ends, and none waits for more than two such reads", async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const claims = new ReadClaims<string>();
+  const read = vi.fn(() => new Promise(() => {}));
+  for (let request = 0; request < 10; request++) claims.join()("page", () => undefined, read);
+  for (const [milliseconds, reads] of [
+    [990, 1],
+    [20, 2],
+    [980, 2],
+    [20, 10],
+  ]) {
+    await vi.advanceTimersByTimeAsync(milliseconds);
+    expect(read).toHaveBeenCalledTimes(reads);
+  }
+});
+
+test("a read that fails gives its error to its own request alone, and is kept alive for the others", async () => {
+  const [claims, waitUntil] = [new ReadClaims<string>(), vi.fn()];
+  const unknown = () => undefined;
+  const outcomes = await Promise.allSettled([
+    claims.join({ waitUntil })("page", unknown, () => Promise.reject("down")),
+    claims.join()("page", unknown, async () => "value"),
+  ]);
+  expect(outcomes).toMatchObject([{ reason: "down" }, { value: "value" }]);
+  await expect(waitUntil.mock.calls[0][0]).resolves.toBeUndefined();
 });
 
 test.each([

@@ -6,6 +6,7 @@ import { Meter } from "../../bench/serve/meter.ts";
 import { folderStorage } from "../../scripts/pack/folder.ts";
 import { WORKER_NAME } from "../../scripts/serve/run-worker.ts";
 import { objectKey } from "../../src/model/pointer.ts";
+import { ReadClaims } from "../../src/model/read-claims.ts";
 import { ReadGate } from "../../src/model/read-gate.ts";
 import { type Remote, RemoteStorage, type SharedCache } from "../../src/model/remote-storage.ts";
 import type { ByteRange, Storage } from "../../src/model/storage.ts";
@@ -35,7 +36,7 @@ async function sharedCache(): Promise<SharedCache> {
 function remoteStorage(remote: Partial<Remote> = {}): Storage {
   const work: Promise<unknown>[] = [];
   const whole = { bucket, origin: "http://localhost", waitUntil: (promise) => work.push(promise), ...remote };
-  const storage = new RemoteStorage("v1", whole, new ReadGate(1e6));
+  const storage = new RemoteStorage("v1", whole, { gate: new ReadGate(1e6), claims: new ReadClaims() });
   return { read: (...args) => storage.read(...args).finally(() => Promise.all(work)) };
 }
 
@@ -92,11 +93,11 @@ describe("the remote storage", () => {
     ]);
   });
 
-  test("makes at most 50 calls to the Cache API", async () => {
+  test("makes at most 32 calls to the Cache API", async () => {
     const meter = new Meter(0);
     const storage = remoteStorage({ cache: meter.cache(await sharedCache()) });
     const bytes = await Promise.all(Array.from({ length: 40 }, (_, offset) => read(storage, { offset, length: 1 })));
-    expect([bytes.flat(), meter.counts.cacheCalls]).toEqual([[...BYTES.subarray(0, 40)], 50]);
+    expect([bytes.flat(), meter.counts.cacheCalls]).toEqual([[...BYTES.subarray(0, 40)], 32]);
   });
 
   test("says to try again when R2 fails", async () => {

@@ -1,16 +1,15 @@
 // What Cloudflare limits, counted on a model that is too large for one query to scan.
-import { basename } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { coldCounts, underLoad } from "../../bench/serve/measures.ts";
-import { Meter } from "../../bench/serve/meter.ts";
+import { CALLS_AT_ONCE, Meter } from "../../bench/serve/meter.ts";
 import { kernelModule } from "../../scripts/kernel-module.ts";
-import { folderStorage, readCard } from "../../scripts/pack/folder.ts";
+import { readCard } from "../../scripts/pack/folder.ts";
 import { openModel } from "../../scripts/pack/open.ts";
 import { ownModule } from "../../scripts/publish/bundle.ts";
-import type { Bucket } from "../../src/model/remote-storage.ts";
+import type { Bucket } from "../../src/model/bucket.ts";
 import { Isolate } from "../../src/query/isolate.ts";
 import type { Recommender } from "../../src/query/recommender.ts";
-import { CATEGORIES, generatedContents, noiseMatrix, packedModel } from "../support/models.ts";
+import { CATEGORIES, folderBucket, generatedContents, noiseMatrix, packedModel } from "../support/models.ts";
 import { startWorker, type TestWorker } from "../support/worker.ts";
 
 const contents = { ...generatedContents({ users: 12_000, items: 20_000, rank: 1 }), rating: undefined };
@@ -20,16 +19,11 @@ const folder = await packedModel(contents);
 const { version } = await readCard(folder);
 const events = (count: number) => contents.itemIds.slice(0, count).map((item) => ({ item }));
 
-const bucket: Bucket = {
-  get: (key, options) =>
-    folderStorage(folder).read(basename(key), options?.range, (bytes) => ({
-      arrayBuffer: async () => new Uint8Array(bytes).buffer,
-    })),
-};
+const bucket = folderBucket(folder);
 
 /** Counts a query in a new isolate, with the read of the pointer, and checks that asking again reads nothing. */
-async function cold(ask: (model: Recommender) => Promise<unknown>) {
-  const [isolate, meter] = [new Isolate(kernelModule()), new Meter(10)];
+async function cold(ask: (model: Recommender) => Promise<unknown>, atOnce = CALLS_AT_ONCE) {
+  const [isolate, meter] = [new Isolate(kernelModule()), new Meter(10, { atOnce })];
   await meter.pointer({ get: async () => version }).get("");
   const answer = await ask(await isolate.open(version, { bucket: meter.bucket(bucket) }));
   const counts = { ...meter.counts };
@@ -53,11 +47,13 @@ test.each<Case>([
   ["an item", 3, (model) => model.item("i19999")],
   ["a history", 13, (model) => model.ratings("u1")],
   ["a search for a common word", 27, (model) => model.searchTitles("amber")],
-])("%s: at most %i reads and 8 MB, in 5 rounds", async (_, most, ask) => {
+])("%s: at most %i reads and 8 MB, in 5 steps, or 10 rounds of six reads", async (_, most, ask) => {
   const { reads, bytes, rounds } = await cold(ask);
   expect(reads).toBeLessThanOrEqual(most);
   expect(bytes).toBeLessThanOrEqual(8e6);
-  expect(rounds).toBeLessThanOrEqual(5);
+  expect(rounds).toBeGreaterThanOrEqual(reads / 6);
+  expect(rounds).toBeLessThanOrEqual(10);
+  expect((await cold(ask, Number.POSITIVE_INFINITY)).rounds).toBeLessThanOrEqual(5);
 });
 
 test.each<Case>([
@@ -69,6 +65,27 @@ test.each<Case>([
   ["a visitor with 1,000 items", 200, (model) => model.recommendFrom(events(1000))],
 ])("%s: at most %i reads", async (_, most, ask) => {
   expect((await cold(ask)).reads).toBeLessThanOrEqual(most);
+});
+
+test("a new isolate finds all of a list of ten in a Cache API that has it", async () => {
+  const stored = new Map<string, ArrayBuffer>();
+  const cache = {
+    match: async (url) => stored.get(url) && new Response(stored.get(url)),
+    put: async (url, response) => void stored.set(url, await response.arrayBuffer()),
+  };
+  async function countsOfNewIsolate() {
+    const [meter, work] = [new Meter(0), []];
+    const remote = { bucket: meter.bucket(bucket), cache: meter.cache(cache), origin: "http://localhost" };
+    const model = await new Isolate(kernelModule()).open(version, { ...remote, waitUntil: (one) => work.push(one) });
+    await model.similar("i15000");
+    await Promise.all(work);
+    return meter.counts;
+  }
+  const { reads } = await countsOfNewIsolate();
+  expect(reads).toBeGreaterThan(25);
+  // A miss costs two calls, so each isolate stores only some of what is still missing.
+  for (let isolate = 0; isolate < 4; isolate++) await countsOfNewIsolate();
+  expect(await countsOfNewIsolate()).toMatchObject({ reads: 0, cacheCalls: reads });
 });
 
 test("the widest search uses most of its bytes", async () => {
@@ -93,9 +110,9 @@ describe("in workerd", () => {
   });
   afterAll(() => worker.stop());
 
-  test("a cold query makes at most 50 calls to the Cache API", async () => {
+  test("a cold query makes at most 32 calls to the Cache API", async () => {
     const { cacheCalls, reads } = await coldCounts({ worker, folder, draw }, "similar", 2);
-    expect(cacheCalls).toBe(Math.min(2 * (reads - 1), 50));
+    expect(cacheCalls).toBe(Math.min(2 * (reads - 1), 32));
   });
 
   test("with 50 queries at a time the isolate holds at most 64 MB, and each answer is the one given alone", async () => {

@@ -1,9 +1,11 @@
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import type { Catalogue } from "../../scripts/ingest/tables.ts";
 import { type Histories, type ModelContents, matrixOf } from "../../scripts/pack/contents.ts";
+import { folderStorage } from "../../scripts/pack/folder.ts";
 import { packModel } from "../../scripts/pack/pack.ts";
 import { silent } from "../../scripts/progress.ts";
 import { seededRandom } from "../../scripts/random.ts";
+import type { Bucket } from "../../src/model/bucket.ts";
 import { scratchFolder } from "./environment.ts";
 
 export const CATEGORIES = ["Action", "Comedy", "Drama", "Horror", "Romance", "Sci-Fi", "Thriller", "Western"];
@@ -87,6 +89,14 @@ export async function packedModel(contents = generatedContents(), { paged = fals
   await packModel(contents, folder, { reporter: silent, sizes: paged ? PAGED_SIZES : undefined });
   return folder;
 }
+
+/** A model folder in the shape of an R2 binding, for tests that make too many reads to pass through Miniflare. */
+export const folderBucket = (folder: string): Bucket => ({
+  get: (key, options) =>
+    folderStorage(folder).read(basename(key), options?.range, (bytes) => ({
+      arrayBuffer: async () => new Uint8Array(bytes).buffer,
+    })),
+});
 
 /** For `describe.each`. */
 export const LAYOUTS = [
