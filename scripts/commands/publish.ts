@@ -8,7 +8,7 @@ import type { Store } from "../publish/store.ts";
 import { formatBytes } from "../publish/upload.ts";
 import { listVersions, type Pruned, prune, rollBack } from "../publish/versions.ts";
 import { UsageError } from "../usage-error.ts";
-import { examples, wholeNumber } from "./flags.ts";
+import { examples, repeated, wholeNumber } from "./flags.ts";
 import { formatTable, printJson, printLines } from "./output.ts";
 
 interface TargetFlags extends ProjectChoice {
@@ -53,7 +53,9 @@ function withTarget(command: Command): Command {
     .addOption(new Option("--local", "on this machine, where `wrangler dev` reads").conflicts("remote"))
     .option("--remote", "on Cloudflare")
     .option("--config <file>", "wrangler's configuration (default: the nearest one)")
-    .option("--env <name>", "an environment in that configuration")
+    .option("--env <name>", "an environment in that configuration (default: CLOUDFLARE_ENV, or the top level)")
+    .option("--env-file <file>", "read in place of the .env files; may repeat", repeated)
+    .addOption(new Option("--profile <name>", "with --remote: one of wrangler's logins").conflicts("local"))
     .addOption(new Option("--persist-to <dir>", "with --local: the folder given to `wrangler dev`").conflicts("remote"))
     .option("--json", "print the result as JSON")
     .hook("preAction", () => {

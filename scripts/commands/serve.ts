@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { consoleReporter } from "../progress.ts";
+import { wranglerPackage } from "../publish/toolchain.ts";
 import { type Address, checkAddress } from "../serve/address.ts";
 import { pathsToTry, serveModel } from "../serve/serve-model.ts";
 import { describeAccess, workerVariables } from "../serve/variables.ts";
@@ -44,6 +45,8 @@ async function trainAndServe(ratings: string | undefined, flags: StartFlags): Pr
     throw new UsageError("Name the ratings file too: edge-als start ratings.csv --items movies.csv");
   }
   const address = await checkAddress({ host, port });
+  // Throws now, and not after the training, if the model could not be served.
+  wranglerPackage();
   // Loaded late, so that `serve` does not wait for the trainer.
   const { trainDemo, trainOwn } = await import("../serve/start-model.ts");
   const reporter = consoleReporter();

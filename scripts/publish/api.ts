@@ -1,5 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Dispatcher } from "undici";
 import { formatDuration, type Reporter } from "../progress.ts";
+import { type Answer, describeFailure, envelopeOf, outcomeOf, remedyFor } from "./api-errors.ts";
+import { undici } from "./toolchain.ts";
 
 const MOST_TRIES = 10;
 const FIRST_WAIT_SECONDS = 0.5;
@@ -17,28 +20,22 @@ export interface Call {
   onProgress?(bytes: number): void;
 }
 
-export interface Credentials {
+export interface Connection {
+  base: string;
+  /** The credentials. */
   headers: Record<string, string>;
-  /** For a login, which lapses after an hour: gets new headers. */
+  /** Gets them anew, since a login lapses after an hour. */
   renew?(): Promise<Record<string, string>>;
-}
-
-interface Answer {
-  /** 0 if no answer came. */
-  status: number;
-  text: string;
-  retryAfter?: number;
+  dispatcher: Dispatcher;
 }
 
 /** Calls Cloudflare's API, or the local gateway. Every call here is safe to repeat. */
 export class Api {
-  readonly #base: string;
-  readonly #credentials: Credentials;
+  readonly #connection: Connection;
   readonly #reporter: Reporter;
 
-  constructor(base: string, credentials: Credentials, reporter: Reporter) {
-    this.#base = base.replace(/\/$/, "");
-    this.#credentials = credentials;
+  constructor(connection: Connection, reporter: Reporter) {
+    this.#connection = connection;
     this.#reporter = reporter;
   }
 
@@ -46,34 +43,45 @@ export class Api {
   async send(path: string, call: Call = {}): Promise<string | undefined> {
     for (let tries = 1; ; tries++) {
       const answer = await this.#sendSignedIn(path, call);
-      if (answer.status === 404) return undefined;
-      if (answer.status >= 200 && answer.status < 300) return answer.text;
-      const passing = answer.status === 0 || answer.status === 429 || answer.status >= 500;
-      const failure = `${call.method ?? "GET"} ${path.split("?")[0]} failed: ${describe(answer)}.`;
-      if (!passing || tries === MOST_TRIES) throw new Error(`${failure} ${remedy(answer.status)}`);
+      const outcome = outcomeOf(answer);
+      if (outcome === "done") return answer.text;
+      if (outcome === "missing") return undefined;
+      const failure = `${nameOf(path, call)} failed: ${describeFailure(answer)}.`;
+      if (outcome !== "transient" || tries === MOST_TRIES) throw new Error(`${failure} ${remedyFor(answer)}`);
       const seconds = Math.min(answer.retryAfter ?? FIRST_WAIT_SECONDS * 2 ** (tries - 1), LONGEST_WAIT_SECONDS);
       if (seconds > QUIET_WAIT_SECONDS) this.#reporter.notice(`${failure} Trying again in ${formatDuration(seconds)}.`);
       await sleep(seconds * 1000);
     }
   }
 
+  /** For a call that is answered in JSON, which a proxy's own page is not. */
+  async json<Body>(path: string, call: Call = {}): Promise<Body | undefined> {
+    const text = await this.send(path, call);
+    if (text === undefined) return undefined;
+    const body = envelopeOf(text);
+    if (body?.success === true) return body as Body;
+    throw new Error(`${nameOf(path, call)} got an answer that is not Cloudflare's. Check the network and any proxy.`);
+  }
+
   async #sendSignedIn(path: string, call: Call): Promise<Answer> {
     const answer = await this.#sendOnce(path, call);
-    if (!isRefusal(answer.status) || !this.#credentials.renew) return answer;
-    this.#credentials.headers = await this.#credentials.renew();
+    if (outcomeOf(answer) !== "refused" || !this.#connection.renew) return answer;
+    this.#connection.headers = await this.#connection.renew();
     return this.#sendOnce(path, call);
   }
 
   async #sendOnce(path: string, { method, body, headers, onProgress }: Call): Promise<Answer> {
+    const { base, dispatcher, headers: credentials } = this.#connection;
     const length: Record<string, string> = body ? { "Content-Length": String(body.length) } : {};
     const request = {
       method,
-      headers: { ...this.#credentials.headers, ...headers, ...length },
+      headers: { ...credentials, ...headers, ...length },
       body: body && inChunks(body, onProgress),
       duplex: "half",
-    };
+      dispatcher,
+    } as const;
     try {
-      const response = await fetch(this.#base + path, request);
+      const response = await undici().fetch(base + path, request);
       const retryAfter = Number.parseFloat(response.headers.get("Retry-After") ?? "");
       return { status: response.status, text: await response.text(), ...(retryAfter >= 0 && { retryAfter }) };
     } catch (error) {
@@ -83,7 +91,7 @@ export class Api {
   }
 }
 
-const isRefusal = (status: number): boolean => status === 401 || status === 403;
+const nameOf = (path: string, { method }: Call): string => `${method ?? "GET"} ${path.split("?")[0]}`;
 
 function inChunks(bytes: Uint8Array, onProgress?: (bytes: number) => void): ReadableStream<Uint8Array> {
   let sent = 0;
@@ -96,20 +104,4 @@ function inChunks(bytes: Uint8Array, onProgress?: (bytes: number) => void): Read
       controller.enqueue(chunk);
     },
   });
-}
-
-function describe({ status, text }: Answer): string {
-  if (status === 0) return text;
-  try {
-    const { errors } = JSON.parse(text) as { errors: { message: string }[] };
-    return `${status}, ${errors[0].message.replace(/\.$/, "")}`;
-  } catch {
-    return `status ${status}`;
-  }
-}
-
-function remedy(status: number): string {
-  return isRefusal(status)
-    ? "Run `npx wrangler login`, or set CLOUDFLARE_API_TOKEN to a token that may edit Workers, KV and R2."
-    : "Run the command again once that is mended: it keeps what is already done.";
 }

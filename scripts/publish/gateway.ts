@@ -12,6 +12,7 @@ interface Bindings {
 async function list(bucket: R2Bucket, query: URLSearchParams): Promise<Response> {
   const page = await bucket.list({ prefix: query.get("prefix") ?? "", cursor: query.get("cursor") ?? undefined });
   return Response.json({
+    success: true,
     result: page.objects.map(({ key, size, etag, uploaded }) => ({ key, size, etag, last_modified: uploaded })),
     result_info: { cursor: page.truncated ? page.cursor : undefined },
   });

@@ -5,7 +5,7 @@ import { Api } from "./api.ts";
 import { bundleWorker, ownModule } from "./bundle.ts";
 import type { Project } from "./project.ts";
 import { Store } from "./store.ts";
-import { startMiniflare, type WorkerOptions } from "./toolchain.ts";
+import { startMiniflare, undici, type WorkerOptions } from "./toolchain.ts";
 
 export interface LocalStorage {
   r2Buckets: { MODELS: string };
@@ -21,10 +21,12 @@ interface Gateway {
 export async function localGateway(storage: LocalStorage): Promise<Gateway> {
   const token = randomUUID();
   const bundle = await bundleWorker(ownModule("scripts/publish/gateway"));
-  const credentials = { headers: { Authorization: `Bearer ${token}` } };
+  // Its own dispatcher, since users' histories must not pass through a proxy on their way to loopback.
+  const connection = { headers: { Authorization: `Bearer ${token}` }, dispatcher: new (undici().Agent)() };
   return {
     worker: { name: "gateway", ...bundle, ...storage, bindings: { TOKEN: token } } as WorkerOptions,
-    connect: (url, reporter) => new Store(new Api(url.href, credentials, reporter), { bucket: "", namespace: "" }),
+    connect: (url, reporter) =>
+      new Store(new Api({ ...connection, base: url.origin }, reporter), { bucket: "", namespace: "" }),
   };
 }
 

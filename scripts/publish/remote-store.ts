@@ -1,15 +1,12 @@
 // Wrangler signs in and deploys. The uploads go straight to Cloudflare's API, since wrangler can neither list a
 // bucket nor report an upload's progress.
-import { execFile } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
-import { parseEnv, promisify, stripVTControlCharacters } from "node:util";
+import type { Dispatcher } from "undici";
 import type { Reporter } from "../progress.ts";
-import { Api, type Credentials } from "./api.ts";
+import { Api } from "./api.ts";
+import { wranglerLogin } from "./login.ts";
 import type { Project } from "./project.ts";
 import { Store } from "./store.ts";
-import { wranglerScript } from "./toolchain.ts";
-
-type Login = { type: "api_token" | "oauth"; token: string } | { type: "api_key"; key: string; email: string };
+import { undici } from "./toolchain.ts";
 
 interface Binding {
   name: string;
@@ -17,58 +14,28 @@ interface Binding {
   bucket_name?: string;
 }
 
+/** Says where it leads before it returns, and so before anything there is changed. */
 export async function remoteStore(project: Project, reporter: Reporter): Promise<Store> {
-  const api = new Api(apiBase(project), await credentials(project), reporter);
-  const account = `/accounts/${project.accountId ?? variable("CLOUDFLARE_ACCOUNT_ID") ?? (await onlyAccount(api))}`;
+  const { base, account, headers } = await wranglerLogin(project);
+  const renew = async (): Promise<Record<string, string>> => (await wranglerLogin(project)).headers;
+  const api = new Api({ base, headers, renew, dispatcher: proxyDispatcher() }, reporter);
   const { bucket, namespace } = await findStorage(api, account, project);
   const { jurisdiction } = project.bucket;
+  const environment = project.environment ? `environment ${project.environment}` : "top-level environment";
+  reporter.notice(
+    `Using account ${account}, ${environment}, bucket ${bucket}${jurisdiction ? ` (${jurisdiction})` : ""}.`,
+  );
   return new Store(api, {
-    bucket: `${account}/r2/buckets/${bucket}`,
-    namespace: `${account}/storage/kv/namespaces/${namespace}`,
+    bucket: `/accounts/${account}/r2/buckets/${bucket}`,
+    namespace: `/accounts/${account}/storage/kv/namespaces/${namespace}`,
     bucketHeaders: jurisdiction ? { "cf-r2-jurisdiction": jurisdiction } : undefined,
   });
 }
 
-/** As wrangler does, from the environment or else from the files in the current folder. */
-function variable(name: string): string | undefined {
-  const files = [".env.local", ".env"].filter((file) => existsSync(file));
-  const fromFiles = files.map((file) => parseEnv(readFileSync(file, "utf8")) as Record<string, string | undefined>);
-  return [process.env, ...fromFiles].map((variables) => variables[name]?.trim()).find(Boolean);
-}
-
-function apiBase(project: Project): string {
-  const fedramp = (variable("CLOUDFLARE_COMPLIANCE_REGION") ?? project.complianceRegion) === "fedramp_high";
-  return variable("CLOUDFLARE_API_BASE_URL") ?? `https://api${fedramp ? ".fed" : ""}.cloudflare.com/client/v4`;
-}
-
-async function credentials(project: Project): Promise<Credentials> {
-  const token = variable("CLOUDFLARE_API_TOKEN");
-  // Wrangler prefers a global key to a token.
-  if (token && !variable("CLOUDFLARE_API_KEY")) return { headers: { Authorization: `Bearer ${token}` } };
-  return { headers: await signIn(project), renew: () => signIn(project) };
-}
-
-/** Asks wrangler, which knows every way of signing in and refreshes a login that has lapsed. */
-async function signIn({ wranglerArguments }: Project): Promise<Record<string, string>> {
-  // Wrangler copies what it prints into a log file, where a token has no place.
-  const env = { ...process.env, WRANGLER_LOG: "log", WRANGLER_WRITE_LOGS: "false" };
-  const call = [wranglerScript(), "auth", "token", "--json", ...wranglerArguments];
-  const { stdout } = await promisify(execFile)(process.execPath, call, { env }).catch(({ stderr }) => {
-    const reason = /\[ERROR\] (.*?\.)/.exec(stripVTControlCharacters(String(stderr)))?.[1] ?? "It gave no reason.";
-    throw new Error(
-      `Wrangler could not sign in to Cloudflare: ${reason} Run \`npx wrangler login\`, or set CLOUDFLARE_API_TOKEN.`,
-    );
-  });
-  const login: Login = JSON.parse(/^\{$[\s\S]*^\}$/m.exec(stdout)?.[0] ?? stdout);
-  if (login.type === "api_key") return { "X-Auth-Key": login.key, "X-Auth-Email": login.email };
-  return { Authorization: `Bearer ${login.token}` };
-}
-
-async function onlyAccount(api: Api): Promise<string> {
-  const accounts = (await resultOf<{ id: string; name: string }[]>(api, "/accounts")) ?? [];
-  if (accounts.length === 1) return accounts[0].id;
-  const choices = accounts.map(({ id, name }) => `\n  ${id}  ${name}`).join("");
-  throw new Error(`This login has ${accounts.length} accounts. Set CLOUDFLARE_ACCOUNT_ID to the one to use.${choices}`);
+/** Wrangler's rule: `HTTPS_PROXY`, `HTTP_PROXY` and `NO_PROXY` in either case, with loopback direct by default. */
+function proxyDispatcher(): Dispatcher {
+  const noProxy = process.env.no_proxy || process.env.NO_PROXY || "localhost,127.0.0.1,::1";
+  return new (undici().EnvHttpProxyAgent)({ noProxy, allowH2: false });
 }
 
 /** `wrangler deploy` creates what the configuration leaves unnamed, and then only the deployed Worker knows it. */
@@ -79,20 +46,14 @@ async function findStorage(
 ): Promise<Record<"bucket" | "namespace", string>> {
   const named = { bucket: project.bucket.bucket_name, namespace: project.namespace.id };
   if (named.bucket && named.namespace) return { bucket: named.bucket, namespace: named.namespace };
-  const settings = await resultOf<{ bindings: Binding[] }>(
-    api,
-    `${account}/workers/scripts/${project.workerName}/settings`,
-  );
-  const bucket = named.bucket ?? settings?.bindings.find(({ name }) => name === "MODELS")?.bucket_name;
-  const namespace = named.namespace ?? settings?.bindings.find(({ name }) => name === "POINTER")?.namespace_id;
+  const path = `/accounts/${account}/workers/scripts/${project.workerName}/settings`;
+  const bindings = (await api.json<{ result: { bindings: Binding[] } }>(path))?.result.bindings;
+  const bucket = named.bucket ?? bindings?.find(({ name }) => name === "MODELS")?.bucket_name;
+  const namespace = named.namespace ?? bindings?.find(({ name }) => name === "POINTER")?.namespace_id;
   if (bucket && namespace) return { bucket, namespace };
-  const state = settings ? "was deployed without its bucket and namespace" : "is not deployed";
+  const state = bindings ? "was deployed without its bucket and namespace" : "is not deployed";
   throw new Error(
-    `The Worker "${project.workerName}" ${state}. Run \`npx wrangler deploy\` first, which creates its storage.`,
+    `The Worker "${project.workerName}" ${state} in account ${account}. ` +
+      "Run `npx wrangler deploy` first, with the same flags, which creates its storage.",
   );
-}
-
-async function resultOf<Result>(api: Api, path: string): Promise<Result | undefined> {
-  const text = await api.send(path);
-  return text === undefined ? undefined : JSON.parse(text).result;
 }

@@ -44,9 +44,9 @@ export class Store {
     const objects: StoredObject[] = [];
     const query = new URLSearchParams({ prefix, per_page: "1000" });
     for (;;) {
-      const text = await this.#api.send(`${bucket}/objects?${query}`, { headers });
-      if (text === undefined) throw new Error(`The R2 bucket does not exist. ${NOT_DEPLOYED}`);
-      const { result, result_info: next } = JSON.parse(text) as ObjectPage;
+      const page = await this.#api.json<ObjectPage>(`${bucket}/objects?${query}`, { headers });
+      if (page === undefined) throw new Error(`The R2 bucket does not exist. ${NOT_DEPLOYED}`);
+      const { result, result_info: next } = page;
       for (const { key, size, etag, last_modified } of result) {
         objects.push({ key, size: Number(size), md5: etag.replaceAll('"', ""), uploadedAt: Date.parse(last_modified) });
       }
@@ -86,7 +86,7 @@ export class Store {
 
   async writePointer(text: string): Promise<void> {
     const call = { method: "PUT", body: Buffer.from(text), headers: { "Content-Type": "text/plain" } } as const;
-    const answer = await this.#api.send(`${this.#address.namespace}/values/${POINTER_KEY}`, call);
+    const answer = await this.#api.json(`${this.#address.namespace}/values/${POINTER_KEY}`, call);
     if (answer === undefined) throw new Error(`The KV namespace does not exist. ${NOT_DEPLOYED}`);
   }
 

@@ -13,6 +13,7 @@ const PAGE_SIZE = 2;
 
 export interface Call {
   method: string;
+  account?: string;
   /** Without the account, and without the query. */
   path: string;
   query: URLSearchParams;
@@ -28,15 +29,25 @@ const success = (result: unknown, more = {}) =>
 export const failure = (status: number, code: number, message: string, headers = {}) =>
   Response.json({ success: false, errors: [{ code, message }], messages: [], result: null }, { status, headers });
 
+/** What `wrangler login` leaves in .wrangler/config/default.toml. */
+export const loginFile = (token: string) =>
+  `oauth_token = "${token}"\nexpiration_time = "2100-01-01T00:00:00.000Z"\nrefresh_token = "dummy"\n`;
+
 export async function startCloudflare(worker: TestWorker, { deployed = true } = {}) {
   const [store, bucket, namespace] = await Promise.all([worker.store(), worker.bucket(), worker.namespace()]);
   const state = {
     calls: [] as Call[],
     unknownRoutes: [] as string[],
     accounts: [{ id: ACCOUNT, name: "Example" }],
-    token: TOKEN,
+    /** The accounts that the login is a member of, if not all. */
+    memberships: undefined as undefined | object[],
+    /** With none, any credentials will do. */
+    token: TOKEN as string | undefined,
     buckets: deployed ? ["edge-als-models"] : [],
-    bindings: deployed ? [{ type: "kv_namespace", name: "POINTER", namespace_id: NAMESPACE }] : undefined,
+    /** The bindings of each deployed Worker, by its name. */
+    workers: new Map(
+      deployed ? [["edge-als", [{ type: "kv_namespace", name: "POINTER", namespace_id: NAMESPACE }]]] : [],
+    ),
     /** The files of the last deployment, by name. */
     modules: new Map<string, Uint8Array>(),
     /** Objects are listed as this much older than they are. */
@@ -47,11 +58,11 @@ export async function startCloudflare(worker: TestWorker, { deployed = true } = 
       | ((call: Call) => Promise<Response | "cut" | undefined> | Response | "cut" | undefined),
   };
 
-  async function deploy({ body, headers }: Call) {
+  async function deploy({ body, headers }: Call, script: string) {
     const form = await new Response(body, { headers: { "content-type": String(headers["content-type"]) } }).formData();
     for (const [name, part] of form) {
       if (name === "metadata")
-        state.bindings = JSON.parse(typeof part === "string" ? part : await part.text()).bindings;
+        state.workers.set(script, JSON.parse(typeof part === "string" ? part : await part.text()).bindings);
       else state.modules.set(name, new Uint8Array(await (part as File).arrayBuffer()));
     }
     return { id: "edge-als", deployment_id: NAMESPACE, startup_time_ms: 1 };
@@ -79,27 +90,24 @@ export async function startCloudflare(worker: TestWorker, { deployed = true } = 
     typeof value === "string" ? new Response(value) : failure(404, 10009, "Not found.");
   const routes: Route[] = [
     ["GET", /^\/accounts$/, () => state.accounts],
-    ["GET", /^\/memberships$/, () => state.accounts.map((account) => ({ account }))],
+    ["GET", /^\/memberships$/, () => (state.memberships ?? state.accounts).map((account) => ({ account }))],
     ["GET", /^\/workers\/services\/[^/]+$/, () => failure(404, 10090, "This Worker does not exist.")],
     [
       "GET",
-      /^\/workers\/scripts\/[^/]+\/settings$/,
-      () => (state.bindings ? { bindings: state.bindings } : noWorker()),
+      /^\/workers\/scripts\/([^/]+)\/settings$/,
+      (_, script) => (state.workers.has(script) ? { bindings: state.workers.get(script) } : noWorker()),
     ],
     ["GET", /^\/workers\/scripts\/[^/]+\/(secrets|deployments)$/, noWorker],
-    ["PUT", /^\/workers\/scripts\/[^/]+$/, deploy],
+    ["PUT", /^\/workers\/scripts\/([^/]+)$/, deploy],
     ["GET", /^\/workers\/workers\/[^/]+$/, () => ({ subdomain: { enabled: true, previews_enabled: true } })],
     ["GET", /^\/workers\/subdomain$/, () => ({ subdomain: "example" })],
+    ["PATCH", /^\/workers\/scripts\/[^/]+\/script-settings$/, () => ({})],
     ["GET", /^\/workers\/scripts\/[^/]+\/subdomain$/, () => ({ enabled: true, previews_enabled: true })],
     ["POST", /^\/workers\/scripts\/[^/]+\/subdomain$/, () => ({ enabled: true, previews_enabled: true })],
     ["GET", /^\/storage\/kv\/namespaces$/, () => []],
-    ["POST", /^\/storage\/kv\/namespaces$/, () => ({ id: NAMESPACE })],
-    ["GET", new RegExp(`/namespaces/${NAMESPACE}/values/(.+)$`), async (_, key) => text(await namespace.get(key))],
-    [
-      "PUT",
-      new RegExp(`/namespaces/${NAMESPACE}/values/(.+)$`),
-      ({ body }, key) => namespace.put(key, body.toString()),
-    ],
+    ["POST", /^\/storage\/kv\/namespaces$/, ({ body }) => ({ id: `id-of-${JSON.parse(body.toString()).title}` })],
+    ["GET", /\/namespaces\/[^/]+\/values\/(.+)$/, async (_, key) => text(await namespace.get(key))],
+    ["PUT", /\/namespaces\/[^/]+\/values\/(.+)$/, ({ body }, key) => namespace.put(key, body.toString())],
     ["GET", /^\/r2\/buckets$/, () => ({ buckets: state.buckets.map((name) => ({ name })) })],
     ["POST", /^\/r2\/buckets$/, ({ body }) => void state.buckets.push(JSON.parse(body.toString()).name)],
     ["GET", /^\/r2\/buckets\/([^/]+)$/, (_, name) => ({ name })],
@@ -110,7 +118,8 @@ export async function startCloudflare(worker: TestWorker, { deployed = true } = 
   ];
 
   async function answer(call: Call): Promise<Response> {
-    if (call.headers.authorization !== `Bearer ${state.token}`) return failure(401, 10000, "Authentication error");
+    if (state.token && call.headers.authorization !== `Bearer ${state.token}`)
+      return failure(401, 10000, "Authentication error");
     const bucketName = /^\/r2\/buckets\/([^/]+)/.exec(call.path)?.[1];
     if (bucketName && !state.buckets.includes(bucketName)) return failure(404, 10006, "The bucket does not exist.");
     for (const [method, path, handle] of routes) {
@@ -126,9 +135,11 @@ export async function startCloudflare(worker: TestWorker, { deployed = true } = 
   async function serve(request: IncomingMessage, response: ServerResponse) {
     const { pathname, searchParams: query } = new URL(request.url ?? "", "http://localhost");
     const { method = "GET", headers } = request;
+    const [prefix = "", account] = /^\/accounts\/([^/]+)/.exec(pathname) ?? [];
     const call = {
       method,
-      path: pathname.replace(`/accounts/${ACCOUNT}`, ""),
+      account,
+      path: pathname.slice(prefix.length),
       query,
       headers,
       body: (await buffer(request)) as Call["body"],

@@ -1,15 +1,12 @@
-import { execFile } from "node:child_process";
 import { cp, mkdir, symlink, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
-import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
-import { wranglerScript } from "../../scripts/publish/toolchain.ts";
 import { cliJson, runCli } from "../support/cli.ts";
 import { scratchFolder } from "../support/environment.ts";
 import { startWorker } from "../support/worker.ts";
 import { startCloudflare } from "./cloudflare.ts";
-import { smallModels } from "./support.ts";
+import { runWrangler, smallModels } from "./support.ts";
 
 /** Wrangler may write to its project, so it gets a copy. */
 async function copyOfCheckout() {
@@ -28,9 +25,12 @@ test("`wrangler deploy` and then `publish --remote` go live with no editing of i
   const publish = ["publish", "--remote", "--model", model.folder];
 
   expect((await runCli(publish, { cwd, env })).stderr).toMatch(/is not deployed.*wrangler deploy/);
-  await promisify(execFile)(process.execPath, [wranglerScript(), "deploy"], { cwd, env });
+  await runWrangler(["deploy"], { cwd, env });
   expect(cloudflare.unknownRoutes).toEqual([]);
-  expect(cloudflare.bindings).toMatchObject([{ name: "POINTER" }, { name: "MODELS", bucket_name: "edge-als-models" }]);
+  expect(cloudflare.workers.get("edge-als")).toMatchObject([
+    { name: "POINTER" },
+    { name: "MODELS", bucket_name: "edge-als-models" },
+  ]);
   expect(await cliJson(publish, { cwd, env })).toMatchObject({ version: model.version });
   expect((await storage.json("/v1/model")).version).toBe(model.version);
 

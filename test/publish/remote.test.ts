@@ -1,4 +1,4 @@
-import { mkdir, readFile, writeFile } from "node:fs/promises";
+import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test, vi } from "vitest";
 import { silent } from "../../scripts/progress.ts";
@@ -10,8 +10,8 @@ import { listVersions, prune, rollBack } from "../../scripts/publish/versions.ts
 import { runCli } from "../support/cli.ts";
 import { packedModel } from "../support/models.ts";
 import { startWorker, type TestWorker } from "../support/worker.ts";
-import { ACCOUNT, type Call, type Cloudflare, failure, startCloudflare, TOKEN } from "./cloudflare.ts";
-import { ageHistory, HOUR_MS, type SmallModel, smallModels, workerProject } from "./support.ts";
+import { ACCOUNT, type Call, type Cloudflare, failure, loginFile, startCloudflare, TOKEN } from "./cloudflare.ts";
+import { ageHistory, HOUR_MS, type SmallModel, smallModels, workerProject, writeFiles } from "./support.ts";
 
 let worker: TestWorker;
 let cloudflare: Cloudflare;
@@ -149,6 +149,52 @@ describe("publish", () => {
   });
 });
 
+describe("a failure", () => {
+  const pointer = (method: string) => (call: Call) => call.method === method && call.path.includes("/values/");
+  const lists = ({ path }: Call) => path.endsWith("/objects");
+  const inA200 = () => failure(200, 10001, "Something went wrong");
+
+  test.each([
+    ["in a 200, of the pointer's move", pointer("PUT"), inA200, /PUT .*Something went wrong \(code 10001\)/],
+    ["in a 200, of the pointer's read", pointer("GET"), inA200, /GET .*Something went wrong/],
+    ["in a 200, of an upload", isUpload, inA200, /PUT .*Something went wrong/],
+    ["in a 200, of a listing", lists, inA200, /GET .*Something went wrong/],
+    ["behind a proxy's own page", pointer("PUT"), () => new Response("<h1>Sign in</h1>"), /not Cloudflare's.*proxy/],
+    ["where R2 is off", lists, () => failure(403, 10042, "Not entitled"), /R2 is not switched on.*dashboard/],
+    ["where the bucket is locked", isUpload, () => failure(403, 10069, "Locked"), /bucket is locked.*bucket lock list/],
+    [
+      "where the namespace is gone",
+      pointer("GET"),
+      () => failure(404, 10013, "Not found"),
+      /id of the binding POINTER/,
+    ],
+  ])("%s is reported with its own remedy, and the old model stays live", async (_, matches, answer, message) => {
+    await publish(a);
+    cloudflare.intercept = (call) => (matches(call) ? answer() : undefined);
+    const error = await publish(b).catch((thrown) => thrown);
+    expect(error.message).toMatch(message);
+    expect(error.message).not.toContain("login");
+    cloudflare.intercept = undefined;
+    expect((await listVersions(store)).find(({ live }) => live)?.version).toBe(a.version);
+  });
+
+  test("in a 200 does not let `prune` forget a version that it could not remove", async () => {
+    for (const model of [a, b]) await publish(model);
+    await anHourPasses();
+    cloudflare.intercept = ({ method }) => (method === "DELETE" ? inA200() : undefined);
+    await expect(prune(store, { keep: 0 })).rejects.toThrow(/DELETE .*Something went wrong/);
+    expect(await listVersions(store)).toHaveLength(2);
+  });
+
+  test("of the token says to sign in, after the command has said where it would go", async () => {
+    cloudflare.intercept = (call) => (lists(call) ? failure(403, 10000, "Authentication error") : undefined);
+    const { stderr } = await cli(["rollback", "--remote"]);
+    expect(stderr).toMatch(
+      /^Using account \w+, top-level environment, bucket edge-als-models\.\nerror: .*wrangler login/,
+    );
+  });
+});
+
 describe("rollback", () => {
   test("goes further back each time, and never to a model that was rolled back from", async () => {
     for (const model of [a, b, c]) await publish(model);
@@ -213,16 +259,8 @@ describe("prune", () => {
 describe("signing in", () => {
   const noToken = { CLOUDFLARE_API_TOKEN: undefined, CLOUDFLARE_ACCOUNT_ID: undefined };
 
-  /** Leaves what `wrangler login` leaves. */
-  async function logIn(home: string, token: string) {
-    await mkdir(join(home, ".wrangler/config"), { recursive: true });
-    const lines = [
-      `oauth_token = "${token}"`,
-      'expiration_time = "2100-01-01T00:00:00.000Z"',
-      'refresh_token = "dummy"',
-    ];
-    await writeFile(join(home, ".wrangler/config/default.toml"), lines.join("\n"));
-  }
+  const logIn = (home: string, token: string) =>
+    writeFiles(home, { ".wrangler/config/default.toml": loginFile(token) });
 
   test("works after `wrangler login`, even when its token changes during the upload", async () => {
     const home = await workerProject();
@@ -248,14 +286,13 @@ describe("signing in", () => {
   });
 
   test("does not choose among several accounts", async () => {
-    cloudflare.intercept = () =>
-      Response.json({
-        result: [
-          { id: ACCOUNT, name: "One" },
-          { id: "2", name: "Two" },
-        ],
-      });
-    const { stderr } = await cli(["versions", "--remote"], { CLOUDFLARE_ACCOUNT_ID: undefined });
-    expect(stderr).toMatch(/Set CLOUDFLARE_ACCOUNT_ID[\s\S]*One[\s\S]*Two/);
+    cloudflare.accounts = [
+      { id: ACCOUNT, name: "One" },
+      { id: "2", name: "Two" },
+    ];
+    const env = { ...cloudflare.environment(await workerProject()), CLOUDFLARE_ACCOUNT_ID: undefined };
+    const { code, stderr } = await cli(["versions", "--remote"], env);
+    expect([code, cloudflare.calls.filter(({ account }) => account)]).toEqual([1, []]);
+    expect(stderr).toMatch(new RegExp(`CLOUDFLARE_ACCOUNT_ID[\\s\\S]*${ACCOUNT}.*\\n.*\`2\`\\n$`));
   });
 });

@@ -1,14 +1,15 @@
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
-import { writeFile } from "node:fs/promises";
+import { mkdir, writeFile } from "node:fs/promises";
 import { type AddressInfo, createServer } from "node:net";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { vi } from "vitest";
 import { wranglerToml } from "../../scripts/init/project-files.ts";
 import { readCard } from "../../scripts/pack/folder.ts";
 import { ownModule } from "../../scripts/publish/bundle.ts";
 import type { Store } from "../../scripts/publish/store.ts";
+import { wranglerScript } from "../../scripts/publish/toolchain.ts";
 import { scratchFolder } from "../support/environment.ts";
 import { generatedContents, packedModel } from "../support/models.ts";
 
@@ -35,6 +36,20 @@ export async function workerProject() {
     wranglerToml("edge-als", ownModule("src/index").replaceAll("\\", "/")),
   );
   return folder;
+}
+
+/** By their paths in the folder. An object is written as JSON. */
+export async function writeFiles(folder: string, files: Record<string, string | object>) {
+  for (const [name, contents] of Object.entries(files)) {
+    await mkdir(dirname(join(folder, name)), { recursive: true });
+    await writeFile(join(folder, name), typeof contents === "string" ? contents : JSON.stringify(contents));
+  }
+}
+
+/** Runs the real wrangler, and gives what it printed. */
+export async function runWrangler(args: string[], { cwd, env }: { cwd: string; env: NodeJS.ProcessEnv }) {
+  const options = { cwd, env: { ...process.env, ...env } };
+  return (await promisify(execFile)(process.execPath, [wranglerScript(), ...args], options)).stdout;
 }
 
 /** Rewrites the bucket's history as if all of it had happened `ms` earlier. */
