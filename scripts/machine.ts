@@ -1,5 +1,11 @@
 import { arch, availableParallelism, cpus, totalmem, type } from "node:os";
 
+/**
+ * For each helper thread. By default V8 reserves hundreds of megabytes for a thread's compiled JavaScript, and ends
+ * the process if a limit such as `ulimit -d` refuses them.
+ */
+export const THREAD_LIMITS = { codeRangeSizeMb: 16 };
+
 export interface Machine {
   processor: string;
   cores: number;

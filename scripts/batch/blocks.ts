@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { extname } from "node:path";
 import { Worker } from "node:worker_threads";
 import { QueryError } from "../../src/model/errors.ts";
+import { THREAD_LIMITS } from "../machine.ts";
 import type { BatchQuestion } from "./rows.ts";
 import type { Block, Reply } from "./thread.ts";
 
@@ -22,7 +23,7 @@ export async function* answerInBlocks(
   const blocks = Math.ceil(ids.length / BLOCK_IDS);
   const workers = Array.from(
     { length: Math.min(threads, blocks) },
-    () => new Worker(THREAD_FILE, { workerData: question }),
+    () => new Worker(THREAD_FILE, { workerData: question, resourceLimits: THREAD_LIMITS }),
   );
   // Each thread works through its own chain of blocks. A failure is a value here, so that none goes unhandled.
   const tails = workers.map((): Promise<Reply | undefined> => Promise.resolve(undefined));

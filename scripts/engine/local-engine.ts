@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { availableParallelism } from "node:os";
 import { type Assessment, assess } from "../evaluate/assess.ts";
 import { carryOver, guessTaste } from "../evaluate/choose-taste.ts";
 import { makePlan } from "../evaluate/make-plan.ts";
@@ -41,8 +42,6 @@ const MOST_VALIDATED_ROWS = 16_000_000;
 export interface LocalOptions {
   reporter: Reporter;
   threads?: number;
-  /** A pool that is already started, in place of `threads`. The engine closes it. */
-  pool?: Pool;
   checkpointSeconds?: number;
   mostValidatedRows?: number;
   readSeconds?: number;
@@ -60,14 +59,16 @@ class LocalEngine implements Engine {
   readonly #ratings: Ratings;
   readonly #rows: Rows;
   readonly #options: LocalOptions;
-  readonly #pool: Pool;
+  readonly #threads: number;
+  /** Started by the first training, and so after the check of memory: a thread that finds none ends the process. */
+  #pool?: Pool;
 
   constructor(ratings: Ratings, options: LocalOptions) {
     this.readSeconds = options.readSeconds ?? 0;
     this.#ratings = ratings;
     this.#rows = rowsOf(ratings);
     this.#options = options;
-    this.#pool = options.pool ?? new Pool(options.threads);
+    this.#threads = options.threads ?? availableParallelism();
   }
 
   async fingerprint(): Promise<string> {
@@ -126,8 +127,8 @@ class LocalEngine implements Engine {
     yield* runTrials(this.#workshop(group.checkpoints), train, group, validation, scoring);
   }
 
-  close(): Promise<void> {
-    return this.#pool.close();
+  async close(): Promise<void> {
+    await this.#pool?.close();
   }
 
   #check(settings: Settings): Method[] {
@@ -137,7 +138,7 @@ class LocalEngine implements Engine {
       users: userCount(rows),
       items: rows.itemCount,
       rows: rows.items.length,
-      threads: this.#pool.threads,
+      threads: this.#threads,
     };
     checkMemory(size, methods, settings);
     return methods;
@@ -145,6 +146,7 @@ class LocalEngine implements Engine {
 
   #workshop(folder?: string): Workshop {
     const { reporter, checkpointSeconds: everySeconds = DEFAULT_CHECKPOINT_SECONDS } = this.#options;
+    this.#pool ??= new Pool(this.#threads);
     return { pool: this.#pool, reporter, checkpoints: folder ? { folder, everySeconds } : undefined };
   }
 

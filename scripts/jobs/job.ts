@@ -10,7 +10,6 @@ import { openSource, type Source } from "../ingest/source.ts";
 import type { ModelContents } from "../pack/contents.ts";
 import type { Reporter } from "../progress.ts";
 import type { SparkOptions } from "../spark/submit.ts";
-import { Pool } from "../train/pool.ts";
 import { UsageError } from "../usage-error.ts";
 
 /** A file, folder, zip or URL, `-` for standard input, or the rows themselves. */
@@ -77,29 +76,22 @@ async function withSource<Result>(
 async function openLocally(options: JobOptions, items?: ItemOptions): Promise<Job> {
   const { ratings: input, reading = {}, reporter } = options;
   const started = performance.now();
-  // The threads start while the files are read.
-  const pool = new Pool(options.threads);
-  try {
-    return await withSource(typeof input === "string" ? input : undefined, reporter, async (source) => {
-      const read = await readInput(source ?? (input as Exclude<RatingsInput, string>), reading, reporter);
-      const files = items && (await readItemFiles(source, { ...reading, ...items }, read.ratings.itemIds, reporter));
-      const engine = localEngine(read.ratings, {
-        pool,
-        reporter,
-        checkpointSeconds: options.checkpointSeconds,
-        readSeconds: (performance.now() - started) / 1000,
-        async readTest(path) {
-          const test = await openSource(path, reporter);
-          return (await readInput(test, sameMeaning(read.reading, reading), reporter).finally(() => test.close()))
-            .ratings;
-        },
-      });
-      return { engine, itemFiles: async () => files ?? {} };
+  return withSource(typeof input === "string" ? input : undefined, reporter, async (source) => {
+    const read = await readInput(source ?? (input as Exclude<RatingsInput, string>), reading, reporter);
+    const files = items && (await readItemFiles(source, { ...reading, ...items }, read.ratings.itemIds, reporter));
+    const engine = localEngine(read.ratings, {
+      threads: options.threads,
+      reporter,
+      checkpointSeconds: options.checkpointSeconds,
+      readSeconds: (performance.now() - started) / 1000,
+      async readTest(path) {
+        const test = await openSource(path, reporter);
+        return (await readInput(test, sameMeaning(read.reading, reading), reporter).finally(() => test.close()))
+          .ratings;
+      },
     });
-  } catch (error) {
-    await pool.close();
-    throw error;
-  }
+    return { engine, itemFiles: async () => files ?? {} };
+  });
 }
 
 function readInput(

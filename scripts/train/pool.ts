@@ -5,6 +5,7 @@ import { Worker } from "node:worker_threads";
 import { Kernel, type Pointer } from "../../src/kernel/kernel.ts";
 import type { BlockArguments, TrainingFunctions } from "../../src/kernel/training-functions.ts";
 import { kernelModule } from "../kernel-module.ts";
+import { THREAD_LIMITS } from "../machine.ts";
 import { JobBoard } from "./job-board.ts";
 import type { ThreadData } from "./thread.ts";
 
@@ -46,7 +47,7 @@ export class Pool {
     for (let thread = 1; thread < threads; thread++) {
       const workerData: ThreadData = { module, memory: this.kernel.memory, board, thread };
       const entry = new URL(`./thread${extname(import.meta.url)}`, import.meta.url);
-      const helper = new Worker(entry, { workerData, execArgv: [] });
+      const helper = new Worker(entry, { workerData, execArgv: [], resourceLimits: THREAD_LIMITS });
       this.#helpers.push(helper);
     }
     this.started = Promise.all(

@@ -1,12 +1,14 @@
 // Installs the package as its users do, outside the checkout.
 import { existsSync } from "node:fs";
-import { cp, readdir, readFile, stat, writeFile } from "node:fs/promises";
+import { cp, readdir, readFile, rm, stat, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, test } from "vitest";
 import { writeDemoFiles } from "../../scripts/demo/demo-files.ts";
-import { SERVING } from "../publish/support.ts";
+import { startCloudflare } from "../publish/cloudflare.ts";
+import { SERVING, writeFiles } from "../publish/support.ts";
 import { dataFile, outside, scratchFolder } from "../support/environment.ts";
+import { startWorker } from "../support/worker.ts";
 import { runDockerfile } from "./dockerfile.ts";
 import { type Shell, shell, snapshotRepository, stockNode } from "./shell.ts";
 
@@ -59,6 +61,25 @@ async function compileExamples({ cwd, run }: Shell) {
   return (file: string, ...variables: string[]) => run("env", ...variables, "node", `out/${file}.mjs`);
 }
 
+/** Each Node gets another release of wrangler, and the login comes from whichever is installed. */
+async function publishesToStaging({ cwd, run }: Shell) {
+  const storage = await startWorker();
+  const cloudflare = await startCloudflare(storage);
+  try {
+    const staging = {
+      r2_buckets: [{ binding: "MODELS", bucket_name: "edge-als-models" }],
+      kv_namespaces: [{ binding: "POINTER", id: "staging-pointer" }],
+    };
+    const variables = Object.entries(cloudflare.environment(await scratchFolder())).filter(([, value]) => value);
+    await writeFiles(cwd, { "staged.json": { name: "shop", env: { staging } }, ".env": "CLOUDFLARE_ENV=staging" });
+    const call = ["node", "node_modules/.bin/edge-als", "publish", "--remote", "--json", "--config", "staged.json"];
+    const { version } = JSON.parse(await run("env", ...variables.map((pair) => pair.join("=")), ...call));
+    expect((await storage.json("/v1/model")).version).toBe(version);
+  } finally {
+    await Promise.all([cloudflare.stop(), storage.stop(), rm(join(cwd, ".env"))]);
+  }
+}
+
 describe.concurrent("the package", () => {
   test.for([
     { from: "git", major: 20, hono: 5 },
@@ -83,6 +104,8 @@ describe.concurrent("the package", () => {
     const [, kibibytes] = /gzip: ([\d.]+) KiB/.exec(await run("npx", "wrangler", "deploy", "--dry-run")) ?? [];
     expect(Number(kibibytes) * 1024).toBeLessThan(300_000);
     if (from === "git") return;
+
+    await publishesToStaging(project);
 
     const runExample = await compileExamples(project);
     await project.wranglerDev(async (url) => {
@@ -120,6 +143,12 @@ describe.concurrent("the package", () => {
       expect(await getJson(`${local}/v1/items/1/similar`)).toMatchObject(titled);
       expect((await fetch(`${local}/v1/items/1/top-users`)).status).toBe(403);
     });
+  });
+
+  test("on Node 20 with the newest wrangler, `start` names the remedy", async () => {
+    const cli = image.path("/opt/edge-als/node_modules/edge-als/dist/scripts/cli.js");
+    const { run } = shell(nodes[20], await scratchFolder());
+    await expect(run("node", cli, "start", "--port", "0")).rejects.toThrow(/this is Node 20\..*wrangler@4\.86\.0/);
   });
 
   test("the tarball is under 1 MB, has Spark's job, and passes publint and attw", async () => {

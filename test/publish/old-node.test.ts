@@ -1,7 +1,7 @@
 // `npm run test:package` does the same on the real Node 20.
 import { readdir } from "node:fs/promises";
-import { expect, test } from "vitest";
-import { runCli } from "../support/cli.ts";
+import { expect, onTestFinished, test } from "vitest";
+import { startCli } from "../support/cli.ts";
 import { smallModels, workerProject } from "./support.ts";
 
 const [cwd, [{ folder }]] = await Promise.all([workerProject(), smallModels(1)]);
@@ -17,7 +17,9 @@ test.each([
   ["prune", "--local"],
   ["init"],
 ])("`%s` says that Node is too old for wrangler, before it does anything", async (...args) => {
-  const { code, stderr } = await runCli(args, { cwd, env });
+  const { child, done } = startCli(args, { cwd, env });
+  onTestFinished(() => void child.kill());
+  const { code, stderr } = await done;
   expect(stderr).toMatch(
     /^error: .*needs Node \d+.* this is Node 20\.12\.0\. Upgrade Node, or .*wrangler@4\.86\.0`\.\n$/,
   );
