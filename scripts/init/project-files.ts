@@ -6,8 +6,18 @@ import edgeAls from "edge-als/worker";
 export default edgeAls;
 `;
 
-/** A model holds users' histories, so it stays out of version control. */
-export const IGNORED: string[] = ["node_modules/", ".wrangler/", ".dev.vars", "/model/", "/model-*/", "/tuning/"];
+/** A model holds users' histories and a `.env` file may hold a token, so both stay out of version control. */
+export const IGNORED: string[] = [
+  "node_modules/",
+  ".wrangler/",
+  ".dev.vars",
+  ".env",
+  ".env.*",
+  "!.env.example",
+  "/model/",
+  "/model-*/",
+  "/tuning/",
+];
 
 export const SCRIPTS: Record<string, string> = { dev: "wrangler dev", deploy: "wrangler deploy" };
 

@@ -13,6 +13,8 @@ export interface ProjectChoice {
 export interface Project {
   /** The arguments that make wrangler choose the same project and login. */
   wranglerArguments: string[];
+  /** What bears on the login in a configuration that a build tool wrote. Only `wrangler deploy` would look there. */
+  builtSettings?: { account_id?: string; compliance_region?: string };
   folder: string;
   /** Missing for the top level of the configuration. */
   environment?: string;
@@ -21,7 +23,7 @@ export interface Project {
   namespace: { id?: string; preview_id?: string };
 }
 
-/** Wrangler's notes would spoil `--json`, and a setting that hides `.env` from `wrangler dev` does not hide it from `deploy`. */
+/** Wrangler's notes would spoil `--json`. And `wrangler deploy` reads `.env` even where `wrangler dev` is told not to. */
 const WHILE_READING = { WRANGLER_LOG: "error", CLOUDFLARE_LOAD_DEV_VARS_FROM_DOT_ENV: "true" };
 
 export function readProject(choice: ProjectChoice): Project {
@@ -49,8 +51,10 @@ export function readProject(choice: ProjectChoice): Project {
         : `${file} has no ${missing}. \`edge-als init .\` adds both bindings.`,
     );
   }
+  const { account_id, compliance_region } = config;
   return {
-    wranglerArguments: argumentsOf({ ...choice, config: file === ownFile ? choice.config : file }),
+    wranglerArguments: argumentsOf(choice),
+    builtSettings: file === ownFile ? undefined : { account_id, compliance_region },
     folder: dirname(ownFile),
     environment,
     workerName: variables.WRANGLER_CI_OVERRIDE_NAME ?? config.name,
@@ -59,7 +63,7 @@ export function readProject(choice: ProjectChoice): Project {
   };
 }
 
-/** As wrangler's command line sees them. Only `--env` brings in an environment's own files: `CLOUDFLARE_ENV` does not. */
+/** As wrangler's commands see them. `--env` brings in an environment's own files, and `CLOUDFLARE_ENV` does not. */
 function wranglerVariables({ env, envFile }: ProjectChoice, names: string[]): Record<string, string | undefined> {
   const files = envFile ?? [".env", ".env.local", ...(env === undefined ? [] : [`.env.${env}`, `.env.${env}.local`])];
   const found = wranglerApi().unstable_getVarsForDev(undefined, files, {}, env, true, { required: names });

@@ -109,8 +109,10 @@ const WAYS: Way[] = [
         ...storage("staging"),
         account_id: "built",
         targetEnvironment: "staging",
+        legacy_env: true,
       },
     },
+    flags: ["--env", "staging"],
     reaches: ["built", "live-token", "staging"],
   },
   {
