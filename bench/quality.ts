@@ -7,6 +7,7 @@ import { type EvaluateJob, type Evaluation, evaluateModel } from "../scripts/job
 import { silent } from "../scripts/progress.ts";
 import { choosingCost } from "./quality/choosing.ts";
 import { leaveOneOut } from "./quality/leave-one-out.ts";
+import { sparkAtItsBest } from "./quality/spark.ts";
 import { publicFile } from "./support/data.ts";
 
 const RATED = ["ml-100k/u.data", "ml-1m/ratings.csv", "ml-latest-small/ratings.csv", "movietweetings-100k/ratings.dat"];
@@ -25,13 +26,11 @@ async function randomSplits(): Promise<string> {
   const rows: string[][] = [];
   for (const file of RATED) {
     const { rating, ranking } = await evaluate(publicFile(file));
-    const spark = await evaluate(publicFile(file), { settings: { method: "als-wr" } });
-    const errors = [rating, rating?.baselines.biases, rating?.baselines.mean, spark.rating].map((one) => one?.rmse);
+    const errors = [rating, rating?.baselines.biases, rating?.baselines.mean].map((one) => one?.rmse);
     const [ours = 0, popular = 0] = [ranking?.ndcg, ranking?.baselines.popular.ndcg];
-    const lists = [ours, popular, spark.ranking?.ndcg];
-    rows.push([file, ...errors.map(figure), ...lists.map(figure), `${(ours / popular).toFixed(2)}×`]);
+    rows.push([file, ...errors.map(figure), figure(ours), figure(popular), `${(ours / popular).toFixed(2)}×`]);
   }
-  return table(["80/20", "RMSE", "biases", "mean", "als-wr", "NDCG@10", "bestsellers", "als-wr", "gain"], rows);
+  return table(["80/20", "RMSE", "biases", "mean", "NDCG@10", "bestsellers", "gain"], rows);
 }
 
 /** The publisher's folds of ML-100K are its five runs of 20,000 lines. */
@@ -63,6 +62,11 @@ async function gowalla(): Promise<string> {
 
 const PARTS: Record<string, () => Promise<string>> = {
   splits: randomSplits,
+  async spark() {
+    const rows: string[][] = [];
+    for (const file of RATED) rows.push(...(await sparkAtItsBest(file)).map((cells) => [file, ...cells]));
+    return table(["80/20", "Spark's", "Best", "With"], rows);
+  },
   folds: publishersFolds,
   async ncf() {
     const { hitRate, ndcg } = await leaveOneOut();
@@ -79,4 +83,6 @@ const PARTS: Record<string, () => Promise<string>> = {
 const names = process.argv.slice(2);
 const unknown = names.find((name) => !Object.hasOwn(PARTS, name));
 if (unknown) throw new Error(`No part is named ${unknown}. There are: ${Object.keys(PARTS).join(", ")}.`);
-for (const name of names.length > 0 ? names : Object.keys(PARTS)) printLines(await PARTS[name](), "");
+// Spark takes an hour, so it runs only when it is named.
+const usual = Object.keys(PARTS).filter((name) => name !== "spark");
+for (const name of names.length > 0 ? names : usual) printLines(await PARTS[name](), "");

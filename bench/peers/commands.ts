@@ -6,6 +6,7 @@ import { generateRatings, type Shape, writeCsv } from "../generate.ts";
 import { timeCommand } from "../support/command.ts";
 import { type Comparison, type Run, raceToQuality } from "./contest.ts";
 import { type Bench, python } from "./processes.ts";
+import { PEER_NAMES } from "./training.ts";
 import { holdOut, prepare, ratingsOf, WORKLOADS, type WorkloadName } from "./workloads.ts";
 
 const BATCH = 100;
@@ -98,5 +99,7 @@ export async function classicGrid(bench: Bench, grid: Grid): Promise<Comparison[
   const ours = await command(bench, ["tune", file, "--out", out, "--method", "als-wr", "--nonnegative", ...flags]);
   const trials = grid.ranks.length * grid.iterations.length * grid.lambdas.length;
   const theirs = await estimateSpark(bench, grid);
-  return [{ peer: "Spark", task: `tune, ${grid.name}, non-negative`, timed: `${trials} trials, once`, ours, theirs }];
+  return [
+    { peer: PEER_NAMES.spark, task: `tune, ${grid.name}, non-negative`, timed: `${trials} trials, once`, ours, theirs },
+  ];
 }

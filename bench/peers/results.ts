@@ -4,6 +4,7 @@ import type { Machine } from "../../scripts/machine.ts";
 import { CASES, TINY_CASES } from "./cases.ts";
 import { type Comparison, isAsGood } from "./contest.ts";
 import type { Peer } from "./processes.ts";
+import { PEER_NAMES } from "./training.ts";
 
 const FORMAT = 1;
 
@@ -55,6 +56,6 @@ export function missesOf(comparison: Comparison): string[] {
     ratio < 1 && "slower",
     ratio >= 1 && ratio < target && `below the aim of ${target}×`,
     measure && measure !== "recall@10" && !isAsGood(measure, ours, theirs) && `worse ${measure}`,
-    peer === "implicit" && memory > 1.5 && `${formatRatio(memory)} its memory`,
+    peer === PEER_NAMES.implicit && memory > 1.5 && `${formatRatio(memory)} its memory`,
   ].filter((miss) => typeof miss === "string");
 }

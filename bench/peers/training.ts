@@ -7,10 +7,17 @@ import { prepare, WORKLOADS, type WorkloadName } from "./workloads.ts";
 
 const ALS_WR_LAMBDA = 0.1;
 
+/** Each with the mode that it runs in. */
+export const PEER_NAMES = {
+  implicit: "implicit, CPU ALS",
+  spark: "Spark, explicit",
+  cmfrec: "cmfrec, explicit",
+};
+
 type Shared = Pick<Training, "data" | "rank" | "iterations" | "threads">;
 
 interface Contest {
-  peer: "implicit" | "spark" | "cmfrec";
+  peer: keyof typeof PEER_NAMES;
   measure: Measure;
   iterations?: number;
   ours: Pick<Training, "lambda" | "unobservedWeight">;
@@ -42,9 +49,7 @@ async function compare(bench: Bench, name: WorkloadName, rank: number, contest: 
   });
   const timed = `${iterations} iterations${result.iterations > iterations ? ` (ours ${result.iterations})` : ""}`;
   const task = `${peer === "implicit" ? "ials" : "als-wr"}, ${name}, rank ${rank}`;
-  return [
-    { peer: peer === "spark" ? "Spark" : peer, task, timed, measure, ours: result.ours, theirs: result.theirs, target },
-  ];
+  return [{ peer: PEER_NAMES[peer], task, timed, measure, ours: result.ours, theirs: result.theirs, target }];
 }
 
 export function againstImplicit(bench: Bench, name: WorkloadName, rank: number): Promise<Comparison[]> {
