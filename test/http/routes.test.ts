@@ -191,9 +191,10 @@ describe.each([{ paged: false }, { paged: true }])("a model with paged: $paged",
     );
     const coldCost = async (query: string) => {
       await worker.restart();
-      return (await worker.fetch(`/v1/items/${ITEM}/similar${query}`)).headers.get("Server-Timing");
+      const timing = (await worker.fetch(`/v1/items/${ITEM}/similar${query}`)).headers.get("Server-Timing");
+      // What is held depends on how many pages are still on their way to the Cache API.
+      return /reads=\d+ bytes=\d+/.exec(timing)[0];
     };
-    await coldCost("");
     expect(await coldCost("?exact=true")).toBe(await coldCost(""));
   });
 });

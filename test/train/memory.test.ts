@@ -19,9 +19,9 @@ test("what cannot fit is refused before any thread starts", async () => {
 });
 
 test("with its data limited to 1 GiB, a process still trains and writes lists on two threads", async () => {
-  const cwd = await folderWithRatings();
+  const options = { cwd: await folderWithRatings(), env: { ...process.env, INIT_CWD: undefined } };
   const limited = (...args: string[]) =>
-    promisify(execFile)("sh", ["-c", 'ulimit -d 1048576 && exec "$@"', "sh", process.execPath, CLI, ...args], { cwd });
+    promisify(execFile)("sh", ["-c", 'ulimit -d 1048576 && exec "$@"', "sh", process.execPath, CLI, ...args], options);
   expect((await limited("train", "ratings.csv", "--no-validate", "--threads", "2")).stdout).toContain("Wrote model");
   expect((await limited("recommend", "--all", "--threads", "2", "--out", "all.csv")).stderr).toContain("done");
 });
