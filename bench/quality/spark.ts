@@ -11,7 +11,6 @@ import { type Rows, rowsOf, userCount } from "../../scripts/train/rows.ts";
 import { DEFAULT_SEED, describeSettings, type Settings, vectorsOf } from "../../scripts/train/settings.ts";
 import { publicRatings } from "../support/data.ts";
 
-const MAX_RANK = 128;
 const SPARK = { master: "local[*]", sparkArg: ["--driver-memory=6g"] };
 
 /** Spark's job has no plain explicit mode, so that one runs on our kernel, which has the same objective. */
@@ -23,7 +22,7 @@ const MODES = {
 
 /** What one step of the search multiplies or divides a setting by. */
 const STEPS = { lambda: 1.4, unobservedWeight: 2, rank: 2, iterations: 2 } as const;
-const MOST = { rank: MAX_RANK, iterations: 20 };
+const MOST = { rank: 128, iterations: 20 };
 
 interface Trial {
   settings: Settings;

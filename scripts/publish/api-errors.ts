@@ -1,4 +1,5 @@
 // What an answer from Cloudflare's API means, and what to do about one that is a failure.
+import { fieldsOf } from "../../src/model/json-fields.ts";
 
 export interface Answer {
   /** 0 if no answer came, and the text is then the reason. */
@@ -8,9 +9,9 @@ export interface Answer {
 }
 
 /** What the API wraps its JSON in. An object or a value comes bare. */
-interface Envelope {
-  success?: unknown;
-  errors?: { code?: number; message?: string }[];
+export interface Envelope {
+  success: unknown;
+  errors: { code?: number; message?: string }[];
 }
 
 /** Refusals that no login mends. */
@@ -24,16 +25,8 @@ const REMEDY_BY_CODE: Record<number, string> = {
 /** With a 404. Taken for a missing key, it would let `prune` remove the live model. */
 const NO_NAMESPACE = 10013;
 
-export function envelopeOf(text: string): Envelope | undefined {
-  try {
-    return JSON.parse(text) ?? undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-function errorsOf({ text }: Answer): Required<Envelope>["errors"] {
-  const errors = envelopeOf(text)?.errors;
+function errorsOf({ text }: Answer): Envelope["errors"] {
+  const { errors } = fieldsOf<Envelope>(text);
   return Array.isArray(errors) ? errors : [];
 }
 
@@ -47,7 +40,7 @@ function remedyByCode(answer: Answer): string | undefined {
 
 export function outcomeOf(answer: Answer): "done" | "missing" | "transient" | "refused" | "failed" {
   const { status, text } = answer;
-  if (status >= 200 && status < 300) return envelopeOf(text)?.success === false ? "failed" : "done";
+  if (status >= 200 && status < 300) return fieldsOf<Envelope>(text).success === false ? "failed" : "done";
   if (status === 0 || status === 429 || status >= 500) return "transient";
   if (remedyByCode(answer)) return "failed";
   if (status === 401 || status === 403) return "refused";

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Dispatcher } from "undici";
+import { fieldsOf } from "../../src/model/json-fields.ts";
 import { formatDuration, type Reporter } from "../progress.ts";
-import { type Answer, describeFailure, envelopeOf, outcomeOf, remedyFor } from "./api-errors.ts";
+import { type Answer, describeFailure, type Envelope, outcomeOf, remedyFor } from "./api-errors.ts";
 import { undici } from "./toolchain.ts";
 
 const MOST_TRIES = 10;
@@ -58,8 +59,8 @@ export class Api {
   async json<Body>(path: string, call: Call = {}): Promise<Body | undefined> {
     const text = await this.send(path, call);
     if (text === undefined) return undefined;
-    const body = envelopeOf(text);
-    if (body?.success === true) return body as Body;
+    const body = fieldsOf<Envelope>(text);
+    if (body.success === true) return body as Body;
     throw new Error(`${nameOf(path, call)} got an answer that is not Cloudflare's. Check the network and any proxy.`);
   }
 

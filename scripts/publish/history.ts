@@ -1,5 +1,6 @@
 // What has been live, and when. It is kept in R2 because a read of KV may be a minute old, and `prune` must not
 // act on one.
+import { fieldsOf } from "../../src/model/json-fields.ts";
 import { formatPointer, POINTER_TTL_SECONDS, parsePointer } from "../../src/model/pointer.ts";
 import type { Store } from "./store.ts";
 
@@ -51,7 +52,7 @@ export async function readState(store: Store): Promise<State> {
 async function readHistory(store: Store): Promise<History> {
   const text = await store.readText(HISTORY_KEY);
   if (text === undefined) return { releases: [] };
-  const { format, releases, lastMove } = fieldsOf(text);
+  const { format, releases, lastMove } = fieldsOf<History & { format: unknown }>(text);
   if (typeof format === "number" && format !== HISTORY_FORMAT) {
     throw new Error(
       `The bucket's ${HISTORY_KEY} has format ${format}, which this release cannot read. Upgrade edge-als.`,
@@ -63,14 +64,6 @@ async function readHistory(store: Store): Promise<History> {
     );
   }
   return { releases, lastMove };
-}
-
-function fieldsOf(text: string): Partial<History> & { format?: unknown } {
-  try {
-    return JSON.parse(text) ?? {};
-  } catch {
-    return {};
-  }
 }
 
 export function writeHistory(store: Store, { releases, lastMove }: History): Promise<void> {

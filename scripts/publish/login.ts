@@ -39,7 +39,9 @@ async function askWrangler(wranglerArguments: string[]): Promise<Login> {
   const hook = pathToFileURL(ownModule("scripts/publish/login-hook"));
   const call = [`--import=${hook}`, wranglerScript(), ...COMMAND, ...wranglerArguments];
   const options = { env: { ...process.env, ...QUIET } };
-  const { stdout, stderr } = await promisify(execFile)(process.execPath, call, options).catch((failed) => failed);
+  const { stdout, stderr } = await promisify(execFile)(process.execPath, call, options).catch(
+    (failed: { stdout?: string; stderr?: string }) => failed,
+  );
   const login = /^\{"base".*\}$/m.exec(String(stdout))?.[0];
   if (login) return JSON.parse(login);
   throw new Error(`Wrangler could not sign in to Cloudflare. ${explain(stripVTControlCharacters(String(stderr)))}`);

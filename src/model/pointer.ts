@@ -1,4 +1,5 @@
 // The one small value in KV that says which model is live. A model's files never change, so moving it is a release.
+import { fieldsOf } from "./json-fields.ts";
 
 export const POINTER_KEY = "live";
 const POINTER_FORMAT = 1;
@@ -29,7 +30,7 @@ export function formatPointer({ version }: ModelPointer): string {
 
 /** Throws an error that names the remedy if the text is damaged, or comes from a later release. */
 export function parsePointer(text: string): ModelPointer {
-  const { format, version } = fieldsOf(text);
+  const { format, version } = fieldsOf<{ format: unknown; version: unknown }>(text);
   if (typeof format === "number" && format !== POINTER_FORMAT) {
     throw new Error(
       `The pointer to the live model has format ${format}, and this release reads format ${POINTER_FORMAT}. Upgrade edge-als.`,
@@ -41,12 +42,4 @@ export function parsePointer(text: string): ModelPointer {
     );
   }
   return { version };
-}
-
-function fieldsOf(text: string): { format?: unknown; version?: unknown } {
-  try {
-    return JSON.parse(text) ?? {};
-  } catch {
-    return {};
-  }
 }

@@ -1,4 +1,4 @@
-/** A cancelled request may never end its claim, so each lapses. R2 nearly always answers sooner than this. */
+/** A cancelled request may never end its claim, so each lapses. A read of R2 may take hundreds of milliseconds. */
 const CLAIM_MILLISECONDS = 1000;
 const POLL_MILLISECONDS = 5;
 /** For the first reader, and for the one that takes over from it. Waiting longer is unlikely to pay. */

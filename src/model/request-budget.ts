@@ -2,7 +2,7 @@
  * On the free plan, a request's Cache API calls and `fetch()` calls share a quota of 50. This many find every page of
  * a list of ten, and leave 18 to an app that mounts the API.
  */
-export const MAX_CACHE_CALLS = 32;
+const MAX_CACHE_CALLS = 32;
 
 const FIRST_RETRIES = 16;
 /** So a long request outlasts as high a rate of errors as a short one, and an outage cannot multiply the load. */
