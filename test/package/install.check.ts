@@ -15,8 +15,8 @@ import { type Shell, shell, snapshotRepository, stockNode } from "./shell.ts";
 const nodes: Record<number, string> = { 24: process.execPath };
 let data: { ratings: string; items: string };
 let repository: string;
-let image: Awaited<ReturnType<typeof runDockerfile>>;
-let tarball: string;
+// Built while the installs from git run, which do not need it.
+let building: ReturnType<typeof runDockerfile>;
 
 const getJson = async (url: string) => (await fetch(url)).json();
 const titled = { results: Array(10).fill(expect.objectContaining({ title: expect.any(String) })) };
@@ -26,10 +26,15 @@ beforeAll(async () => {
   const real = { ratings: dataFile("ml-latest-small/ratings.csv"), items: dataFile("ml-latest-small/movies.csv") };
   data = outside.data ? real : await writeDemoFiles(await scratchFolder());
   repository = await snapshotRepository();
-  [image, nodes[20]] = await Promise.all([runDockerfile(repository), stockNode(20)]);
-  const packed = (await readdir(image.path("/opt/edge-als"))).find((file) => file.endsWith(".tgz"));
-  tarball = image.path(`/opt/edge-als/${packed}`);
+  building = runDockerfile(repository);
+  nodes[20] = await stockNode(20);
 });
+
+async function packedTarball() {
+  const image = await building;
+  const packed = (await readdir(image.path("/opt/edge-als"))).find((file) => file.endsWith(".tgz"));
+  return image.path(`/opt/edge-als/${packed}`);
+}
 
 async function withData(node: string, folder: string) {
   await cp(data.ratings, join(folder, "ratings.csv"));
@@ -91,7 +96,7 @@ describe.concurrent("the package", () => {
     const { cwd, run } = project;
     expect(await run("node", "--version")).toMatch(`v${major}.`);
     await writeFile(join(cwd, "package.json"), '{ "type": "module" }');
-    const source = from === "git" ? `git+${pathToFileURL(repository)}` : tarball;
+    const source = from === "git" ? `git+${pathToFileURL(repository)}` : await packedTarball();
     await run("npm", "install", source, `hono@${hono}`, "@types/node@22");
     await run("npx", "edge-als", "init", ".");
     await run("npm", "install");
@@ -132,6 +137,7 @@ describe.concurrent("the package", () => {
   });
 
   test("what the Dockerfile builds trains, tunes, and serves with routes about users closed", async () => {
+    const image = await building;
     const { run, serving } = await withData(process.execPath, image.path("/data"));
     await run(image.entryPoint, "train", "ratings.csv", "--items", "movies.csv", "--method", "als-wr", "--no-validate");
     await run(
@@ -146,12 +152,14 @@ describe.concurrent("the package", () => {
   });
 
   test("on Node 20 with the newest wrangler, `start` names the remedy", async () => {
+    const image = await building;
     const cli = image.path("/opt/edge-als/node_modules/edge-als/dist/scripts/cli.js");
     const { run } = shell(nodes[20], await scratchFolder());
     await expect(run("node", cli, "start", "--port", "0")).rejects.toThrow(/this is Node 20\..*wrangler@4\.86\.0/);
   });
 
   test("the tarball is under 1 MB, has Spark's job, and passes publint and attw", async () => {
+    const [image, tarball] = [await building, await packedTarball()];
     expect((await stat(tarball)).size).toBeLessThan(1_000_000);
     const python = (await readdir("scripts/spark", { recursive: true })).filter((file) => file.endsWith(".py"));
     const installed = image.path("/opt/edge-als/node_modules/edge-als/dist/scripts/spark");
