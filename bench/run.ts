@@ -1,19 +1,25 @@
-// `npm run bench -- NAME [flags]` runs bench/NAME.ts.
+// `npm run bench -- NAME [flags]` runs one benchmark.
 import { spawnSync } from "node:child_process";
-import { readdirSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 
-const NOT_BENCHMARKS = ["run", "generate"];
+const BENCHMARKS = [
+  "kernel/half-step",
+  "kernel/limits",
+  "http/serve",
+  "data/read",
+  "evaluate/quality",
+  "engines/import-spark",
+  "jobs/scale",
+  "peers/peers",
+];
 
-const names = readdirSync(import.meta.dirname)
-  .filter((file) => file.endsWith(".ts"))
-  .map((file) => file.slice(0, -".ts".length))
-  .filter((name) => !NOT_BENCHMARKS.includes(name));
 const [name, ...flags] = process.argv.slice(2);
-if (names.includes(name)) {
-  const file = join(import.meta.dirname, `${name}.ts`);
+const path = BENCHMARKS.find((benchmark) => basename(benchmark) === name);
+if (path) {
+  const file = join(import.meta.dirname, `${path}.ts`);
   process.exitCode = spawnSync(process.execPath, [file, ...flags], { stdio: "inherit" }).status ?? 1;
 } else {
+  const names = BENCHMARKS.map((benchmark) => basename(benchmark));
   console.error(`Name a benchmark: ${names.join(", ")}.\nExample: npm run bench -- half-step`);
   process.exitCode = 2;
 }

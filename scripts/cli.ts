@@ -2,8 +2,8 @@
 import module from "node:module";
 import { CommanderError } from "commander";
 import { createProgram } from "./commands/program.ts";
-import { consoleReporter } from "./progress.ts";
-import { UsageError } from "./usage-error.ts";
+import { consoleReporter } from "./shared/progress.ts";
+import { UsageError } from "./shared/usage-error.ts";
 
 // Node 22 and later can keep compiled modules from one run to the next, which shortens start-up.
 module.enableCompileCache?.();

@@ -1,9 +1,9 @@
 // The package's `edge-als`, for Node.
 
 import { DEFAULT_HOLDOUT, type Holdout } from "./evaluate/protocol.ts";
+import { RULES, type Settings } from "./fit/als/settings.ts";
 import { type Evaluation, evaluateModel } from "./jobs/evaluate-model.ts";
 import type { JobOptions, RatingsInput } from "./jobs/job.ts";
-import { type TrainResult, trainModel } from "./jobs/train-model.ts";
 import {
   type CommonOptions,
   checkOptions,
@@ -11,14 +11,14 @@ import {
   type EvaluateOptions,
   TRAIN_CHECKS,
   type TrainOptions,
-} from "./library/options.ts";
-import { consoleReporter, silent } from "./progress.ts";
-import { RULES, type Settings } from "./train/settings.ts";
-import { UsageError } from "./usage-error.ts";
+} from "./jobs/library-options.ts";
+import { type TrainResult, trainModel } from "./jobs/train-model.ts";
+import { consoleReporter, silent } from "./shared/progress.ts";
+import { UsageError } from "./shared/usage-error.ts";
 
 export { QueryError } from "../src/model/errors.ts";
 export type { Recommender } from "../src/query/recommender.ts";
-export type { RatingRow } from "./ingest/rows.ts";
+export type { RatingRow } from "./data/read-rows.ts";
 export { openModel } from "./pack/open.ts";
 export type { EvaluateOptions, Evaluation, TrainOptions, TrainResult };
 

@@ -1,8 +1,8 @@
 // Arrays as bare files, which NumPy reads too: see arrays.py.
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import type { Rows } from "../../scripts/data/rating-matrix.ts";
 import type { VectorSet } from "../../scripts/pack/contents.ts";
-import type { Rows } from "../../scripts/train/rows.ts";
 
 export function saveRows({ offsets, items, values, itemCount, feedback }: Rows, folder: string): void {
   mkdirSync(folder, { recursive: true });

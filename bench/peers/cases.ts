@@ -1,4 +1,4 @@
-import { SHAPES } from "../generate.ts";
+import { SHAPES } from "../support/generate.ts";
 import { againstSurprise, classicGrid, type Grid } from "./commands.ts";
 import type { Comparison } from "./contest.ts";
 import type { Bench, Peer } from "./processes.ts";

@@ -1,9 +1,9 @@
 // Whole commands, from the file: `train` against Surprise, and `tune` against an estimate for Spark.
 import { join } from "node:path";
-import type { Ratings } from "../../scripts/ingest/tables.ts";
+import type { Ratings } from "../../scripts/data/tables.ts";
 import { openModel } from "../../scripts/pack/open.ts";
-import { generateRatings, type Shape, writeCsv } from "../generate.ts";
 import { timeCommand } from "../support/command.ts";
+import { generateRatings, type Shape, writeCsv } from "../support/generate.ts";
 import { type Comparison, type Run, raceToQuality } from "./contest.ts";
 import { type Bench, python } from "./processes.ts";
 import { PEER_NAMES } from "./training.ts";

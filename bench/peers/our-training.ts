@@ -1,9 +1,9 @@
 // Our side of a training contest, in a process of its own.
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
-import { AlsWrTrainer } from "../../scripts/train/als-wr.ts";
-import { IalsTrainer } from "../../scripts/train/ials.ts";
-import { Pool } from "../../scripts/train/pool.ts";
+import { AlsWrTrainer } from "../../scripts/fit/als/als-wr.ts";
+import { IalsTrainer } from "../../scripts/fit/als/ials.ts";
+import { Pool } from "../../scripts/fit/als/pool.ts";
 import { peakBytes } from "../support/peak-memory.ts";
 import { loadRows, saveFactors } from "./arrays.ts";
 

@@ -1,6 +1,6 @@
 // Results are kept by case, so that a long benchmark can be run in parts.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import type { Machine } from "../../scripts/machine.ts";
+import type { Machine } from "../../scripts/shared/machine.ts";
 import { CASES, TINY_CASES } from "./cases.ts";
 import { type Comparison, isAsGood } from "./contest.ts";
 import type { Peer } from "./processes.ts";

@@ -1,9 +1,9 @@
 // A warm query against faiss, over the same `taste` vectors.
 import { join } from "node:path";
+import { itemCounts, userCount } from "../../scripts/data/rating-matrix.ts";
 import { matrixOf } from "../../scripts/pack/contents.ts";
 import { packModel } from "../../scripts/pack/pack.ts";
-import { silent } from "../../scripts/progress.ts";
-import { itemCounts, userCount } from "../../scripts/train/rows.ts";
+import { silent } from "../../scripts/shared/progress.ts";
 import { loadRows, readWords } from "./arrays.ts";
 import { type Comparison, interleave, type Run } from "./contest.ts";
 import type { Searching } from "./our-search.ts";

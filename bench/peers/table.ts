@@ -1,4 +1,4 @@
-import { formatDuration } from "../../scripts/progress.ts";
+import { formatDuration } from "../../scripts/shared/progress.ts";
 import type { Comparison, Run } from "./contest.ts";
 import { comparisonsOf, formatRatio, missesOf, type Results, speedUp } from "./results.ts";
 

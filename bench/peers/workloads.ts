@@ -1,12 +1,12 @@
 // The data that every contender gets, as plain arrays on disk.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { type Rows, rowsOf } from "../../scripts/data/rating-matrix.ts";
+import { splitRows } from "../../scripts/data/split.ts";
+import type { Ratings } from "../../scripts/data/tables.ts";
 import { DEFAULT_HOLDOUT } from "../../scripts/evaluate/protocol.ts";
-import { splitRows } from "../../scripts/evaluate/split.ts";
-import type { Ratings } from "../../scripts/ingest/tables.ts";
-import { type Rows, rowsOf } from "../../scripts/train/rows.ts";
-import { generateRatings, SHAPES, type Shape } from "../generate.ts";
 import { publicRatings } from "../support/data.ts";
+import { generateRatings, SHAPES, type Shape } from "../support/generate.ts";
 import { saveRows } from "./arrays.ts";
 
 export interface Workload {

@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import { readRatings } from "../../scripts/ingest/read-ratings.ts";
-import { openSource } from "../../scripts/ingest/source.ts";
-import type { Ratings } from "../../scripts/ingest/tables.ts";
-import { silent } from "../../scripts/progress.ts";
+import { readRatings } from "../../scripts/data/read-ratings.ts";
+import { openSource } from "../../scripts/data/source.ts";
+import type { Ratings } from "../../scripts/data/tables.ts";
+import { silent } from "../../scripts/shared/progress.ts";
 
 /** The path of a file among the public data sets. */
 export function publicFile(name: string): string {

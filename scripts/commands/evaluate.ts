@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import type { Holdout } from "../evaluate/protocol.ts";
+import { describeSettings, type Settings } from "../fit/als/settings.ts";
 import { evaluateModel } from "../jobs/evaluate-model.ts";
-import { describeSettings, type Settings } from "../train/settings.ts";
 import { examples } from "./flags.ts";
 import { printJson, printLines } from "./output.ts";
 import { scoreLines } from "./score-tables.ts";

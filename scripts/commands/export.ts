@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { type Command, Option } from "commander";
-import { exportModel } from "../export/export.ts";
-import { EXPORT_FORMATS, type ExportFormat } from "../export/table.ts";
-import { consoleReporter } from "../progress.ts";
+import { exportModel } from "../outputs/export/export.ts";
+import { EXPORT_FORMATS, type ExportFormat } from "../outputs/export/table.ts";
+import { consoleReporter } from "../shared/progress.ts";
 import { examples } from "./flags.ts";
 import { printJson, printLines } from "./output.ts";
 

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { counted } from "../ingest/wording.ts";
-import { consoleReporter } from "../progress.ts";
-import { type ImportOptions, importSpark } from "../spark/import.ts";
+import { counted } from "../data/wording.ts";
+import { type ImportOptions, importSpark } from "../engines/spark/import.ts";
+import { consoleReporter } from "../shared/progress.ts";
 import { examples, numberWhere, wholeNumber } from "./flags.ts";
 import { printJson, printLines } from "./output.ts";
 import { addReadingFlags } from "./reading-flags.ts";

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import type { Command } from "commander";
-import { type Initialised, initProject } from "../init/init-project.ts";
+import { type Initialised, initProject } from "../deploy/init/init-project.ts";
 import { examples } from "./flags.ts";
 import { printJson, printLines } from "./output.ts";
 

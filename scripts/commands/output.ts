@@ -1,4 +1,4 @@
-import { printable } from "../progress.ts";
+import { printable } from "../shared/progress.ts";
 
 export function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value)}\n`);

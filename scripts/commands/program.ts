@@ -30,7 +30,7 @@ export async function createProgram(wanted?: string): Promise<Command> {
     .exitOverride()
     .addHelpText("after", "\nExample:\n  edge-als train ratings.csv --items movies.csv\n  edge-als serve");
   const matching = GROUPS.filter((group) => wanted !== undefined && group.names.includes(wanted));
-  if (matching.length === 0) program.version((await import("../init/package-file.ts")).ownVersion());
+  if (matching.length === 0) program.version((await import("../deploy/init/package-file.ts")).ownVersion());
   for (const group of matching.length > 0 ? matching : GROUPS) (await group.load()).register(program);
   return program;
 }

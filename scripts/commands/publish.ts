@@ -1,13 +1,13 @@
 import { type Command, Option } from "commander";
-import { consoleReporter } from "../progress.ts";
-import { withLocalStore } from "../publish/local-store.ts";
-import { type ProjectChoice, readProject } from "../publish/project.ts";
-import { checkModel, publishModel } from "../publish/publish-model.ts";
-import { remoteStore } from "../publish/remote-store.ts";
-import type { Store } from "../publish/store.ts";
-import { formatBytes } from "../publish/upload.ts";
-import { listVersions, type Pruned, prune, rollBack } from "../publish/versions.ts";
-import { UsageError } from "../usage-error.ts";
+import { withLocalStore } from "../deploy/publish/local-store.ts";
+import { type ProjectChoice, readProject } from "../deploy/publish/project.ts";
+import { checkModel, publishModel } from "../deploy/publish/publish-model.ts";
+import { remoteStore } from "../deploy/publish/remote-store.ts";
+import type { Store } from "../deploy/publish/store.ts";
+import { formatBytes } from "../deploy/publish/upload.ts";
+import { listVersions, type Pruned, prune, rollBack } from "../deploy/publish/versions.ts";
+import { consoleReporter } from "../shared/progress.ts";
+import { UsageError } from "../shared/usage-error.ts";
 import { examples, repeated, wholeNumber } from "./flags.ts";
 import { formatTable, printJson, printLines } from "./output.ts";
 

@@ -3,7 +3,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { VECTOR_NAMES } from "../../src/model/card.ts";
 import type { HistoryEvent } from "../../src/query/answers.ts";
 import { DEFAULT_LIMIT, LIMITS } from "../../src/query/limits.ts";
-import { BATCH_FORMATS, type BatchFormat } from "../batch/rows.ts";
+import { BATCH_FORMATS, type BatchFormat } from "../outputs/batch/rows.ts";
 import { repeated, wholeNumber } from "./flags.ts";
 
 export interface ModelFlags {

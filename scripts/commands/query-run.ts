@@ -1,11 +1,11 @@
 // What the query commands do once their flags are read.
 import { QueryError } from "../../src/model/errors.ts";
 import type { Recommender } from "../../src/query/recommender.ts";
-import type { BatchQuestion } from "../batch/rows.ts";
-import { writeBatch } from "../batch/write-batch.ts";
+import type { BatchQuestion } from "../outputs/batch/rows.ts";
+import { writeBatch } from "../outputs/batch/write-batch.ts";
 import { openModel } from "../pack/open.ts";
-import { consoleReporter } from "../progress.ts";
-import { UsageError } from "../usage-error.ts";
+import { consoleReporter } from "../shared/progress.ts";
+import { UsageError } from "../shared/usage-error.ts";
 import { printJson, printLines } from "./output.ts";
 import type { BatchFlags, ModelFlags } from "./query-flags.ts";
 

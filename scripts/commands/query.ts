@@ -3,7 +3,7 @@ import { type Command, Option } from "commander";
 import { QueryError } from "../../src/model/errors.ts";
 import type * as A from "../../src/query/answers.ts";
 import type { Recommender } from "../../src/query/recommender.ts";
-import { UsageError } from "../usage-error.ts";
+import { UsageError } from "../shared/usage-error.ts";
 import { examples } from "./flags.ts";
 import { formatCount } from "./output.ts";
 import {

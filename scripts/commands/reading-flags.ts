@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { ReadOptions } from "../ingest/reading.ts";
+import type { ReadOptions } from "../data/reading.ts";
 import { numberWhere, type Parser } from "./flags.ts";
 
 export type ReadingFlags = Omit<ReadOptions, "seed" | "threads" | "times">;

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { consoleReporter } from "../progress.ts";
+import { consoleReporter } from "../shared/progress.ts";
 import { examples } from "./flags.ts";
 import { printJson, printLines } from "./output.ts";
 
@@ -21,7 +21,7 @@ export function register(program: Command): void {
     .addHelpText("after", examples("report", "report --model tuning --out tuning.html --anonymous"))
     .action(async (flags: Flags) => {
       // Loaded late, so that `--help` does not wait for the charts.
-      const { writeReport } = await import("../report/write-report.ts");
+      const { writeReport } = await import("../outputs/report/write-report.ts");
       const written = await writeReport(flags.model, flags, consoleReporter());
       if (flags.json) printJson(written);
       else printLines(written.verdict, `Wrote ${written.out}. Open it in a browser.`);

@@ -1,7 +1,7 @@
 // The flags that say which rows `evaluate` and `tune` score on, and how.
 import { type Command, Option } from "commander";
+import type { Division } from "../data/split.ts";
 import { DEFAULT_HOLDOUT, DEFAULT_SCORING, type Scoring } from "../evaluate/protocol.ts";
-import type { Division } from "../evaluate/split.ts";
 import { numberWhere, wholeNumber } from "./flags.ts";
 
 export interface ScoringFlags extends Scoring {

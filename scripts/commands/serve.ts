@@ -1,10 +1,10 @@
 import type { Command } from "commander";
-import { consoleReporter } from "../progress.ts";
-import { wranglerPackage } from "../publish/toolchain.ts";
-import { type Address, checkAddress } from "../serve/address.ts";
-import { pathsToTry, serveModel } from "../serve/serve-model.ts";
-import { describeAccess, workerVariables } from "../serve/variables.ts";
-import { UsageError } from "../usage-error.ts";
+import { wranglerPackage } from "../deploy/publish/toolchain.ts";
+import { type Address, checkAddress } from "../deploy/serve/address.ts";
+import { pathsToTry, serveModel } from "../deploy/serve/serve-model.ts";
+import { describeAccess, workerVariables } from "../deploy/serve/variables.ts";
+import { consoleReporter } from "../shared/progress.ts";
+import { UsageError } from "../shared/usage-error.ts";
 import { examples, wholeNumber } from "./flags.ts";
 import { printLines } from "./output.ts";
 import { addReadingFlags, type ReadingFlags } from "./reading-flags.ts";
@@ -48,7 +48,7 @@ async function trainAndServe(ratings: string | undefined, flags: StartFlags): Pr
   // Throws now, and not after the training, if the model could not be served.
   wranglerPackage();
   // Loaded late, so that `serve` does not wait for the trainer.
-  const { trainDemo, trainOwn } = await import("../serve/start-model.ts");
+  const { trainDemo, trainOwn } = await import("../deploy/serve/start-model.ts");
   const reporter = consoleReporter();
   const folder = await (ratings === undefined
     ? trainDemo(reporter)

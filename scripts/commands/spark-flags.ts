@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { SparkOptions } from "../spark/submit.ts";
+import type { SparkOptions } from "../engines/spark/submit.ts";
 import { repeated } from "./flags.ts";
 
 export type SparkFlags = SparkOptions;

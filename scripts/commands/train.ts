@@ -1,8 +1,8 @@
 import type { Command } from "commander";
+import { describeSettings, type Settings } from "../fit/als/settings.ts";
 import type { ItemOptions } from "../jobs/job.ts";
 import { type TrainResult, trainModel } from "../jobs/train-model.ts";
-import { formatDuration } from "../progress.ts";
-import { describeSettings, type Settings } from "../train/settings.ts";
+import { formatDuration } from "../shared/progress.ts";
 import { examples } from "./flags.ts";
 import { formatCount, printJson, printLines } from "./output.ts";
 import { scoreLines } from "./score-tables.ts";

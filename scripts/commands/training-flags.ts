@@ -1,9 +1,9 @@
 // The flags that `train`, `evaluate` and `tune` share.
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { DEFAULTS, flagOf, METHODS, RULES, type Settings, WEIGHTINGS } from "../fit/als/settings.ts";
 import type { JobOptions } from "../jobs/job.ts";
-import { consoleReporter } from "../progress.ts";
-import { DEFAULTS, flagOf, METHODS, RULES, type Settings, WEIGHTINGS } from "../train/settings.ts";
-import { UsageError } from "../usage-error.ts";
+import { consoleReporter } from "../shared/progress.ts";
+import { UsageError } from "../shared/usage-error.ts";
 import { numberWhere, type Parser, wholeNumber } from "./flags.ts";
 import { addReadingFlags, type ReadingFlags } from "./reading-flags.ts";
 import { addSparkFlags, type SparkFlags } from "./spark-flags.ts";

@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import { type Command, Option } from "commander";
+import { describeSettings } from "../fit/als/settings.ts";
 import type { ItemOptions } from "../jobs/job.ts";
-import { formatDuration } from "../progress.ts";
-import { describeSettings } from "../train/settings.ts";
-import type { Grid } from "../tune/grid.ts";
-import { ERROR_LOG } from "../tune/journal.ts";
-import type { Metric, TuningSummary } from "../tune/summary.ts";
-import { tuneModel } from "../tune/tune-model.ts";
+import type { Grid } from "../jobs/tune/grid.ts";
+import { ERROR_LOG } from "../jobs/tune/journal.ts";
+import type { Metric, TuningSummary } from "../jobs/tune/summary.ts";
+import { tuneModel } from "../jobs/tune/tune-model.ts";
+import { formatDuration } from "../shared/progress.ts";
 import { examples } from "./flags.ts";
 import { formatTable, printJson, printLines } from "./output.ts";
 import { scoreLines } from "./score-tables.ts";

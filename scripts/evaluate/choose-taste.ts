@@ -1,15 +1,15 @@
 // Chooses the settings of `ials` that were left open, by a pattern search on a validation split.
 import { setImmediate } from "node:timers/promises";
 import type { WeightingKind } from "../../src/model/objective.ts";
-import type { Reporter } from "../progress.ts";
-import { IalsTrainer } from "../train/ials.ts";
-import type { TastePlan } from "../train/plan.ts";
-import type { Pool } from "../train/pool.ts";
-import { itemCounts, type Rows, userCount } from "../train/rows.ts";
-import { DEFAULT_SEED, DEFAULTS, type Settings } from "../train/settings.ts";
-import { weightingKinds } from "../train/weighting.ts";
+import { itemCounts, type Rows, userCount } from "../data/rating-matrix.ts";
+import { sampleUsers, splitRows } from "../data/split.ts";
+import { IalsTrainer } from "../fit/als/ials.ts";
+import type { TastePlan } from "../fit/als/plan.ts";
+import type { Pool } from "../fit/als/pool.ts";
+import { DEFAULT_SEED, DEFAULTS, type Settings } from "../fit/als/settings.ts";
+import { weightingKinds } from "../fit/als/weighting.ts";
+import type { Reporter } from "../shared/progress.ts";
 import { RankingTest } from "./ranking.ts";
-import { sampleUsers, splitRows } from "./split.ts";
 
 const VALIDATION = { by: "random", share: 0.15 } as const;
 /** Longer lists than the product shows make the score less noisy. */

@@ -1,5 +1,5 @@
-import { itemCounts, selectRows, userCount } from "../train/rows.ts";
-import type { Split } from "./split.ts";
+import { itemCounts, selectRows, userCount } from "../data/rating-matrix.ts";
+import type { Split } from "../data/split.ts";
 
 /** Counts the test rows whose user or item has no training rows, and leaves them out if asked to. */
 export function handleCold(split: Split, drop: boolean): Split & { cold: number } {

@@ -1,9 +1,9 @@
 // Breaks the errors on held-out ratings down for the report, on an even sample of the users.
-import { type Rows, spreadOfUsers } from "../train/rows.ts";
-import { predictRows } from "../train/scoring.ts";
-import type { Trainer } from "../train/trainer.ts";
+import { type Rows, spreadOfUsers } from "../data/rating-matrix.ts";
+import type { Split } from "../data/split.ts";
+import { predictRows } from "../fit/als/batch-scoring.ts";
+import type { Trainer } from "../fit/als/trainer.ts";
 import type { Diagnostics } from "./diagnostics.ts";
-import type { Split } from "./split.ts";
 
 const MOST_ROWS = 300_000;
 const MOST_LEVELS = 21;

@@ -1,6 +1,6 @@
-import type { Workshop } from "../train/fit.ts";
-import type { Plan } from "../train/plan.ts";
-import type { Rows } from "../train/rows.ts";
+import type { Rows } from "../data/rating-matrix.ts";
+import type { Workshop } from "../fit/als/fit.ts";
+import type { Plan } from "../fit/als/plan.ts";
 import {
   DEFAULT_SEED,
   DEFAULTS,
@@ -8,7 +8,7 @@ import {
   type Method,
   type Settings,
   settingsFor,
-} from "../train/settings.ts";
+} from "../fit/als/settings.ts";
 import { chooseTaste } from "./choose-taste.ts";
 
 /** Fills in a method's defaults, and for `ials` chooses what is open on a validation split of `rows`. */

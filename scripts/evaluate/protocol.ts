@@ -1,6 +1,6 @@
 // Which rows a model is scored on, and how.
 import type { Scores } from "../../src/model/scores.ts";
-import type { Settings } from "../train/settings.ts";
+import type { Settings } from "../fit/als/settings.ts";
 
 /** Which rows to score on. With no seed of its own, a split uses the settings'. */
 export type Holdout =

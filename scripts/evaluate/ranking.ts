@@ -1,12 +1,12 @@
 // Scores the lists that the product would serve: over the whole catalogue, less each user's training items.
 import { defaultMinRatings } from "../../src/model/min-ratings.ts";
 import type { ListScores } from "../../src/model/scores.ts";
-import type { Task } from "../progress.ts";
-import { seededRandom } from "../random.ts";
-import { hasRatings, itemCounts, type Rows, summarise, userCount } from "../train/rows.ts";
-import { listItems } from "../train/scoring.ts";
-import type { Trainer } from "../train/trainer.ts";
-import { markRandom } from "./split.ts";
+import { hasRatings, itemCounts, type Rows, summarise, userCount } from "../data/rating-matrix.ts";
+import { markRandom } from "../data/split.ts";
+import { listItems } from "../fit/als/batch-scoring.ts";
+import type { Trainer } from "../fit/als/trainer.ts";
+import type { Task } from "../shared/progress.ts";
+import { seededRandom } from "../shared/random.ts";
 
 export class RankingTest {
   readonly k: number;

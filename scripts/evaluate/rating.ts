@@ -1,11 +1,11 @@
 // The errors of predicted ratings, beside those of the mean and of biases alone.
 import type { RatingScores } from "../../src/model/scores.ts";
-import type { Pool } from "../train/pool.ts";
-import { type Rows, spreadOfUsers, summarise } from "../train/rows.ts";
-import { predictRows } from "../train/scoring.ts";
-import type { Trainer } from "../train/trainer.ts";
-import { VariationalTrainer } from "../train/variational.ts";
-import type { Split } from "./split.ts";
+import { type Rows, spreadOfUsers, summarise } from "../data/rating-matrix.ts";
+import type { Split } from "../data/split.ts";
+import { predictRows } from "../fit/als/batch-scoring.ts";
+import type { Pool } from "../fit/als/pool.ts";
+import type { Trainer } from "../fit/als/trainer.ts";
+import { VariationalTrainer } from "../fit/als/variational.ts";
 
 const BIAS_ITERATIONS = 12;
 

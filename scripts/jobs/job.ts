@@ -1,16 +1,16 @@
 // Opens a user's files on the chosen engine: the first step of `train`, `evaluate` and `tune`.
 import { existsSync } from "node:fs";
-import type { Engine } from "../engine/engine.ts";
-import { localEngine } from "../engine/local-engine.ts";
-import { readItemFiles } from "../ingest/item-files.ts";
-import { readRatings } from "../ingest/read-ratings.ts";
-import { type ReadOptions, type ReadResult, sameMeaning } from "../ingest/reading.ts";
-import { type RatingRow, ratingsFromRows } from "../ingest/rows.ts";
-import { openSource, type Source } from "../ingest/source.ts";
+import { readItemFiles } from "../data/item-files.ts";
+import { readRatings } from "../data/read-ratings.ts";
+import { type RatingRow, ratingsFromRows } from "../data/read-rows.ts";
+import { type ReadOptions, type ReadResult, sameMeaning } from "../data/reading.ts";
+import { openSource, type Source } from "../data/source.ts";
+import type { Engine } from "../engines/engine.ts";
+import { localEngine } from "../engines/local/engine.ts";
+import type { SparkOptions } from "../engines/spark/submit.ts";
 import type { ModelContents } from "../pack/contents.ts";
-import type { Reporter } from "../progress.ts";
-import type { SparkOptions } from "../spark/submit.ts";
-import { UsageError } from "../usage-error.ts";
+import type { Reporter } from "../shared/progress.ts";
+import { UsageError } from "../shared/usage-error.ts";
 
 /** A file, folder, zip or URL, `-` for standard input, or the rows themselves. */
 export type RatingsInput = string | Iterable<RatingRow> | AsyncIterable<RatingRow>;
@@ -107,8 +107,8 @@ async function openOnSpark({ ratings, reading, spark, reporter }: JobOptions, it
   if (typeof ratings !== "string")
     throw new UsageError("Spark reads its ratings from a path, not from rows in memory.");
   const [{ sparkEngine }, { isOnCluster }] = await Promise.all([
-    import("../spark/engine.ts"),
-    import("../spark/layout.ts"),
+    import("../engines/spark/engine.ts"),
+    import("../engines/spark/layout.ts"),
   ]);
   for (const file of [items?.items, items?.features]) {
     if (file && file !== "-" && !file.includes("://") && !existsSync(file))

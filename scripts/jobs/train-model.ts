@@ -1,12 +1,12 @@
 import { resolve } from "node:path";
 import type { ModelCard } from "../../src/model/card.ts";
 import { shortfalls } from "../../src/model/scores.ts";
-import type { Trained } from "../engine/engine.ts";
+import type { Trained } from "../engines/engine.ts";
 import { DIAGNOSTICS_FILE } from "../evaluate/diagnostics.ts";
+import { removeCheckpoints } from "../fit/als/checkpoint.ts";
+import { checkSettings, type Settings } from "../fit/als/settings.ts";
 import { checkOutFolder } from "../pack/out-folder.ts";
 import { packModel } from "../pack/pack.ts";
-import { removeCheckpoints } from "../train/checkpoint.ts";
-import { checkSettings, type Settings } from "../train/settings.ts";
 import { type ItemOptions, type Job, type JobOptions, withJob } from "./job.ts";
 
 export interface TrainJob extends JobOptions, ItemOptions {

@@ -1,8 +1,8 @@
 // Decides which rows of a large segment share a page.
 import type { Kernel } from "../../src/kernel/kernel.ts";
+import { sortedBy } from "../shared/ordering.ts";
 import type { Cut } from "./budget.ts";
 import { type Directions, orderClusters } from "./clusters.ts";
-import { sortedBy } from "./ordering.ts";
 
 /** The most rated rows get pages of their own, which are all that a high `minRatings` needs. */
 const MOST_RATED_PAGES = 2;

@@ -2,8 +2,8 @@
 import { codeWidth } from "../../src/kernel/quantise.ts";
 import { sketchRank } from "../../src/model/sketch.ts";
 import type { Encoded } from "./encoding.ts";
+import type { Population } from "./inputs.ts";
 import type { Sizes } from "./packing.ts";
-import type { Population } from "./population.ts";
 
 /** Of 32 reads, the others are the pointer, the manifest, the index, two for the id that is asked about, and records. */
 export const SEARCH_PAGES = 14;

@@ -5,12 +5,12 @@ import type { Metric, Plan, Side, Span, Table } from "../../src/model/manifest.t
 import type { Store } from "../../src/model/model.ts";
 import { decodeRows } from "../../src/model/row-page.ts";
 import { type Segment, tableSegments } from "../../src/model/segment.ts";
-import { Hidden } from "../../src/query/hidden.ts";
-import { spansByPromise } from "../../src/query/route.ts";
-import { type Hit, type Search, search } from "../../src/query/search.ts";
-import { seededRandom } from "../random.ts";
+import { Hidden } from "../../src/search/exclusion-set.ts";
+import { type Hit, type Search, search } from "../../src/search/nearest.ts";
+import { spansByPromise } from "../../src/search/rank-spans.ts";
+import { seededRandom } from "../shared/random.ts";
 import { allowanceFor, SEARCH_PAGES } from "./budget.ts";
-import type { Population } from "./population.ts";
+import type { Population } from "./inputs.ts";
 
 /** A smaller table gets fewer queries, so that it packs quickly. */
 const SAMPLE = { least: 10, most: 200, rowsForEach: 100 };

@@ -3,8 +3,8 @@ import { nearestCentroids, type Points, sumByLabel } from "../../src/kernel/clus
 import type { Kernel } from "../../src/kernel/kernel.ts";
 import { type Quantised, quantiseDirections, quantiseRows } from "../../src/kernel/quantise.ts";
 import { multiplyCodes, prepareQuery } from "../../src/kernel/scan.ts";
-import { seededRandom } from "../random.ts";
-import { concatenate, descendingOrder, pickFloats, pickRows, pickWords, sequence } from "./ordering.ts";
+import { concatenate, descendingOrder, pickFloats, pickRows, pickWords, sequence } from "../shared/ordering.ts";
+import { seededRandom } from "../shared/random.ts";
 
 const MAX_BRANCHES = 64;
 const SAMPLE_PER_CENTROID = 128;

@@ -1,7 +1,7 @@
 // What goes into a model folder, whichever engine trained it.
 import type { Feedback, Objective } from "../../src/model/objective.ts";
 import type { Scores } from "../../src/model/scores.ts";
-import type { Catalogue, Features } from "../ingest/tables.ts";
+import type { Catalogue, Features } from "../data/tables.ts";
 
 /** Rows of numbers that need not all be in memory. */
 export interface Matrix {

@@ -3,9 +3,9 @@ import type { ContentCard, FactorCard, ModelCard, SearchCard } from "../../src/m
 import type { UnsealedManifest } from "../../src/model/manifest.ts";
 import type { Store } from "../../src/model/model.ts";
 import { tidy } from "../../src/query/results.ts";
-import type { Reporter } from "../progress.ts";
+import type { Reporter } from "../shared/progress.ts";
 import { calibrate, type ListKind } from "./calibration.ts";
-import type { Population } from "./population.ts";
+import type { Population } from "./inputs.ts";
 
 const LISTED_CATEGORIES = 100;
 const SEARCHES_OF_FACTORS = 4;

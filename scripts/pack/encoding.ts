@@ -4,8 +4,8 @@ import { DIRECTION_LENGTH, type Quantised, quantiseRows } from "../../src/kernel
 import { normOf, type Vector, type Vectors } from "../../src/kernel/scan.ts";
 import { wordsPerRow } from "../../src/model/row-page.ts";
 import { addToSketch, sketchRank } from "../../src/model/sketch.ts";
+import { pickRows } from "../shared/ordering.ts";
 import type { Matrix } from "./contents.ts";
-import { pickRows } from "./ordering.ts";
 
 /** How many values the kernel sees at a time. */
 const CHUNK_VALUES = 2 ** 18;

@@ -1,7 +1,7 @@
 import { Kernel } from "../../src/kernel/kernel.ts";
 import type { Side } from "../../src/model/manifest.ts";
 import { Recommender } from "../../src/query/recommender.ts";
-import { kernelModule } from "../kernel-module.ts";
+import { kernelModule } from "../shared/kernel-module.ts";
 import { folderPages, readManifest } from "./folder.ts";
 import { forEachEntry } from "./stored-entries.ts";
 

@@ -3,7 +3,7 @@
 import * as fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { MANIFEST_FILE } from "../../src/model/manifest.ts";
-import { UsageError } from "../usage-error.ts";
+import { UsageError } from "../shared/usage-error.ts";
 import { PACK_FILE_NAME } from "./pack-writer.ts";
 
 const STAGING_NAME = /^\.packing-(\d+)-\w{6}$/;

@@ -2,12 +2,12 @@
 import { type EntryContents, encodeEntry } from "../../src/model/entries.ts";
 import { encodeHistory, encodeRaters, type History } from "../../src/model/histories.ts";
 import type { Buckets, Side } from "../../src/model/manifest.ts";
+import { meanOf, shrunkMeanOf } from "../fit/tallies.ts";
+import { descendingOrder, pickFloats, pickWords } from "../shared/ordering.ts";
 import type { Histories } from "./contents.ts";
-import { descendingOrder, pickFloats, pickWords } from "./ordering.ts";
+import type { Population } from "./inputs.ts";
 import type { Packing } from "./packing.ts";
 import { type Placement, placeIds, writeBuckets } from "./placement.ts";
-import type { Population } from "./population.ts";
-import { meanOf, shrunkMeanOf } from "./tallies.ts";
 
 export function writeUsers(packing: Packing, population: Population): Promise<Buckets> {
   return writeBuckets(packing, population.users, (user) => encodeEntry(entryOf(population, "users", user)));

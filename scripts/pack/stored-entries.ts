@@ -3,7 +3,7 @@ import { keyOf } from "../../src/model/buckets.ts";
 import { Entry } from "../../src/model/entries.ts";
 import type { Buckets, Manifest, Side } from "../../src/model/manifest.ts";
 import { Parts } from "../../src/model/parts.ts";
-import { kernelModule } from "../kernel-module.ts";
+import { kernelModule } from "../shared/kernel-module.ts";
 import { folderPages } from "./folder.ts";
 
 /** Visits every record, a checked bucket at a time. A record is a view of its page, so its offsets say where it lies. */

@@ -2,14 +2,14 @@
 import type { Vector } from "../../src/kernel/scan.ts";
 import type { Side, TableName } from "../../src/model/manifest.ts";
 import { ROW_FACT_BYTES, wordsPerRow } from "../../src/model/row-page.ts";
+import type { ItemContent } from "../fit/content.ts";
+import { shrunkMeanOf } from "../fit/tallies.ts";
+import { sequence, sortedBy } from "../shared/ordering.ts";
 import { hasGram, type Matrix, matrixOf, type VectorSet } from "./contents.ts";
 import { type Encoded, encodeAsCodes, encodeAsFloats, encodeAsSparse, lazyMatrix } from "./encoding.ts";
-import type { ItemContent } from "./item-content.ts";
-import { sequence, sortedBy } from "./ordering.ts";
+import type { Population } from "./inputs.ts";
 import type { Packing } from "./packing.ts";
-import type { Population } from "./population.ts";
 import type { TableSource } from "./table-writer.ts";
-import { shrunkMeanOf } from "./tallies.ts";
 
 /** A row's best products are typically this share of the two lengths multiplied. */
 const TYPICAL_COSINE = 0.5;

@@ -3,14 +3,14 @@ import type { Quantised } from "../../src/kernel/quantise.ts";
 import type { Buckets, Span, Table } from "../../src/model/manifest.ts";
 import { encodeRows, ROW_FACT_BYTES } from "../../src/model/row-page.ts";
 import { type Cells, encodeSegment, type Segment } from "../../src/model/segment.ts";
+import { concatenate, pickFloats, pickWords } from "../shared/ordering.ts";
 import { arrange, splitByCount } from "./arrangement.ts";
 import { Budget, type Cut, SEARCH_PAGES } from "./budget.ts";
 import { Directions, unitScalesOf } from "./clusters.ts";
 import type { Encoded } from "./encoding.ts";
-import { concatenate, pickFloats, pickWords } from "./ordering.ts";
+import type { Members } from "./inputs.ts";
 import type { Packing } from "./packing.ts";
 import { placeIds, writeBuckets } from "./placement.ts";
-import type { Members } from "./population.ts";
 
 /** Clustering spares a query most of the pages, which is worth it from this share of the budget. */
 const WORTH_CLUSTERING = 1 / 6;

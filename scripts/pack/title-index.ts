@@ -1,7 +1,7 @@
 import { joinParts, jsonPart, textPart } from "../../src/model/parts.ts";
 import { encodeLine, type TitleIndex, wholeTitleTerm, wordsOf } from "../../src/model/title-words.ts";
+import type { Population } from "./inputs.ts";
 import type { Packing } from "./packing.ts";
-import type { Population } from "./population.ts";
 
 /** A page of the index is this many times the size of a bucket. */
 const PAGE_BUCKETS = 4;

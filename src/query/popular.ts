@@ -1,8 +1,8 @@
 import type { Model } from "../model/model.ts";
+import type { Hit } from "../search/nearest.ts";
+import { Listing, type Seen } from "../search/table-search.ts";
 import type { PopularOptions } from "./answers.ts";
-import { Listing, type Seen } from "./listing.ts";
 import { checkChoice, lacking, requireRatings } from "./options.ts";
-import type { Hit } from "./search.ts";
 
 /** The bestsellers are a table of vectors of rank 1, each its item's place counted from the bottom. */
 const PLACE = Float32Array.of(1);

@@ -3,11 +3,11 @@
 import { addToDense, dotEach, normOf, type Vector } from "../kernel/scan.ts";
 import type { FactorName, ModelCard, VectorName } from "../model/card.ts";
 import type { Entry } from "../model/entries.ts";
+import { type FoldInput, foldIn } from "../model/fold-in.ts";
 import type { Model } from "../model/model.ts";
 import type { Objective } from "../model/objective.ts";
 import type { Rated } from "./history.ts";
 import { lacking } from "./options.ts";
-import { type FoldInput, foldIn } from "./visitor-system.ts";
 
 export interface Profile {
   /** All zeros where the history says nothing. */

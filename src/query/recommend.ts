@@ -3,16 +3,16 @@ import type { VectorName } from "../model/card.ts";
 import { type Entry, entryById } from "../model/entries.ts";
 import { type History, historyOf } from "../model/histories.ts";
 import type { Model } from "../model/model.ts";
+import type { Hit } from "../search/nearest.ts";
+import { Listing, type Seen } from "../search/table-search.ts";
 import type { HistoryEvent, List, Reason, Recommendation, RecommendOptions, VisitorList } from "./answers.ts";
 import { HISTORY_READS, type Rated, readHistory } from "./history.ts";
 import { DEFAULT_LIMIT } from "./limits.ts";
-import { Listing, type Seen } from "./listing.ts";
 import { checkLength, requireRatings, vectorsFor } from "./options.ts";
 import { popularHits } from "./popular.ts";
 import { predictRating, type Rater, raterOf } from "./predict.ts";
 import { objectiveOf, type Profile, profileOf } from "./profiles.ts";
 import { cosineOf, present, resultOf, tidy } from "./results.ts";
-import type { Hit } from "./search.ts";
 
 const REASONS = 5;
 

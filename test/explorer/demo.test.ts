@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { BOOKS } from "../../scripts/demo/catalogue.ts";
+import { BOOKS } from "../../scripts/data/demo/catalogue.ts";
 import { openModel, train } from "../../scripts/index.ts";
 import { scratchFolder } from "../support/environment.ts";
 import { demoFiles } from "./models.ts";

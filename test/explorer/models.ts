@@ -1,6 +1,6 @@
 // The models that the explorer's tests and the report's look at.
 import { join } from "node:path";
-import { writeDemoFiles } from "../../scripts/demo/demo-files.ts";
+import { writeDemoFiles } from "../../scripts/data/demo/demo-files.ts";
 import { train } from "../../scripts/index.ts";
 import type { ModelContents } from "../../scripts/pack/contents.ts";
 import { scratchFolder } from "../support/environment.ts";

@@ -1,6 +1,6 @@
 import { Hono } from "hono";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
-import { kernelModule } from "../../scripts/kernel-module.ts";
+import { kernelModule } from "../../scripts/shared/kernel-module.ts";
 import { answerWith } from "../../src/http/answer.ts";
 import { createApp } from "../../src/http/app.ts";
 import { handleError } from "../../src/http/problems.ts";

@@ -1,7 +1,7 @@
 import { afterEach, beforeAll, describe, expect, test, vi } from "vitest";
-import { kernelModule } from "../../scripts/kernel-module.ts";
 import { publishedFiles } from "../../scripts/pack/folder.ts";
 import { openModel } from "../../scripts/pack/open.ts";
+import { kernelModule } from "../../scripts/shared/kernel-module.ts";
 import { createApp } from "../../src/http/app.ts";
 import { formatPointer, objectKey, POINTER_KEY, POINTER_TTL_SECONDS } from "../../src/model/pointer.ts";
 import { startWorker, type TestWorker } from "../support/worker.ts";

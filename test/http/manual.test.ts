@@ -4,7 +4,7 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { writeDemoFiles } from "../../scripts/demo/demo-files.ts";
+import { writeDemoFiles } from "../../scripts/data/demo/demo-files.ts";
 import { CLI, cliJson } from "../support/cli.ts";
 import { scratchFolder } from "../support/environment.ts";
 import { startWorker, type TestWorker } from "../support/worker.ts";

@@ -2,7 +2,7 @@ import { fileURLToPath } from "node:url";
 import { Hono } from "hono";
 import { hc } from "hono/client";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { kernelModule } from "../../scripts/kernel-module.ts";
+import { kernelModule } from "../../scripts/shared/kernel-module.ts";
 import { createApp } from "../../src/http/app.ts";
 import { MAX_BODY_BYTES } from "../../src/http/limits.ts";
 import { startWorker, type TestWorker } from "../support/worker.ts";

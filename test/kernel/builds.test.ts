@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { generateRatings } from "../../bench/generate.ts";
-import { createTrainer } from "../../scripts/train/plan.ts";
-import { Pool } from "../../scripts/train/pool.ts";
-import { rowsOf } from "../../scripts/train/rows.ts";
+import { generateRatings } from "../../bench/support/generate.ts";
+import { rowsOf } from "../../scripts/data/rating-matrix.ts";
+import { createTrainer } from "../../scripts/fit/als/plan.ts";
+import { Pool } from "../../scripts/fit/als/pool.ts";
 
 const [IMPORTS, GLOBALS, CODE, DATA] = [2, 6, 10, 11];
 

@@ -1,14 +1,14 @@
 import { afterAll, describe, expect, test } from "vitest";
-import { seededRandom } from "../../scripts/random.ts";
-import { AlsWrTrainer } from "../../scripts/train/als-wr.ts";
-import { IalsTrainer } from "../../scripts/train/ials.ts";
-import { Pool } from "../../scripts/train/pool.ts";
-import { rowsOf } from "../../scripts/train/rows.ts";
-import { EXACT, type Trainer } from "../../scripts/train/trainer.ts";
-import { VariationalTrainer } from "../../scripts/train/variational.ts";
+import { rowsOf } from "../../scripts/data/rating-matrix.ts";
+import { AlsWrTrainer } from "../../scripts/fit/als/als-wr.ts";
+import { IalsTrainer } from "../../scripts/fit/als/ials.ts";
+import { Pool } from "../../scripts/fit/als/pool.ts";
+import { EXACT, type Trainer } from "../../scripts/fit/als/trainer.ts";
+import { VariationalTrainer } from "../../scripts/fit/als/variational.ts";
+import { seededRandom } from "../../scripts/shared/random.ts";
 import { gramMatrix } from "../../src/kernel/gram.ts";
+import { foldIn } from "../../src/model/fold-in.ts";
 import { weightOf } from "../../src/model/objective.ts";
-import { foldIn } from "../../src/query/visitor-system.ts";
 import { historyOf, ratingsOf, vectorsOf } from "../support/rows.ts";
 import * as twin from "./twins.ts";
 

@@ -1,7 +1,7 @@
 import { expect, test, vi } from "vitest";
-import { kernelModule } from "../../scripts/kernel-module.ts";
 import { openModel } from "../../scripts/pack/open.ts";
-import { seededRandom } from "../../scripts/random.ts";
+import { kernelModule } from "../../scripts/shared/kernel-module.ts";
+import { seededRandom } from "../../scripts/shared/random.ts";
 import { Isolate } from "../../src/query/isolate.ts";
 import { folderBucket, generatedContents, packedModel } from "../support/models.ts";
 

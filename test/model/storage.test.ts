@@ -2,9 +2,9 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, describe, expect, test, vi } from "vitest";
-import { Meter } from "../../bench/serve/meter.ts";
+import { Meter } from "../../bench/http/meter.ts";
+import { WORKER_NAME } from "../../scripts/deploy/serve/run-worker.ts";
 import { folderStorage } from "../../scripts/pack/folder.ts";
-import { WORKER_NAME } from "../../scripts/serve/run-worker.ts";
 import { objectKey } from "../../src/model/pointer.ts";
 import { ReadClaims } from "../../src/model/read-claims.ts";
 import { ReadGate } from "../../src/model/read-gate.ts";

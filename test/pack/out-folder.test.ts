@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import type { ModelContents } from "../../scripts/pack/contents.ts";
 import { publishedFiles, readCard, readLocalFile } from "../../scripts/pack/folder.ts";
 import { packModel } from "../../scripts/pack/pack.ts";
-import { silent } from "../../scripts/progress.ts";
+import { silent } from "../../scripts/shared/progress.ts";
 import { scratchFolder } from "../support/environment.ts";
 import { filesIn } from "../support/files.ts";
 import { generatedContents, packedModel } from "../support/models.ts";

@@ -4,9 +4,9 @@ import { cp, readdir, readFile, rm, stat, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, test } from "vitest";
-import { writeDemoFiles } from "../../scripts/demo/demo-files.ts";
-import { startCloudflare } from "../publish/cloudflare.ts";
-import { SERVING, writeFiles } from "../publish/support.ts";
+import { writeDemoFiles } from "../../scripts/data/demo/demo-files.ts";
+import { startCloudflare } from "../deploy/cloudflare.ts";
+import { SERVING, writeFiles } from "../deploy/support.ts";
 import { dataFile, outside, scratchFolder } from "../support/environment.ts";
 import { startWorker } from "../support/worker.ts";
 import { runDockerfile } from "./dockerfile.ts";
@@ -161,7 +161,7 @@ describe.concurrent("the package", () => {
   test("the tarball is under 1 MB, has Spark's job, and passes publint and attw", async () => {
     const [image, tarball] = [await building, await packedTarball()];
     expect((await stat(tarball)).size).toBeLessThan(1_000_000);
-    const python = (await readdir("scripts/spark", { recursive: true })).filter((file) => file.endsWith(".py"));
+    const python = (await readdir("scripts/engines/spark", { recursive: true })).filter((file) => file.endsWith(".py"));
     const installed = image.path("/opt/edge-als/node_modules/edge-als/dist/scripts/spark");
     expect(new Set(python.map((file) => existsSync(join(installed, file))))).toEqual(new Set([true]));
     const { run } = shell(process.execPath, ".");

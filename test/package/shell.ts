@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { cp } from "node:fs/promises";
 import { delimiter, dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { eventually, freePort, startServer } from "../publish/support.ts";
+import { eventually, freePort, startServer } from "../deploy/support.ts";
 import { onPath, scratchFolder } from "../support/environment.ts";
 
 /** A user's terminal in one folder: one version of Node, and nothing of this checkout's tools. */

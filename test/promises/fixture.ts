@@ -2,9 +2,9 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { HISTORY_FORMAT } from "../../scripts/deploy/publish/history.ts";
 import { DIAGNOSTICS_FORMAT } from "../../scripts/evaluate/diagnostics.ts";
-import { HISTORY_FORMAT } from "../../scripts/publish/history.ts";
-import { TUNING_FORMAT } from "../../scripts/tune/summary.ts";
+import { TUNING_FORMAT } from "../../scripts/jobs/tune/summary.ts";
 import { FORMAT } from "../../src/model/manifest.ts";
 import { formatPointer } from "../../src/model/pointer.ts";
 

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { cp, readFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { listVersions, rollBack } from "../../scripts/publish/versions.ts";
+import { listVersions, rollBack } from "../../scripts/deploy/publish/versions.ts";
 import { cliJson } from "../support/cli.ts";
 import { scratchFolder } from "../support/environment.ts";
 import { filesIn } from "../support/files.ts";

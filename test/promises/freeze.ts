@@ -2,12 +2,12 @@
 import { cp, mkdir, readFile, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { generateRatings, writeCsv } from "../../bench/generate.ts";
-import { createScratch } from "../../scripts/ingest/scratch.ts";
+import { generateRatings, writeCsv } from "../../bench/support/generate.ts";
+import { listVersions } from "../../scripts/deploy/publish/versions.ts";
 import { packModel } from "../../scripts/pack/pack.ts";
 import { readContents } from "../../scripts/pack/unpack.ts";
-import { silent } from "../../scripts/progress.ts";
-import { listVersions } from "../../scripts/publish/versions.ts";
+import { silent } from "../../scripts/shared/progress.ts";
+import { createScratch } from "../../scripts/shared/scratch.ts";
 import { cliJson } from "../support/cli.ts";
 import { startWorker, type TestWorker } from "../support/worker.ts";
 import { type Answer, type Expected, FIXTURES, FORMATS, fixtureFolders, requestOf } from "./fixture.ts";

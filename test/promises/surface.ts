@@ -3,12 +3,12 @@ import { cp, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Command } from "commander";
 import { createProgram } from "../../scripts/commands/program.ts";
-import { kernelModule } from "../../scripts/kernel-module.ts";
-import { EVALUATE_CHECKS, TRAIN_CHECKS } from "../../scripts/library/options.ts";
+import { EVALUATE_CHECKS, TRAIN_CHECKS } from "../../scripts/jobs/library-options.ts";
+import { kernelModule } from "../../scripts/shared/kernel-module.ts";
 import { createApp } from "../../src/http/app.ts";
 import { Recommender } from "../../src/query/recommender.ts";
-import { workerProject } from "../publish/support.ts";
-import { writeAlsModel } from "../spark/support.ts";
+import { workerProject } from "../deploy/support.ts";
+import { writeAlsModel } from "../engines/spark/support.ts";
 import { cliJson, runCli } from "../support/cli.ts";
 import { fixtureFolders } from "./fixture.ts";
 

@@ -1,10 +1,10 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { openModel } from "../../scripts/pack/open.ts";
-import { seededRandom } from "../../scripts/random.ts";
+import { seededRandom } from "../../scripts/shared/random.ts";
 import { LIMITS } from "../../src/query/limits.ts";
 import type { Recommender } from "../../src/query/recommender.ts";
 import { generatedContents, LAYOUTS, packedModel } from "../support/models.ts";
-import { cosine, idsOf, plainRows } from "./plain.ts";
+import { cosine, idsOf, plainRows } from "../support/plain-lists.ts";
 
 const contents = generatedContents();
 const TITLES = {

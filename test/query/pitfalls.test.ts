@@ -1,13 +1,13 @@
 // Where other recommenders' queries have failed their users.
 import { describe, expect, test } from "vitest";
-import { localEngine } from "../../scripts/engine/local-engine.ts";
+import { localEngine } from "../../scripts/engines/local/engine.ts";
+import type { Settings } from "../../scripts/fit/als/settings.ts";
 import { type ModelContents, matrixOf } from "../../scripts/pack/contents.ts";
 import { openModel } from "../../scripts/pack/open.ts";
-import { silent } from "../../scripts/progress.ts";
-import type { Settings } from "../../scripts/train/settings.ts";
+import { silent } from "../../scripts/shared/progress.ts";
 import { generatedContents, LAYOUTS, packedModel } from "../support/models.ts";
+import { idsOf } from "../support/plain-lists.ts";
 import { ratingsOf } from "../support/rows.ts";
-import { idsOf } from "./plain.ts";
 
 type Triples = Parameters<typeof ratingsOf>[0];
 

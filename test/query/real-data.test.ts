@@ -2,10 +2,10 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { type TrainJob, trainModel } from "../../scripts/jobs/train-model.ts";
 import { openModel } from "../../scripts/pack/open.ts";
-import { silent } from "../../scripts/progress.ts";
-import { scramble } from "../../scripts/random.ts";
+import { silent } from "../../scripts/shared/progress.ts";
+import { scramble } from "../../scripts/shared/random.ts";
 import { dataFile, outside, scratchFolder } from "../support/environment.ts";
-import { cosine, idsOf } from "./plain.ts";
+import { cosine, idsOf } from "../support/plain-lists.ts";
 
 async function trained(job: Omit<TrainJob, "out" | "reporter">) {
   const out = await scratchFolder();

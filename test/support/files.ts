@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { generateRatings, type Shape, writeCsv } from "../../bench/generate.ts";
+import { generateRatings, type Shape, writeCsv } from "../../bench/support/generate.ts";
 import { scratchFolder } from "./environment.ts";
 
 /** A scratch folder that holds a generated `ratings.csv`. */

@@ -1,10 +1,10 @@
 import { basename, join } from "node:path";
-import type { Catalogue } from "../../scripts/ingest/tables.ts";
+import type { Catalogue } from "../../scripts/data/tables.ts";
 import { type Histories, type ModelContents, matrixOf } from "../../scripts/pack/contents.ts";
 import { folderStorage } from "../../scripts/pack/folder.ts";
 import { packModel } from "../../scripts/pack/pack.ts";
-import { silent } from "../../scripts/progress.ts";
-import { seededRandom } from "../../scripts/random.ts";
+import { silent } from "../../scripts/shared/progress.ts";
+import { seededRandom } from "../../scripts/shared/random.ts";
 import type { Bucket } from "../../src/model/bucket.ts";
 import { scratchFolder } from "./environment.ts";
 

@@ -1,6 +1,6 @@
-import type { Ratings } from "../../scripts/ingest/tables.ts";
+import type { Rows } from "../../scripts/data/rating-matrix.ts";
+import type { Ratings } from "../../scripts/data/tables.ts";
 import type { Matrix } from "../../scripts/pack/contents.ts";
-import type { Rows } from "../../scripts/train/rows.ts";
 import type { Feedback } from "../../src/model/objective.ts";
 
 /** Users and items are numbered from 0, and a pair's last value counts. */

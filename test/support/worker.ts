@@ -1,6 +1,6 @@
-import { silent } from "../../scripts/progress.ts";
-import { checkModel, publishModel } from "../../scripts/publish/publish-model.ts";
-import { type RunOptions, runWorker, WORKER_NAME } from "../../scripts/serve/run-worker.ts";
+import { checkModel, publishModel } from "../../scripts/deploy/publish/publish-model.ts";
+import { type RunOptions, runWorker, WORKER_NAME } from "../../scripts/deploy/serve/run-worker.ts";
+import { silent } from "../../scripts/shared/progress.ts";
 
 interface Options extends Omit<RunOptions, "reporter"> {
   /** A model folder to publish before the first request. */

@@ -1,0 +1,129 @@
+// What is measured of a model that is live in workerd.
+
+import type { RunningWorker } from "../../scripts/deploy/serve/run-worker.ts";
+import { openModel } from "../../scripts/pack/open.ts";
+import type { Side } from "../../src/model/manifest.ts";
+import { heapBytes } from "./heap.ts";
+import { LISTS, type ListName, MAIN_LISTS } from "./lists.ts";
+import { type Counts, noCounts } from "./meter.ts";
+
+const AT_ONCE = 50;
+const READ_DELAY = 50;
+const TIE = 1e-6;
+const SKIP_CACHE = { "Skip-Cache": "true" };
+
+export interface Served {
+  worker: RunningWorker;
+  folder: string;
+  /** That many different ids, drawn from all alike. */
+  draw(side: Side, count: number): string[];
+}
+
+async function get({ worker }: Served, path: string, headers?: Record<string, string>): Promise<[string, Headers]> {
+  const response = await fetch(worker.url + path, { headers });
+  if (!response.ok) throw new Error(`${path} gave ${response.status}: ${await response.text()}`);
+  return [await response.text(), response.headers];
+}
+
+async function timed(served: Served, path: string, headers?: Record<string, string>): Promise<number> {
+  const started = performance.now();
+  await get(served, path, headers);
+  return performance.now() - started;
+}
+
+const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** The Worker's top ten against an exact scan's. A tie with the tenth counts as a hit. */
+export async function recall(served: Served, name: ListName, queries: number): Promise<number> {
+  const { about, path, ask } = LISTS[name];
+  const ids = served.draw(about, queries);
+  const exact = await openModel(served.folder, { exact: true });
+  const truths = await Promise.all(ids.map((id) => ask(exact, id)));
+  let [found, wanted] = [0, 0];
+  for (const [index, { results: truth }] of truths.entries()) {
+    const { results }: (typeof truths)[number] = JSON.parse((await get(served, path(ids[index]), SKIP_CACHE))[0]);
+    const bar = truth[truth.length - 1].score;
+    found += results.filter(({ score }) => score >= bar - TIE * Math.abs(bar)).length;
+    wanted += truth.length;
+  }
+  return found / wanted;
+}
+
+/** The most that any of the queries took, with nothing cached. */
+export async function coldCounts(served: Served, list: ListName, queries: number): Promise<Counts> {
+  const most = noCounts();
+  for (const id of served.draw(LISTS[list].about, queries)) {
+    const counts: Counts = JSON.parse((await get(served, `/probe/cold?${new URLSearchParams({ list, id })}`))[0]);
+    for (const name of Object.keys(most) as (keyof Counts)[]) most[name] = Math.max(most[name], counts[name]);
+  }
+  return most;
+}
+
+/** Median milliseconds of a query whose pages are in the isolate, and of `/health` in between. */
+export async function warmTimes(
+  served: Served,
+  name: ListName,
+  queries: number,
+): Promise<{ query: number; health: number }> {
+  const [query, health]: number[][] = [[], []];
+  for (const id of served.draw(LISTS[name].about, queries)) {
+    await get(served, LISTS[name].path(id), SKIP_CACHE);
+    for (let repeat = 0; repeat < 3; repeat++) {
+      health.push(await timed(served, "/health"));
+      query.push(await timed(served, LISTS[name].path(id)));
+    }
+  }
+  return { query: median(query), health: median(health) };
+}
+
+/** Median milliseconds of a new isolate's first request, with an empty Cache API and slow reads, six at a time. */
+export async function coldTime(served: Served, name: ListName, queries: number): Promise<number> {
+  const times: number[] = [];
+  for (const id of served.draw(LISTS[name].about, queries)) {
+    await served.worker.restart();
+    await served.worker.miniflare.purgeCache("edge-als");
+    times.push(await timed(served, LISTS[name].path(id), { "Read-Delay": String(READ_DELAY) }));
+  }
+  return median(times);
+}
+
+export interface Load {
+  queries: number;
+  /** The most that `Server-Timing` reported, and what V8 has at the end. */
+  held: number;
+  heap: number;
+  /** Answers that differ from the one given alone. */
+  different: number;
+  /** Reads of R2 and KV, for each query. */
+  reads: number;
+}
+
+/** Different queries, many at a time, from a new isolate. */
+export async function underLoad(served: Served, queries: number, cache: boolean): Promise<Load> {
+  await served.worker.restart();
+  await served.worker.miniflare.purgeCache("edge-als");
+  const each = Math.ceil(queries / MAIN_LISTS.length);
+  const ids = MAIN_LISTS.map((name) => served.draw(LISTS[name].about, each));
+  const questions = Array.from({ length: queries }, (_, turn) => ({
+    list: LISTS[MAIN_LISTS[turn % ids.length]],
+    id: ids[turn % ids.length][Math.floor(turn / ids.length)],
+    answer: "",
+  }));
+  const waiting = questions.values();
+  let held = 0;
+  const client = async (): Promise<void> => {
+    for (const question of waiting) {
+      const [answer, headers] = await get(served, question.list.path(question.id), cache ? undefined : SKIP_CACHE);
+      question.answer = answer;
+      held = Math.max(held, Number(/held=(\d+)/.exec(headers.get("Server-Timing") ?? "")?.[1]));
+    }
+  };
+  await Promise.all(Array.from({ length: AT_ONCE }, client));
+  const heap = await heapBytes(served.worker);
+  const { reads }: Counts = JSON.parse((await get(served, "/probe/counts"))[0]);
+
+  const alone = await openModel(served.folder);
+  let different = 0;
+  for (const { list, id, answer } of questions) if (JSON.stringify(await list.ask(alone, id)) !== answer) different++;
+  return { queries, held, heap, different, reads: reads / queries };
+}

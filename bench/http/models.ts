@@ -1,0 +1,48 @@
+// The models that are served.
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { localEngine } from "../../scripts/engines/local/engine.ts";
+import type { Settings } from "../../scripts/fit/als/settings.ts";
+import { packModel } from "../../scripts/pack/pack.ts";
+import { consoleReporter } from "../../scripts/shared/progress.ts";
+import { ratingsOf, type Workload } from "../peers/workloads.ts";
+import { SHAPES } from "../support/generate.ts";
+
+const GOWALLA = "gowalla/train.csv.gz";
+
+/** Larger values of λ and α₀ would shrink the factors of the sparse shapes to zero. */
+export const MODELS = {
+  "gowalla-64": [GOWALLA, { rank: 64, iterations: 8, lambda: 0.01, unobservedWeight: 0.01 }],
+  "gowalla-200": [GOWALLA, { rank: 200, iterations: 6, lambda: 0.01, unobservedWeight: 0.01 }],
+  "62k": [
+    { ...SHAPES.dense, ratings: 5_000_000 },
+    { rank: 64, iterations: 4, lambda: 0.001, unobservedWeight: 0.03 },
+  ],
+  "430k": [SHAPES.sparse, { rank: 200, iterations: 4, lambda: 0.001, unobservedWeight: 0.003 }],
+  "2m": [
+    { users: 500_000, items: 2_000_000, ratings: 5_100_000 },
+    { rank: 200, iterations: 3, lambda: 0.0005, unobservedWeight: 0.001 },
+  ],
+  tiny: [
+    { users: 1500, items: 800, ratings: 40_000 },
+    { rank: 16, iterations: 4, lambda: 0.002, unobservedWeight: 0.3 },
+  ],
+} satisfies Record<string, [Workload["source"], Settings]>;
+
+export type ModelName = keyof typeof MODELS;
+
+/** Trains and packs the model, unless `home` has it already. */
+export async function modelFolder(name: ModelName, home: string): Promise<string> {
+  const folder = join(home, name);
+  if (existsSync(folder)) return folder;
+  const [source, settings] = MODELS[name];
+  const reporter = consoleReporter();
+  const engine = localEngine(await ratingsOf(source), { reporter });
+  try {
+    const trained = await engine.train({ ...settings, method: "ials", weighting: "none" }, { validate: false });
+    await packModel(trained, folder, { reporter });
+    return folder;
+  } finally {
+    await engine.close();
+  }
+}

@@ -1,0 +1,43 @@
+// Runs `train` with its defaults on 109 million generated ratings, and on a tenth of them before and after.
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import { formatCount, formatTable, printLines } from "../../scripts/commands/output.ts";
+import { describeMachine } from "../../scripts/shared/machine.ts";
+import { createScratch } from "../../scripts/shared/scratch.ts";
+import { timeCommand, type Usage } from "../support/command.ts";
+import { generateRatings, type Shape, writeCsv } from "../support/generate.ts";
+
+/** The shape of the Anime Recommendation Database 2020. */
+const WHOLE: Shape = { users: 325_000, items: 17_000, ratings: 109_000_000 };
+
+const { values: flags } = parseArgs({ options: { scale: { type: "string", default: "1" } } });
+const scratch = createScratch();
+
+function generated(share: number): [rows: number, file: string] {
+  const [users, ratings] = [WHOLE.users, WHOLE.ratings].map((count) => Math.round(count * share));
+  const file = join(scratch.path, `${ratings}.csv`);
+  writeCsv(generateRatings({ ...WHOLE, users, ratings }), file);
+  return [ratings, file];
+}
+
+const [tenth, whole] = [0.1, 1].map((share) => generated(share * Number(flags.scale)));
+const runs: [number, Usage][] = [];
+for (const [rows, file] of [tenth, whole, tenth]) {
+  runs.push([rows, await timeCommand(["train", file, "--out", join(scratch.path, "model")], "inherit")]);
+}
+scratch.remove();
+
+const growth = (name: keyof Usage): string => {
+  const [before, large, after] = runs.map(([, usage]) => usage[name]);
+  return `${((2 * large) / (before + after)).toFixed(1)}×`;
+};
+const rows = runs.map(([count, { seconds, cpuSeconds, peakBytes }]) =>
+  [count, seconds, cpuSeconds, peakBytes / 1e6].map((value) => formatCount(Math.round(value))),
+);
+printLines(
+  formatTable(
+    ["Rows", "Seconds", "CPU seconds", "Peak MB"].map((title) => ({ title, align: "right" })),
+    [...rows, ["growth", growth("seconds"), growth("cpuSeconds"), growth("peakBytes")]],
+  ),
+  JSON.stringify(describeMachine()),
+);

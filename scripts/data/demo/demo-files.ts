@@ -1,0 +1,47 @@
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { seededRandom } from "../../shared/random.ts";
+import { BOOKS, siblingTheme, THEME_COUNT } from "./catalogue.ts";
+
+export const READERS = 1500;
+
+/** How likely a reader is to pick up a book, and the stars that they tend to give it. */
+const INTEREST = {
+  favourite: { chance: 0.6, stars: 4.5 },
+  second: { chance: 0.25, stars: 4 },
+  sameGenre: { chance: 0.18, stars: 3.5 },
+  other: { chance: 0.025, stars: 2.3 },
+};
+
+/** Writes the generated ratings and their catalogue into a folder, the same on every run. */
+export async function writeDemoFiles(folder: string): Promise<{ ratings: string; items: string }> {
+  const files = { ratings: join(folder, "generated-ratings.csv"), items: join(folder, "generated-books.csv") };
+  const books = BOOKS.map(({ id, title, categories }) => `${id},${title},${categories.join("|")}`);
+  await writeFile(files.items, ["book_id,title,genres", ...books, ""].join("\n"));
+  await writeFile(files.ratings, ["user_id,book_id,rating", ...ratingLines(), ""].join("\n"));
+  return files;
+}
+
+function* ratingLines(): Generator<string> {
+  const random = seededRandom(1);
+  const around = (spread: number): number => (random() - random()) * spread;
+  const books = BOOKS.map((book) => ({ ...book, fame: 0.3 + 1.7 * random() ** 2, quality: around(0.9) }));
+  for (let reader = 1; reader <= READERS; reader++) {
+    const favourite = (reader - 1) % THEME_COUNT;
+    const second = Math.floor(random() * THEME_COUNT);
+    const appetite = 0.5 + 1.2 * random() ** 2;
+    const generosity = around(0.6);
+    for (const { id, theme, fame, quality } of books) {
+      const { chance, stars } = interestIn(theme, favourite, second);
+      if (random() >= chance * fame * appetite) continue;
+      const rating = Math.round(stars + quality + generosity + around(1.2));
+      yield `reader-${reader},${id},${Math.min(Math.max(rating, 1), 5)}`;
+    }
+  }
+}
+
+function interestIn(theme: number, favourite: number, second: number): { chance: number; stars: number } {
+  if (theme === favourite) return INTEREST.favourite;
+  if (theme === second) return INTEREST.second;
+  return theme === siblingTheme(favourite) ? INTEREST.sameGenre : INTEREST.other;
+}

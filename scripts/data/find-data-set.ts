@@ -1,0 +1,196 @@
+// Tells which files of a folder, an archive or a workbook are the ratings, the catalogue and the tag genome.
+import { posix } from "node:path";
+import type { Reporter } from "../shared/progress.ts";
+import { columnsByName, plainName } from "./column-names.ts";
+import type { DataFile, Entry } from "./files/data-file.ts";
+import { openLocation, type Place } from "./files/location.ts";
+import { openTable } from "./formats/open-table.ts";
+import type { Table } from "./formats/table.ts";
+import { counted, listed } from "./wording.ts";
+
+export interface DataSet {
+  /** One file, or the parts of one table. */
+  ratings: DataFile[];
+  items?: DataFile[];
+  features?: DataFile[];
+  links?: DataFile;
+}
+
+type Kind = "catalogue" | "features";
+
+/** One table: a file, or the parts that were split from one. */
+interface Group {
+  /** The words of its name, without numbers and extensions. */
+  label: string;
+  entries: Entry[];
+}
+
+/** Labels from the surest to the least sure. */
+const RATINGS = [
+  /^(ratings?|u data)$/,
+  /ratings?$/,
+  /\bratings?\b/,
+  /reviews?\b/,
+  /\b(interactions?|inter|events?|plays|purchases|transactions|orders|clicks|views|checkins|feedback|animelist|user artists)\b/,
+  /\b(train|training)\b/,
+];
+const ITEM_KINDS =
+  "items?|movies?|films?|books?|products?|animes?|games?|artists?|songs?|tracks?|articles?|recipes?|business(es)?|titles?|catalog(ue)?";
+const CATALOGUE = [
+  new RegExp(`^(u |bx )?(${ITEM_KINDS})( meta ?data)?$`),
+  /\bmeta( ?data)?\b/,
+  new RegExp(`\\b(${ITEM_KINDS})$`),
+];
+const FEATURES = [/^genome scores$/, /\b(features?|tags?)\b/];
+const HELD_OUT = /\b(test|valid|validation|val|dev|probe|holdout|sample|small|tags?)\b/;
+
+export const LINKS = /^links?\.csv(\.gz)?$/i;
+
+export async function findDataSet(place: Place, reporter: Reporter): Promise<DataSet> {
+  const groups = groupsOf(place.entries);
+  const choices = groupsOf(place.named ?? place.entries);
+  const chosen =
+    choices.length === 1 ? choices[0] : (byLabel(choices, RATINGS, place) ?? (await byHeader(choices, place)));
+  const rest = groups.filter((group) => !group.entries.some((entry) => chosen.entries.includes(entry)));
+  const catalogues = rest.filter(({ label }) => !RATINGS.some((pattern) => pattern.test(label)));
+  const labelled = matching(catalogues, CATALOGUE);
+  const ratings = await filesOf(chosen);
+  const items = labelled.length === 0 && ratings[0].sheet ? await withTitles(catalogues) : labelled;
+  const features = matching(rest, FEATURES.slice(0, 1));
+  if (place.entries.length > 1) {
+    const found = [
+      ["the ratings", [chosen]],
+      ["the catalogue", items],
+      ["the tag genome", features],
+    ] as const;
+    const told = found
+      .filter(([, matches]) => matches.length === 1)
+      .map(([what, [group]]) => `${what} in ${nameOf(group)}`);
+    reporter.notice(`Found ${told.join(", ")}.`);
+  }
+  if (items.length > 1)
+    reporter.notice(`Several files may be the catalogue: ${listed(items.map(nameOf))}. Name one with --items.`);
+  return {
+    ratings,
+    items: items.length === 1 ? await filesOf(items[0]) : undefined,
+    features: features.length === 1 ? await filesOf(features[0]) : undefined,
+    links: await ratings[0].sibling?.(LINKS),
+  };
+}
+
+/** Runs `work` on the table that `--items` or `--features` points to, then removes what was unpacked for it. */
+export async function withTableFiles<Result>(
+  location: string | DataFile[],
+  kind: Kind,
+  reporter: Reporter,
+  work: (files: DataFile[]) => Promise<Result>,
+): Promise<Result> {
+  if (typeof location !== "string") return work(location);
+  const place = await openLocation(location, reporter);
+  try {
+    return await work(await findTable(place, kind));
+  } finally {
+    place.close();
+  }
+}
+
+async function findTable(place: Place, kind: Kind): Promise<DataFile[]> {
+  const groups = groupsOf(place.named ?? place.entries);
+  const group = groups.length === 1 ? groups[0] : byLabel(groups, kind === "catalogue" ? CATALOGUE : FEATURES, place);
+  const found = group ? [group] : kind === "catalogue" ? await withTitles(groups) : [];
+  if (found.length === 1) return filesOf(found[0]);
+  throw new Error(`Cannot tell which table of ${place.name} is the ${kind}: it has ${choiceOf(groups, place)}`);
+}
+
+function groupsOf(entries: Entry[]): Group[] {
+  const groups = new Map<string, Group>();
+  for (const entry of entries) {
+    const name = posix.basename(entry.path);
+    // Spark and its kin name a table by its folder, and its parts by number.
+    const isPart = /^(part|data|chunk)?[-_]?(r-|m-)?\d+\b|^x[a-z]{2}$/i.test(name);
+    const folder = posix.dirname(entry.path).replace(/(^|\/)[^/]*=[^/]*/g, "") || ".";
+    const key = isPart ? folder : `${folder}/${name.replace(/(?<![a-z\d])\d+(?![km\d])|(?<=part)\d+/gi, "#")}`;
+    const group = groups.get(key) ?? { label: labelOf(isPart ? posix.basename(folder) : name), entries: [] };
+    group.entries.push(entry);
+    groups.set(key, group);
+  }
+  return [...groups.values()];
+}
+
+function labelOf(name: string): string {
+  const bare = name.replace(/(\.(csv|tsv|psv|tab|txt|dat|json|jsonl|ndjson|parquet|pq|xlsx|gz|snappy))+$/i, "");
+  return (
+    bare
+      .replace(/(?<=[a-z])(?=[A-Z])/g, " ")
+      .toLowerCase()
+      .match(/\p{L}+/gu) ?? []
+  ).join(" ");
+}
+
+function nameOf({ entries }: Group): string {
+  return entries.length === 1 ? entries[0].path : `${counted(entries.length, "part")} from ${entries[0].path} on`;
+}
+
+function choiceOf(groups: Group[], place: Place): string {
+  return `${listed(groups.map(nameOf))}. Name one after a #, as in "${place.name}#${groups[0].entries[0].path}".`;
+}
+
+async function filesOf({ entries }: Group): Promise<DataFile[]> {
+  const files: DataFile[] = [];
+  for (const entry of entries) files.push(await entry.fetch());
+  return files;
+}
+
+/** The groups that match the surest pattern that any does. Test sets and samples give way to the whole. */
+function matching(groups: Group[], patterns: RegExp[]): Group[] {
+  const matches =
+    patterns.map((pattern) => groups.filter(({ label }) => pattern.test(label))).find(({ length }) => length > 0) ?? [];
+  const whole = matches.filter(({ label }) => !HELD_OUT.test(label));
+  return whole.length > 0 ? whole : matches;
+}
+
+function byLabel(groups: Group[], patterns: RegExp[], place: Place): Group | undefined {
+  const matches = matching(groups, patterns);
+  if (matches.length < 2) return matches[0];
+  throw new Error(`${place.name} has several tables that could be meant: ${choiceOf(matches, place)}`);
+}
+
+async function firstTable({ entries }: Group): Promise<Table | undefined> {
+  return openTable(await entries[0].fetch()).catch(() => undefined);
+}
+
+/** Whether a header has a user and an item. An author stands for a user in reviews, but not in a list of books. */
+function namesPairs(names: string[]): boolean {
+  const { user, item } = columnsByName(names);
+  if (user === undefined || item === undefined) return false;
+  return !(/author/i.test(names[user]) && names.some((name) => plainName(name).endsWith("title")));
+}
+
+/** The tables that have titles, and no ratings. */
+async function withTitles(groups: Group[]): Promise<Group[]> {
+  const found: Group[] = [];
+  for (const group of groups) {
+    const names = (await firstTable(group))?.names ?? [];
+    if (names.some((name) => /(title|name)$/.test(plainName(name))) && !namesPairs(names)) found.push(group);
+  }
+  return found;
+}
+
+/** With no telling name, the ratings are the files that name a user and an item, if they all have one header. */
+async function byHeader(groups: Group[], place: Place): Promise<Group> {
+  const entries: Entry[] = [];
+  const headers = new Set<string>();
+  let width: number | undefined;
+  for (const group of groups.filter(({ label }) => !HELD_OUT.test(label))) {
+    const table = await firstTable(group);
+    // A table too long for one sheet goes on in the next, with no header.
+    if (table?.file.sheet && !table.dialect.header && table.names.length === width) entries.push(...group.entries);
+    else width = undefined;
+    if (!table || !namesPairs(table.names)) continue;
+    entries.push(...group.entries);
+    headers.add(`${table.dialect.format} ${table.names.join("\n")}`);
+    width = table.names.length;
+  }
+  if (headers.size === 1) return { label: "", entries };
+  throw new Error(`Cannot tell which table of ${place.name} holds the ratings: it has ${choiceOf(groups, place)}`);
+}

@@ -1,0 +1,59 @@
+// Reads one table's rows into a log: Parquet and regular JSON Lines through DuckDB, and the rest by ourselves.
+import type { Table } from "../formats/table.ts";
+import type { SkippedRow } from "../reading.ts";
+import type { CellReaders } from "./cell-readers.ts";
+import type { Columns } from "./columns.ts";
+import { RowLog, release } from "./row-log.ts";
+import { RowLogger } from "./row-logger.ts";
+import { scanRows } from "./scan.ts";
+
+export interface LoadOptions {
+  threads?: number;
+  /** The size of the file, of which `onProgress` gets the part that has been read. */
+  bytes: number;
+  onProgress(bytes: number): void;
+}
+
+/** Below this size, starting DuckDB takes longer than reading the rows. */
+const LEAST_SCANNED_BYTES = 2 ** 16;
+
+export async function loadRows(
+  table: Table,
+  columns: Columns,
+  readers: CellReaders,
+  options: LoadOptions,
+): Promise<RowLog> {
+  const newLog = (): RowLog => new RowLog(table.file.name, columns.time !== undefined);
+  if (table.scan && !table.sweep && options.bytes >= LEAST_SCANNED_BYTES) {
+    const log = newLog();
+    try {
+      const onProgress = (share: number): void => options.onProgress(share * options.bytes);
+      await scanRows({ table, scan: table.scan, columns, readers, threads: options.threads, onProgress }, log);
+      await findLines(table, [...log.skipped.first, ...log.blank.first]);
+      return log;
+    } catch {
+      // The forgiving reader either copes, or says what is wrong and where.
+      for (const block of log.blocks) release(block.users);
+    }
+  }
+  const log = newLog();
+  const logger = new RowLogger(table, columns, readers, log);
+  const wanted = Object.values(columns).filter((column) => column !== undefined);
+  if (table.sweep) await table.sweep(logger, options.onProgress);
+  else for await (const batch of table.rows(wanted, options.onProgress)) logger.rows(batch);
+  return log;
+}
+
+/** Replaces the numbers of rows by those of their lines, which blank lines set apart. */
+async function findLines(table: Table, examples: SkippedRow[]): Promise<void> {
+  if (examples.length === 0 || table.dialect.format === "parquet") return;
+  let waiting = examples;
+  let passed = 0;
+  for await (const batch of table.rows([])) {
+    const reached = waiting.filter(({ line }) => line <= passed + batch.length);
+    waiting = waiting.filter((example) => !reached.includes(example));
+    for (const example of reached) example.line = batch[example.line - passed - 1].line;
+    if (waiting.length === 0) return;
+    passed += batch.length;
+  }
+}

@@ -1,0 +1,160 @@
+import { stat } from "node:fs/promises";
+import { MAX_ID_LENGTH } from "../../src/http/limits.ts";
+import type { Reporter } from "../shared/progress.ts";
+import { plainName } from "./column-names.ts";
+import type { DataFile } from "./files/data-file.ts";
+import { LINKS, withTableFiles } from "./find-data-set.ts";
+import { noteGuessedEncoding, openParts } from "./formats/open-table.ts";
+import type { Row, Table } from "./formats/table.ts";
+import { itemReader } from "./items/catalogue-item.ts";
+import { directKey, idColumns, type Key, linkedKeys } from "./items/catalogue-keys.ts";
+import { ENOUGH_MATCHED, noteMatch } from "./items/match.ts";
+import { describeSkipped } from "./ratings/notices.ts";
+import type { SkippedRow } from "./reading.ts";
+import type { Catalogue } from "./tables.ts";
+import { counted, quoted } from "./wording.ts";
+
+export interface CatalogueOptions {
+  /** The items that have ratings. */
+  itemIds: string[];
+  /** MovieLens's links.csv. One that lies beside the catalogue is found without it. */
+  links?: DataFile;
+  encoding?: string;
+}
+
+interface Pass {
+  catalogue: Catalogue;
+  /** How many rated items each of the keys finds. */
+  matches: number[];
+  skipped: SkippedRow[];
+  /** Unrated items that did not fit. */
+  leftOut: number;
+}
+
+/** A catalogue may dwarf the ratings, and every item that is kept goes into the model. */
+const LEAST_UNRATED_KEPT = 200_000;
+const SLOW_BYTES = 2 ** 25;
+
+/** Titles, categories and details, under the ids that the ratings use. */
+export function readCatalogue(
+  location: string | DataFile[],
+  options: CatalogueOptions,
+  reporter: Reporter,
+): Promise<Catalogue> {
+  return withTableFiles(location, "catalogue", reporter, async (files) => {
+    const tables = await openAlike(files, options);
+    const [table] = tables;
+    const links = options.links ?? (await files[0].sibling?.(LINKS));
+    const keys = [
+      ...idColumns(table).map((column) => directKey(table, column)),
+      ...(links ? await linkedKeys(table, links) : []),
+    ];
+    const rated = new Set(options.itemIds);
+
+    let pass = await readWith(tables, keys, rated, reporter);
+    const better = betterKey(keys, pass.matches, rated.size);
+    if (better) {
+      const column = table.dialect.header ? quoted(table.names[better.column]) : better.column + 1;
+      reporter.notice(
+        `Joined ${table.file.name} by its column ${column}${better.through ? `, through ${better.through}` : ""}, which finds the most rated items.`,
+      );
+      pass = await readWith(tables, [better], rated, reporter);
+    }
+    report(table, pass, options, reporter);
+    return pass.catalogue;
+  });
+}
+
+async function openAlike(files: DataFile[], { encoding }: CatalogueOptions): Promise<Table[]> {
+  const tables: Table[] = [];
+  for await (const table of openParts(files, { encoding })) tables.push(table);
+  const odd = tables.find(({ names, dialect }) => dialect.header && names.join("\n") !== tables[0].names.join("\n"));
+  if (odd) throw new Error(`${odd.file.name} does not have the columns of ${files[0].name}. Give --items one file.`);
+  return tables;
+}
+
+/** Two numberings of the same items can overlap almost wholly, so the key that finds the most wins. */
+function betterKey(keys: Key[], matches: number[], ratedCount: number): Key | undefined {
+  const most = Math.max(...matches);
+  const key = keys[matches.indexOf(most)];
+  const enough = ratedCount * ENOUGH_MATCHED;
+  // A column of small numbers matches some ids by chance, so it must match well where the first key does not.
+  const convincing = key.through !== undefined || matches[0] === 0 || (most >= enough && matches[0] < enough);
+  return most > matches[0] && convincing ? key : undefined;
+}
+
+/** Reads the items under the first key, and counts what the other keys would find. */
+async function readWith(tables: Table[], keys: Key[], rated: Set<string>, reporter: Reporter): Promise<Pass> {
+  const reader = await itemReader(tables[0], keys[0].column, rated.size);
+  const found = keys.map(() => new Set<string>());
+  const pass: Pass = { catalogue: new Map(), matches: [], skipped: [], leftOut: 0 };
+  const mostUnrated = Math.max(rated.size, LEAST_UNRATED_KEPT);
+
+  function add(row: Row, file: string): void {
+    const { line, cells, fault } = reader.mend(row);
+    const key = cells[keys[0].column] ?? "";
+    const reason = fault ?? faultOfId(key);
+    if (reason) return void pass.skipped.push({ file, line, reason });
+    for (const id of keys[0].idsOf(key)) {
+      if (pass.catalogue.has(id)) continue;
+      if (rated.has(id)) found[0].add(id);
+      else if (pass.catalogue.size - found[0].size >= mostUnrated) {
+        pass.leftOut++;
+        continue;
+      }
+      pass.catalogue.set(id, reader.read(cells));
+    }
+    for (let index = 1; index < keys.length; index++) {
+      for (const id of keys[index].idsOf(cells[keys[index].column] ?? "")) if (rated.has(id)) found[index].add(id);
+    }
+  }
+
+  for (const table of tables) {
+    const { size } = await stat(table.file.path);
+    const task = size > SLOW_BYTES ? reporter.task("Reading the catalogue", size) : undefined;
+    for await (const batch of table.rows([...keys.map(({ column }) => column), ...reader.columns], (bytes) =>
+      task?.update(bytes),
+    )) {
+      for (const row of batch) add(row, table.file.name);
+    }
+    task?.finish();
+  }
+  return { ...pass, matches: found.map(({ size }) => size) };
+}
+
+function faultOfId(id: string): string | undefined {
+  if (id === "") return "no id";
+  return id.length > MAX_ID_LENGTH ? `an id of over ${MAX_ID_LENGTH} characters` : undefined;
+}
+
+function report(
+  table: Table,
+  { catalogue, skipped, leftOut }: Pass,
+  options: CatalogueOptions,
+  reporter: Reporter,
+): void {
+  const { name } = table.file;
+  const examples = describeSkipped(skipped.slice(0, 5), false);
+  if (catalogue.size === 0)
+    throw new Error(
+      `${name} has no items${examples && `: ${examples}`}. A catalogue needs a row with an id and a title for each.`,
+    );
+  noteGuessedEncoding(table, options, reporter);
+  if (skipped.length > 0) reporter.warn(`Skipped ${counted(skipped.length, "row")} of ${name}: ${examples}.`);
+  if (leftOut > 0)
+    reporter.notice(
+      `Left out the last ${counted(leftOut, "item")} of ${name} that nobody rated, to keep the model small.`,
+    );
+  const hasTitles = [...catalogue.values()].some(({ title }) => title !== undefined);
+  if (!hasTitles) reporter.warn(`${name} has no column of titles. Name one "title" or "name".`);
+  const isKaggle = ["id", "imdbid"].every((wanted) => table.names.map(plainName).includes(wanted));
+  const remedy = isKaggle
+    ? "Its ids look like TMDB's: put MovieLens's links.csv beside it to join through that."
+    : undefined;
+  const has = (id: string): boolean => (hasTitles ? catalogue.get(id)?.title !== undefined : catalogue.has(id));
+  noteMatch(
+    { name, what: hasTitles ? "a title" : "a row", ids: catalogue.keys(), has, remedy },
+    options.itemIds,
+    reporter,
+  );
+}

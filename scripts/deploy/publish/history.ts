@@ -1,0 +1,86 @@
+// What has been live, and when. It is kept in R2 because a read of KV may be a minute old, and `prune` must not
+// act on one.
+import { fieldsOf } from "../../../src/model/json-fields.ts";
+import { formatPointer, POINTER_TTL_SECONDS, parsePointer } from "../../../src/model/pointer.ts";
+import type { Store } from "./store.ts";
+
+const HISTORY_KEY = "history.json";
+export const HISTORY_FORMAT = 1;
+
+/** KV promises no bound on how long a change takes to show. It is usually a minute; allow fifteen. */
+const KV_DELAY_SECONDS = 15 * 60;
+
+/** How long after a move some request may still follow the earlier pointer. */
+const SETTLING_MS = (KV_DELAY_SECONDS + POINTER_TTL_SECONDS) * 1000;
+
+export interface Release {
+  version: string;
+  /** The MD5 of each of its files, by name. */
+  files: Record<string, string>;
+  /** Missing until all of its files have arrived. */
+  publishedAt?: string;
+  /** The version that was live when this one was published, which is where a rollback goes. */
+  replaced?: string;
+  /** The last time that its upload began, or that the pointer may have moved to it or from it. */
+  touchedAt: string;
+}
+
+interface History {
+  /** Oldest first. */
+  releases: Release[];
+  /** The last move, unless it was cut short. */
+  lastMove?: { version: string; at: string };
+}
+
+export interface State extends History {
+  /** What KV gave, which may be behind `live`. */
+  pointed?: string;
+  live?: string;
+}
+
+export function isRecent(time: string | number): boolean {
+  return Date.now() - new Date(time).getTime() < SETTLING_MS;
+}
+
+export async function readState(store: Store): Promise<State> {
+  const [history, pointer] = await Promise.all([readHistory(store), store.readPointer()]);
+  const pointed = pointer === undefined ? undefined : parsePointer(pointer).version;
+  const { lastMove } = history;
+  return { ...history, pointed, live: lastMove && isRecent(lastMove.at) ? lastMove.version : pointed };
+}
+
+async function readHistory(store: Store): Promise<History> {
+  const text = await store.readText(HISTORY_KEY);
+  if (text === undefined) return { releases: [] };
+  const { format, releases, lastMove } = fieldsOf<History & { format: unknown }>(text);
+  if (typeof format === "number" && format !== HISTORY_FORMAT) {
+    throw new Error(
+      `The bucket's ${HISTORY_KEY} has format ${format}, which this release cannot read. Upgrade edge-als.`,
+    );
+  }
+  if (format !== HISTORY_FORMAT || !Array.isArray(releases)) {
+    throw new Error(
+      `The bucket's ${HISTORY_KEY} is damaged, or is another program's. Move it away, and publish again.`,
+    );
+  }
+  return { releases, lastMove };
+}
+
+export function writeHistory(store: Store, { releases, lastMove }: History): Promise<void> {
+  return store.put(HISTORY_KEY, Buffer.from(JSON.stringify({ format: HISTORY_FORMAT, releases, lastMove })));
+}
+
+/**
+ * Makes `version` live. Both ends of the move are marked before it, so that they are safe from `prune` wherever
+ * this is killed, and again after it, since retries can make it long.
+ */
+export async function movePointer(store: Store, { releases, live, pointed }: State, version: string): Promise<void> {
+  const marked = (touchedAt: string): Release[] =>
+    releases.map((release) =>
+      [version, live, pointed].includes(release.version) ? { ...release, touchedAt } : release,
+    );
+  await writeHistory(store, { releases: marked(new Date().toISOString()) });
+  await store.writePointer(formatPointer({ version }));
+  const at = new Date().toISOString();
+  await writeHistory(store, { releases: marked(at), lastMove: { version, at } });
+}

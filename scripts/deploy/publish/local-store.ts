@@ -1,0 +1,52 @@
+import { randomUUID } from "node:crypto";
+import { join, resolve } from "node:path";
+import type { Reporter } from "../../shared/progress.ts";
+import { Api } from "./api.ts";
+import { bundleWorker, ownModule } from "./bundle.ts";
+import type { Project } from "./project.ts";
+import { Store } from "./store.ts";
+import { startMiniflare, undici, type WorkerOptions } from "./toolchain.ts";
+
+export interface LocalStorage {
+  r2Buckets: { MODELS: string };
+  kvNamespaces: { POINTER: string };
+}
+
+interface Gateway {
+  /** To be the first of Miniflare's Workers, which is the one that its port reaches. */
+  worker: WorkerOptions;
+  connect(url: URL, reporter: Reporter): Store;
+}
+
+export async function localGateway(storage: LocalStorage): Promise<Gateway> {
+  const token = randomUUID();
+  const bundle = await bundleWorker(ownModule("scripts/deploy/publish/gateway"));
+  // Its own dispatcher, since users' histories must not pass through a proxy on their way to loopback.
+  const connection = { headers: { Authorization: `Bearer ${token}` }, dispatcher: new (undici().Agent)() };
+  return {
+    worker: { name: "gateway", ...bundle, ...storage, bindings: { TOKEN: token } } as WorkerOptions,
+    connect: (url, reporter) =>
+      new Store(new Api({ ...connection, base: url.origin }, reporter), { bucket: "", namespace: "" }),
+  };
+}
+
+/** Runs `work` on the state that `wrangler dev` reads for this project, which may be running meanwhile. */
+export async function withLocalStore<Result>(
+  project: Project,
+  { persistTo, reporter }: { persistTo?: string; reporter: Reporter },
+  work: (store: Store) => Promise<Result>,
+): Promise<Result> {
+  const { bucket, namespace } = project;
+  // The names under which `wrangler dev` files them.
+  const gateway = await localGateway({
+    r2Buckets: { MODELS: bucket.preview_bucket_name ?? bucket.bucket_name ?? "MODELS" },
+    kvNamespaces: { POINTER: namespace.preview_id ?? namespace.id ?? "POINTER" },
+  });
+  const stateFolder = join(resolve(persistTo ?? join(project.folder, ".wrangler", "state")), "v3");
+  const miniflare = await startMiniflare({ workers: [gateway.worker], stateFolder });
+  try {
+    return await work(gateway.connect(await miniflare.ready, reporter));
+  } finally {
+    await miniflare.dispose();
+  }
+}

@@ -1,0 +1,46 @@
+import { shortfalls } from "../../../src/model/scores.ts";
+import { publishedFiles } from "../../pack/folder.ts";
+import type { Reporter } from "../../shared/progress.ts";
+import { movePointer, type Release, readState, type State, writeHistory } from "./history.ts";
+import type { Store } from "./store.ts";
+import { digestFiles, type ModelFiles, uploadModel } from "./upload.ts";
+
+export interface Published {
+  version: string;
+  /** The version that was live before. */
+  previous?: string;
+  /** Leaves out what an earlier run had sent. */
+  uploadedBytes: number;
+}
+
+/** A model folder's files, once they match their checksums. A model that clearly lost to a baseline needs `allowWorse`. */
+export async function checkModel(folder: string, allowWorse: boolean, reporter: Reporter): Promise<ModelFiles> {
+  const { card, files } = await publishedFiles(folder);
+  const found = card.scores ? shortfalls(card.scores) : [];
+  const losses = found.filter(({ clear }) => clear).map(({ message }) => message);
+  if (losses.length > 0 && !allowWorse) {
+    throw new Error(`${losses.join(" ")} Train it with other settings, or publish it anyway with --force.`);
+  }
+  for (const { message } of found) reporter.warn(message);
+  return { version: card.version, files };
+}
+
+/** Uploads a model and checks it, and only then makes it live. Cut short at any step, it can be run again. */
+export async function publishModel(store: Store, model: ModelFiles, reporter: Reporter): Promise<Published> {
+  const { version } = model;
+  const files = await digestFiles(model);
+  const upload = { version, files, touchedAt: new Date().toISOString() };
+  // Recorded first, so that `prune` can clear an upload that was abandoned, and never has to guess at what is ours.
+  await writeHistory(store, withRelease(await readState(store), upload));
+  const uploadedBytes = await uploadModel(store, model, files, reporter);
+
+  const state = await readState(store);
+  const published = state.live === version ? {} : { publishedAt: new Date().toISOString(), replaced: state.live };
+  await movePointer(store, withRelease(state, { ...upload, ...published }), version);
+  return { version, previous: state.live, uploadedBytes };
+}
+
+function withRelease(state: State, release: Release): State {
+  const earlier = state.releases.find(({ version }) => version === release.version);
+  return { ...state, releases: [...state.releases.filter((other) => other !== earlier), { ...earlier, ...release }] };
+}

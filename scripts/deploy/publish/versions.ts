@@ -1,0 +1,99 @@
+import { MODELS_PREFIX, objectKey } from "../../../src/model/pointer.ts";
+import { isRecent, movePointer, type Release, readState, type State, writeHistory } from "./history.ts";
+import type { Store, StoredObject } from "./store.ts";
+import { faultyFiles } from "./upload.ts";
+
+export interface Version {
+  version: string;
+  live: boolean;
+  /** Whether the bucket holds all of its files, undamaged. */
+  complete: boolean;
+  bytes: number;
+  publishedAt: string | null;
+}
+
+export interface Pruned {
+  removed: { version: string; bytes: number }[];
+  /** `recent`: a Worker may still be answering from it, or it is still being uploaded. */
+  kept: { version: string; reason: "live" | "rollback" | "recent" }[];
+}
+
+/** Newest first. */
+export async function listVersions(store: Store): Promise<Version[]> {
+  const [{ releases, live }, objects] = await Promise.all([readState(store), store.list(MODELS_PREFIX)]);
+  return releases.toReversed().map((release) => ({
+    version: release.version,
+    live: release.version === live,
+    complete: faultyFiles(release.version, release.files, objects).length === 0,
+    bytes: bytesOf(objectsOf(release, objects)),
+    publishedAt: release.publishedAt ?? null,
+  }));
+}
+
+/** Makes `wanted` live again, or else the version that the live one replaced. */
+export async function rollBack(store: Store, wanted?: string): Promise<{ version: string; previous?: string }> {
+  const state = await readState(store);
+  const version = wanted ?? rollbackPath(state)[0];
+  if (version === undefined) {
+    throw new Error("There is no earlier version to go back to. `edge-als versions` lists those that are stored.");
+  }
+  const release = state.releases.find((stored) => stored.version === version);
+  if (!release) throw new Error(`Version ${version} is not stored. \`edge-als versions\` lists those that are.`);
+  const [faulty] = faultyFiles(version, release.files, await store.list(objectKey(version, "")));
+  if (faulty !== undefined) {
+    throw new Error(
+      `Version ${version} cannot go live: its ${faulty} is missing or damaged. Publish its folder again.`,
+    );
+  }
+  await movePointer(store, state, version);
+  return { version, previous: state.live };
+}
+
+/** Removes every version that is not live, not one of the next `keep` rollbacks, and not recently in use. */
+export async function prune(store: Store, { keep, dryRun }: { keep: number; dryRun?: boolean }): Promise<Pruned> {
+  const objects = await store.list(MODELS_PREFIX);
+  const state = await readState(store);
+  const rollbacks = rollbackPath(state).slice(0, keep);
+  const pruned: Pruned = { removed: [], kept: [] };
+  for (const release of state.releases.toReversed()) {
+    const { version } = release;
+    const own = objectsOf(release, objects);
+    const recent =
+      version === state.pointed || isRecent(release.touchedAt) || own.some((one) => isRecent(one.uploadedAt));
+    if (version === state.live) pruned.kept.push({ version, reason: "live" });
+    else if (rollbacks.includes(version)) pruned.kept.push({ version, reason: "rollback" });
+    else if (recent) pruned.kept.push({ version, reason: "recent" });
+    else {
+      if (!dryRun) await removeVersion(store, version, own);
+      pruned.removed.push({ version, bytes: bytesOf(own) });
+    }
+  }
+  return pruned;
+}
+
+/** The record goes last, so that a prune that was cut short finds the rest again. */
+async function removeVersion(store: Store, version: string, objects: StoredObject[]): Promise<void> {
+  for (const { key } of objects) await store.remove(key);
+  const state = await readState(store);
+  await writeHistory(store, { ...state, releases: state.releases.filter((release) => release.version !== version) });
+}
+
+/** The stored versions that one rollback after another would reach. */
+function rollbackPath({ releases, live }: State): string[] {
+  const byVersion = new Map(releases.map((release) => [release.version, release]));
+  const path: string[] = [];
+  let next = live && byVersion.get(live)?.replaced;
+  while (next && next !== live && byVersion.has(next) && !path.includes(next)) {
+    path.push(next);
+    next = byVersion.get(next)?.replaced;
+  }
+  return path;
+}
+
+function objectsOf({ version }: Release, objects: StoredObject[]): StoredObject[] {
+  return objects.filter(({ key }) => key.startsWith(objectKey(version, "")));
+}
+
+function bytesOf(objects: StoredObject[]): number {
+  return objects.reduce((sum, { size }) => sum + size, 0);
+}

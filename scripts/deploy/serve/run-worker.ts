@@ -1,0 +1,55 @@
+import type { Miniflare } from "miniflare";
+import type { Reporter } from "../../shared/progress.ts";
+import { bundleWorker, ownModule } from "../publish/bundle.ts";
+import { type LocalStorage, localGateway } from "../publish/local-store.ts";
+import type { Store } from "../publish/store.ts";
+import { miniflareOptions, type RuntimeOptions, startMiniflare, type WorkerOptions } from "../publish/toolchain.ts";
+
+export const WORKER_NAME = "edge-als";
+const STORAGE: LocalStorage = { r2Buckets: { MODELS: "models" }, kvNamespaces: { POINTER: "pointer" } };
+
+export interface RunOptions {
+  host?: string;
+  /** 0, the default, takes any free port. */
+  port?: number;
+  variables?: Record<string, string>;
+  /** Another module to run in place of the Worker's entry. */
+  entry?: string;
+  inspectorPort?: number;
+  reporter: Reporter;
+}
+
+export interface RunningWorker {
+  /** With no slash at the end. */
+  url: string;
+  /** The scratch bucket and namespace, which last until `stop`. */
+  store(): Promise<Store>;
+  miniflare: Miniflare;
+  /** Starts a new isolate at the same address, over the same storage. */
+  restart(): Promise<void>;
+  stop(): Promise<void>;
+}
+
+/** Runs the real Worker in workerd, with nothing published yet. */
+export async function runWorker(options: RunOptions): Promise<RunningWorker> {
+  const { host = "127.0.0.1", port = 0, variables, entry = ownModule("src/index"), inspectorPort, reporter } = options;
+  const [gateway, bundle] = await Promise.all([localGateway(STORAGE), bundleWorker(entry)]);
+  // A socket of its own leads straight to the Worker. Miniflare's port, which obeys debugging headers, stays on loopback.
+  const unsafeDirectSockets = [{ host, port }];
+  const worker = {
+    name: WORKER_NAME,
+    ...bundle,
+    ...STORAGE,
+    bindings: variables,
+    unsafeDirectSockets,
+  } as WorkerOptions;
+  const runtime: RuntimeOptions = { workers: [gateway.worker, worker], inspectorPort };
+  const miniflare = await startMiniflare(runtime);
+  return {
+    url: (await miniflare.unsafeGetDirectURL(WORKER_NAME)).origin,
+    store: async () => gateway.connect(await miniflare.ready, reporter),
+    miniflare,
+    restart: () => miniflare.setOptions(miniflareOptions(runtime)),
+    stop: () => miniflare.dispose(),
+  };
+}

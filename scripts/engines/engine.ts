@@ -1,0 +1,56 @@
+// What `train`, `evaluate` and `tune` ask of an engine: the kernel on this machine, or a Spark cluster.
+import type { Diagnostics } from "../evaluate/diagnostics.ts";
+import type { Evaluated, Holdout, Scoring } from "../evaluate/protocol.ts";
+import type { Settings } from "../fit/als/settings.ts";
+import type { ModelContents } from "../pack/contents.ts";
+
+export interface TrainOptions {
+  /** Whether to score the settings on held-out rows first, as `evaluate` does. */
+  validate: boolean;
+  holdout?: Holdout;
+  scoring?: Scoring;
+  /** A folder where the engine may keep checkpoints. */
+  checkpoints?: string;
+}
+
+export interface TrialScore {
+  iterations: number;
+  score: number;
+  seconds: number;
+  /** What the engine chose for settings that were left open. */
+  chosen?: Settings;
+}
+
+export interface Trained extends Omit<ModelContents, "catalogue" | "features" | "localFiles"> {
+  diagnostics?: Diagnostics;
+}
+
+/** One method trained once, and scored after each of several numbers of iterations. */
+export interface TrialGroup {
+  settings: Settings;
+  /** Ascending. */
+  iterations: number[];
+  metric: "rmse" | "ndcg";
+  /** A folder for this group alone, where the engine may keep checkpoints. */
+  checkpoints: string;
+}
+
+/** An engine is opened on one source of ratings, and reads it once. */
+export interface Engine {
+  /** The same for the same rows, and different for others. */
+  fingerprint(): Promise<string>;
+  /** Fits on every row. */
+  train(settings: Settings, options: TrainOptions): Promise<Trained>;
+  /** One result for each fold, or just one. */
+  evaluate(settings: Settings, holdout: Holdout, scoring: Scoring): Promise<Evaluated[]>;
+  /** Sets the `test` rows aside, and scores on the `validation` part of the rest. Yields each score when it has it. */
+  trials(
+    group: TrialGroup,
+    holdouts: { test: Holdout; validation: Holdout },
+    scoring: Scoring,
+  ): AsyncIterable<TrialScore>;
+  /** Seconds spent reading so far. */
+  readonly readSeconds: number;
+  /** Frees threads and scratch files. A `Trained` from this engine must be packed first. */
+  close(): Promise<void>;
+}

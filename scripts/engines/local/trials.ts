@@ -1,0 +1,61 @@
+// A group of trials on this machine: one run of training, scored at each number of iterations on the way.
+
+import { type Rows, summarise } from "../../data/rating-matrix.ts";
+import { type Division, foldCount, type Split, splitRows } from "../../data/split.ts";
+import { handleCold } from "../../evaluate/cold.ts";
+import { checkSplit } from "../../evaluate/evaluate-split.ts";
+import { makePlan } from "../../evaluate/make-plan.ts";
+import type { Scoring } from "../../evaluate/protocol.ts";
+import { RankingTest } from "../../evaluate/ranking.ts";
+import { measureErrors } from "../../evaluate/rating.ts";
+import { type Workshop, withFitted } from "../../fit/als/fit.ts";
+import { methodsFor } from "../../fit/als/plan.ts";
+import { DEFAULT_SEED, describeSettings } from "../../fit/als/settings.ts";
+import type { Trainer } from "../../fit/als/trainer.ts";
+import type { TrialGroup, TrialScore } from "../engine.ts";
+
+/** Trials differ by far more than a sample of this many users' lists does from all of them. */
+const MOST_USERS = 20_000;
+
+/** `rows` are without the test rows. */
+export async function* runTrials(
+  workshop: Workshop,
+  rows: Rows,
+  { settings, iterations, metric }: TrialGroup,
+  validation: Division,
+  scoring: Scoring,
+): AsyncGenerator<TrialScore> {
+  const folds = foldCount(validation);
+  const splitOf = (fold: number): Split =>
+    handleCold(splitRows(rows, validation, settings.seed ?? DEFAULT_SEED, fold, 2), scoring.cold === "drop");
+  const first = splitOf(0);
+  checkSplit(first);
+  // What is chosen must not depend on the iterations, which differ between a run and its resumption.
+  const [method] = methodsFor(first.train, settings);
+  const chosen = await makePlan(workshop, first.train, method, { ...settings, iterations: undefined });
+  for (const count of iterations) {
+    const plan = { ...chosen, iterations: count };
+    const total = { score: 0, seconds: 0 };
+    for (let fold = 0; fold < folds; fold++) {
+      const split = fold === 0 ? first : splitOf(fold);
+      const label = describeSettings({ ...settings, iterations: count }) + (folds > 1 ? `, fold ${fold + 1}` : "");
+      const continued = count !== iterations.at(-1);
+      await withFitted(workshop, { rows: split.train, plan, label, continued }, (trainer, { seconds }) => {
+        const started = performance.now();
+        total.score += scoreTrial(trainer, split, metric, scoring.k) / folds;
+        total.seconds += seconds + (performance.now() - started) / 1000;
+      });
+    }
+    yield { iterations: count, ...total, chosen: plan };
+  }
+}
+
+function scoreTrial(trainer: Trainer, { train, test }: Split, metric: TrialGroup["metric"], k: number): number {
+  if (metric === "rmse") {
+    if (summarise(test).count === 0) throw new Error("No validation row has a rating. Hold out more with --split.");
+    return measureErrors(trainer, train, test).rmse;
+  }
+  const lists = new RankingTest(train, test, k, MOST_USERS);
+  if (lists.users.length === 0) throw new Error("No validation row is relevant. Hold out more with --split.");
+  return lists.scoreModel(trainer).ndcg;
+}

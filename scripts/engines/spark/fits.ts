@@ -1,0 +1,90 @@
+// Our training flags as the job's settings, and back.
+import type {
+  AlsWrObjective,
+  Feedback,
+  ResidualObjective,
+  SparkImplicitObjective,
+  Weighting,
+} from "../../../src/model/objective.ts";
+import { hasRatings, type Rows } from "../../data/rating-matrix.ts";
+import { checkUsed, DEFAULT_SEED, type Settings, settingsFor } from "../../fit/als/settings.ts";
+import { fitWeighting, weightingKinds } from "../../fit/als/weighting.ts";
+import { UsageError } from "../../shared/usage-error.ts";
+
+/** The job works out `lambda` and `alpha` from the data where they are left out. */
+interface Fit {
+  rank: number;
+  iterations: number;
+  seed: number;
+  nonnegative: boolean;
+  lambda?: number;
+  alpha?: number;
+  weighting?: Weighting;
+}
+
+export type SetName = "taste" | "rating";
+export type Fits = Partial<Record<SetName, Fit>>;
+export type SparkObjective = SparkImplicitObjective | ResidualObjective | AlsWrObjective;
+
+/** Spark solves each row exactly, at a cost that grows with the square of the rank. */
+const RANK = 32;
+const ITERATIONS = 10;
+
+/** Rows that have the scale of the whole data, for the rules that go by the scale alone. */
+export function rowsWithLevels(levels: number[], feedback: Feedback): Rows {
+  const values = Float32Array.from(levels);
+  return {
+    offsets: Uint32Array.of(0, values.length),
+    items: new Uint32Array(values.length),
+    values,
+    itemCount: 1,
+    feedback,
+  };
+}
+
+function fitOf({
+  rank = RANK,
+  iterations = ITERATIONS,
+  seed = DEFAULT_SEED,
+  nonnegative = false,
+  lambda,
+}: Settings): Fit {
+  return { rank, iterations, seed, nonnegative, lambda };
+}
+
+function tasteFit(settings: Settings, scale: Rows): Fit {
+  const { unobservedWeight, weighting = weightingKinds(scale)[0] } = settings;
+  if (unobservedWeight === 0)
+    throw new UsageError("Spark needs an --unobserved-weight above 0: its alpha is 1 over that.");
+  return {
+    ...fitOf(settings),
+    alpha: unobservedWeight && 1 / unobservedWeight,
+    weighting: fitWeighting(scale, weighting),
+  };
+}
+
+/** Spark has no `variational`, so that method stands for the default way to train `rating`. */
+export function fitsFor(settings: Settings, scale: Rows): Fits {
+  const { method } = settings;
+  if (method) checkUsed([method], settings);
+  if (method === "ials" || (!method && !hasRatings(scale))) return { taste: tasteFit(settings, scale) };
+  if (!hasRatings(scale)) {
+    throw new UsageError(
+      `--method ${method} predicts ratings, but the rows hold ${scale.feedback}. Use --method ials.`,
+    );
+  }
+  const rating = fitOf(settingsFor(method ?? "variational", settings));
+  return method ? { rating } : { taste: tasteFit(settings, scale), rating };
+}
+
+/** The flags that ask for the same fit again. */
+export function settingsOf({ rank, iterations, seed, nonnegative }: Fit, objective: SparkObjective): Settings {
+  const shared = { rank, iterations, lambda: objective.lambda, nonnegative, seed };
+  if (objective.method !== "spark-implicit") return { method: "als-wr", ...shared };
+  return {
+    method: "ials",
+    ...shared,
+    unobservedWeight: Number((1 / objective.alpha).toPrecision(12)),
+    weighting: objective.weighting.kind,
+  };
+}

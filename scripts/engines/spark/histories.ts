@@ -1,0 +1,35 @@
+import type { Ratings } from "../../data/tables.ts";
+import type { Histories } from "../../pack/contents.ts";
+
+const ABSENT = -1;
+
+/** For each of `ids`, its place in `among`. */
+function places(ids: string[], among: string[]): Int32Array {
+  const place = new Map<string, number>();
+  for (const [index, id] of among.entries()) place.set(id, index);
+  return Int32Array.from(ids, (id) => place.get(id) ?? ABSENT);
+}
+
+/** The ratings in the order of a model's users and items, less the rows of those whom it does not know. */
+export function alignedHistories(ratings: Ratings, userIds: string[], itemIds: string[]): Histories {
+  const sourceUsers = places(userIds, ratings.userIds);
+  const modelItems = places(ratings.itemIds, itemIds);
+  const offsets = new Uint32Array(userIds.length + 1);
+  const items = new Uint32Array(ratings.items.length);
+  const values = new Float32Array(ratings.items.length);
+  const valueByItem = new Float32Array(itemIds.length);
+  let kept = 0;
+  for (const [user, source] of sourceUsers.entries()) {
+    const [start, end] = source === ABSENT ? [0, 0] : ratings.offsets.subarray(source, source + 2);
+    for (let row = start; row < end; row++) {
+      const item = modelItems[ratings.items[row]];
+      if (item === ABSENT) continue;
+      valueByItem[item] = ratings.values[row];
+      items[kept++] = item;
+    }
+    items.subarray(offsets[user], kept).sort();
+    for (let row = offsets[user]; row < kept; row++) values[row] = valueByItem[items[row]];
+    offsets[user + 1] = kept;
+  }
+  return { offsets, items: items.subarray(0, kept), values: values.subarray(0, kept) };
+}

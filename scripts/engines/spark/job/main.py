@@ -1,0 +1,186 @@
+"""The Spark job. It answers requests from scripts/engines/spark/session.ts, one JSON object to a line, over a local socket."""
+
+from __future__ import annotations
+
+import json
+import os
+import socket
+import sys
+import threading
+import traceback
+import uuid
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+import als_reading as reading
+import als_scoring as scoring
+from als_training import Fitted, Json, fit_rating, fit_taste, held
+from py4j.protocol import Py4JJavaError
+from pyspark import SparkConf, SparkContext
+from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import functions as F
+
+SIDES = ("user", "item")
+
+
+def start_spark() -> SparkSession:
+    # Only once Java is up does a SparkConf hold what spark-submit was given.
+    SparkContext._ensure_initialized()
+    conf = SparkConf().setIfMissing("spark.ui.showConsoleProgress", "false")
+    if (conf.get("spark.master") or "").startswith("local"):
+        conf.setIfMissing("spark.driver.host", "127.0.0.1").setIfMissing("spark.ui.enabled", "false")
+        conf.setIfMissing("spark.sql.shuffle.partitions", str(os.cpu_count() or 1))
+    # Spark writes out each query's plan for its UI, and plans over cached tables are long.
+    conf.setIfMissing("spark.sql.ui.explainMode", "simple")
+    conf.set("spark.sql.ansi.enabled", "false").set("spark.sql.session.timeZone", "UTC")
+    conf.setIfMissing("spark.cleaner.referenceTracking.cleanCheckpoints", "true")
+    spark: SparkSession = SparkSession.builder.config(conf=conf).getOrCreate()
+    spark.sparkContext.setLogLevel("WARN")
+    for module in ("als_scoring.py", "als_training.py"):
+        spark.sparkContext.addPyFile(str(Path(__file__).with_name(module)))
+    return spark
+
+
+class SharedFolder:
+    """A new folder that the driver and the executors can all write, for checkpoints and results."""
+
+    def __init__(self, spark: SparkSession, parent: str | None, scratch: str) -> None:
+        context: Any = spark.sparkContext
+        self.hadoop_path = context._jvm.org.apache.hadoop.fs.Path
+        local = context.master.startswith("local")
+        root = self.hadoop_path(parent or (f"file:{scratch}" if local else "."), f"edge-als-{uuid.uuid4()}")
+        self.files = root.getFileSystem(context._jsc.hadoopConfiguration())
+        self.root = self.files.makeQualified(root)
+        if not (parent or local) and self.root.toUri().getScheme() == "file":
+            raise ValueError("Checkpoints need a folder that every machine can write. Name one with --spark-folder.")
+
+    def path(self, name: str) -> str:
+        return f"{self.root.toString()}/{name}"
+
+    def deliver(self, table: DataFrame, target: Path) -> None:
+        """Writes Parquet on the cluster, and moves it to the driver's disk."""
+        table.write.parquet(self.path(target.name), mode="overwrite")
+        self.files.copyToLocalFile(True, self.hadoop_path(self.path(target.name)), self.hadoop_path(str(target)), True)
+
+    def remove(self) -> None:
+        self.files.delete(self.root, True)
+
+
+class Job:
+    """A request names one of the methods from `start` to `train`. Ratings stay cached between requests."""
+
+    def __init__(self, channel: socket.socket) -> None:
+        self.channel = channel
+        self.ending = ExitStack()
+        self.cells: dict[str, DataFrame] = {}
+        self.rows: dict[str, DataFrame] = {}
+        self.ids: dict[str, DataFrame] = {}
+
+    def start(self, scratch: str, folder: str | None = None) -> str:
+        self.spark = self.ending.enter_context(start_spark())
+        self.shared = SharedFolder(self.spark, folder, scratch)
+        self.ending.callback(self.shared.remove)
+        self.ending.callback(self.spark.sparkContext.cancelAllJobs)
+        self.spark.sparkContext.setCheckpointDir(self.shared.path("checkpoints"))
+        return f"Spark {self.spark.version} on {self.spark.sparkContext.master}"
+
+    def head(self, location: str) -> Json:
+        return reading.head(self.spark, location)
+
+    def read(self, name: str, layout: Json) -> Json:
+        self.cells[name] = reading.read_cells(self.spark, layout).cache()
+        return reading.count_cells(self.cells[name])
+
+    def prepare(self, name: str, meaning: Json) -> Json:
+        with ExitStack() as scope:
+            scope.callback(self.cells[name].unpersist)
+            rows = held(reading.merge(self.cells.pop(name), meaning), scope)
+            if name == "ratings":
+                # Checkpoints cut the plans short, and Spark would otherwise analyse them anew for every step.
+                ids = self.ids = {side: reading.numbered(rows, side).checkpoint() for side in SIDES}
+            else:
+                ids = {side: reading.with_strangers(self.ids[side], rows, side) for side in SIDES}
+            self.rows[name] = reading.indexed(rows, ids).select(*SIDES, "value", "time").checkpoint()
+            return reading.describe(rows)
+
+    def evaluate(self, fits: Json, holdouts: list[Json], rules: Json) -> Json:
+        """Each holdout splits the training rows that the one before it left. The last one is scored."""
+        train = self.rows["ratings"]
+        for holdout in holdouts:
+            train, test = (train, self.rows["test"]) if holdout["by"] == "file" else scoring.split(train, holdout)
+        with ExitStack() as scope:
+            train = held(train, scope)
+            fitted = self._fit(train, fits, scope)
+            self._send({"step": "Scoring on Spark"})
+            scores = scoring.score(fitted, train, test, rules, scope)
+        return {"scores": scores, "objectives": {name: fit.objective for name, fit in fitted.items()}}
+
+    def train(self, fits: Json, out: str) -> Json:
+        rows = self.rows["ratings"]
+        with ExitStack() as scope:
+            fitted = self._fit(rows, fits, scope)
+            self._send({"step": "Fetching the factors"})
+            for side, ids in self.ids.items():
+                self.shared.deliver(ids.orderBy("id"), Path(out, side))
+                for name, fit in fitted.items():
+                    self.shared.deliver(vectors_of(fit, side, ids), Path(out, f"{name}-{side}"))
+            self.shared.deliver(rows.drop("time").orderBy(*SIDES), Path(out, "histories"))
+        return {
+            name: {"objective": fit.objective, "mean": fit.biases and fit.biases.mean} for name, fit in fitted.items()
+        }
+
+    def _fit(self, rows: DataFrame, fits: Json, scope: ExitStack) -> dict[str, Fitted]:
+        fitted = {}
+        for name, settings in fits.items():
+            self._send({"step": f"Training {name} on Spark"})
+            fitted[name] = fit_taste(rows, settings) if name == "taste" else fit_rating(rows, settings, scope)
+        return fitted
+
+    def _send(self, message: Json) -> None:
+        self.channel.sendall(json.dumps(message, allow_nan=False).encode() + b"\n")
+
+    def answer(self, request: Json) -> None:
+        try:
+            self._send({"result": getattr(self, request.pop("do"))(**request)})
+        except Exception as error:
+            traceback.print_exc()
+            self._send({"error": cause_of(error)})
+
+
+def vectors_of(fit: Fitted, side: str, ids: DataFrame) -> DataFrame:
+    """A row for every id, in order. One that Spark had no rows for gets zeros."""
+    table = ids.join(fit.model.userFactors if side == "user" else fit.model.itemFactors, "id", "left")
+    columns = [F.coalesce("features", F.array_repeat(F.lit(0).cast("float"), fit.model.rank)).alias("features")]
+    if fit.biases:
+        biases = fit.biases.users if side == "user" else fit.biases.items
+        table = table.join(biases.withColumnRenamed(side, "id"), "id", "left")
+        columns.append(F.coalesce(f"{side}_bias", F.lit(0.0)).alias("bias"))
+    return table.select("id", *columns).orderBy("id")
+
+
+def cause_of(error: Exception) -> str:
+    """The innermost exception's own words, without its stack."""
+    text = str(error)
+    if isinstance(error, Py4JJavaError):
+        cause = error.java_exception
+        while cause.getCause() is not None:
+            cause = cause.getCause()
+        text = cause.toString()
+    lines = [line for line in text.split("\nJVM stacktrace")[0].splitlines() if line and not line[0].isspace()]
+    return " ".join(dict.fromkeys(lines[:3] + lines[-2:]))[:2000] or type(error).__name__
+
+
+def main() -> None:
+    channel = socket.socket(socket.AF_UNIX)
+    channel.connect(sys.argv[1])
+    job = Job(channel)
+    # Requests run on other threads, so that the job ends at once when its caller hangs up or is killed.
+    with suppress(ConnectionError), job.ending:
+        for line in channel.makefile(encoding="utf-8"):
+            threading.Thread(target=job.answer, args=(json.loads(line),), daemon=True).start()
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,136 @@
+// Tells Spark where the ratings are and how to read them. Their first rows are judged here, by the usual rules.
+import { createWriteStream, existsSync } from "node:fs";
+import { writeFile } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { isMissing, isNumber, mostly } from "../../data/cells.ts";
+import { openTable } from "../../data/formats/open-table.ts";
+import { filledCells, type Table } from "../../data/formats/table.ts";
+import { areNumbers } from "../../data/ids.ts";
+import { chooseColumns } from "../../data/ratings/choose-columns.ts";
+import type { Columns } from "../../data/ratings/columns.ts";
+import { describeColumns } from "../../data/ratings/notices.ts";
+import { labelsOf } from "../../data/read-ratings.ts";
+import type { ReadOptions } from "../../data/reading.ts";
+import { openSource } from "../../data/source.ts";
+import type { Reporter } from "../../shared/progress.ts";
+import type { Session } from "./session.ts";
+
+export interface Layout {
+  paths: string[];
+  format: Table["dialect"]["format"];
+  separator?: string;
+  header: boolean;
+  multiLine: boolean;
+  names: string[];
+  columns: Columns;
+  numericIds: ("user" | "item")[];
+}
+
+export interface Located {
+  layout: Layout;
+  /** The name of the column of ratings or counts, where there is one. */
+  ratingName?: string;
+  /** Frees what was downloaded or unpacked. */
+  close(): Promise<void>;
+}
+
+export interface Context {
+  session: Session;
+  options: ReadOptions;
+  reporter: Reporter;
+}
+
+const ROLES = ["user", "item", "rating", "time"] as const;
+
+/** Whether only Spark can read a location: `s3a://…`, `hdfs://…`, a glob, or a path on the cluster's own file system. */
+export function isOnCluster(location: string): boolean {
+  return !(location === "-" || /^https?:\/\//i.test(location) || existsSync(location));
+}
+
+/** `name` tells apart the scratch files of several locations. */
+export function locate(location: string, name: string, context: Context): Promise<Located> {
+  const scratchFile = join(context.session.scratch.path, `${name}.txt`);
+  const options =
+    context.options.feedback === "interactions" ? { ratingColumn: "none", ...context.options } : context.options;
+  return (isOnCluster(location) ? onCluster : onThisMachine)(location, scratchFile, { ...context, options });
+}
+
+async function onCluster(location: string, scratchFile: string, context: Context): Promise<Located> {
+  const { parquet, lines } = await context.session.ask<{ parquet: boolean; lines: string[] }>("head", { location });
+  await writeFile(scratchFile, `${lines.join("\n")}\n`);
+  const table = await open({ name: location, path: scratchFile }, context.options);
+  const layout = layoutOf(table, [location], context);
+  const ids = [layout.columns.user, layout.columns.item].flatMap((column) => filledCells(table.head, column));
+  if (!table.isRegular || ids.some((id) => id.includes("\uFFFD"))) {
+    throw new Error(`Spark cannot read ${location} as it is. Save it as Parquet, JSON Lines or plain CSV, in UTF-8.`);
+  }
+  const ratingName = table.names[layout.columns.rating ?? -1];
+  return { layout: parquet ? { ...layout, format: "parquet" } : layout, ratingName, close: async () => {} };
+}
+
+async function onThisMachine(location: string, scratchFile: string, context: Context): Promise<Located> {
+  const source = await openSource(location, context.reporter);
+  try {
+    const tables: Table[] = [];
+    for (const file of source.ratings) tables.push(await open(file, context.options));
+    const paths = tables.map(({ file }) => sparkPath(file.path));
+    let layout = layoutOf(tables[0], paths, context);
+    const ratingName = tables[0].names[layout.columns.rating ?? -1];
+    if (!tables.every((table) => isPlain(table, tables[0]))) {
+      const roles = ROLES.filter((role) => layout.columns[role] !== undefined);
+      await pipeline(jsonLines(tables, roles, context.options), createWriteStream(scratchFile));
+      const columns = { ...layout.columns, ...Object.fromEntries(roles.map((role, column) => [role, column])) };
+      layout = { ...layout, paths: [sparkPath(scratchFile)], format: "json", names: roles, columns };
+    }
+    return { layout, ratingName, close: () => source.close() };
+  } catch (error) {
+    await source.close();
+    throw error;
+  }
+}
+
+function open(file: Table["file"], options: ReadOptions): Promise<Table> {
+  const { userColumn, itemColumn, ratingColumn, timeColumn } = options;
+  const named = [userColumn, itemColumn, ratingColumn, timeColumn].filter((name) => name !== undefined);
+  return openTable(file, options, named);
+}
+
+/** Spark takes every path for a glob, and one with no scheme for a path on the cluster. */
+function sparkPath(path: string): string {
+  return `file:${resolve(path).replace(/[\\*?[\]{}]/g, "\\$&")}`;
+}
+
+/** Whether Spark reads a file as we do, in the layout of the first one. It passes over names that look hidden. */
+function isPlain(table: Table, first: Table): boolean {
+  const shape = ({ dialect, names }: Table): string => JSON.stringify([dialect.format, dialect.separator, names]);
+  const hidden = /(^|\/)[._][^/]*$|:/.test(table.file.path);
+  return table.isRegular === true && table.dialect.format !== "xlsx" && !hidden && shape(table) === shape(first);
+}
+
+/** The chosen columns alone, in a form that Spark reads. A row that cannot be trusted has no cells, and is skipped. */
+async function* jsonLines(tables: Table[], roles: (keyof Columns)[], options: ReadOptions): AsyncGenerator<string> {
+  for (const table of tables) {
+    const { columns } = chooseColumns(table.dialect.header ? table : tables[0], options);
+    const line = (cells: string[]): string =>
+      `${JSON.stringify(Object.fromEntries(roles.map((role) => [role, cells[columns[role] ?? -1]])))}\n`;
+    for await (const rows of table.rows(roles.flatMap((role) => columns[role] ?? []))) {
+      yield rows.map((row) => line(row.fault ? [] : row.cells)).join("");
+    }
+  }
+}
+
+function layoutOf(table: Table, paths: string[], { options, reporter }: Context): Layout {
+  const { columns, doubts } = chooseColumns(table, options);
+  reporter.notice(`Columns of ${table.file.name}: ${describeColumns(labelsOf(table, columns))}.`);
+  for (const doubt of doubts) reporter.warn(doubt);
+  const times = filledCells(table.head, columns.time ?? -1).filter((cell) => !isMissing(cell));
+  if (times.length > 0 && !mostly(times, (cell) => isNumber(cell) || /^\d{4}-\d\d?-\d/.test(cell))) {
+    reporter.notice(`Spark reads times as numbers or as 2024-01-31, so those of ${table.file.name} are not used.`);
+    columns.time = undefined;
+  }
+  const { format, separator, header } = table.dialect;
+  const multiLine = table.head.some((row) => row.some((cell) => cell.includes("\n")));
+  const numericIds = (["user", "item"] as const).filter((side) => areNumbers(filledCells(table.head, columns[side])));
+  return { paths, format, separator, header, multiLine, names: table.names, columns, numericIds };
+}

@@ -1,0 +1,115 @@
+// Has the job read ratings. It counts the values, and the usual rules say here what they mean.
+import { decimalMarkOf, isMissing, parseNumber } from "../../data/cells.ts";
+import { type ValueHint, valueHint } from "../../data/column-names.ts";
+import { decideMeaning, type Histogram, type Meaning } from "../../data/meaning.ts";
+import type { Rows } from "../../data/rating-matrix.ts";
+import { checkFeedback, describeDuplicates } from "../../data/ratings/assemble.ts";
+import { checkedValue } from "../../data/ratings/cell-readers.ts";
+import { noteMeaning } from "../../data/ratings/notices.ts";
+import type { ReadOptions } from "../../data/reading.ts";
+import { counted, listed, percent } from "../../data/wording.ts";
+import { DEFAULT_SEED } from "../../fit/als/settings.ts";
+import { rowsWithLevels } from "./fits.ts";
+import { type Context, locate } from "./layout.ts";
+
+export interface Loaded {
+  /** Pairs of user and item. */
+  rows: number;
+  meaning: Meaning;
+  /** A few rows with the scale of them all. */
+  scale: Rows;
+  fingerprint: string;
+}
+
+/** Each text in the column of ratings, with its number of rows. */
+type Levels = [cell: string, rows: number][];
+
+interface Prepared {
+  rows: number;
+  duplicates: number;
+  checksum: string;
+  levels: number[];
+}
+
+interface Cells {
+  histogram: Histogram;
+  /** Texts that Spark would not read as we do, such as `yes` and `4/5`, with their values. */
+  spelled: [cell: string, value: number][];
+  /** Texts whose rows are skipped. */
+  unreadable: string[];
+  soundRows: number;
+}
+
+const MOST_SKIPPED = 0.05;
+
+/** With the `meaning` of the training rows, it reads a test file, whole. */
+export async function loadRatings(location: string, context: Context, given?: Meaning): Promise<Loaded> {
+  const { session, options, reporter } = context;
+  const name = given ? "test" : "ratings";
+  const { layout, ratingName, close } = await locate(location, name, context);
+  try {
+    type Counted = { rows: number; withIds: number; levels: Levels };
+    const { rows, withIds, levels } = await session.ask<Counted>("read", { name, layout }, "Reading ratings on Spark");
+    const hint = options.feedback === "counts" ? "counts" : valueHint(ratingName ?? "");
+    const { histogram, soundRows, ...texts } = judgeCells(
+      ratingName === undefined ? [] : levels,
+      withIds,
+      hint,
+      options,
+    );
+    const skipped = rows - soundRows;
+    if (skipped > 0) reporter.warn(describeSkipped(location, skipped, rows, texts.unreadable, options));
+
+    const meaning = given ?? decideMeaning(histogram, hint, options);
+    checkFeedback(location, meaning, histogram);
+    if (!given) noteMeaning(meaning, histogram, options, reporter);
+    const unrated = [meaning.zero === "unrated" ? 0 : undefined, meaning.marker].filter((value) => value !== undefined);
+    const sample = given ? {} : { sample: options.sample, seed: options.seed ?? DEFAULT_SEED };
+    const rules = { ...meaning, ...texts, ...sample, unrated };
+    const prepared = await session.ask<Prepared>("prepare", { name, meaning: rules }, "Numbering the ids");
+    if (prepared.rows === 0) throw new Error(`${location} has no rows to use. Check the file, and any --sample.`);
+
+    if (prepared.duplicates > 0) reporter.notice(describeDuplicates(prepared.duplicates, meaning));
+    const fingerprint = `spark ${meaning.feedback} ${prepared.rows} ${prepared.checksum}`;
+    return { rows: prepared.rows, meaning, scale: rowsWithLevels(prepared.levels, meaning.feedback), fingerprint };
+  } finally {
+    await close();
+  }
+}
+
+function judgeCells(
+  levels: Levels,
+  rowsWithIds: number,
+  hint: ValueHint | undefined,
+  { decimal, blank = "auto" }: ReadOptions,
+): Cells {
+  const mark = decimal ?? decimalMarkOf(levels.map(([cell]) => cell));
+  const blanks = levels.reduce((sum, [cell, rows]) => sum + (isMissing(cell) ? rows : 0), 0);
+  const blankIsUnrated = blank === "unrated" || (blank === "auto" && blanks > MOST_SKIPPED * rowsWithIds);
+  const cells: Cells = { histogram: new Map(), spelled: [], unreadable: [], soundRows: rowsWithIds };
+  for (const [cell, rows] of levels) {
+    const value = checkedValue(parseNumber(cell, mark), hint);
+    if (Number.isFinite(value)) {
+      cells.histogram.set(value, (cells.histogram.get(value) ?? 0) + rows);
+      if (value !== Number(cell.replace(",", "."))) cells.spelled.push([cell, value]);
+    } else if (!(isMissing(cell) && blankIsUnrated)) {
+      cells.unreadable.push(cell);
+      cells.soundRows -= rows;
+    }
+  }
+  return cells;
+}
+
+/** Throws if too many were. */
+function describeSkipped(
+  location: string,
+  skipped: number,
+  rows: number,
+  texts: string[],
+  options: ReadOptions,
+): string {
+  const such = texts.length > 0 ? ` or an unreadable rating (${listed(texts, 3)})` : "";
+  const fault = `${counted(skipped, "row")} of ${location} (${percent(skipped / rows)}) with a missing id${such}`;
+  if (skipped <= (options.maxSkipped ?? MOST_SKIPPED) * rows) return `Skipped ${fault}.`;
+  throw new Error(`Found ${fault}. Check --user-column, --item-column and --rating-column, or raise --max-skipped.`);
+}

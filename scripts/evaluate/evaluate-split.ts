@@ -1,0 +1,119 @@
+// Trains on one side of a split and scores on the other. Nothing is chosen on the test rows.
+import type { RankingScores, RatingScores } from "../../src/model/scores.ts";
+import { spreadOfUsers, summarise } from "../data/rating-matrix.ts";
+import type { Split } from "../data/split.ts";
+import { type Workshop, withFitted } from "../fit/als/fit.ts";
+import { IalsTrainer } from "../fit/als/ials.ts";
+import { methodsFor, type Plan } from "../fit/als/plan.ts";
+import { type Settings, vectorsOf } from "../fit/als/settings.ts";
+import type { Trainer } from "../fit/als/trainer.ts";
+import { handleCold } from "./cold.ts";
+import { DIAGNOSTICS_FORMAT, type Diagnostics } from "./diagnostics.ts";
+import { profileErrors, samplePredictions } from "./error-profile.ts";
+import { makePlan } from "./make-plan.ts";
+import type { Evaluated, Scoring } from "./protocol.ts";
+import { RankingTest } from "./ranking.ts";
+import { meanRmse, measureErrors, withBiases } from "./rating.ts";
+
+/** Errors after each iteration are measured on about this many rows. */
+const CURVE_ROWS = 50_000;
+
+export interface Assessment extends Evaluated {
+  settings: Partial<Record<"taste" | "rating", Plan>>;
+  diagnostics: Diagnostics;
+}
+
+export interface AssessOptions extends Scoring {
+  /** Scores the lists of a sample of this many users. */
+  mostUsers?: number;
+  /** With the ids, the report's diagnostics are gathered too. */
+  ids?: { userIds: string[]; itemIds: string[] };
+}
+
+export async function assess(
+  workshop: Workshop,
+  whole: Split,
+  settings: Settings,
+  options: AssessOptions,
+): Promise<Assessment> {
+  const split = handleCold(whole, options.cold === "drop");
+  const { train, test, heldOut, cold } = split;
+  checkSplit(split);
+  const result: Assessment = {
+    scores: { heldOut, rows: { train: train.items.length, test: whole.test.items.length, cold } },
+    settings: {},
+    diagnostics: { format: DIAGNOSTICS_FORMAT },
+  };
+  const lists = new RankingTest(train, test, options.k, options.mostUsers);
+  const methods = methodsFor(train, settings);
+  for (const method of methods) {
+    const plan = await makePlan(workshop, train, method, settings);
+    const label = `Training ${vectorsOf(method)} without the held-out rows`;
+    const measure = options.ids && ((trainer: Trainer) => measureIteration(trainer, split));
+    result.settings[vectorsOf(method)] = plan;
+    const predictsRatings = method !== "ials" && summarise(test).count > 0;
+    const baseline = predictsRatings ? scoreBiases(workshop, split, options) : undefined;
+    await withFitted(workshop, { rows: train, plan, label, measure }, (trainer, { measures }) => {
+      // The product lists by the first set of vectors that it has.
+      if (method === methods[0]) result.scores.ranking = scoreLists(workshop, trainer, lists);
+      if (method === "ials") {
+        result.diagnostics.tasteLoss = measures.map(([loss], index) => ({ iteration: index + 1, loss }));
+      }
+      if (!baseline) return;
+      result.scores.rating = scoreRatings(trainer, split, baseline.rmse);
+      if (!options.ids) return;
+      Object.assign(result.diagnostics, {
+        errorByIteration: measures.map(([trainRmse, testRmse], index) => ({
+          iteration: index + 1,
+          trainRmse,
+          testRmse,
+        })),
+        ...profileErrors(train, options.ids, samplePredictions(trainer, split), baseline.sample),
+      });
+    });
+  }
+  return result;
+}
+
+export function checkSplit({ train, test, heldOut }: Split): void {
+  if (train.items.length === 0) throw new Error(`No rows are left to train on after holding out ${heldOut}.`);
+  if (test.items.length === 0) {
+    throw new Error(
+      `No rows are left to score on in ${heldOut}. Hold out more, or keep cold rows with --cold fallback.`,
+    );
+  }
+}
+
+function measureIteration(trainer: Trainer, { train, test }: Split): number[] {
+  if (trainer instanceof IalsTrainer) return [trainer.loss() / train.items.length];
+  // Both curves follow the same users.
+  const users = spreadOfUsers(train, CURVE_ROWS * 2);
+  return [train, test].map((pairs) => measureErrors(trainer, train, pairs, users).rmse);
+}
+
+function scoreLists({ reporter }: Workshop, trainer: Trainer, lists: RankingTest): RankingScores | undefined {
+  if (lists.users.length === 0) return undefined;
+  const task = reporter.task("Scoring the lists", lists.users.length);
+  const scores = lists.scoreModel(trainer, task);
+  task.finish();
+  return { k: lists.k, ...scores, users: lists.users.length, baselines: { popular: lists.scoreBestsellers() } };
+}
+
+function scoreBiases(
+  { pool }: Workshop,
+  split: Split,
+  { ids }: AssessOptions,
+): { rmse: number; sample: ReturnType<typeof samplePredictions> } {
+  return withBiases(pool, split.train, (trainer) => ({
+    rmse: measureErrors(trainer, split.train, split.test).rmse,
+    sample: ids ? samplePredictions(trainer, split) : [],
+  }));
+}
+
+function scoreRatings(trainer: Trainer, split: Split, biasesRmse: number): RatingScores {
+  return {
+    ...measureErrors(trainer, split.train, split.test),
+    trainRmse: measureErrors(trainer, split.train, split.train).rmse,
+    baselines: { mean: { rmse: meanRmse(split) }, biases: { rmse: biasesRmse } },
+  };
+}

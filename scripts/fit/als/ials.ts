@@ -1,0 +1,93 @@
+import type { Pointer } from "../../../src/kernel/kernel.ts";
+import { type IalsObjective, type WeightingKind, weightOf } from "../../../src/model/objective.ts";
+import type { Rows } from "../../data/rating-matrix.ts";
+import type { VectorSet } from "../../pack/contents.ts";
+import { evenBounds } from "./blocks.ts";
+import type { Pool } from "./pool.ts";
+import type { Side } from "./sides.ts";
+import { EXACT, type SideName, Trainer, type TrainerSettings } from "./trainer.ts";
+import { fitWeighting } from "./weighting.ts";
+
+export interface IalsSettings extends TrainerSettings {
+  lambda: number;
+  unobservedWeight: number;
+  weighting: WeightingKind;
+  nonnegative: boolean;
+}
+
+/** The eigenbasis makes the diagonal a close preconditioner, so two steps do what three do without it. */
+const STEPS = 2;
+/** Each has a matrix of its own. */
+export const GRAM_BLOCKS = 32;
+const GRAM_BLOCK_STEP = 96;
+
+export class IalsTrainer extends Trainer {
+  readonly #objective: IalsObjective;
+  readonly #steps: number;
+
+  constructor(pool: Pool, rows: Rows, settings: IalsSettings) {
+    const { rank, seed, lambda, unobservedWeight, nonnegative, steps = STEPS } = settings;
+    const weighting = fitWeighting(rows, settings.weighting);
+    super(pool, rows, rank, rank, (value) => weightOf(weighting, value));
+    this.#objective = { method: "ials", lambda, unobservedWeight, weighting, nonnegative };
+    this.#steps = steps;
+    this.start(seed, 0.1 / Math.sqrt(rank), nonnegative);
+  }
+
+  halfStep(ownName: SideName, otherName: SideName): void {
+    const { pool, systems } = this;
+    const { lambda, unobservedWeight, nonnegative } = this.#objective;
+    const [own, other] = [this[ownName], this[otherName]];
+    pool.kernel.scoped(() => {
+      const gram = this.#gram(other, unobservedWeight);
+      const spectrum = pool.kernel.zeros(this.width);
+      if (!nonnegative) this.#rotate(gram, spectrum, own, other);
+      const rest = [lambda, this.#steps, unobservedWeight * other.filled, spectrum, nonnegative ? gram : 0] as const;
+      pool.run("ialsBlock", systems, own.blocks, own.pointer, other.pointer, ...rest);
+    });
+  }
+
+  /** Σ c·(x·y − 1)² + α₀·Σ (x·y)² over all pairs + λ·Σ (n + α₀·N)·‖x‖² over both sides. */
+  loss(): number {
+    const { kernel } = this.pool;
+    const { lambda, unobservedWeight } = this.#objective;
+    return kernel.scoped(() => {
+      const [users, items] = [this.#gram(this.users, unobservedWeight), this.#gram(this.items, 1)].map((gram) =>
+        kernel.floats(gram, this.width ** 2),
+      );
+      const unobserved = users.reduce((sum, cell, index) => sum + cell * items[index], 0);
+      return unobserved + this.observedLoss(lambda, unobservedWeight, true);
+    });
+  }
+
+  vectorSet(): Omit<VectorSet, "settings"> {
+    return { users: this.copyOut(this.users), items: this.copyOut(this.items), objective: this.#objective };
+  }
+
+  #gram(side: Side, scale: number): Pointer {
+    const { pool, width } = this;
+    const gram = pool.kernel.allocate(width ** 2 * 4);
+    pool.kernel.scoped(() => {
+      const blocks = pool.putBlocks(evenBounds(side.rows, GRAM_BLOCKS, GRAM_BLOCK_STEP));
+      const parts = pool.kernel.allocate(blocks.count * width ** 2 * 4);
+      pool.run("gramBlock", this.systems, blocks, side.vectors, width, parts);
+      pool.functions.sumGrams(parts, blocks.count, width, scale, gram);
+    });
+    return gram;
+  }
+
+  /**
+   * Turns both sides into the eigenbasis of `gram`, which changes no score and leaves it diagonal: a row then costs
+   * O(n·k) and not O(n·k + k²). Rows that are about to be solved without a starting point are not turned.
+   */
+  #rotate(gram: Pointer, spectrum: Pointer, own: Side, other: Side): void {
+    const { pool, width, systems } = this;
+    const basis = pool.kernel.allocate(width ** 2 * 4);
+    const tiles = pool.kernel.allocate((width + 4) * width * 4);
+    pool.functions.diagonalise(gram, this.rank, width, spectrum, basis, pool.kernel.allocate(6 * width * 4));
+    pool.functions.transposeTiles(basis, width, width, tiles);
+    pool.run("rotateBlock", systems, other.blocks, other.pointer, tiles, 0);
+    if (this.#steps === EXACT) return;
+    pool.run("rotateBlock", systems, own.blocks, own.pointer, tiles, pool.functions.dualLimit(width));
+  }
+}

@@ -1,0 +1,134 @@
+import type { Pointer } from "../../../src/kernel/kernel.ts";
+import { type Rows, summarise } from "../../data/rating-matrix.ts";
+import type { VectorSet } from "../../pack/contents.ts";
+import type { Pool } from "./pool.ts";
+import type { Side } from "./sides.ts";
+import { type SideName, Trainer, type TrainerSettings } from "./trainer.ts";
+
+const STEPS = 3;
+/** Variances would switch off factors that have not yet found anything, so they start after this many iterations. */
+const WARM_UP = 3;
+const FIRST_PRIOR = 0.15;
+const FIRST_NOISE = 0.5;
+/** Ratings that can be fitted exactly would otherwise drive these to 0. */
+const LEAST_NOISE = 1e-4;
+const LEAST_PRIOR = 1e-8;
+
+/** What a side has beyond its vectors. */
+interface Beliefs {
+  biases: Pointer;
+  variances: Pointer;
+  /** π for each factor, then for the bias. */
+  prior: Pointer;
+}
+
+/** Bayesian matrix factorisation, on standardised ratings. It has no λ to tune. At rank 0 it fits biases alone. */
+export class VariationalTrainer extends Trainer {
+  readonly mean: number;
+  readonly deviation: number;
+  readonly #beliefs: Record<SideName, Beliefs>;
+  /** σ² */
+  readonly #noise: Pointer;
+  readonly #steps: number;
+
+  constructor(pool: Pool, rows: Rows, { rank, seed, steps = STEPS }: TrainerSettings) {
+    const { mean, deviation } = summarise(rows);
+    const unit = deviation > 0 ? deviation : 1;
+    super(pool, rows, rank, rank + 1, (rating) => (rating - mean) / unit);
+    this.mean = mean;
+    this.deviation = unit;
+    this.#steps = steps;
+    this.start(seed, 0.1, false);
+    this.#beliefs = { users: this.#firstBeliefs(this.users), items: this.#firstBeliefs(this.items) };
+    this.#noise = this.#filled(1, FIRST_NOISE);
+  }
+
+  halfStep(ownName: SideName, otherName: SideName): void {
+    const { pool, rank, width } = this;
+    const { kernel } = pool;
+    const [own, other] = [this[ownName], this[otherName]];
+    const [mine, theirs] = [this.#beliefs[ownName], this.#beliefs[otherName]];
+    const warm = this.iterations >= WARM_UP;
+    const noise = kernel.floats(this.#noise, 1);
+    const prior = kernel.floats(mine.prior, rank + 1);
+    const precision = new Float32Array(width).fill(1);
+    precision.set(prior.map((variance) => noise[0] / variance));
+    kernel.scoped(() => {
+      const totals = kernel.allocate(own.blocks.count * (width + 4) * 4);
+      pool.run(
+        "variationalBlock",
+        this.systems,
+        own.blocks,
+        own.pointer,
+        other.pointer,
+        mine.biases,
+        theirs.biases,
+        mine.variances,
+        theirs.variances,
+        rank,
+        this.#steps,
+        kernel.put(precision),
+        kernel.put(new Float32Array(width).fill(warm ? noise[0] : 0, 0, rank + 1)),
+        totals,
+      );
+      if (warm) this.#learnScales(own, totals, prior, noise);
+    });
+  }
+
+  /** In standard deviations of the ratings. */
+  biases(side: SideName): Float32Array {
+    return this.pool.kernel.floats(this.#beliefs[side].biases, this[side].rows);
+  }
+
+  /** The ratings' scale goes into the users' vectors and both biases, so that scores come out as ratings. */
+  vectorSet(): Omit<VectorSet, "settings"> {
+    const { deviation, mean, rank } = this;
+    const { kernel } = this.pool;
+    const [users, items] = [this.biases("users"), this.biases("items")].map((biases) =>
+      biases.map((bias) => bias * deviation),
+    );
+    return {
+      users: this.copyOut(this.users, this.users.vectors, deviation),
+      items: this.copyOut(this.items),
+      itemVariances: this.copyOut(this.items, this.#beliefs.items.variances),
+      biases: { mean, users, items },
+      objective: {
+        method: "variational",
+        noise: kernel.floats(this.#noise, 1)[0] * deviation ** 2,
+        prior: Array.from(kernel.floats(this.#beliefs.users.prior, rank + 1), (prior) => prior * deviation ** 2),
+      },
+    };
+  }
+
+  /** π is the side's mean of x² + v, and σ² is the mean expected squared error. */
+  #learnScales(side: Side, totals: Pointer, prior: Float32Array, noise: Float32Array): void {
+    const { kernel } = this.pool;
+    const stride = this.width + 4;
+    const moments = kernel.floats(totals, side.blocks.count * stride);
+    const errors = new Float64Array(moments.buffer, totals, moments.length / 2);
+    const sums = new Float64Array(prior.length);
+    let error = 0;
+    for (let start = 0; start < moments.length; start += stride) {
+      for (let d = 0; d < sums.length; d++) sums[d] += moments[start + d];
+      error += errors[(start + this.width) / 2];
+    }
+    prior.set(sums.map((sum) => Math.max(sum / side.filled, LEAST_PRIOR)));
+    noise[0] = Math.max(error / side.offsets[side.rows], LEAST_NOISE);
+  }
+
+  #firstBeliefs({ rows, offsets, vectors }: Side): Beliefs {
+    const values = this.pool.kernel.floats(vectors, rows * this.width);
+    for (let row = 0; row < rows; row++) if (offsets[row + 1] > offsets[row]) values[row * this.width + this.rank] = 1;
+    return {
+      biases: this.#filled(rows, 0),
+      variances: this.#filled(rows * this.width, 0),
+      prior: this.#filled(this.rank + 1, FIRST_PRIOR),
+    };
+  }
+
+  #filled(length: number, value: number): Pointer {
+    const pointer = this.allocateState(length);
+    this.pool.kernel.floats(pointer, length).fill(value);
+    return pointer;
+  }
+}

@@ -1,0 +1,33 @@
+import { type Weighting, type WeightingKind, weightOf } from "../../../src/model/objective.ts";
+import { type Rows, summarise } from "../../data/rating-matrix.ts";
+
+/** The kinds worth trying on these rows, the likeliest first. */
+export function weightingKinds(rows: Rows): WeightingKind[] {
+  const { graded, min, max } = summarise(rows);
+  if (min === max) return ["none"];
+  if (rows.feedback === "counts") return ["log", "none"];
+  // Weighting every row alike would take a "no" for a "yes".
+  if (isYesOrNo(rows)) return ["rating"];
+  return graded ? ["rating", "none"] : ["none"];
+}
+
+/** 0 and 1, or thumbs down and up as −1 and 1. */
+function isYesOrNo(rows: Rows): boolean {
+  const { graded, min, max } = summarise(rows);
+  return rows.feedback === "binary" || (rows.feedback === "ratings" && !graded && min <= 0 && max > 0);
+}
+
+/** Scales a kind of weight so that its mean over the rows with a value is 1. */
+export function fitWeighting(rows: Rows, wanted: WeightingKind): Weighting {
+  const { count, mean, min, max, graded } = summarise(rows);
+  const lowestIsDislike = isYesOrNo(rows) || (rows.feedback === "ratings" && graded);
+  // The least count is still a purchase, and the lower of two ratings is still a like.
+  const lowest = rows.feedback === "counts" || rows.feedback === "binary" ? 0 : min;
+  const kind = wanted === "rating" && !lowestIsDislike && rows.feedback !== "counts" ? "none" : wanted;
+  const unscaled: Weighting = { kind, lowest, scale: 1, lowestIsDislike };
+  if (kind === "none" || max <= (kind === "log" ? 0 : lowest)) return { ...unscaled, kind: "none" };
+  if (kind === "rating") return { ...unscaled, scale: 1 / (mean - lowest) };
+  let sum = 0;
+  for (const value of rows.values) if (!Number.isNaN(value)) sum += weightOf(unscaled, value);
+  return { ...unscaled, scale: count / sum };
+}

@@ -1,0 +1,37 @@
+import { join } from "node:path";
+import { describeSettings } from "../../fit/als/settings.ts";
+import { RUN_FILE, type Run } from "../../jobs/tune/journal.ts";
+import { type Metric, readRunFile, readSummary, type Trial, type TuningSummary } from "../../jobs/tune/summary.ts";
+
+export type ScoredTrial = Omit<Trial, "resumed">;
+
+export interface TuningRun {
+  metric: Metric;
+  /** In the order that they ran. */
+  trials: ScoredTrial[];
+  /** The same, best first. */
+  ranked: ScoredTrial[];
+  /** Which rows the trials were scored on, in words. */
+  validation: string;
+  /** Missing while the run is unfinished. */
+  summary?: TuningSummary;
+  /** How many trials the folder holds from other grids than the last one that was finished. */
+  others: number;
+}
+
+/** `undefined` if the folder holds no tuning run. */
+export async function readTuningRun(folder: string): Promise<TuningRun | undefined> {
+  const [summary, journal] = await Promise.all([readSummary(folder), readRunFile<Run>(join(folder, RUN_FILE))]);
+  const trials = (summary ?? journal)?.trials;
+  if (!trials) return undefined;
+  const metric = summary?.metric ?? (journal?.protocol.includes("--metric rmse") ? "rmse" : "ndcg");
+  const shown = new Set(trials.map(({ settings }) => describeSettings(settings)));
+  return {
+    metric,
+    trials,
+    ranked: trials.toSorted((a, b) => (metric === "rmse" ? a.score - b.score : b.score - a.score)),
+    validation: summary?.validation ?? `validation rows (${journal?.protocol})`,
+    summary,
+    others: journal?.trials.filter(({ settings }) => !shown.has(describeSettings(settings))).length ?? 0,
+  };
+}

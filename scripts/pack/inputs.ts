@@ -1,0 +1,116 @@
+// Everything that packing works out about users and items before it writes a page.
+import type { FactorName } from "../../src/model/card.ts";
+import type { Side } from "../../src/model/manifest.ts";
+import { defaultMinRatings } from "../../src/model/min-ratings.ts";
+import { categoryKey } from "../../src/model/segment.ts";
+import type { CatalogueItem } from "../data/tables.ts";
+import { allItemIds, type ItemContent, itemContent } from "../fit/content.ts";
+import { type Tallies, tally } from "../fit/tallies.ts";
+import { descendingOrder } from "../shared/ordering.ts";
+import type { ModelContents, VectorSet } from "./contents.ts";
+import type { Sizes } from "./packing.ts";
+import { type Placement, placeIds } from "./placement.ts";
+
+/** A record's header and its list of parts, without its id or catalogue entry. */
+const RECORD_BYTES = 130;
+
+/** The users, or the items. */
+export interface Members extends Placement {
+  ids: string[];
+  /** The first this many have factors. */
+  trained: number;
+  counts: Uint32Array;
+  /** Indices from the most rated to the least. */
+  byPopularity: Uint32Array;
+  minRatings: number;
+}
+
+export interface Category {
+  name: string;
+  items: number;
+}
+
+export interface Population extends Record<Side, Members> {
+  contents: ModelContents;
+  factors: [FactorName, VectorSet][];
+  tallies: Tallies;
+  /** Whether the values are ratings, so that their means are worth showing. */
+  rated: boolean;
+  content?: ItemContent;
+  /** By item. */
+  catalogue: (CatalogueItem | undefined)[];
+  /** By `categoryKey`. */
+  categories: Map<string, Category>;
+  /** By item: the keys of its categories. */
+  categoryKeys: (string[] | undefined)[];
+}
+
+export function describePopulation(contents: ModelContents, sizes: Sizes): Population {
+  const factors = (["taste", "rating"] as const).flatMap((name): Population["factors"] => {
+    const set = contents[name];
+    return set ? [[name, set]] : [];
+  });
+  checkShapes(contents, factors);
+  const itemIds = allItemIds(contents);
+  const tallies = tally(contents, itemIds.length);
+  const content = itemContent(contents, itemIds);
+  const catalogue = itemIds.map((id) => contents.catalogue?.get(id));
+
+  const membersOf = (side: Side, ids: string[], trained: number, otherBytes: number): Members => {
+    const { counts } = tallies[side];
+    const vectorBytes = factors.reduce((sum, [, set]) => sum + 4 * trained * set[side].columns, 0);
+    const bytes = ids.reduce((sum, id) => sum + id.length + RECORD_BYTES, vectorBytes + otherBytes);
+    const byPopularity = descendingOrder(Float32Array.from(counts));
+    return {
+      ...placeIds(ids, bytes, sizes),
+      ids,
+      trained,
+      counts,
+      byPopularity,
+      minRatings: defaultMinRatings(counts),
+    };
+  };
+  const varianceBytes = 4 * contents.itemIds.length * (contents.rating?.itemVariances?.columns ?? 0);
+  const itemBytes = catalogue.reduce((sum, item) => sum + textLength(item), varianceBytes + (content?.bytes ?? 0));
+  return {
+    contents,
+    factors,
+    tallies,
+    rated: tallies.mean !== undefined && (contents.feedback === "ratings" || contents.feedback === "binary"),
+    content,
+    catalogue,
+    ...countCategories(catalogue),
+    users: membersOf("users", contents.userIds, contents.userIds.length, 0),
+    items: membersOf("items", itemIds, contents.itemIds.length, itemBytes),
+  };
+}
+
+function checkShapes({ userIds, itemIds }: ModelContents, factors: Population["factors"]): void {
+  if (factors.length === 0 || userIds.length === 0 || itemIds.length === 0) {
+    throw new Error("A model needs taste or rating vectors for at least one user and one item.");
+  }
+  for (const [name, { users, items }] of factors) {
+    if (users.rows === userIds.length && items.rows === itemIds.length && users.columns === items.columns) continue;
+    throw new Error(`The ${name} vectors do not match the ids: each user and item needs one, all of one rank.`);
+  }
+}
+
+function textLength(item: CatalogueItem | undefined): number {
+  if (!item) return 0;
+  const texts = [item.title ?? "", ...item.categories, ...item.details.flat()];
+  return texts.reduce((sum, text) => sum + text.length + 4, 24);
+}
+
+function countCategories(catalogue: Population["catalogue"]): Pick<Population, "categories" | "categoryKeys"> {
+  const categories = new Map<string, Category>();
+  const keyOfName = new Map<string, string>();
+  const keyOf = (name: string): string => {
+    const key = keyOfName.get(name) ?? categoryKey(name);
+    keyOfName.set(name, key);
+    if (!categories.has(key)) categories.set(key, { name, items: 0 });
+    return key;
+  };
+  const categoryKeys = catalogue.map((item) => item && [...new Set(item.categories.map(keyOf))]);
+  for (const keys of categoryKeys) for (const key of keys ?? []) (categories.get(key) as Category).items++;
+  return { categories, categoryKeys };
+}

@@ -1,0 +1,22 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { COMPATIBILITY_DATE } from "../../scripts/deploy/publish/bundle.ts";
+import { formatPointer, parsePointer } from "../../src/model/pointer.ts";
+
+test("a pointer is stored as format 1", () => {
+  expect(formatPointer({ version: "00ff" })).toBe('{"format":1,"version":"00ff"}');
+  expect(parsePointer('{"format":1,"version":"00ff","added":"later"}')).toEqual({ version: "00ff" });
+});
+
+test("a later format is refused", () => {
+  expect(() => parsePointer('{"format":2}')).toThrow(/format 2.*Upgrade/);
+});
+
+test.each(["", "null", "7", "{", '{"version":"00ff"}', '{"format":1}', '{"format":1,"version":"../other"}'])(
+  "%j is refused as damaged",
+  (text) => expect(() => parsePointer(text)).toThrow(/does not name a model/),
+);
+
+test("`serve` runs the Worker under the date that it is deployed with", () => {
+  expect(readFileSync("wrangler.toml", "utf8")).toContain(`compatibility_date = "${COMPATIBILITY_DATE}"`);
+});

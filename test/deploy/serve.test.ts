@@ -1,0 +1,125 @@
+import { cp, readdir, readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { BOOKS } from "../../scripts/data/demo/catalogue.ts";
+import { writeDemoFiles } from "../../scripts/data/demo/demo-files.ts";
+import { workerVariables } from "../../scripts/deploy/serve/variables.ts";
+import { readCard } from "../../scripts/pack/folder.ts";
+import { CLI, cliJson, runCli } from "../support/cli.ts";
+import { dataFile, outside, scratchFolder } from "../support/environment.ts";
+import { eventually, SERVING, type SmallModel, smallModels, startServer } from "./support.ts";
+
+let model: SmallModel;
+beforeAll(async () => {
+  [model] = await smallModels(1);
+});
+
+async function run(args: string[], options: { cwd?: string; env?: NodeJS.ProcessEnv } = {}) {
+  const server = await startServer([process.execPath, CLI, ...args, "--port", "0"], { ...options, ready: SERVING });
+  onTestFinished(server.interrupt);
+  const get = (path: string, init?: RequestInit) => fetch(`http://127.0.0.1:${new URL(server.url).port}${path}`, init);
+  return { ...server, get, json: async (path: string) => (await get(path)).json() };
+}
+
+const ids = ({ results }: { results: { id: string }[] }) => results.map(({ id }) => id);
+
+describe("serve", () => {
+  test("every URL that it prints answers, a second server is told of the port, and Ctrl-C leaves nothing", async () => {
+    const temporary = await scratchFolder();
+    const server = await run(["serve", "--model", model.folder], {
+      env: { TMPDIR: temporary, NODE_DISABLE_COMPILE_CACHE: "1" },
+    });
+    const urls = server.output().match(/http:\S+/g) ?? [];
+    expect(urls[0]).toBe(`${server.url}/`);
+    for (const url of urls) expect([url, (await fetch(url)).status]).toEqual([url, 200]);
+    const second = await runCli(["serve", "--model", model.folder, "--port", new URL(server.url).port]);
+    expect(second).toMatchObject({ code: 1, stderr: expect.stringMatching(/in use.*--port/) });
+
+    expect((await server.processes()).join()).toContain("workerd");
+    await server.interrupt();
+    await eventually(async () => expect(await server.processes()).toEqual([]));
+    expect(await readdir(temporary)).toEqual([]);
+  });
+
+  test("off loopback, routes about users are closed, and SIGTERM ends workerd too", async () => {
+    const server = await run(["serve", "--model", model.folder, "--host", "0.0.0.0"], {
+      env: { PUBLIC_USER_ROUTES: "true" },
+    });
+    expect((await server.get("/v1/popular")).status).toBe(200);
+    expect((await server.get(`/v1/users/${model.contents.userIds[0]}/ratings`)).status).toBe(403);
+    server.child.kill("SIGTERM");
+    await eventually(async () => expect(await server.processes()).toEqual([]));
+  });
+
+  test.each([
+    ["127.0.0.1", {}, { PUBLIC_USER_ROUTES: "true" }],
+    ["::1", { API_TOKEN: "", HOME: "/" }, { PUBLIC_USER_ROUTES: "true" }],
+    ["127.0.0.1", { API_TOKEN: "secret" }, { API_TOKEN: "secret" }],
+    ["127.0.0.1", { USER_TOKEN_SECRET: "secret" }, { USER_TOKEN_SECRET: "secret" }],
+    ["::", {}, {}],
+    ["0.0.0.0", { API_TOKEN: "secret", PUBLIC_USER_ROUTES: "true" }, { API_TOKEN: "secret" }],
+  ])("on %s with %j, the Worker gets %j", (host, environment, variables) => {
+    expect(workerVariables(host, environment)).toEqual(variables);
+  });
+
+  test("with no model, says to train one", async () => {
+    const { code, stderr } = await runCli(["serve", "--port", "0"], { cwd: await scratchFolder() });
+    expect([code, stderr]).toEqual([1, expect.stringContaining("train")]);
+  });
+});
+
+describe("start", () => {
+  test("the demo is called generated, its answers make sense, and the user's model stays", async () => {
+    const cwd = await scratchFolder();
+    await cp(model.folder, join(cwd, "model"), { recursive: true });
+    const server = await run(["start"], { cwd });
+    expect(server.output()).toContain("generated");
+    expect((await readCard(join(cwd, "model"))).version).toBe(model.version);
+    let sameTheme = 0;
+    for (const { id, theme } of BOOKS) {
+      const similar = ids(await server.json(`/v1/items/${id}/similar`));
+      sameTheme += similar.filter((other) => BOOKS[Number(other) - 1].theme === theme).length;
+    }
+    expect(sameTheme / (10 * BOOKS.length)).toBeGreaterThan(0.95);
+  });
+
+  test("with the user's ratings, an earlier model is kept under another name, and a failure changes nothing", async () => {
+    const cwd = await scratchFolder();
+    await cp(model.folder, join(cwd, "model"), { recursive: true });
+    expect((await runCli(["start", "missing.csv", "--port", "0"], { cwd })).code).toBe(1);
+    expect(await readdir(cwd)).toEqual(["model"]);
+    const server = await run(["start", (await writeDemoFiles(await scratchFolder())).ratings], { cwd });
+    expect(server.output()).toContain(`kept in "model-${model.version}"`);
+    expect((await readCard(join(cwd, `model-${model.version}`))).version).toBe(model.version);
+    expect((await server.json("/v1/model")).version).toBe((await readCard(join(cwd, "model"))).version);
+  });
+
+  test.skipIf(!outside.data)(
+    "on ml-latest-small, the Worker and the command line give the same good answers",
+    async () => {
+      const cwd = await scratchFolder();
+      const [ratings, items] = ["ratings.csv", "movies.csv"].map((file) => dataFile(`ml-latest-small/${file}`));
+      const server = await run(["start", ratings, "--items", items], { cwd });
+      const similar = await server.json("/v1/items/260/similar");
+      expect(similar.results).toContainEqual(
+        expect.objectContaining({ id: "1196", title: expect.stringContaining("Empire") }),
+      );
+      expect(similar.results).toContainEqual(
+        expect.objectContaining({ id: "1210", title: expect.stringContaining("Jedi") }),
+      );
+      const topUsers = await server.json("/v1/items/260/top-users");
+      expect(new Set(ids(topUsers)).size).toBe(10);
+      const recommended = await server.json("/v1/users/1/recommendations?limit=100");
+      const rated = (await readFile(ratings, "utf8"))
+        .split("\n")
+        .filter((line) => line.startsWith("1,"))
+        .map((line) => line.split(",")[1]);
+      expect([rated.length, ids(recommended).length]).toEqual([232, 100]);
+      expect(ids(recommended).filter((id) => rated.includes(id))).toEqual([]);
+
+      expect(await cliJson(["similar", "260"], { cwd })).toEqual(similar);
+      expect(await cliJson(["top-users", "260"], { cwd })).toEqual(topUsers);
+      expect(await cliJson(["recommend", "1", "--limit", "100"], { cwd })).toEqual(recommended);
+    },
+  );
+});

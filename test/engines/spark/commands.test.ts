@@ -1,0 +1,71 @@
+import { existsSync } from "node:fs";
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { publishedFiles, readCard } from "../../../scripts/pack/folder.ts";
+import { cliJson, runCli } from "../../support/cli.ts";
+import { dataFile, outside, scratchFolder } from "../../support/environment.ts";
+import { packedModel } from "../../support/models.ts";
+import { startWorker } from "../../support/worker.ts";
+import { SPARK_TIMEOUT, sparkEnvironment } from "./support.ts";
+
+async function trainCall() {
+  const cwd = await scratchFolder();
+  await writeFile(join(cwd, "ratings.csv"), "user,item,rating\n1,1,5\n1,2,3\n2,1,1\n");
+  return { cwd, args: ["train", "ratings.csv", "--engine", "spark"] };
+}
+
+test("with no Spark and no Java, the message says how to get them", async () => {
+  const { cwd, args } = await trainCall();
+  const { code, stderr } = await runCli(args, { cwd, env: { PATH: "", SPARK_HOME: "", JAVA_HOME: "" } });
+  expect(code).toBe(1);
+  expect(stderr).toMatch(/pip install pyspark.*install Java 17/);
+});
+
+describe.skipIf(!outside.python)("--engine spark", () => {
+  test("passes arguments untouched by a shell, shows Spark's failure, and leaves the earlier model", async () => {
+    const { cwd, args } = await trainCall();
+    const model = await packedModel();
+    const { version } = await readCard(model);
+    const flags = [
+      "--out",
+      model,
+      "--master",
+      "local[1]",
+      "--spark-arg=--properties-file",
+      "--spark-arg=$(touch made); x",
+    ];
+    const { code, stderr } = await runCli([...args, ...flags], { cwd, env: sparkEnvironment });
+    expect(code).toBe(1);
+    expect(stderr).toMatch(/Spark failed.*properties file.*\$\(touch made\); x/is);
+    expect(stderr).not.toMatch(/^\s+at /m);
+    expect(existsSync(join(cwd, "made"))).toBe(false);
+    expect((await publishedFiles(model)).card.version).toBe(version);
+  });
+
+  test.skipIf(!outside.data)(
+    "trains ML-1M on executor processes, into a model that the Worker serves",
+    async () => {
+      const model = join(await scratchFolder(), "model");
+      // Less than the default rank and iterations, which take several times as long.
+      const flags = "--engine spark --master local-cluster[2,1,2048] --rank 12 --iterations 5".split(" ");
+      await cliJson(["train", dataFile("ml-1m/ratings.csv"), "--out", model, ...flags], { env: sparkEnvironment });
+      const worker = await startWorker({ model });
+      try {
+        const { counts, vectors, scores } = await worker.json("/v1/model");
+        expect(counts).toMatchObject({ users: 6040, items: 3706, ratings: 1_000_209 });
+        expect([vectors.taste.objective.method, vectors.rating.objective.method]).toEqual([
+          "spark-implicit",
+          "als-wr-residual",
+        ]);
+        expect(scores.rating.rmse).toBeLessThanOrEqual(0.87);
+        expect(scores.ranking.ndcg).toBeGreaterThanOrEqual(1.5 * scores.ranking.baselines.popular.ndcg);
+        const { results } = await worker.json("/v1/items/260/similar");
+        expect(results.map(({ id }) => id)).toContain("1196");
+      } finally {
+        await worker.stop();
+      }
+    },
+    SPARK_TIMEOUT,
+  );
+});

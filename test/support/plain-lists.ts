@@ -1,0 +1,44 @@
+// Lists by a plain scan of a model's contents, in f64.
+import type { ModelContents } from "../../scripts/pack/contents.ts";
+import type { VectorName } from "../../src/model/card.ts";
+import type { Side } from "../../src/model/manifest.ts";
+import { CATEGORIES } from "./models.ts";
+import { historyOf, vectorsOf } from "./rows.ts";
+
+export const dot = (a: ArrayLike<number>, b: ArrayLike<number>) =>
+  Array.from(a).reduce((sum, value, index) => sum + value * b[index], 0);
+
+export const cosine = (a: ArrayLike<number>, b: ArrayLike<number>) => dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b)) || 0;
+
+export const idsOf = ({ results }: { results: { id: string }[] }) => results.map(({ id }) => id);
+
+export interface PlainRow {
+  id: string;
+  /** Ratings, by the other side's id. */
+  rated: Map<string, number>;
+  categories: string[];
+  vectors: Partial<Record<VectorName, ArrayLike<number>>>;
+  bias: number;
+}
+
+/** Of `generatedContents`. */
+export function plainRows({ userIds, itemIds, histories, catalogue, taste, rating }: ModelContents) {
+  const rowsOf = (side: Side, ids: string[]): PlainRow[] => {
+    const [tastes, ratings] = [vectorsOf(taste[side]), vectorsOf(rating[side])];
+    return ids.map((id, row) => {
+      const categories = side === "items" ? catalogue.get(id).categories : [];
+      const content = CATEGORIES.map((name) => Number(categories.includes(name)));
+      const vectors = { taste: tastes[row], rating: ratings[row], content };
+      return { id, rated: new Map(), categories, vectors, bias: rating.biases[side][row] };
+    });
+  };
+  const [users, items] = [rowsOf("users", userIds), rowsOf("items", [...new Set([...itemIds, ...catalogue.keys()])])];
+  for (const [index, user] of users.entries()) {
+    const history = historyOf(histories, index);
+    for (const [row, item] of history.items.entries()) {
+      user.rated.set(items[item].id, history.values[row]);
+      items[item].rated.set(user.id, history.values[row]);
+    }
+  }
+  return { users, items };
+}
