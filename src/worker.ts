@@ -1,6 +1,6 @@
 // The package's `edge-als/worker`. It is apart from index.ts because a Worker's entry may export only handlers.
 import type { ModelBindings } from "./http/bindings.ts";
-import { liveRecommender, type Visit } from "./http/live-model.ts";
+import { liveRecommender, type RequestContext } from "./http/live-model.ts";
 import app from "./index.ts";
 import kernel from "./kernel/kernel.wasm";
 import type { Recommender } from "./query/recommender.ts";
@@ -23,6 +23,6 @@ export type AppType = typeof app;
  * const model = await recommender(env, { request, ctx });
  * const { results } = await model.similar("260", { limit: 5 });
  */
-export function recommender(env: ModelBindings, visit?: Visit): Promise<Recommender> {
+export function recommender(env: ModelBindings, visit?: RequestContext): Promise<Recommender> {
   return liveRecommender(kernel, env, visit);
 }

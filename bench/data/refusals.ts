@@ -13,7 +13,7 @@ const CLI = fileURLToPath(new URL("../../scripts/cli.ts", import.meta.url));
 const CAP_MB = 1024;
 const HEADER = "user,item,note\n1,1,\n";
 
-interface Refusal {
+interface RefusalCase {
   input: string;
   content(): string | Buffer;
   /** What the error must say. */
@@ -23,7 +23,7 @@ interface Refusal {
 
 const longLine = (start: string, end = ""): string => start.padEnd(MAX_LINE + 1 - end.length, "x") + end;
 
-const REFUSALS: Refusal[] = [
+const REFUSALS: RefusalCase[] = [
   { input: "a CSV line of 16 MiB + 1", content: () => HEADER + longLine("2,2,"), words: "limit of 16 MiB" },
   { input: "the same, in quotes", content: () => HEADER + longLine('2,2,"', '"'), words: "limit of 16 MiB" },
   {

@@ -1,6 +1,6 @@
 // The protocol of He et al. 2017: each user's one held-out item is ranked among 99 that they never rated.
 import { readFileSync } from "node:fs";
-import { rowsOf } from "../../scripts/data/rating-matrix.ts";
+import { ratingMatrixOf } from "../../scripts/data/rating-matrix.ts";
 import { IalsTrainer } from "../../scripts/fit/als/ials.ts";
 import { Pool } from "../../scripts/fit/als/pool.ts";
 import { publicFile, publicRatings } from "../support/data.ts";
@@ -20,7 +20,7 @@ const LIST_LENGTH = 10;
 export async function leaveOneOut(): Promise<{ hitRate: number; ndcg: number }> {
   const ratings = await publicRatings("ncf-ml-1m/train.tsv.gz");
   const pool = new Pool();
-  const trainer = new IalsTrainer(pool, rowsOf(ratings), SETTINGS);
+  const trainer = new IalsTrainer(pool, ratingMatrixOf(ratings), SETTINGS);
   while (trainer.iterations < ITERATIONS) trainer.iterate();
   const { users, items } = trainer.vectorSet();
   await pool.close();

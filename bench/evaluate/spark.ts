@@ -2,7 +2,7 @@
 // the test rows themselves, which favours it.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { type Rows, rowsOf, userCount } from "../../scripts/data/rating-matrix.ts";
+import { type RatingMatrix, ratingMatrixOf, userCount } from "../../scripts/data/rating-matrix.ts";
 import { splitRows } from "../../scripts/data/split.ts";
 import { DEFAULT_HOLDOUT, DEFAULT_SCORING, type Evaluated } from "../../scripts/evaluate/protocol.ts";
 import { DEFAULT_SEED, describeSettings, type Settings, vectorsOf } from "../../scripts/fit/als/settings.ts";
@@ -24,13 +24,13 @@ const MODES = {
 const STEPS = { lambda: 1.4, unobservedWeight: 2, rank: 2, iterations: 2 } as const;
 const MOST = { rank: 128, iterations: 20 };
 
-interface Trial {
+interface SparkTrial {
   settings: Settings;
   /** NDCG in the implicit mode, and minus the RMSE in the explicit ones. */
   merit: number;
 }
 
-function csvOf(rows: Rows): string {
+function csvOf(rows: RatingMatrix): string {
   const lines = ["user,item,rating"];
   for (let user = 0; user < userCount(rows); user++) {
     for (let row = rows.offsets[user]; row < rows.offsets[user + 1]; row++) {
@@ -59,10 +59,10 @@ const MOVES: Move[] = [
 ];
 
 /** Moves one setting at a time, until no move gains in the fourth decimal. */
-async function climb(first: Trial, run: (settings: Settings) => Promise<Trial>): Promise<Trial> {
+async function climb(first: SparkTrial, run: (settings: Settings) => Promise<SparkTrial>): Promise<SparkTrial> {
   const tried = new Set([describeSettings(first.settings)]);
   let best = first;
-  for (let before: Trial | undefined; before !== best; ) {
+  for (let before: SparkTrial | undefined; before !== best; ) {
     before = best;
     for (const move of MOVES) {
       for (let next = move(best.settings); next && !tried.has(describeSettings(next)); next = move(best.settings)) {
@@ -77,7 +77,7 @@ async function climb(first: Trial, run: (settings: Settings) => Promise<Trial>):
 
 /** For each mode: its name, its best score, and the settings that gave it. */
 export async function sparkAtItsBest(file: string): Promise<string[][]> {
-  const split = splitRows(rowsOf(await publicRatings(file)), DEFAULT_HOLDOUT, DEFAULT_SEED);
+  const split = splitRows(ratingMatrixOf(await publicRatings(file)), DEFAULT_HOLDOUT, DEFAULT_SEED);
   const scratch = createScratch();
   const [ratings, path] = (["train", "test"] as const).map((part) => {
     writeFileSync(join(scratch.path, `${part}.csv`), csvOf(split[part]));
@@ -85,12 +85,12 @@ export async function sparkAtItsBest(file: string): Promise<string[][]> {
   });
   const found: string[][] = [];
   for (const [mode, { method, spark }] of Object.entries(MODES)) {
-    const trialOf = ([{ scores, settings }]: Evaluated[]): Trial => ({
+    const trialOf = ([{ scores, settings }]: Evaluated[]): SparkTrial => ({
       settings: settings[vectorsOf(method)] ?? {},
       merit: (method === "ials" ? scores.ranking?.ndcg : -(scores.rating?.rmse ?? Number.NaN)) ?? Number.NaN,
     });
     const best = await withJob({ ratings, spark, reporter: silent }, {}, async ({ engine }) => {
-      const run = async (settings: Settings): Promise<Trial> => {
+      const run = async (settings: Settings): Promise<SparkTrial> => {
         const trial = trialOf(await engine.evaluate(settings, { by: "file", path }, DEFAULT_SCORING));
         console.error(`${file}, ${mode}, ${describeSettings(trial.settings)}: ${Math.abs(trial.merit).toFixed(4)}`);
         return trial;

@@ -3,7 +3,7 @@ import type { Side } from "../../src/model/manifest.ts";
 import type { List, UserResult } from "../../src/query/answers.ts";
 import type { Recommender } from "../../src/query/recommender.ts";
 
-interface ListKind {
+interface MeasuredList {
   /** Whose id it takes. */
   about: Side;
   path(id: string): string;
@@ -33,7 +33,7 @@ export const LISTS = {
     path: (id) => `/v1/items/${id}/similar?minRatings=0`,
     ask: (model, id) => model.similar(id, { minRatings: 0 }),
   },
-} satisfies Record<string, ListKind>;
+} satisfies Record<string, MeasuredList>;
 
 export type ListName = keyof typeof LISTS;
 

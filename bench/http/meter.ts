@@ -1,6 +1,6 @@
 // Counts what Cloudflare limits and bills, and makes calls queue as they do there. Local workerd does neither.
 import type { PointerStore } from "../../src/http/bindings.ts";
-import type { Bucket } from "../../src/model/bucket.ts";
+import type { ObjectStore } from "../../src/model/object-store.ts";
 import type { SharedCache } from "../../src/model/remote-storage.ts";
 
 /** Cloudflare lets this many of a request's calls wait at a time, to KV, R2 and the Cache API together. */
@@ -64,7 +64,7 @@ export class Meter {
     return { get: (key) => this.#read(() => namespace.get(key)) };
   }
 
-  bucket(bucket: Bucket): Bucket {
+  bucket(bucket: ObjectStore): ObjectStore {
     return {
       get: async (key, options) => {
         const bytes = await this.#read(async () => (await bucket.get(key, options))?.arrayBuffer());

@@ -9,7 +9,7 @@ import { Isolate } from "../../src/query/isolate.ts";
 import { LISTS, type ListName } from "./lists.ts";
 import { Meter, noCounts } from "./meter.ts";
 
-type Context = Parameters<typeof app.fetch>[2];
+type ProbeContext = Parameters<typeof app.fetch>[2];
 
 const ROUND_MILLISECONDS = 25;
 /** Every call is a miss, which is the most that a query can ask of the cache. */
@@ -38,7 +38,7 @@ function meterFirstCache(meter: Meter): void {
 }
 
 export default {
-  fetch(request: Request, env: Bindings, context: Context): Response | Promise<Response> {
+  fetch(request: Request, env: Bindings, context: ProbeContext): Response | Promise<Response> {
     const { pathname, searchParams } = new URL(request.url);
     if (pathname === "/probe/cold")
       return countCold(env, searchParams.get("list") as ListName, searchParams.get("id") ?? "");

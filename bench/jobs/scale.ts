@@ -4,7 +4,7 @@ import { parseArgs } from "node:util";
 import { formatCount, formatTable, printLines } from "../../scripts/commands/output.ts";
 import { describeMachine } from "../../scripts/shared/machine.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
-import { timeCommand, type Usage } from "../support/command.ts";
+import { type ProcessUsage, timeCommand } from "../support/command.ts";
 import { generateRatings, type Shape, writeCsv } from "../support/generate.ts";
 
 /** The shape of the Anime Recommendation Database 2020. */
@@ -21,13 +21,13 @@ function generated(share: number): [rows: number, file: string] {
 }
 
 const [tenth, whole] = [0.1, 1].map((share) => generated(share * Number(flags.scale)));
-const runs: [number, Usage][] = [];
+const runs: [number, ProcessUsage][] = [];
 for (const [rows, file] of [tenth, whole, tenth]) {
   runs.push([rows, await timeCommand(["train", file, "--out", join(scratch.path, "model")], "inherit")]);
 }
 scratch.remove();
 
-const growth = (name: keyof Usage): string => {
+const growth = (name: keyof ProcessUsage): string => {
   const [before, large, after] = runs.map(([, usage]) => usage[name]);
   return `${((2 * large) / (before + after)).toFixed(1)}×`;
 };

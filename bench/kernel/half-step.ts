@@ -1,7 +1,7 @@
 // Times one half-step of als-wr at rank 64: the kernel on one thread and on two, and its plain twin from the tests.
 import { parseArgs } from "node:util";
 import { formatTable, printLines } from "../../scripts/commands/output.ts";
-import { rowsOf } from "../../scripts/data/rating-matrix.ts";
+import { ratingMatrixOf } from "../../scripts/data/rating-matrix.ts";
 import { AlsWrTrainer } from "../../scripts/fit/als/als-wr.ts";
 import { Pool } from "../../scripts/fit/als/pool.ts";
 import { describeMachine } from "../../scripts/shared/machine.ts";
@@ -12,7 +12,7 @@ import { timeInTurns } from "../support/rounds.ts";
 const SETTINGS = { rank: 64, seed: 1, lambda: 0.1, nonnegative: false, steps: 3 };
 
 const { tiny } = parseArgs({ options: { tiny: { type: "boolean" } } }).values;
-const rows = rowsOf(generateRatings(tiny ? SHAPES.tiny : SHAPES.small));
+const rows = ratingMatrixOf(generateRatings(tiny ? SHAPES.tiny : SHAPES.small));
 const pools = [new Pool(1), new Pool(2)];
 await Promise.all(pools.map((pool) => pool.started));
 const trainers = pools.map((pool) => new AlsWrTrainer(pool, rows, SETTINGS));

@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import asc from "assemblyscript/asc";
 import { formatTable, printLines } from "../../scripts/commands/output.ts";
-import { rowsOf } from "../../scripts/data/rating-matrix.ts";
+import { ratingMatrixOf } from "../../scripts/data/rating-matrix.ts";
 import { AlsWrTrainer } from "../../scripts/fit/als/als-wr.ts";
 import { Pool } from "../../scripts/fit/als/pool.ts";
 import { describeMachine } from "../../scripts/shared/machine.ts";
@@ -64,7 +64,7 @@ function eachPage(rows: number, visit: (page: Pointer) => void): () => void {
 
 /** A pass takes a dot product with each neighbour and then adds it up, but the last pass only takes the product. */
 function halfStep(shape: "small" | "dense"): Work {
-  const trainer = new AlsWrTrainer(pool, rowsOf(generateRatings(SHAPES[shape])), {
+  const trainer = new AlsWrTrainer(pool, ratingMatrixOf(generateRatings(SHAPES[shape])), {
     rank: WIDTH,
     seed: 1,
     lambda: 0.1,

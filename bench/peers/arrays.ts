@@ -1,10 +1,10 @@
 // Arrays as bare files, which NumPy reads too: see arrays.py.
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Rows } from "../../scripts/data/rating-matrix.ts";
+import type { RatingMatrix } from "../../scripts/data/rating-matrix.ts";
 import type { VectorSet } from "../../scripts/pack/contents.ts";
 
-export function saveRows({ offsets, items, values, itemCount, feedback }: Rows, folder: string): void {
+export function saveRows({ offsets, items, values, itemCount, feedback }: RatingMatrix, folder: string): void {
   mkdirSync(folder, { recursive: true });
   for (const [name, array] of Object.entries({ offsets, items, values })) writeFileSync(join(folder, name), array);
   writeFileSync(join(folder, "facts.json"), JSON.stringify({ itemCount, feedback }));
@@ -16,7 +16,7 @@ export function readWords(folder: string, name: string): [ArrayBuffer, number, n
   return [buffer, byteOffset, length / 4];
 }
 
-export function loadRows(folder: string): Rows {
+export function loadRows(folder: string): RatingMatrix {
   return {
     offsets: new Uint32Array(...readWords(folder, "offsets")),
     items: new Uint32Array(...readWords(folder, "items")),

@@ -1,5 +1,5 @@
 import { SHAPES } from "../support/generate.ts";
-import { againstSurprise, classicGrid, type Grid } from "./commands.ts";
+import { againstSurprise, classicGrid, type GridTimes } from "./commands.ts";
 import type { Comparison } from "./contest.ts";
 import type { Bench, Peer } from "./processes.ts";
 import { againstFaiss } from "./search.ts";
@@ -40,7 +40,7 @@ function surprise(workload: WorkloadName): Case {
   return { name: `surprise/${workload}`, peer: "scikit-surprise", run: (bench) => againstSurprise(bench, workload) };
 }
 
-function grid(settings: Grid): Case {
+function grid(settings: GridTimes): Case {
   return { name: `grid/${settings.name}`, peer: "pyspark", run: (bench) => classicGrid(bench, settings) };
 }
 

@@ -4,7 +4,7 @@ import type { Ratings } from "../../scripts/data/tables.ts";
 import { openModel } from "../../scripts/pack/open.ts";
 import { timeCommand } from "../support/command.ts";
 import { generateRatings, type Shape, writeCsv } from "../support/generate.ts";
-import { type Comparison, type Run, raceToQuality } from "./contest.ts";
+import { type Comparison, type PeerRun, raceToQuality } from "./contest.ts";
 import { type Bench, python } from "./processes.ts";
 import { PEER_NAMES } from "./training.ts";
 import { holdOut, prepare, ratingsOf, WORKLOADS, type WorkloadName } from "./workloads.ts";
@@ -12,7 +12,7 @@ import { holdOut, prepare, ratingsOf, WORKLOADS, type WorkloadName } from "./wor
 const BATCH = 100;
 const RANK = 16;
 
-async function command({ threads }: Bench, args: string[]): Promise<Run> {
+async function command({ threads }: Bench, args: string[]): Promise<PeerRun> {
   const { seconds, peakBytes } = await timeCommand([...args, "--threads", String(threads)]);
   return { seconds, peakBytes };
 }
@@ -62,7 +62,7 @@ export async function againstSurprise(bench: Bench, name: WorkloadName): Promise
   return [{ ...shared, measure, ours: { ...ours, note }, theirs }];
 }
 
-export interface Grid {
+export interface GridTimes {
   name: string;
   shape: Shape;
   /** Each rank, with how many times smaller the data is on which Spark is timed at it. */
@@ -72,21 +72,21 @@ export interface Grid {
 }
 
 /** Spark cannot go on from a shorter run, so it needs every iteration of every trial. */
-async function estimateSpark(bench: Bench, { shape, ranks, iterations, lambdas }: Grid): Promise<Run> {
+async function estimateSpark(bench: Bench, { shape, ranks, iterations, lambdas }: GridTimes): Promise<PeerRun> {
   const perRank = lambdas.length * iterations.reduce((sum, count) => sum + count);
   const each: number[] = [];
   for (const [rank, shrink] of ranks) {
     const [users, items, ratings] = [shape.users, shape.items, shape.ratings].map((size) => Math.round(size / shrink));
     const data = await prepare({ users, items, ratings }, bench.scratch);
     const settings = { rank, iterations: 2, threads: bench.threads, penalty: Math.max(...lambdas), nonnegative: true };
-    const { seconds } = await python<Run>(bench, "with_spark.train", { data, ...settings });
+    const { seconds } = await python<PeerRun>(bench, "with_spark.train", { data, ...settings });
     each.push((seconds / settings.iterations) * shrink);
   }
   const note = `estimated from ${each.map((seconds) => seconds.toPrecision(3)).join(", ")} s an iteration`;
   return { seconds: perRank * each.reduce((sum, seconds) => sum + seconds), note };
 }
 
-export async function classicGrid(bench: Bench, grid: Grid): Promise<Comparison[]> {
+export async function classicGrid(bench: Bench, grid: GridTimes): Promise<Comparison[]> {
   const file = join(bench.scratch, "grid.csv");
   writeCsv(generateRatings(grid.shape), file);
   const lists = {

@@ -1,7 +1,7 @@
 // Runs contenders in turn, round after round, and keeps each one's median.
 import { median } from "../support/rounds.ts";
 
-export interface Run {
+export interface PeerRun {
   seconds: number;
   peakBytes?: number;
   /** Measured in the first round alone, since the same seed gives the same result. */
@@ -19,19 +19,19 @@ export interface Comparison {
   /** What `seconds` is the time of. */
   timed: string;
   measure?: Measure;
-  ours: Run;
-  theirs: Run;
+  ours: PeerRun;
+  theirs: PeerRun;
   /** How many times as fast we mean to be. */
   target?: number;
 }
 
-export type Contender = (judged: boolean) => Promise<Run>;
+export type Contender = (judged: boolean) => Promise<PeerRun>;
 
 /** Whether ours is as good: loss within 1%, NDCG within 0.005, and RMSE or recall no worse. */
 export function isAsGood(
   measure: Measure,
-  { quality: ours = Number.NaN }: Run,
-  { quality: theirs = Number.NaN }: Run,
+  { quality: ours = Number.NaN }: PeerRun,
+  { quality: theirs = Number.NaN }: PeerRun,
 ): boolean {
   if (measure === "loss") return ours <= 1.01 * theirs;
   if (measure === "NDCG@10") return ours >= theirs - 0.005;
@@ -39,7 +39,7 @@ export function isAsGood(
 }
 
 /** Runs the rounds after the first, whose runs are given. */
-export async function interleave(contenders: Contender[], first: Run[], rounds: number): Promise<Run[]> {
+export async function interleave(contenders: Contender[], first: PeerRun[], rounds: number): Promise<PeerRun[]> {
   const runs = first.map((run) => [run]);
   for (let round = 1; round < rounds; round++) {
     for (const [index, contender] of contenders.entries()) runs[index].push(await contender(false));
@@ -60,7 +60,7 @@ interface Race {
   rounds: number;
 }
 
-export async function raceToQuality(race: Race): Promise<{ ours: Run; theirs: Run; iterations: number }> {
+export async function raceToQuality(race: Race): Promise<{ ours: PeerRun; theirs: PeerRun; iterations: number }> {
   const peer = await race.theirs(true);
   for (const iterations of race.iterations) {
     const contender = race.ours(iterations);

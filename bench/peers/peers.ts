@@ -14,7 +14,7 @@ import { install } from "./processes.ts";
 import { type Results, readResults, resultsToExtend, writeResults } from "./results.ts";
 import { formatResults } from "./table.ts";
 
-interface Flags {
+interface PeerFlags {
   env?: string;
   results?: string;
   threads: number;
@@ -26,7 +26,7 @@ interface Flags {
 
 const MARKED_TABLE = /(?<=<!-- peers -->\n)[\s\S]*?(?=<!-- \/peers -->)/;
 
-async function measure(names: string[], flags: Flags): Promise<Results> {
+async function measure(names: string[], flags: PeerFlags): Promise<Results> {
   const { threads, rounds = flags.tiny ? 1 : 3 } = flags;
   const cases = chooseCases(flags.tiny ? TINY_CASES : CASES, names);
   const results = resultsToExtend(flags.results, { ...describeMachine(), threads, rounds });
@@ -77,7 +77,7 @@ const program = new Command("npm run bench -- peers")
   .parse();
 
 try {
-  const flags = program.opts<Flags>();
+  const flags = program.opts<PeerFlags>();
   if (!flags.run && !flags.results) throw new Error("--no-run needs --results.");
   const results = flags.run ? await measure(program.args, flags) : readResults(flags.results ?? "");
   console.log(formatResults(results));

@@ -5,7 +5,7 @@ import { matrixOf } from "../../scripts/pack/contents.ts";
 import { packModel } from "../../scripts/pack/pack.ts";
 import { silent } from "../../scripts/shared/progress.ts";
 import { loadRows, readWords } from "./arrays.ts";
-import { type Comparison, interleave, type Run } from "./contest.ts";
+import { type Comparison, interleave, type PeerRun } from "./contest.ts";
 import type { Searching } from "./our-search.ts";
 import { type Bench, node, python } from "./processes.ts";
 import { prepare, WORKLOADS, type WorkloadName } from "./workloads.ts";
@@ -47,11 +47,11 @@ export async function againstFaiss(bench: Bench, name: WorkloadName, rank: numbe
   const comparisons: Comparison[] = [];
   for (const kind of ["similar", "recommend"] as const) {
     const problem = { factors, rank, kind, queries: queries[kind] };
-    const ask = (): Promise<Run & { lists: number[][] }> => node("our-search", { model, ...problem });
+    const ask = (): Promise<PeerRun & { lists: number[][] }> => node("our-search", { model, ...problem });
     const { seconds, lists } = await ask();
     const quality = await python<number>(bench, "judge.recall", { ...problem, lists });
     const peers = [undefined, quality].map(
-      (recall) => (): Promise<Run> => python(bench, "with_faiss.search", { ...problem, recall }),
+      (recall) => (): Promise<PeerRun> => python(bench, "with_faiss.search", { ...problem, recall }),
     );
     const first = [{ seconds, quality }, await peers[0](), await peers[1]()];
     const [ours, flat, ivf] = await interleave([ask, ...peers], first, bench.rounds);

@@ -1,5 +1,5 @@
 import { formatDuration } from "../../scripts/shared/progress.ts";
-import type { Comparison, Run } from "./contest.ts";
+import type { Comparison, PeerRun } from "./contest.ts";
 import { comparisonsOf, formatRatio, missesOf, type Results, speedUp } from "./results.ts";
 
 const TITLES = ["Peer", "Task", "Timed", "edge-als", "Peer", "Speed", "Peak MB, ours / peer", "Quality, ours / peer"];
@@ -11,9 +11,9 @@ function formatTime(seconds: number): string {
 
 function cellsOf(comparison: Comparison): string[] {
   const { peer, task, timed, measure, ours, theirs } = comparison;
-  const both = (cell: (run: Run) => string | undefined): string =>
+  const both = (cell: (run: PeerRun) => string | undefined): string =>
     [ours, theirs].map((run) => cell(run) ?? "–").join(" / ");
-  const time = ({ seconds, note }: Run): string => formatTime(seconds) + (note ? ` (${note})` : "");
+  const time = ({ seconds, note }: PeerRun): string => formatTime(seconds) + (note ? ` (${note})` : "");
   const speed = [`**${formatRatio(speedUp(comparison))}**`, ...missesOf(comparison)].join(", ");
   const memory = ours.peakBytes ? both(({ peakBytes }) => (peakBytes ? (peakBytes / 1e6).toFixed(0) : undefined)) : "";
   const quality = measure ? `${measure} ${both(({ quality }) => quality?.toFixed(4))}` : "";

@@ -1,6 +1,6 @@
 // Whole iterations: `ials` against implicit, and `als-wr` against Spark and cmfrec.
 import { join } from "node:path";
-import { type Comparison, type Contender, type Measure, type Run, raceToQuality } from "./contest.ts";
+import { type Comparison, type Contender, type Measure, type PeerRun, raceToQuality } from "./contest.ts";
 import type { Training } from "./our-training.ts";
 import { type Bench, node, python } from "./processes.ts";
 import { prepare, WORKLOADS, type WorkloadName } from "./workloads.ts";
@@ -33,7 +33,7 @@ async function compare(bench: Bench, name: WorkloadName, rank: number, contest: 
   const shared: Shared = { data, rank, iterations, threads: bench.threads };
   const factors = join(bench.scratch, "factors");
   const judged =
-    (side: "ours" | "theirs", train: (out?: string) => Promise<Run>): Contender =>
+    (side: "ours" | "theirs", train: (out?: string) => Promise<PeerRun>): Contender =>
     async (first) => {
       if (!first) return train();
       const run = await train(factors);

@@ -1,7 +1,7 @@
 // The data that every contender gets, as plain arrays on disk.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { type Rows, rowsOf } from "../../scripts/data/rating-matrix.ts";
+import { type RatingMatrix, ratingMatrixOf } from "../../scripts/data/rating-matrix.ts";
 import { splitRows } from "../../scripts/data/split.ts";
 import type { Ratings } from "../../scripts/data/tables.ts";
 import { DEFAULT_HOLDOUT } from "../../scripts/evaluate/protocol.ts";
@@ -33,8 +33,8 @@ export async function ratingsOf(source: Workload["source"]): Promise<Ratings> {
   return typeof source === "string" ? publicRatings(source) : generateRatings(source);
 }
 
-export function holdOut(ratings: Ratings): { train: Rows; test: Rows } {
-  return splitRows(rowsOf(ratings), DEFAULT_HOLDOUT, 1);
+export function holdOut(ratings: Ratings): { train: RatingMatrix; test: RatingMatrix } {
+  return splitRows(ratingMatrixOf(ratings), DEFAULT_HOLDOUT, 1);
 }
 
 /** Writes `train/` once in a run, and for public data a fifth of the rows as `test/`. Returns their folder. */
@@ -42,7 +42,7 @@ export async function prepare(source: Workload["source"], scratch: string): Prom
   const folder = join(scratch, JSON.stringify(source).replace(/\W+/g, "_"));
   if (existsSync(folder)) return folder;
   const ratings = await ratingsOf(source);
-  const parts = typeof source === "string" ? holdOut(ratings) : { train: rowsOf(ratings), test: undefined };
+  const parts = typeof source === "string" ? holdOut(ratings) : { train: ratingMatrixOf(ratings), test: undefined };
   saveRows(parts.train, join(folder, "train"));
   if (parts.test) saveRows(parts.test, join(folder, "test"));
   return folder;

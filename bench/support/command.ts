@@ -5,7 +5,7 @@ import type { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
 
-export interface Usage {
+export interface ProcessUsage {
   seconds: number;
   cpuSeconds: number;
   peakBytes: number;
@@ -14,7 +14,7 @@ export interface Usage {
 const beside = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
 
 /** With `inherit`, the command's progress shows. */
-export async function timeCommand(args: string[], progress: "inherit" | "pipe" = "pipe"): Promise<Usage> {
+export async function timeCommand(args: string[], progress: "inherit" | "pipe" = "pipe"): Promise<ProcessUsage> {
   const cli = ["--import", beside("report-usage.ts"), beside("../../scripts/cli.ts")];
   const started = performance.now();
   const child = spawn(process.execPath, [...cli, ...args], { stdio: ["ignore", "ignore", progress, "pipe"] });

@@ -8,7 +8,7 @@ import { scoreLines } from "./score-tables.ts";
 import { addScoringFlags, divisionOf, type ScoringFlags } from "./scoring-flags.ts";
 import { addTrainingFlags, type JobFlags, jobOptions, pickSettings } from "./training-flags.ts";
 
-type Flags = JobFlags & Settings & ScoringFlags & { test?: string };
+type EvaluateFlags = JobFlags & Settings & ScoringFlags & { test?: string };
 
 export function register(program: Command): void {
   const command = program
@@ -18,7 +18,7 @@ export function register(program: Command): void {
     .addOption(new Option("--test <file>", "score on the rows of this file").conflicts(["split", "splitBy", "folds"]));
   addTrainingFlags(addScoringFlags(command))
     .addHelpText("after", examples("evaluate ratings.csv", "evaluate ratings.csv --folds 5 --method als-wr --rank 10"))
-    .action(async (ratings: string, flags: Flags) => {
+    .action(async (ratings: string, flags: EvaluateFlags) => {
       const holdout: Holdout = flags.test ? { by: "file", path: flags.test } : divisionOf(flags);
       const settings = pickSettings(flags);
       const result = await evaluateModel({ ...jobOptions(ratings, flags), settings, holdout, scoring: flags });

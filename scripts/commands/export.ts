@@ -6,7 +6,7 @@ import { consoleReporter } from "../shared/progress.ts";
 import { examples } from "./flags.ts";
 import { printJson, printLines } from "./output.ts";
 
-interface Flags {
+interface ExportFlags {
   model: string;
   out: string;
   format: ExportFormat;
@@ -22,7 +22,7 @@ export function register(program: Command): void {
     .addOption(new Option("--format <format>", "the files' format").choices(EXPORT_FORMATS).default("parquet"))
     .option("--json", "print one JSON object")
     .addHelpText("after", examples("export --model model --out vectors --format jsonl"))
-    .action(async (flags: Flags) => {
+    .action(async (flags: ExportFlags) => {
       const summary = await exportModel(flags.model, flags, consoleReporter());
       if (flags.json) printJson(summary);
       else printLines(...[...summary.files, "export.json"].map((name) => join(flags.out, name)));

@@ -3,7 +3,7 @@ import { withLocalStore } from "../deploy/publish/local-store.ts";
 import { type ProjectChoice, readProject } from "../deploy/publish/project.ts";
 import { checkModel, publishModel } from "../deploy/publish/publish-model.ts";
 import { remoteStore } from "../deploy/publish/remote-store.ts";
-import type { Store } from "../deploy/publish/store.ts";
+import type { ModelStore } from "../deploy/publish/store.ts";
 import { formatBytes } from "../deploy/publish/upload.ts";
 import { listVersions, type Pruned, prune, rollBack } from "../deploy/publish/versions.ts";
 import { consoleReporter } from "../shared/progress.ts";
@@ -64,7 +64,7 @@ function withTarget(command: Command): Command {
     });
 }
 
-async function onStore<Result>(flags: TargetFlags, work: (store: Store) => Promise<Result>): Promise<Result> {
+async function onStore<Result>(flags: TargetFlags, work: (store: ModelStore) => Promise<Result>): Promise<Result> {
   const project = readProject(flags);
   const reporter = consoleReporter();
   if (flags.remote) return work(await remoteStore(project, reporter));

@@ -1,7 +1,7 @@
 // What the query commands do once their flags are read.
 import { QueryError } from "../../src/model/errors.ts";
 import type { Recommender } from "../../src/query/recommender.ts";
-import type { BatchQuestion } from "../outputs/batch/rows.ts";
+import type { BatchRequest } from "../outputs/batch/rows.ts";
 import { writeBatch } from "../outputs/batch/write-batch.ts";
 import { openModel } from "../pack/open.ts";
 import { consoleReporter } from "../shared/progress.ts";
@@ -36,8 +36,8 @@ export function wantsBatch(flags: BatchFlags, hasSubject: boolean, subject: stri
 }
 
 export async function printBatch(
-  kind: BatchQuestion["kind"],
-  { model, exact, json, all: _, out, threads, format, ...options }: ModelFlags & BatchFlags & BatchQuestion["options"],
+  kind: BatchRequest["kind"],
+  { model, exact, json, all: _, out, threads, format, ...options }: ModelFlags & BatchFlags & BatchRequest["options"],
 ): Promise<void> {
   if (json && format === "csv") throw new UsageError("Give --json or --format csv, not both.");
   format ??= !json && out?.toLowerCase().endsWith(".csv") ? "csv" : "jsonl";

@@ -4,9 +4,9 @@ import type { ItemDetails, ItemFacts, PredictedPair, RatedItem, Recommendation }
 import { type Column, formatCount, formatTable } from "./output.ts";
 
 /** Any result of any list, or one reason for a result. */
-type Row = Partial<Recommendation & RatedItem> & { rank?: number };
+type ResultRow = Partial<Recommendation & RatedItem> & { rank?: number };
 
-const COLUMNS: (Column & { cell(row: Row): string | undefined })[] = [
+const COLUMNS: (Column & { cell(row: ResultRow): string | undefined })[] = [
   { title: "#", align: "right", cell: (row) => row.rank?.toString() },
   { title: "id", cell: (row) => row.id },
   { title: "score", align: "right", cell: (row) => formatScore(row.score) },
@@ -23,7 +23,11 @@ export function nameOf({ id, title }: Pick<ItemFacts, "id" | "title">): string {
 }
 
 /** Only the columns that some row has. A terminal too narrow for them loses the categories, then the ends of titles. */
-export function resultsTable(results: Row[], offset = 0, width: number = process.stdout.columns || Infinity): string {
+export function resultsTable(
+  results: ResultRow[],
+  offset = 0,
+  width: number = process.stdout.columns || Infinity,
+): string {
   if (results.length === 0) return "No results.";
   const rows = results.flatMap((result, index) => [{ ...result, rank: offset + index + 1 }, ...reasonRows(result)]);
   const linesOf = (columns: typeof COLUMNS): string[] => {
@@ -41,7 +45,7 @@ export function resultsTable(results: Row[], offset = 0, width: number = process
     .join("\n");
 }
 
-function reasonRows({ because, rest }: Row): Row[] {
+function reasonRows({ because, rest }: ResultRow): ResultRow[] {
   if (!because?.length) return [];
   const parts = because.map((reason) => ({ score: reason.contribution, title: `└ because of ${nameOf(reason)}` }));
   return [...parts, { score: rest, title: "└ the rest" }];
@@ -82,7 +86,7 @@ export function cardSheet(card: ModelCard): string {
     ["titles", formatCount(counts.titles)],
     ["categories", card.categories.map((category) => category.name).join(", ")],
     ["min ratings", `${minRatings.items} for items, ${minRatings.users} for users`],
-    ...VECTOR_NAMES.map((name): Line => [name, describeVectors(card.vectors[name])]),
+    ...VECTOR_NAMES.map((name): SheetLine => [name, describeVectors(card.vectors[name])]),
     ["held out", scores?.heldOut],
     ["RMSE", rating && beside(rating.rmse, "biases alone", rating.baselines.biases.rmse)],
     [`NDCG@${ranking?.k}`, ranking && beside(ranking.ndcg, "bestsellers", ranking.baselines.popular.ndcg)],
@@ -100,9 +104,9 @@ function describeVectors(vectors: ModelCard["vectors"][keyof ModelCard["vectors"
   return `${made.join(", ")}; ${paged.length > 0 ? `paged search, recall@10 at least ${recall}` : "exact search"}`;
 }
 
-type Line = [name: string, value: string | undefined];
+type SheetLine = [name: string, value: string | undefined];
 
-function sheet(heading: string, lines: Line[]): string {
+function sheet(heading: string, lines: SheetLine[]): string {
   const rows = lines.flatMap(([name, value]) => (value ? [[name, value]] : []));
   const [, ...body] = formatTable([{ title: "" }, { title: "" }], rows).split("\n");
   return [heading, "", ...body].join("\n");

@@ -3,7 +3,7 @@ import { consoleReporter } from "../shared/progress.ts";
 import { examples } from "./flags.ts";
 import { printJson, printLines } from "./output.ts";
 
-interface Flags {
+interface ReportFlags {
   model: string;
   out: string;
   anonymous?: boolean;
@@ -19,7 +19,7 @@ export function register(program: Command): void {
     .option("--anonymous", "leave out users' ids")
     .option("--json", "print one JSON object")
     .addHelpText("after", examples("report", "report --model tuning --out tuning.html --anonymous"))
-    .action(async (flags: Flags) => {
+    .action(async (flags: ReportFlags) => {
       // Loaded late, so that `--help` does not wait for the charts.
       const { writeReport } = await import("../outputs/report/write-report.ts");
       const written = await writeReport(flags.model, flags, consoleReporter());

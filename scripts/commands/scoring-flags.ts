@@ -1,6 +1,6 @@
 // The flags that say which rows `evaluate` and `tune` score on, and how.
 import { type Command, Option } from "commander";
-import type { Division } from "../data/split.ts";
+import type { RowHoldout } from "../data/split.ts";
 import { DEFAULT_HOLDOUT, DEFAULT_SCORING, type Scoring } from "../evaluate/protocol.ts";
 import { numberWhere, wholeNumber } from "./flags.ts";
 
@@ -24,6 +24,6 @@ export function addScoringFlags(command: Command): Command {
     .addOption(cold.choices(["fallback", "drop"]).default(DEFAULT_SCORING.cold));
 }
 
-export function divisionOf({ folds, split, splitBy }: ScoringFlags): Division {
+export function divisionOf({ folds, split, splitBy }: ScoringFlags): RowHoldout {
   return folds ? { by: "folds", folds } : { by: splitBy, share: split };
 }

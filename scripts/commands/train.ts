@@ -8,7 +8,7 @@ import { formatCount, printJson, printLines } from "./output.ts";
 import { scoreLines } from "./score-tables.ts";
 import { addModelFlags, addTrainingFlags, type JobFlags, jobOptions, pickSettings } from "./training-flags.ts";
 
-type Flags = JobFlags & Settings & ItemOptions & { out: string; validate: boolean };
+type TrainFlags = JobFlags & Settings & ItemOptions & { out: string; validate: boolean };
 
 export function register(program: Command): void {
   const command = program
@@ -21,7 +21,7 @@ export function register(program: Command): void {
       "after",
       examples("train ratings.csv --items movies.csv", "train clicks.parquet --rank 128 --out shop"),
     )
-    .action(async (ratings: string, flags: Flags) => {
+    .action(async (ratings: string, flags: TrainFlags) => {
       const { items, features, out, validate } = flags;
       const settings = pickSettings(flags);
       const result = await trainModel({ ...jobOptions(ratings, flags), items, features, out, validate, settings });

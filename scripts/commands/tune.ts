@@ -4,7 +4,7 @@ import { describeSettings } from "../fit/als/settings.ts";
 import type { ItemOptions } from "../jobs/job.ts";
 import type { Grid } from "../jobs/tune/grid.ts";
 import { ERROR_LOG } from "../jobs/tune/journal.ts";
-import type { Metric, TuningSummary } from "../jobs/tune/summary.ts";
+import type { TuningMetric, TuningSummary } from "../jobs/tune/summary.ts";
 import { tuneModel } from "../jobs/tune/tune-model.ts";
 import { formatDuration } from "../shared/progress.ts";
 import { examples } from "./flags.ts";
@@ -13,10 +13,10 @@ import { scoreLines } from "./score-tables.ts";
 import { addScoringFlags, divisionOf, type ScoringFlags } from "./scoring-flags.ts";
 import { addModelFlags, addTrainingFlags, type JobFlags, jobOptions, pickSettings } from "./training-flags.ts";
 
-type Flags = JobFlags &
+type TuneFlags = JobFlags &
   ScoringFlags &
   ItemOptions &
-  Omit<Grid, "nonnegative"> & { out: string; metric?: Metric; nonnegative?: true; tryNonnegative?: true };
+  Omit<Grid, "nonnegative"> & { out: string; metric?: TuningMetric; nonnegative?: true; tryNonnegative?: true };
 
 export function register(program: Command): void {
   const metric = new Option("--metric <name>", "what to compare (default: rmse for a rating --method, else ndcg)");
@@ -33,7 +33,7 @@ export function register(program: Command): void {
         "tune ratings.csv --method als-wr --rank 10,50 --iterations 10,50,200 --lambda 0.01,0.1",
       ),
     )
-    .action(async (ratings: string, flags: Flags) => {
+    .action(async (ratings: string, flags: TuneFlags) => {
       const { items, features, out, k, cold } = flags;
       const nonnegative = flags.tryNonnegative ? [false, true] : flags.nonnegative && [true];
       const search = {

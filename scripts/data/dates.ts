@@ -22,9 +22,9 @@ export function isTimestamp(cell: string): boolean {
 }
 
 /** Reads one column of times. Whether `01/02/2024` is in January may show only in its last row. */
-export class Calendar {
+export class TimeParser {
   #order?: DateOrder;
-  #doubted = false;
+  #sawAmbiguous = false;
 
   constructor(order?: DateOrder) {
     this.#order = order;
@@ -32,12 +32,12 @@ export class Calendar {
 
   /** Whether some dates could be read both ways, and nothing told which. */
   get ambiguous(): boolean {
-    return this.#doubted && this.#order === undefined;
+    return this.#sawAmbiguous && this.#order === undefined;
   }
 
   /** Whether the times that were read must pass through `dayFirst`. */
   get needsSwap(): boolean {
-    return this.#doubted && this.#order === "dmy";
+    return this.#sawAmbiguous && this.#order === "dmy";
   }
 
   /** NaN if the cell is no time. A date that could be read both ways is read with the month first, for now. */
@@ -57,7 +57,7 @@ export class Calendar {
     const year = third >= 100 ? third : third + (third < 70 ? 2000 : 1900);
     if (first > 12 || mark === ".") this.#order ??= "dmy";
     else if (second > 12) this.#order ??= "mdy";
-    if (first <= 12 && second <= 12 && first !== second) this.#doubted = true;
+    if (first <= 12 && second <= 12 && first !== second) this.#sawAmbiguous = true;
     return (first > 12 ? Date.UTC(year, second - 1, first) : Date.UTC(year, first - 1, second)) / 1000;
   }
 }

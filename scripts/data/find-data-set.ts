@@ -2,8 +2,8 @@
 import { posix } from "node:path";
 import type { Reporter } from "../shared/progress.ts";
 import { columnsByName, plainName } from "./column-names.ts";
-import type { DataFile, Entry } from "./files/data-file.ts";
-import { openLocation, type Place } from "./files/location.ts";
+import type { DataFile, FileEntry } from "./files/data-file.ts";
+import { type OpenLocation, openLocation } from "./files/location.ts";
 import { openTable } from "./formats/open-table.ts";
 import type { Table } from "./formats/table.ts";
 import { counted, listed } from "./wording.ts";
@@ -19,10 +19,10 @@ export interface DataSet {
 type Kind = "catalogue" | "features";
 
 /** One table: a file, or the parts that were split from one. */
-interface Group {
+interface FileGroup {
   /** The words of its name, without numbers and extensions. */
   label: string;
-  entries: Entry[];
+  entries: FileEntry[];
 }
 
 /** Labels from the surest to the least sure. */
@@ -46,7 +46,7 @@ const HELD_OUT = /\b(test|valid|validation|val|dev|probe|holdout|sample|small|ta
 
 export const LINKS = /^links?\.csv(\.gz)?$/i;
 
-export async function findDataSet(place: Place, reporter: Reporter): Promise<DataSet> {
+export async function findDataSet(place: OpenLocation, reporter: Reporter): Promise<DataSet> {
   const groups = groupsOf(place.entries);
   const choices = groupsOf(place.named ?? place.entries);
   const chosen =
@@ -94,7 +94,7 @@ export async function withTableFiles<Result>(
   }
 }
 
-async function findTable(place: Place, kind: Kind): Promise<DataFile[]> {
+async function findTable(place: OpenLocation, kind: Kind): Promise<DataFile[]> {
   const groups = groupsOf(place.named ?? place.entries);
   const group = groups.length === 1 ? groups[0] : byLabel(groups, kind === "catalogue" ? CATALOGUE : FEATURES, place);
   const found = group ? [group] : kind === "catalogue" ? await withTitles(groups) : [];
@@ -102,8 +102,8 @@ async function findTable(place: Place, kind: Kind): Promise<DataFile[]> {
   throw new Error(`Cannot tell which table of ${place.name} is the ${kind}: it has ${choiceOf(groups, place)}`);
 }
 
-function groupsOf(entries: Entry[]): Group[] {
-  const groups = new Map<string, Group>();
+function groupsOf(entries: FileEntry[]): FileGroup[] {
+  const groups = new Map<string, FileGroup>();
   for (const entry of entries) {
     const name = posix.basename(entry.path);
     // Spark and its kin name a table by its folder, and its parts by number.
@@ -127,35 +127,35 @@ function labelOf(name: string): string {
   ).join(" ");
 }
 
-function nameOf({ entries }: Group): string {
+function nameOf({ entries }: FileGroup): string {
   return entries.length === 1 ? entries[0].path : `${counted(entries.length, "part")} from ${entries[0].path} on`;
 }
 
-function choiceOf(groups: Group[], place: Place): string {
+function choiceOf(groups: FileGroup[], place: OpenLocation): string {
   return `${listed(groups.map(nameOf))}. Name one after a #, as in "${place.name}#${groups[0].entries[0].path}".`;
 }
 
-async function filesOf({ entries }: Group): Promise<DataFile[]> {
+async function filesOf({ entries }: FileGroup): Promise<DataFile[]> {
   const files: DataFile[] = [];
   for (const entry of entries) files.push(await entry.fetch());
   return files;
 }
 
 /** The groups that match the surest pattern that any does. Test sets and samples give way to the whole. */
-function matching(groups: Group[], patterns: RegExp[]): Group[] {
+function matching(groups: FileGroup[], patterns: RegExp[]): FileGroup[] {
   const matches =
     patterns.map((pattern) => groups.filter(({ label }) => pattern.test(label))).find(({ length }) => length > 0) ?? [];
   const whole = matches.filter(({ label }) => !HELD_OUT.test(label));
   return whole.length > 0 ? whole : matches;
 }
 
-function byLabel(groups: Group[], patterns: RegExp[], place: Place): Group | undefined {
+function byLabel(groups: FileGroup[], patterns: RegExp[], place: OpenLocation): FileGroup | undefined {
   const matches = matching(groups, patterns);
   if (matches.length < 2) return matches[0];
   throw new Error(`${place.name} has several tables that could be meant: ${choiceOf(matches, place)}`);
 }
 
-async function firstTable({ entries }: Group): Promise<Table | undefined> {
+async function firstTable({ entries }: FileGroup): Promise<Table | undefined> {
   return openTable(await entries[0].fetch()).catch(() => undefined);
 }
 
@@ -167,8 +167,8 @@ function namesPairs(names: string[]): boolean {
 }
 
 /** The tables that have titles, and no ratings. */
-async function withTitles(groups: Group[]): Promise<Group[]> {
-  const found: Group[] = [];
+async function withTitles(groups: FileGroup[]): Promise<FileGroup[]> {
+  const found: FileGroup[] = [];
   for (const group of groups) {
     const names = (await firstTable(group))?.names ?? [];
     if (names.some((name) => /(title|name)$/.test(plainName(name))) && !namesPairs(names)) found.push(group);
@@ -177,8 +177,8 @@ async function withTitles(groups: Group[]): Promise<Group[]> {
 }
 
 /** With no telling name, the ratings are the files that name a user and an item, if they all have one header. */
-async function byHeader(groups: Group[], place: Place): Promise<Group> {
-  const entries: Entry[] = [];
+async function byHeader(groups: FileGroup[], place: OpenLocation): Promise<FileGroup> {
+  const entries: FileEntry[] = [];
   const headers = new Set<string>();
   let width: number | undefined;
   for (const group of groups.filter(({ label }) => !HELD_OUT.test(label))) {

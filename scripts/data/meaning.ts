@@ -3,7 +3,7 @@ import type { Feedback } from "../../src/model/objective.ts";
 import type { ValueHint } from "./column-names.ts";
 
 /** How many rows have each value. Empty where the file has no values. */
-export type Histogram = Map<number, number>;
+export type ValueCounts = Map<number, number>;
 
 export interface MeaningOptions {
   feedback?: Feedback | "auto";
@@ -23,7 +23,7 @@ export interface Meaning {
 
 type Levels = [value: number, rows: number][];
 
-export function decideMeaning(histogram: Histogram, hint: ValueHint | undefined, options: MeaningOptions): Meaning {
+export function decideMeaning(histogram: ValueCounts, hint: ValueHint | undefined, options: MeaningOptions): Meaning {
   const { feedback: wanted = "auto", zero = "auto", unrated = "auto", duplicates = "auto" } = options;
   const all: Levels = [...histogram].sort(([a], [b]) => a - b);
   const counting = wanted === "counts" || (wanted === "auto" && hint === "counts");
@@ -95,7 +95,7 @@ function zerosStandOut(levels: Levels): boolean {
 }
 
 /** Values so far above the rest of a scale that they are probably mistakes. */
-export function strayValues(histogram: Histogram, { feedback, marker }: Meaning): number[] {
+export function outliers(histogram: ValueCounts, { feedback, marker }: Meaning): number[] {
   const levels: Levels = [...histogram].filter(([value]) => value !== marker).sort(([a], [b]) => a - b);
   if (feedback !== "ratings" || levels.length < 3) return [];
   const top = Math.max(Math.abs(quantile(levels, 0.02)), quantile(levels, 0.9), 4);

@@ -3,21 +3,26 @@ import type { Feedback } from "../../src/model/objective.ts";
 import type { Ratings } from "./tables.ts";
 
 /** Some of the rows of `Ratings`. Users and items keep their numbers, so some may have no rows here. */
-export interface Rows extends Pick<Ratings, "offsets" | "items" | "values" | "times"> {
+export interface RatingMatrix extends Pick<Ratings, "offsets" | "items" | "values" | "times"> {
   itemCount: number;
   feedback: Feedback;
 }
 
-export function rowsOf({ offsets, items, values, times, itemIds, feedback }: Ratings): Rows {
+export function ratingMatrixOf({ offsets, items, values, times, itemIds, feedback }: Ratings): RatingMatrix {
   return { offsets, items, values, times, itemCount: itemIds.length, feedback };
 }
 
-export function userCount(rows: Rows): number {
+export function userCount(rows: RatingMatrix): number {
   return rows.offsets.length - 1;
 }
 
 /** The rows whose label is, or is not, the given one. */
-export function selectRows(rows: Rows, labels: Uint8Array, label: number, keep: "with" | "without"): Rows {
+export function selectRows(
+  rows: RatingMatrix,
+  labels: Uint8Array,
+  label: number,
+  keep: "with" | "without",
+): RatingMatrix {
   const wanted = keep === "with";
   let count = 0;
   for (let row = 0; row < labels.length; row++) if ((labels[row] === label) === wanted) count++;
@@ -38,7 +43,7 @@ export function selectRows(rows: Rows, labels: Uint8Array, label: number, keep: 
 }
 
 /** The rows of the given users alone, who are numbered anew in the given order. */
-export function rowsOfUsers(rows: Rows, users: ArrayLike<number>): Rows {
+export function rowsOfUsers(rows: RatingMatrix, users: ArrayLike<number>): RatingMatrix {
   const offsets = new Uint32Array(users.length + 1);
   for (let index = 0; index < users.length; index++) {
     offsets[index + 1] = offsets[index] + rows.offsets[users[index] + 1] - rows.offsets[users[index]];
@@ -53,7 +58,7 @@ export function rowsOfUsers(rows: Rows, users: ArrayLike<number>): Rows {
   return { ...rows, offsets, items, values, times: undefined };
 }
 
-export function itemCounts({ items, itemCount }: Rows): Uint32Array {
+export function itemCounts({ items, itemCount }: RatingMatrix): Uint32Array {
   const counts = new Uint32Array(itemCount);
   for (let row = 0; row < items.length; row++) counts[items[row]]++;
   return counts;
@@ -72,7 +77,7 @@ export interface ValueSummary {
 
 const summaries = new WeakMap<Float32Array, ValueSummary>();
 
-export function summarise({ values }: Rows): ValueSummary {
+export function summarise({ values }: RatingMatrix): ValueSummary {
   const summary = summaries.get(values) ?? summariseValues(values);
   summaries.set(values, summary);
   return summary;
@@ -97,13 +102,13 @@ function summariseValues(values: Float32Array): ValueSummary {
 }
 
 /** Whether there are stars, or yes and no, to predict. */
-export function hasRatings(rows: Rows): boolean {
+export function hasRatings(rows: RatingMatrix): boolean {
   return (rows.feedback === "ratings" || rows.feedback === "binary") && summarise(rows).count > 0;
 }
 
-const fingerprints = new WeakMap<Rows, string>();
+const fingerprints = new WeakMap<RatingMatrix, string>();
 
-export function fingerprintRows(rows: Rows): string {
+export function fingerprintRows(rows: RatingMatrix): string {
   const known = fingerprints.get(rows);
   if (known) return known;
   const hash = createHash("sha256").update(`${rows.feedback} ${rows.itemCount} ${rows.items.length}`);
@@ -114,7 +119,7 @@ export function fingerprintRows(rows: Rows): string {
 }
 
 /** The numbers of all the users, or of an even sample of them that has about `mostRows` rows. */
-export function spreadOfUsers(rows: Rows, mostRows = Number.POSITIVE_INFINITY): Uint32Array {
+export function evenUserSample(rows: RatingMatrix, mostRows = Number.POSITIVE_INFINITY): Uint32Array {
   const stride = Math.max(Math.ceil(rows.items.length / mostRows), 1);
   return new Uint32Array(Math.ceil(userCount(rows) / stride)).map((_, index) => index * stride);
 }

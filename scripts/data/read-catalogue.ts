@@ -7,7 +7,7 @@ import { LINKS, withTableFiles } from "./find-data-set.ts";
 import { noteGuessedEncoding, openParts } from "./formats/open-table.ts";
 import type { Row, Table } from "./formats/table.ts";
 import { itemReader } from "./items/catalogue-item.ts";
-import { directKey, idColumns, type Key, linkedKeys } from "./items/catalogue-keys.ts";
+import { type CatalogueKey, directKey, idColumns, linkedKeys } from "./items/catalogue-keys.ts";
 import { ENOUGH_MATCHED, noteMatch } from "./items/match.ts";
 import { describeSkipped } from "./ratings/notices.ts";
 import type { SkippedRow } from "./reading.ts";
@@ -74,7 +74,7 @@ async function openAlike(files: DataFile[], { encoding }: CatalogueOptions): Pro
 }
 
 /** Two numberings of the same items can overlap almost wholly, so the key that finds the most wins. */
-function betterKey(keys: Key[], matches: number[], ratedCount: number): Key | undefined {
+function betterKey(keys: CatalogueKey[], matches: number[], ratedCount: number): CatalogueKey | undefined {
   const most = Math.max(...matches);
   const key = keys[matches.indexOf(most)];
   const enough = ratedCount * ENOUGH_MATCHED;
@@ -84,7 +84,7 @@ function betterKey(keys: Key[], matches: number[], ratedCount: number): Key | un
 }
 
 /** Reads the items under the first key, and counts what the other keys would find. */
-async function readWith(tables: Table[], keys: Key[], rated: Set<string>, reporter: Reporter): Promise<Pass> {
+async function readWith(tables: Table[], keys: CatalogueKey[], rated: Set<string>, reporter: Reporter): Promise<Pass> {
   const reader = await itemReader(tables[0], keys[0].column, rated.size);
   const found = keys.map(() => new Set<string>());
   const pass: Pass = { catalogue: new Map(), matches: [], skipped: [], leftOut: 0 };

@@ -1,7 +1,7 @@
 import { stat } from "node:fs/promises";
 import type { Reporter } from "../shared/progress.ts";
 import { valueHint } from "./column-names.ts";
-import { Calendar } from "./dates.ts";
+import { TimeParser } from "./dates.ts";
 import { noteGuessedEncoding, openParts } from "./formats/open-table.ts";
 import { filledCells, type Table } from "./formats/table.ts";
 import { IdList } from "./ids.ts";
@@ -26,18 +26,18 @@ export async function readRatings(
   const columnOptions = options.feedback === "interactions" ? { ratingColumn: "none", ...options } : options;
   const parts = openParts(files, options, names);
   const first = (await parts.next()).value as Table;
-  const { columns, doubts } = chooseColumns(first, columnOptions);
+  const { columns, guesses } = chooseColumns(first, columnOptions);
   const labels = labelsOf(first, columns);
   const name = files.length === 1 ? files[0].name : source.name;
   reporter.notice(`Columns of ${name}: ${describeColumns(labels)}.`);
-  for (const doubt of doubts) reporter.warn(doubt);
+  for (const doubt of guesses) reporter.warn(doubt);
 
   const logged: Logged = {
     name,
     logs: [],
     users: new IdList(name, filledCells(first.head, columns.user)),
     items: new IdList(name, filledCells(first.head, columns.item)),
-    calendar: new Calendar(options.dateOrder),
+    timeParser: new TimeParser(options.dateOrder),
     unreadable: new Set(),
     hasValues: columns.rating !== undefined,
     hint: options.feedback === "counts" ? "counts" : valueHint(labels.rating?.name ?? ""),

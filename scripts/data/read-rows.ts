@@ -1,6 +1,6 @@
 import type { Reporter } from "../shared/progress.ts";
 import { parseNumber } from "./cells.ts";
-import { Calendar } from "./dates.ts";
+import { TimeParser } from "./dates.ts";
 import { IdList } from "./ids.ts";
 import { assemble, type Logged } from "./ratings/assemble.ts";
 import { checkedValue } from "./ratings/cell-readers.ts";
@@ -25,7 +25,7 @@ export async function ratingsFromRows(
 ): Promise<ReadResult> {
   const users = new IdList(NAME, []);
   const items = new IdList(NAME, []);
-  const calendar = new Calendar(options.dateOrder);
+  const timeParser = new TimeParser(options.dateOrder);
   const log = new RowLog(NAME, true);
   const hint = options.feedback === "counts" ? "counts" : undefined;
   let timed = false;
@@ -33,7 +33,7 @@ export async function ratingsFromRows(
   function add({ user, item, rating, time }: RatingRow): void {
     const number = typeof rating === "number" ? rating : parseNumber(String(rating));
     const value = rating === undefined || rating === null ? Number.NaN : checkedValue(number, hint);
-    const seconds = time instanceof Date ? time.getTime() / 1000 : calendar.read(String(time ?? ""));
+    const seconds = time instanceof Date ? time.getTime() / 1000 : timeParser.read(String(time ?? ""));
     timed ||= !Number.isNaN(seconds);
     log.add(log.rows + 1, users.codeOf(idText(user)), items.codeOf(idText(item)), value, seconds);
   }
@@ -43,7 +43,7 @@ export async function ratingsFromRows(
 
   const hasValues = log.blank.count + log.skipped.count < log.rows;
   if (!hasValues) for (const block of log.blocks) block.values.fill(1, 0, block.length);
-  const logged: Logged = { name: NAME, logs: [log], users, items, calendar, hasValues, hint, unreadable: new Set() };
+  const logged: Logged = { name: NAME, logs: [log], users, items, timeParser, hasValues, hint, unreadable: new Set() };
   // Leaving out a rating is deliberate here, unlike an empty cell in a file.
   return assemble(logged, { blank: "unrated", ...options, times: options.times && timed }, reporter);
 }

@@ -1,20 +1,20 @@
 import type { Holdout } from "../evaluate/protocol.ts";
 import { seededRandom } from "../shared/random.ts";
-import { type Rows, rowsOf, rowsOfUsers, selectRows, userCount } from "./rating-matrix.ts";
+import { type RatingMatrix, ratingMatrixOf, rowsOfUsers, selectRows, userCount } from "./rating-matrix.ts";
 import type { Ratings } from "./tables.ts";
 
 export interface Split {
-  train: Rows;
-  test: Rows;
+  train: RatingMatrix;
+  test: RatingMatrix;
   /** The test rows, in words. */
   heldOut: string;
 }
 
 /** A holdout that divides the rows that are at hand. */
-export type Division = Exclude<Holdout, { by: "file" }>;
+export type RowHoldout = Exclude<Holdout, { by: "file" }>;
 
-export function foldCount(division: Division): number {
-  return division.by === "folds" ? division.folds : 1;
+export function foldCount(holdout: RowHoldout): number {
+  return holdout.by === "folds" ? holdout.folds : 1;
 }
 
 const SAMPLE_STREAM = 3;
@@ -24,8 +24,8 @@ function streamOf(seed: number, stream: number): () => number {
   return seededRandom(seed + stream * 0x3c6ef372);
 }
 
-export function splitRows(rows: Rows, division: Division, seed: number, fold = 0, stream = 0): Split {
-  const used = division.seed ?? seed;
+export function splitRows(rows: RatingMatrix, holdout: RowHoldout, seed: number, fold = 0, stream = 0): Split {
+  const used = holdout.seed ?? seed;
   const random = streamOf(used, stream);
   const count = rows.items.length;
   const divide = (labels: Uint8Array, heldOut: string): Split => ({
@@ -33,12 +33,12 @@ export function splitRows(rows: Rows, division: Division, seed: number, fold = 0
     test: selectRows(rows, labels, fold, "with"),
     heldOut,
   });
-  if (division.by === "folds") {
-    return divide(dealFolds(count, division.folds, random), `each of ${division.folds} random folds (seed ${used})`);
+  if (holdout.by === "folds") {
+    return divide(assignFolds(count, holdout.folds, random), `each of ${holdout.folds} random folds (seed ${used})`);
   }
-  const percent = `${Number((division.share * 100).toPrecision(6))}%`;
-  if (division.by === "time") return divide(markLatest(rows, division.share), `the latest ${percent} of the rows`);
-  return divide(markRandom(count, division.share, random), `a random ${percent} of the rows (seed ${used})`);
+  const percent = `${Number((holdout.share * 100).toPrecision(6))}%`;
+  if (holdout.by === "time") return divide(markLatest(rows, holdout.share), `the latest ${percent} of the rows`);
+  return divide(markRandom(count, holdout.share, random), `a random ${percent} of the rows (seed ${used})`);
 }
 
 /** Exactly that share gets the label 0 (Knuth's selection sampling). */
@@ -53,7 +53,11 @@ export function markRandom(count: number, share: number, random: () => number): 
 }
 
 /** The rows of a random sample of `users`, about `most` rows in all. Smaller data is returned whole. */
-export function sampleUsers(rows: Rows, most: number, seed: number): { rows: Rows; users?: Uint32Array } {
+export function sampleUsers(
+  rows: RatingMatrix,
+  most: number,
+  seed: number,
+): { rows: RatingMatrix; users?: Uint32Array } {
   const count = rows.items.length;
   if (count <= most) return { rows };
   // Below a fifth, the items of sparse data would keep too few rows to stand for the whole.
@@ -63,7 +67,7 @@ export function sampleUsers(rows: Rows, most: number, seed: number): { rows: Row
   return { rows: rowsOfUsers(rows, users), users };
 }
 
-function dealFolds(count: number, folds: number, random: () => number): Uint8Array {
+function assignFolds(count: number, folds: number, random: () => number): Uint8Array {
   const labels = new Uint8Array(count);
   for (let row = 0; row < count; row++) {
     const other = Math.floor(random() * (row + 1));
@@ -74,7 +78,7 @@ function dealFolds(count: number, folds: number, random: () => number): Uint8Arr
 }
 
 /** Rows of one moment stay on one side, and rows with no time are trained on. */
-function markLatest({ times }: Rows, share: number): Uint8Array {
+function markLatest({ times }: RatingMatrix, share: number): Uint8Array {
   const known = times?.filter((time) => !Number.isNaN(time)).sort();
   if (!times || !known?.length) {
     throw new Error("--split-by time needs a column of times, and none was found. Name it with --time-column.");
@@ -105,7 +109,7 @@ export function alignSplit(training: Ratings, testing: Ratings, heldOut: string)
   });
   const trainOffsets = new Uint32Array(userTotal + 1).fill(training.items.length);
   trainOffsets.set(training.offsets);
-  const train = { ...rowsOf(training), offsets: trainOffsets, itemCount };
+  const train = { ...ratingMatrixOf(training), offsets: trainOffsets, itemCount };
   return { train, test: { ...test, itemCount, feedback: training.feedback }, heldOut };
 }
 

@@ -4,7 +4,7 @@ import type { Evaluated, Holdout, Scoring } from "../evaluate/protocol.ts";
 import type { Settings } from "../fit/als/settings.ts";
 import type { ModelContents } from "../pack/contents.ts";
 
-export interface TrainOptions {
+export interface EngineTrainOptions {
   /** Whether to score the settings on held-out rows first, as `evaluate` does. */
   validate: boolean;
   holdout?: Holdout;
@@ -40,7 +40,7 @@ export interface Engine {
   /** The same for the same rows, and different for others. */
   fingerprint(): Promise<string>;
   /** Fits on every row. */
-  train(settings: Settings, options: TrainOptions): Promise<Trained>;
+  train(settings: Settings, options: EngineTrainOptions): Promise<Trained>;
   /** One result for each fold, or just one. */
   evaluate(settings: Settings, holdout: Holdout, scoring: Scoring): Promise<Evaluated[]>;
   /** Sets the `test` rows aside, and scores on the `validation` part of the rest. Yields each score when it has it. */

@@ -1,7 +1,7 @@
 // Chooses the settings of `ials` that were left open, by a pattern search on a validation split.
 import { setImmediate } from "node:timers/promises";
 import type { WeightingKind } from "../../src/model/objective.ts";
-import { itemCounts, type Rows, userCount } from "../data/rating-matrix.ts";
+import { itemCounts, type RatingMatrix, userCount } from "../data/rating-matrix.ts";
 import { sampleUsers, splitRows } from "../data/split.ts";
 import { IalsTrainer } from "../fit/als/ials.ts";
 import type { TastePlan } from "../fit/als/plan.ts";
@@ -23,16 +23,16 @@ const BUDGET = 4;
 const MOST_ROWS = 4_000_000;
 
 /** A place in the search: powers of two away from the first guess. */
-interface Point {
+interface SearchPoint {
   unobserved: number;
   shrinkage: number;
   weighting: WeightingKind;
 }
 
-type Axis = "unobserved" | "shrinkage";
+type SearchAxis = "unobserved" | "shrinkage";
 
 /** The axes in turn, each with its stride. */
-const MOVES: (readonly [Axis, number] | "weighting")[] = [
+const MOVES: (readonly [SearchAxis, number] | "weighting")[] = [
   ["shrinkage", 1],
   ["unobserved", -1.5],
   "weighting",
@@ -50,7 +50,7 @@ function round(value: number): number {
  * below which a factor is dropped, and noise reaches 1/√users + 1/√items. Good pairs lie along a ridge on which λ
  * falls as α₀ grows, so the search moves along the ridge and across it.
  */
-function planner(rows: Rows, settings: Settings): (point: Point) => TastePlan {
+function planner(rows: RatingMatrix, settings: Settings): (point: SearchPoint) => TastePlan {
   const users = rows.offsets.filter((offset, user) => offset < rows.offsets[user + 1]).length;
   const items = itemCounts(rows).filter((count) => count > 0).length;
   const rootDensity = Math.sqrt(rows.items.length / users / items);
@@ -64,16 +64,16 @@ function planner(rows: Rows, settings: Settings): (point: Point) => TastePlan {
   };
 }
 
-function firstPoint(rows: Rows, settings: Settings): Point {
+function firstPoint(rows: RatingMatrix, settings: Settings): SearchPoint {
   return { unobserved: 0, shrinkage: 0, weighting: settings.weighting ?? weightingKinds(rows)[0] };
 }
 
-export function guessTaste(rows: Rows, settings: Settings): TastePlan {
+export function guessTaste(rows: RatingMatrix, settings: Settings): TastePlan {
   return planner(rows, settings)(firstPoint(rows, settings));
 }
 
 /** Moves a plan that was chosen on `sample` to the same place beside the first guess for `rows`. */
-export function carryOver(plan: TastePlan, sample: Rows, rows: Rows, settings: Settings): TastePlan {
+export function rescalePlan(plan: TastePlan, sample: RatingMatrix, rows: RatingMatrix, settings: Settings): TastePlan {
   const [from, to] = [sample, rows].map((part) => guessTaste(part, settings));
   const moved = (name: "lambda" | "unobservedWeight"): number =>
     settings[name] ?? round((plan[name] * to[name]) / from[name]);
@@ -81,14 +81,14 @@ export function carryOver(plan: TastePlan, sample: Rows, rows: Rows, settings: S
 }
 
 /** The multiplications of one iteration, over the rank. */
-function iterationCost(rows: Rows, rank: number): number {
+function iterationCost(rows: RatingMatrix, rank: number): number {
   return 16 * rows.items.length + 2 * rank * (userCount(rows) + rows.itemCount);
 }
 
 /** `trials` is 0 where nothing was open, or the rows or the iterations were too few to search. */
 export async function chooseTaste(
   { pool, reporter }: { pool: Pool; reporter: Reporter },
-  rows: Rows,
+  rows: RatingMatrix,
   settings: Settings,
 ): Promise<{ plan: TastePlan; trials: number }> {
   const guess = guessTaste(rows, settings);
@@ -108,7 +108,7 @@ export async function chooseTaste(
   const task = reporter.task("Choosing settings for taste", most);
   const planAt = planner(train, settings);
   const scores = new Map<string, number>();
-  const score = async (point: Point): Promise<number> => {
+  const score = async (point: SearchPoint): Promise<number> => {
     const plan = planAt(point);
     const key = JSON.stringify(plan);
     if (!scores.has(key) && scores.size < most) {
@@ -117,7 +117,7 @@ export async function chooseTaste(
     }
     return scores.get(key) ?? Number.NEGATIVE_INFINITY;
   };
-  const best = await climb(firstPoint(rows, settings), kinds, score);
+  const best = await patternSearch(firstPoint(rows, settings), kinds, score);
   task.finish();
   // The place carries over from the validation split to all the rows, where the first guess differs.
   return { plan: planner(rows, settings)(best), trials: scores.size };
@@ -135,9 +135,13 @@ async function tryPlan(trainer: IalsTrainer, iterations: number, ranking: Rankin
   }
 }
 
-async function climb(start: Point, kinds: WeightingKind[], score: (point: Point) => Promise<number>): Promise<Point> {
+async function patternSearch(
+  start: SearchPoint,
+  kinds: WeightingKind[],
+  score: (point: SearchPoint) => Promise<number>,
+): Promise<SearchPoint> {
   let best = start;
-  const improves = async (point: Point): Promise<boolean> => {
+  const improves = async (point: SearchPoint): Promise<boolean> => {
     const better = (await score(best)) < (await score(point));
     if (better) best = point;
     return better;

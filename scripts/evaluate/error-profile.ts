@@ -1,5 +1,5 @@
 // Breaks the errors on held-out ratings down for the report, on an even sample of the users.
-import { type Rows, spreadOfUsers } from "../data/rating-matrix.ts";
+import { evenUserSample, type RatingMatrix } from "../data/rating-matrix.ts";
 import type { Split } from "../data/split.ts";
 import { predictRows } from "../fit/als/batch-scoring.ts";
 import type { Trainer } from "../fit/als/trainer.ts";
@@ -12,16 +12,16 @@ const SAMPLE_ROWS = 12;
 /** The fewest training ratings of each group of users. */
 const ACTIVITY_STEPS = [0, 1, 3, 5, 10, 20, 50, 100, 200, 500];
 
-export interface Prediction {
+export interface PredictedRow {
   predicted: number;
   actual: number;
   user: number;
   item: number;
 }
 
-export function samplePredictions(trainer: Trainer, { train, test }: Split): Prediction[] {
-  const found: Prediction[] = [];
-  predictRows(trainer, train, test, spreadOfUsers(test, MOST_ROWS), (predicted, actual, user, item) => {
+export function samplePredictions(trainer: Trainer, { train, test }: Split): PredictedRow[] {
+  const found: PredictedRow[] = [];
+  predictRows(trainer, train, test, evenUserSample(test, MOST_ROWS), (predicted, actual, user, item) => {
     found.push({ predicted, actual, user, item });
   });
   return found;
@@ -29,10 +29,10 @@ export function samplePredictions(trainer: Trainer, { train, test }: Split): Pre
 
 /** `model` and `biases` predict the same rows. */
 export function profileErrors(
-  train: Rows,
+  train: RatingMatrix,
   ids: { userIds: string[]; itemIds: string[] },
-  model: Prediction[],
-  biases: Prediction[],
+  model: PredictedRow[],
+  biases: PredictedRow[],
 ): Pick<Diagnostics, "predictedByActual" | "errorByActivity" | "sample"> {
   const stride = Math.ceil(model.length / SAMPLE_ROWS);
   const sample = model
@@ -46,8 +46,8 @@ export function profileErrors(
   return { predictedByActual: byActual(model), errorByActivity: byActivity(train, model, biases), sample };
 }
 
-function groupBy(rows: Prediction[], keyOf: (row: Prediction) => number): [number, Prediction[]][] {
-  const groups = new Map<number, Prediction[]>();
+function groupBy(rows: PredictedRow[], keyOf: (row: PredictedRow) => number): [number, PredictedRow[]][] {
+  const groups = new Map<number, PredictedRow[]>();
   for (const row of rows) {
     const key = keyOf(row);
     if (!groups.get(key)?.push(row)) groups.set(key, [row]);
@@ -55,7 +55,7 @@ function groupBy(rows: Prediction[], keyOf: (row: Prediction) => number): [numbe
   return [...groups].sort(([a], [b]) => a - b);
 }
 
-function byActual(rows: Prediction[]): Diagnostics["predictedByActual"] {
+function byActual(rows: PredictedRow[]): Diagnostics["predictedByActual"] {
   let groups = groupBy(rows, (row) => row.actual);
   if (groups.length > MOST_LEVELS) {
     const least = groups[0][0];
@@ -73,18 +73,18 @@ function byActual(rows: Prediction[]): Diagnostics["predictedByActual"] {
 }
 
 function byActivity(
-  { offsets, values }: Rows,
-  model: Prediction[],
-  biases: Prediction[],
+  { offsets, values }: RatingMatrix,
+  model: PredictedRow[],
+  biases: PredictedRow[],
 ): Diagnostics["errorByActivity"] {
   const counts = new Map<number, number>();
   for (const { user } of model) {
     if (counts.has(user)) continue;
     counts.set(user, values.subarray(offsets[user], offsets[user + 1]).filter((value) => !Number.isNaN(value)).length);
   }
-  const countOf = ({ user }: Prediction): number => counts.get(user) ?? 0;
-  const stepOf = (row: Prediction): number => ACTIVITY_STEPS.findLastIndex((least) => least <= countOf(row));
-  const rmse = (rows: Prediction[]): number =>
+  const countOf = ({ user }: PredictedRow): number => counts.get(user) ?? 0;
+  const stepOf = (row: PredictedRow): number => ACTIVITY_STEPS.findLastIndex((least) => least <= countOf(row));
+  const rmse = (rows: PredictedRow[]): number =>
     Math.sqrt(rows.reduce((sum, row) => sum + (row.predicted - row.actual) ** 2, 0) / rows.length);
   const baselines = groupBy(biases, stepOf);
   return groupBy(model, stepOf).map(([step, rows], index) => ({

@@ -1,10 +1,10 @@
 // Trains on one side of a split and scores on the other. Nothing is chosen on the test rows.
 import type { RankingScores, RatingScores } from "../../src/model/scores.ts";
-import { spreadOfUsers, summarise } from "../data/rating-matrix.ts";
+import { evenUserSample, summarise } from "../data/rating-matrix.ts";
 import type { Split } from "../data/split.ts";
-import { type Workshop, withFitted } from "../fit/als/fit.ts";
+import { type TrainingContext, withFitted } from "../fit/als/fit.ts";
 import { IalsTrainer } from "../fit/als/ials.ts";
-import { methodsFor, type Plan } from "../fit/als/plan.ts";
+import { methodsFor, type TrainingPlan } from "../fit/als/plan.ts";
 import { type Settings, vectorsOf } from "../fit/als/settings.ts";
 import type { Trainer } from "../fit/als/trainer.ts";
 import { handleCold } from "./cold.ts";
@@ -18,28 +18,28 @@ import { meanRmse, measureErrors, withBiases } from "./rating.ts";
 /** Errors after each iteration are measured on about this many rows. */
 const CURVE_ROWS = 50_000;
 
-export interface Assessment extends Evaluated {
-  settings: Partial<Record<"taste" | "rating", Plan>>;
+export interface SplitEvaluation extends Evaluated {
+  settings: Partial<Record<"taste" | "rating", TrainingPlan>>;
   diagnostics: Diagnostics;
 }
 
-export interface AssessOptions extends Scoring {
+export interface SplitOptions extends Scoring {
   /** Scores the lists of a sample of this many users. */
   mostUsers?: number;
   /** With the ids, the report's diagnostics are gathered too. */
   ids?: { userIds: string[]; itemIds: string[] };
 }
 
-export async function assess(
-  workshop: Workshop,
+export async function evaluateSplit(
+  context: TrainingContext,
   whole: Split,
   settings: Settings,
-  options: AssessOptions,
-): Promise<Assessment> {
+  options: SplitOptions,
+): Promise<SplitEvaluation> {
   const split = handleCold(whole, options.cold === "drop");
   const { train, test, heldOut, cold } = split;
   checkSplit(split);
-  const result: Assessment = {
+  const result: SplitEvaluation = {
     scores: { heldOut, rows: { train: train.items.length, test: whole.test.items.length, cold } },
     settings: {},
     diagnostics: { format: DIAGNOSTICS_FORMAT },
@@ -47,15 +47,15 @@ export async function assess(
   const lists = new RankingTest(train, test, options.k, options.mostUsers);
   const methods = methodsFor(train, settings);
   for (const method of methods) {
-    const plan = await makePlan(workshop, train, method, settings);
+    const plan = await makePlan(context, train, method, settings);
     const label = `Training ${vectorsOf(method)} without the held-out rows`;
     const measure = options.ids && ((trainer: Trainer) => measureIteration(trainer, split));
     result.settings[vectorsOf(method)] = plan;
     const predictsRatings = method !== "ials" && summarise(test).count > 0;
-    const baseline = predictsRatings ? scoreBiases(workshop, split, options) : undefined;
-    await withFitted(workshop, { rows: train, plan, label, measure }, (trainer, { measures }) => {
+    const baseline = predictsRatings ? scoreBiases(context, split, options) : undefined;
+    await withFitted(context, { rows: train, plan, label, measure }, (trainer, { measures }) => {
       // The product lists by the first set of vectors that it has.
-      if (method === methods[0]) result.scores.ranking = scoreLists(workshop, trainer, lists);
+      if (method === methods[0]) result.scores.ranking = scoreLists(context, trainer, lists);
       if (method === "ials") {
         result.diagnostics.tasteLoss = measures.map(([loss], index) => ({ iteration: index + 1, loss }));
       }
@@ -87,11 +87,11 @@ export function checkSplit({ train, test, heldOut }: Split): void {
 function measureIteration(trainer: Trainer, { train, test }: Split): number[] {
   if (trainer instanceof IalsTrainer) return [trainer.loss() / train.items.length];
   // Both curves follow the same users.
-  const users = spreadOfUsers(train, CURVE_ROWS * 2);
+  const users = evenUserSample(train, CURVE_ROWS * 2);
   return [train, test].map((pairs) => measureErrors(trainer, train, pairs, users).rmse);
 }
 
-function scoreLists({ reporter }: Workshop, trainer: Trainer, lists: RankingTest): RankingScores | undefined {
+function scoreLists({ reporter }: TrainingContext, trainer: Trainer, lists: RankingTest): RankingScores | undefined {
   if (lists.users.length === 0) return undefined;
   const task = reporter.task("Scoring the lists", lists.users.length);
   const scores = lists.scoreModel(trainer, task);
@@ -100,9 +100,9 @@ function scoreLists({ reporter }: Workshop, trainer: Trainer, lists: RankingTest
 }
 
 function scoreBiases(
-  { pool }: Workshop,
+  { pool }: TrainingContext,
   split: Split,
-  { ids }: AssessOptions,
+  { ids }: SplitOptions,
 ): { rmse: number; sample: ReturnType<typeof samplePredictions> } {
   return withBiases(pool, split.train, (trainer) => ({
     rmse: measureErrors(trainer, split.train, split.test).rmse,

@@ -1,7 +1,7 @@
 // Scores the lists that the product would serve: over the whole catalogue, less each user's training items.
 import { defaultMinRatings } from "../../src/model/min-ratings.ts";
 import type { ListScores } from "../../src/model/scores.ts";
-import { hasRatings, itemCounts, type Rows, summarise, userCount } from "../data/rating-matrix.ts";
+import { hasRatings, itemCounts, type RatingMatrix, summarise, userCount } from "../data/rating-matrix.ts";
 import { markRandom } from "../data/split.ts";
 import { listItems } from "../fit/als/batch-scoring.ts";
 import type { Trainer } from "../fit/als/trainer.ts";
@@ -13,14 +13,14 @@ export class RankingTest {
   /** Those with a relevant test row, or a sample of them. */
   readonly users: Uint32Array;
   readonly candidates: Uint32Array;
-  readonly #train: Rows;
-  readonly #test: Rows;
+  readonly #train: RatingMatrix;
+  readonly #test: RatingMatrix;
   readonly #bestsellers: Uint32Array;
   readonly #catalogueSize: number;
   /** A test row is relevant unless it is rated below this. */
   readonly #bar: number;
 
-  constructor(train: Rows, test: Rows, k: number, mostUsers = Number.POSITIVE_INFINITY) {
+  constructor(train: RatingMatrix, test: RatingMatrix, k: number, mostUsers = Number.POSITIVE_INFINITY) {
     const counts = itemCounts(train);
     const minRatings = Math.max(defaultMinRatings(counts), 1);
     this.k = k;

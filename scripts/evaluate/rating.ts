@@ -1,6 +1,6 @@
 // The errors of predicted ratings, beside those of the mean and of biases alone.
 import type { RatingScores } from "../../src/model/scores.ts";
-import { type Rows, spreadOfUsers, summarise } from "../data/rating-matrix.ts";
+import { evenUserSample, type RatingMatrix, summarise } from "../data/rating-matrix.ts";
 import type { Split } from "../data/split.ts";
 import { predictRows } from "../fit/als/batch-scoring.ts";
 import type { Pool } from "../fit/als/pool.ts";
@@ -12,9 +12,9 @@ const BIAS_ITERATIONS = 12;
 /** Over the rows of `users` in `pairs` that have a rating. */
 export function measureErrors(
   trainer: Trainer,
-  training: Rows,
-  pairs: Rows,
-  users: Uint32Array = spreadOfUsers(pairs),
+  training: RatingMatrix,
+  pairs: RatingMatrix,
+  users: Uint32Array = evenUserSample(pairs),
 ): Pick<RatingScores, "rmse" | "mse" | "mae"> {
   const sums = { rows: 0, squares: 0, distances: 0 };
   predictRows(trainer, training, pairs, users, (predicted, actual) => {
@@ -27,7 +27,7 @@ export function measureErrors(
 }
 
 /** Lends `use` a model of the mean and biases alone. It learns its own shrinkage, so it is no straw man. */
-export function withBiases<Result>(pool: Pool, train: Rows, use: (trainer: Trainer) => Result): Result {
+export function withBiases<Result>(pool: Pool, train: RatingMatrix, use: (trainer: Trainer) => Result): Result {
   return pool.kernel.scoped(() => {
     const trainer = new VariationalTrainer(pool, train, { rank: 0, seed: 0, steps: 1 });
     while (trainer.iterations < BIAS_ITERATIONS) trainer.iterate();

@@ -1,6 +1,6 @@
 // Opens a user's files on the chosen engine: the first step of `train`, `evaluate` and `tune`.
 import { existsSync } from "node:fs";
-import { readItemFiles } from "../data/item-files.ts";
+import { type ItemFiles, readItemFiles } from "../data/item-files.ts";
 import { readRatings } from "../data/read-ratings.ts";
 import { type RatingRow, ratingsFromRows } from "../data/read-rows.ts";
 import { type ReadOptions, type ReadResult, sameMeaning } from "../data/reading.ts";
@@ -8,7 +8,6 @@ import { openSource, type Source } from "../data/source.ts";
 import type { Engine } from "../engines/engine.ts";
 import { localEngine } from "../engines/local/engine.ts";
 import type { SparkOptions } from "../engines/spark/submit.ts";
-import type { ModelContents } from "../pack/contents.ts";
 import type { Reporter } from "../shared/progress.ts";
 import { UsageError } from "../shared/usage-error.ts";
 
@@ -29,8 +28,6 @@ export interface ItemOptions {
   items?: string;
   features?: string;
 }
-
-type ItemFiles = Pick<ModelContents, "catalogue" | "features">;
 
 export interface Job {
   engine: Engine;

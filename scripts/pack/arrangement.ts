@@ -1,21 +1,21 @@
 // Decides which rows of a large segment share a page.
 import type { Kernel } from "../../src/kernel/kernel.ts";
 import { sortedBy } from "../shared/ordering.ts";
-import type { Cut } from "./budget.ts";
-import { type Directions, orderClusters } from "./clusters.ts";
+import type { PageSizes } from "./budget.ts";
+import { orderClusters, type UnitVectors } from "./clusters.ts";
 
 /** The most rated rows get pages of their own, which are all that a high `minRatings` needs. */
 const MOST_RATED_PAGES = 2;
 /** The longest rows win most dot products, whatever their direction, so they get pages of their own too. */
 const LONGEST_PAGES = 3;
 
-export interface Arranging extends Cut {
+export interface ArrangeOptions extends PageSizes {
   kernel: Kernel;
-  directions: Directions;
+  directions: UnitVectors;
   counts: Uint32Array;
   minRatings: number;
   /** How far a row's dot products can reach. Missing where the table is searched by cosine alone. */
-  reachOf?(row: number): number;
+  scoreBoundOf?(row: number): number;
   bytesOf(row: number): number;
 }
 
@@ -23,7 +23,7 @@ export interface Arranging extends Cut {
  * Pages, each a list of cells. Rows are first parted by their number of ratings, so that `minRatings` skips whole
  * pages. `rows` run from the most rated to the least.
  */
-export function arrange(rows: Uint32Array, arranging: Arranging): Uint32Array[][] {
+export function arrange(rows: Uint32Array, arranging: ArrangeOptions): Uint32Array[][] {
   const { kernel, directions, counts, minRatings, bytesOf, pageBytes, cellRows } = arranging;
 
   function pagesOf(band: Uint32Array): Uint32Array[][] {
@@ -46,7 +46,7 @@ export function splitByCount(rows: Uint32Array, counts: Uint32Array, minRatings:
   return [rows.subarray(0, end), rows.subarray(end)];
 }
 
-function byLength(rows: Uint32Array, { reachOf, bytesOf, pageBytes }: Arranging): Uint32Array[] {
+function byLength(rows: Uint32Array, { scoreBoundOf: reachOf, bytesOf, pageBytes }: ArrangeOptions): Uint32Array[] {
   return reachOf ? takeBytes(sortedBy(rows, reachOf), bytesOf, LONGEST_PAGES * pageBytes) : [rows];
 }
 

@@ -1,9 +1,9 @@
 // Shares a cold query's reads and bytes among a segment's index, its pages and the records of the results.
 import { codeWidth } from "../../src/kernel/quantise.ts";
 import { sketchRank } from "../../src/model/sketch.ts";
+import type { PackSizes } from "./context.ts";
 import type { Encoded } from "./encoding.ts";
-import type { Population } from "./inputs.ts";
-import type { Sizes } from "./packing.ts";
+import type { PackInputs } from "./inputs.ts";
 
 /** Of 32 reads, the others are the pointer, the manifest, the index, two for the id that is asked about, and records. */
 export const SEARCH_PAGES = 14;
@@ -30,7 +30,7 @@ const FINE_CELL_ROWS = 24;
 const COARSE_CELL_ROWS = 96;
 
 /** How a segment is cut up. */
-export interface Cut {
+export interface PageSizes {
   pageBytes: number;
   cellRows: number;
 }
@@ -41,7 +41,7 @@ export function allowanceFor(rows: number): number {
 }
 
 /** A large model's manifest, buckets and YᵀY take more than `SIZES` leaves for them, and its searches give that up. */
-export function sizesFor(sizes: Sizes, { items, users }: Population, gramBytes = 0): Sizes {
+export function sizesFor(sizes: PackSizes, { items, users }: PackInputs, gramBytes = 0): PackSizes {
   const manifest = MANIFEST_LINE_BYTES * (items.members.length + users.members.length);
   const ownRecord = BUCKET_MARGIN * Math.max(items.meanBucketBytes, users.meanBucketBytes);
   const gram = Math.min(gramBytes, MOST_GRAM_SHARE * sizes.searchBytes);
@@ -49,25 +49,25 @@ export function sizesFor(sizes: Sizes, { items, users }: Population, gramBytes =
 }
 
 /** What one table's searches may read. */
-export class Budget {
+export class SearchBudget {
   /** For the index and the pages together. */
   readonly bytes: number;
   readonly #cellBytes: number;
   readonly #allowance: number;
 
-  constructor({ searchBytes }: Sizes, { encoding, rank, norms }: Encoded, meanBucketBytes: number) {
+  constructor({ searchBytes }: PackSizes, { encoding, rank, norms }: Encoded, meanBucketBytes: number) {
     this.bytes = searchBytes - Math.min(RECORD_READS * BUCKET_MARGIN * meanBucketBytes, searchBytes / 3);
     this.#cellBytes = codeWidth(encoding === "sparse" ? sketchRank(rank) : rank) + CELL_FACT_BYTES;
     this.#allowance = allowanceFor(norms.length);
   }
 
   /** For rows that only filtered queries read. */
-  coarse(rows: number): Cut {
+  coarse(rows: number): PageSizes {
     return { pageBytes: this.bytes / SEARCH_PAGES, cellRows: Math.max(rows / MOST_CELLS, COARSE_CELL_ROWS) };
   }
 
   /** For the rows that usual queries read. Where they all fit the budget, the widest search covers them. */
-  fine(rows: number, bytes: number): Cut {
+  fine(rows: number, bytes: number): PageSizes {
     // Half a page is to spare, since rows do not fill pages to the byte.
     if (bytes + (rows / COARSE_CELL_ROWS) * this.#cellBytes <= this.bytes) {
       return { pageBytes: bytes / (SEARCH_PAGES - 0.5), cellRows: COARSE_CELL_ROWS };

@@ -1,16 +1,16 @@
 // Runs sample queries on the written pages, to set each search's width and to measure its recall.
 import { addToDense, prepareQuery } from "../../src/kernel/scan.ts";
 import type { SearchCard, VectorName } from "../../src/model/card.ts";
-import type { Metric, Plan, Side, Span, Table } from "../../src/model/manifest.ts";
-import type { Store } from "../../src/model/model.ts";
+import type { Metric, ProbePlan, Side, Span, VectorTable } from "../../src/model/manifest.ts";
+import type { StoredModel } from "../../src/model/model.ts";
 import { decodeRows } from "../../src/model/row-page.ts";
 import { type Segment, tableSegments } from "../../src/model/segment.ts";
-import { Hidden } from "../../src/search/exclusion-set.ts";
+import { ExclusionSet } from "../../src/search/exclusion-set.ts";
 import { type Hit, type Search, search } from "../../src/search/nearest.ts";
-import { spansByPromise } from "../../src/search/rank-spans.ts";
+import { rankSpans } from "../../src/search/rank-spans.ts";
 import { seededRandom } from "../shared/random.ts";
 import { allowanceFor, SEARCH_PAGES } from "./budget.ts";
-import type { Population } from "./inputs.ts";
+import type { PackInputs } from "./inputs.ts";
 
 /** A smaller table gets fewer queries, so that it packs quickly. */
 const SAMPLE = { least: 10, most: 200, rowsForEach: 100 };
@@ -31,41 +31,46 @@ export interface ListKind {
 }
 
 /** A sample query, with its true results. */
-interface Probe {
+interface SampleQuery {
   query: Search;
   truth: Hit[];
 }
 
 /** Sets the table's plan for this kind of list. */
-export async function calibrate(store: Store, population: Population, kind: ListKind): Promise<SearchCard> {
-  const table = store.layout.tables[`${kind.by}-${kind.side}` as "taste-items"] as Table;
-  const minCount = kind.by === "content" ? 0 : population[kind.side].minRatings;
+export async function calibrate(store: StoredModel, inputs: PackInputs, kind: ListKind): Promise<SearchCard> {
+  const table = store.layout.tables[`${kind.by}-${kind.side}` as "taste-items"] as VectorTable;
+  const minCount = kind.by === "content" ? 0 : inputs[kind.side].minRatings;
   const [{ spans, cells }] = await tableSegments(store.pages, table, minCount);
   const pages = spans.length;
   if (!cells && table.encoding !== "int8") return { exact: true, recall: 1, width: pages, pages };
 
   // Side by side, the exact searches go through the pages in step, so each page is read once and stays in the cache.
-  const probes = await Promise.all(
-    sampleQueries(store, population, kind).map(async (sample): Promise<Probe> => {
+  const samples = await Promise.all(
+    sampleQueries(store, inputs, kind).map(async (sample): Promise<SampleQuery> => {
       const query = { ...sample, table, minCount, segments: [{ spans, cells }] };
       return { query, truth: await search({ ...store, exact: true }, query) };
     }),
   );
-  const widest = Math.min(SEARCH_PAGES * allowanceFor(population[kind.side].trained), pages);
-  const plan = cells ? await choosePlan(store, { spans, cells }, probes, widest) : { width: pages, spread: 0 };
+  const widest = Math.min(SEARCH_PAGES * allowanceFor(inputs[kind.side].trained), pages);
+  const plan = cells ? await choosePlan(store, { spans, cells }, samples, widest) : { width: pages, spread: 0 };
   table.plans = { ...table.plans, [kind.metric]: plan };
   // These read different pages, so side by side they would hold most of the table at once.
   let found = 0;
-  for (const { query, truth } of probes) found += shareFound(await search(store, query), truth);
-  const recall = found / probes.length;
+  for (const { query, truth } of samples) found += shareFound(await search(store, query), truth);
+  const recall = found / samples.length;
   return { exact: false, recall: Number(recall.toFixed(4)), width: plan.width, pages };
 }
 
 /** Sees how far down each spread's order of pages the true results lie, which takes no further search. */
-async function choosePlan(store: Store, segment: Required<Segment>, probes: Probe[], widest: number): Promise<Plan> {
-  const { table, metric } = probes[0].query;
+async function choosePlan(
+  store: StoredModel,
+  segment: Required<Segment>,
+  samples: SampleQuery[],
+  widest: number,
+): Promise<ProbePlan> {
+  const { table, metric } = samples[0].query;
   const spanOf = new Map<number, Span | undefined>(
-    probes.flatMap(({ truth }) => truth.map(({ key }) => [key, undefined])),
+    samples.flatMap(({ truth }) => truth.map(({ key }) => [key, undefined])),
   );
   for (const span of segment.spans) {
     const { keys } = decodeRows(await store.pages.read(span.page), table, span.start, span.end);
@@ -74,8 +79,8 @@ async function choosePlan(store: Store, segment: Required<Segment>, probes: Prob
   const plans = SPREADS.map((spread) => {
     const trial = { ...table, plans: { ...table.plans, [metric]: { width: widest, spread } } };
     const depths = Uint32Array.from(
-      probes.flatMap(({ query: { vector }, truth }) => {
-        const ordered = spansByPromise(store.kernel, segment, {
+      samples.flatMap(({ query: { vector }, truth }) => {
+        const ordered = rankSpans(store.kernel, segment, {
           table: trial,
           metric,
           query: prepareQuery(store.kernel, vector),
@@ -93,48 +98,48 @@ async function choosePlan(store: Store, segment: Required<Segment>, probes: Prob
 
 /** A row that ties with the last true result counts as found. */
 function shareFound(hits: Hit[], truth: Hit[]): number {
-  const bar = truth.at(-1)?.score;
-  if (bar === undefined) return 1;
-  return hits.filter(({ score }) => score >= bar - TIE * Math.abs(bar)).length / truth.length;
+  const threshold = truth.at(-1)?.score;
+  if (threshold === undefined) return 1;
+  return hits.filter(({ score }) => score >= threshold - TIE * Math.abs(threshold)).length / truth.length;
 }
 
 /** Most are drawn from all rows alike. A quarter lean toward the most rated, which are asked about most. */
 function sampleQueries(
-  store: Store,
-  population: Population,
+  store: StoredModel,
+  inputs: PackInputs,
   kind: ListKind,
 ): Omit<Search, "table" | "segments" | "minCount">[] {
   const { by, side, metric } = kind;
   const from = metric === "cosine" ? side : side === "items" ? "users" : "items";
-  const { byPopularity, trained } = population[from];
-  const pool = byPopularity.filter((index) => (by === "content" ? population.content?.has(index) : index < trained));
+  const { byPopularity, trained } = inputs[from];
+  const pool = byPopularity.filter((index) => (by === "content" ? inputs.content?.has(index) : index < trained));
   const random = seededRandom(1);
-  const size = Math.min(Math.max(population[side].trained / SAMPLE.rowsForEach, SAMPLE.least), SAMPLE.most);
+  const size = Math.min(Math.max(inputs[side].trained / SAMPLE.rowsForEach, SAMPLE.least), SAMPLE.most);
   const draws = Array.from(
     { length: size },
     (_, draw) => pool[Math.floor(random() ** (draw % 4 ? 1 : 4) * pool.length)],
   );
   return draws.map((index) => ({
     ...kind,
-    vector: vectorOf(population, by, from, index),
-    hidden: new Hidden(store.layout[side], [], seenKeys(population, kind, index)),
+    vector: vectorOf(inputs, by, from, index),
+    hidden: new ExclusionSet(store.layout[side], [], seenKeys(inputs, kind, index)),
     reach: "usual",
     offset: 0,
     limit: LIST_LENGTH,
   }));
 }
 
-function vectorOf({ contents, content }: Population, by: VectorName, side: Side, index: number): Float32Array {
+function vectorOf({ contents, content }: PackInputs, by: VectorName, side: Side, index: number): Float32Array {
   if (by !== "content") return contents[by]?.[side].read(index, 1) as Float32Array;
   const dense = new Float32Array(content?.names.length ?? 0);
   addToDense(dense, content?.vectorOf(index) ?? { values: dense }, 1);
   return dense;
 }
 
-function seenKeys(population: Population, { side, metric }: ListKind, index: number): Uint32Array | undefined {
-  const { keys } = population[side];
+function seenKeys(inputs: PackInputs, { side, metric }: ListKind, index: number): Uint32Array | undefined {
+  const { keys } = inputs[side];
   if (metric === "cosine") return Uint32Array.of(keys[index]);
-  const { histories } = population.contents;
+  const { histories } = inputs.contents;
   if (side === "users" || !histories) return undefined;
   const items = histories.items.subarray(histories.offsets[index], histories.offsets[index + 1]);
   return items.map((item) => keys[item]).sort();

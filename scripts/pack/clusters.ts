@@ -14,7 +14,7 @@ const CELL_ITERATIONS = 2;
 const CHUNK_ROWS = 8192;
 
 /** Quantised rows, taken as unit vectors. */
-export class Directions {
+export class UnitVectors {
   readonly width: number;
   readonly #kernel: Kernel;
   readonly #codes: Uint32Array;
@@ -100,7 +100,7 @@ export function unitScalesOf(scales: Float32Array, norms: Float32Array): Float32
 }
 
 /** Joins the clusters in an order that keeps like ones together, by halving them again and again. */
-export function orderClusters(kernel: Kernel, directions: Directions, clusters: Uint32Array[]): Uint32Array {
+export function orderClusters(kernel: Kernel, directions: UnitVectors, clusters: Uint32Array[]): Uint32Array {
   const { width } = directions;
   const { codes, scales } = directions.means(clusters);
 

@@ -1,11 +1,11 @@
 // The model's card, with the recall of each search measured on the written pages.
 import type { ContentCard, FactorCard, ModelCard, SearchCard } from "../../src/model/card.ts";
-import type { UnsealedManifest } from "../../src/model/manifest.ts";
-import type { Store } from "../../src/model/model.ts";
-import { tidy } from "../../src/query/results.ts";
+import type { ManifestContents } from "../../src/model/manifest.ts";
+import type { StoredModel } from "../../src/model/model.ts";
+import { roundToFloat32Digits } from "../../src/query/results.ts";
 import type { Reporter } from "../shared/progress.ts";
 import { calibrate, type ListKind } from "./calibration.ts";
-import type { Population } from "./inputs.ts";
+import type { PackInputs } from "./inputs.ts";
 
 const LISTED_CATEGORIES = 100;
 const SEARCHES_OF_FACTORS = 4;
@@ -13,15 +13,15 @@ const WANTED_RECALL = 0.95;
 
 /** `onProgress` gets the share of the searches that are measured. */
 export async function describeModel(
-  store: Store,
-  population: Population,
+  store: StoredModel,
+  inputs: PackInputs,
   onProgress: (share: number) => void,
-): Promise<UnsealedManifest["card"]> {
-  const { contents, users, items, catalogue, categories, tallies, rated } = population;
-  const searches = SEARCHES_OF_FACTORS * population.factors.length + (population.content ? 1 : 0);
+): Promise<ManifestContents["card"]> {
+  const { contents, users, items, catalogue, categories, stats, rated } = inputs;
+  const searches = SEARCHES_OF_FACTORS * inputs.factors.length + (inputs.content ? 1 : 0);
   let measured = 0;
-  const vectors = await describeVectors(population, async (kind) => {
-    const search = await calibrate(store, population, kind);
+  const vectors = await describeVectors(inputs, async (kind) => {
+    const search = await calibrate(store, inputs, kind);
     onProgress(++measured / searches);
     return search;
   });
@@ -37,7 +37,7 @@ export async function describeModel(
       categories: categories.size,
     },
     scale: contents.scale,
-    meanRating: rated ? tidy(tallies.mean as number) : undefined,
+    meanRating: rated ? roundToFloat32Digits(stats.mean as number) : undefined,
     minRatings: { items: items.minRatings, users: users.minRatings },
     by: Object.keys(vectors) as ModelCard["by"],
     vectors,
@@ -47,11 +47,11 @@ export async function describeModel(
 }
 
 async function describeVectors(
-  population: Population,
+  inputs: PackInputs,
   measure: (kind: ListKind) => Promise<SearchCard>,
 ): Promise<ModelCard["vectors"]> {
   const vectors: ModelCard["vectors"] = {};
-  for (const [by, { items, settings, objective }] of population.factors) {
+  for (const [by, { items, settings, objective }] of inputs.factors) {
     const search: FactorCard["search"] = {
       similar: await measure({ by, side: "items", metric: "cosine" }),
       recommendations: await measure({ by, side: "items", metric: "dot" }),
@@ -60,7 +60,7 @@ async function describeVectors(
     };
     vectors[by] = { rank: items.columns, settings, objective, search };
   }
-  const { content, items } = population;
+  const { content, items } = inputs;
   if (!content) return vectors;
   const search: ContentCard["search"] = {
     similar: await measure({ by: "content", side: "items", metric: "cosine" }),

@@ -5,17 +5,17 @@ import { defaultMinRatings } from "../../src/model/min-ratings.ts";
 import { categoryKey } from "../../src/model/segment.ts";
 import type { CatalogueItem } from "../data/tables.ts";
 import { allItemIds, type ItemContent, itemContent } from "../fit/content.ts";
-import { type Tallies, tally } from "../fit/tallies.ts";
+import { type RatingStats, ratingStatsOf } from "../fit/rating-stats.ts";
 import { descendingOrder } from "../shared/ordering.ts";
 import type { ModelContents, VectorSet } from "./contents.ts";
-import type { Sizes } from "./packing.ts";
+import type { PackSizes } from "./context.ts";
 import { type Placement, placeIds } from "./placement.ts";
 
 /** A record's header and its list of parts, without its id or catalogue entry. */
 const RECORD_BYTES = 130;
 
 /** The users, or the items. */
-export interface Members extends Placement {
+export interface SideInputs extends Placement {
   ids: string[];
   /** The first this many have factors. */
   trained: number;
@@ -30,10 +30,10 @@ export interface Category {
   items: number;
 }
 
-export interface Population extends Record<Side, Members> {
+export interface PackInputs extends Record<Side, SideInputs> {
   contents: ModelContents;
   factors: [FactorName, VectorSet][];
-  tallies: Tallies;
+  stats: RatingStats;
   /** Whether the values are ratings, so that their means are worth showing. */
   rated: boolean;
   content?: ItemContent;
@@ -45,19 +45,19 @@ export interface Population extends Record<Side, Members> {
   categoryKeys: (string[] | undefined)[];
 }
 
-export function describePopulation(contents: ModelContents, sizes: Sizes): Population {
-  const factors = (["taste", "rating"] as const).flatMap((name): Population["factors"] => {
+export function packInputsOf(contents: ModelContents, sizes: PackSizes): PackInputs {
+  const factors = (["taste", "rating"] as const).flatMap((name): PackInputs["factors"] => {
     const set = contents[name];
     return set ? [[name, set]] : [];
   });
   checkShapes(contents, factors);
   const itemIds = allItemIds(contents);
-  const tallies = tally(contents, itemIds.length);
+  const stats = ratingStatsOf(contents, itemIds.length);
   const content = itemContent(contents, itemIds);
   const catalogue = itemIds.map((id) => contents.catalogue?.get(id));
 
-  const membersOf = (side: Side, ids: string[], trained: number, otherBytes: number): Members => {
-    const { counts } = tallies[side];
+  const membersOf = (side: Side, ids: string[], trained: number, otherBytes: number): SideInputs => {
+    const { counts } = stats[side];
     const vectorBytes = factors.reduce((sum, [, set]) => sum + 4 * trained * set[side].columns, 0);
     const bytes = ids.reduce((sum, id) => sum + id.length + RECORD_BYTES, vectorBytes + otherBytes);
     const byPopularity = descendingOrder(Float32Array.from(counts));
@@ -75,8 +75,8 @@ export function describePopulation(contents: ModelContents, sizes: Sizes): Popul
   return {
     contents,
     factors,
-    tallies,
-    rated: tallies.mean !== undefined && (contents.feedback === "ratings" || contents.feedback === "binary"),
+    stats,
+    rated: stats.mean !== undefined && (contents.feedback === "ratings" || contents.feedback === "binary"),
     content,
     catalogue,
     ...countCategories(catalogue),
@@ -85,7 +85,7 @@ export function describePopulation(contents: ModelContents, sizes: Sizes): Popul
   };
 }
 
-function checkShapes({ userIds, itemIds }: ModelContents, factors: Population["factors"]): void {
+function checkShapes({ userIds, itemIds }: ModelContents, factors: PackInputs["factors"]): void {
   if (factors.length === 0 || userIds.length === 0 || itemIds.length === 0) {
     throw new Error("A model needs taste or rating vectors for at least one user and one item.");
   }
@@ -101,7 +101,7 @@ function textLength(item: CatalogueItem | undefined): number {
   return texts.reduce((sum, text) => sum + text.length + 4, 24);
 }
 
-function countCategories(catalogue: Population["catalogue"]): Pick<Population, "categories" | "categoryKeys"> {
+function countCategories(catalogue: PackInputs["catalogue"]): Pick<PackInputs, "categories" | "categoryKeys"> {
   const categories = new Map<string, Category>();
   const keyOfName = new Map<string, string>();
   const keyOf = (name: string): string => {

@@ -3,19 +3,19 @@ import { gramMatrix } from "../../src/kernel/gram.ts";
 import { Kernel } from "../../src/kernel/kernel.ts";
 import { dotProduct } from "../../src/kernel/scan.ts";
 import type { ModelCard } from "../../src/model/card.ts";
-import { type Factors, type Layout, MANIFEST_FILE, parseManifest, sealManifest } from "../../src/model/manifest.ts";
+import { encodeManifest, type Factors, type Layout, MANIFEST_FILE, parseManifest } from "../../src/model/manifest.ts";
 import { joinParts, jsonPart } from "../../src/model/parts.ts";
 import { kernelModule } from "../shared/kernel-module.ts";
 import type { Reporter, Task } from "../shared/progress.ts";
 import { sizesFor } from "./budget.ts";
 import { hasGram, type Matrix, type ModelContents, type VectorSet } from "./contents.ts";
+import { type PackContext, type PackSizes, SIZES } from "./context.ts";
 import { describeModel, warnOfLowRecall } from "./describe-model.ts";
 import { forEachChunk } from "./encoding.ts";
 import { folderPages } from "./folder.ts";
-import { describePopulation, type Population } from "./inputs.ts";
+import { type PackInputs, packInputsOf } from "./inputs.ts";
 import { replaceModel } from "./out-folder.ts";
 import { PackWriter, writeDurably } from "./pack-writer.ts";
-import { type Packing, SIZES, type Sizes } from "./packing.ts";
 import { writeHistories, writeItems, writeRaters, writeUsers } from "./records.ts";
 import { tableSources } from "./table-sources.ts";
 import { writeTable } from "./table-writer.ts";
@@ -27,7 +27,7 @@ export interface PackOptions {
   /** With more than one, files are hashed and written beside the other work. */
   threads?: number;
   reporter: Reporter;
-  sizes?: Sizes;
+  sizes?: PackSizes;
 }
 
 /** Writes a model folder. It appears whole or not at all, and an earlier model stays as it was until then. */
@@ -47,19 +47,19 @@ async function writeModel(
 ): Promise<ModelCard> {
   const { threads, sizes = SIZES } = options;
   const kernel = new Kernel(kernelModule());
-  const population = describePopulation(contents, sizes);
+  const inputs = packInputsOf(contents, sizes);
   const writer = new PackWriter(folder, kernel, threads !== 1);
   try {
-    const layout = await writePages({ kernel, writer, sizes }, population, task);
+    const layout = await writePages({ kernel, writer, sizes }, inputs, task);
     const files = await writer.finish();
     const card = await describeModel(
       { layout, kernel, pages: folderPages(folder, files, kernel, CALIBRATION_CACHE_BYTES), exact: false },
-      population,
+      inputs,
       (share) => task.update(0.75 + share / 4),
     );
     const localFiles = Object.entries(contents.localFiles ?? {}).filter(([, value]) => value !== undefined);
     for (const [name, value] of localFiles) await writeDurably(join(folder, name), JSON.stringify(value));
-    const manifest = await sealManifest({ card, layout, files, localFiles: localFiles.map(([name]) => name) });
+    const manifest = await encodeManifest({ card, layout, files, localFiles: localFiles.map(([name]) => name) });
     await writeDurably(join(folder, MANIFEST_FILE), manifest);
     return (await parseManifest(manifest)).card;
   } finally {
@@ -67,42 +67,39 @@ async function writeModel(
   }
 }
 
-async function writePages(packing: Packing, population: Population, task: Task): Promise<Layout> {
-  const { contents, content, tallies } = population;
+async function writePages(packing: PackContext, inputs: PackInputs, task: Task): Promise<Layout> {
+  const { contents, content, stats } = inputs;
   const tables: Layout["tables"] = {};
-  const sources = tableSources(packing, population);
+  const sources = tableSources(packing, inputs);
   for (const [name, makeSource] of sources) {
     const source = makeSource();
-    tables[name] = await writeTable(
-      { ...packing, sizes: sizesFor(packing.sizes, population, source.gramBytes) },
-      source,
-    );
+    tables[name] = await writeTable({ ...packing, sizes: sizesFor(packing.sizes, inputs, source.gramBytes) }, source);
     // The tables take about half of the time. The records and the measuring of recall share the rest.
     task.update(Object.keys(tables).length / sources.size / 2);
   }
   const factors: Layout["factors"] = {};
-  for (const [name, set] of population.factors) factors[name] = await writeFactors(packing, population, set);
-  const items = await writeItems(packing, population);
+  for (const [name, set] of inputs.factors) factors[name] = await writeFactors(packing, inputs, set);
+  const items = await writeItems(packing, inputs);
   task.update(0.65);
-  const users = await writeUsers(packing, population);
+  const users = await writeUsers(packing, inputs);
   task.update(0.75);
   return {
     items,
     users,
-    histories: contents.histories && (await writeHistories(packing, population, contents.histories)),
-    raters: contents.histories && (await writeRaters(packing, population, contents.histories)),
-    titles: await writeTitles(packing, population),
+    histories: contents.histories && (await writeHistories(packing, inputs, contents.histories)),
+    raters: contents.histories && (await writeRaters(packing, inputs, contents.histories)),
+    titles: await writeTitles(packing, inputs),
     featureNames: content && (await packing.writer.add(joinParts([jsonPart(content.names)]))),
     tables,
     factors,
-    fallback: contents.rating && (tallies.mean ?? typicalScore(packing.kernel, contents.rating)),
-    dislike: tallies.dislike,
+    fallback: contents.rating && (stats.mean ?? typicalScore(packing.kernel, contents.rating)),
+    dislike: stats.dislike,
   };
 }
 
 async function writeFactors(
-  { kernel, writer }: Packing,
-  { contents, items }: Population,
+  { kernel, writer }: PackContext,
+  { contents, items }: PackInputs,
   set: VectorSet,
 ): Promise<Factors> {
   const mean = set.biases?.mean;

@@ -3,7 +3,7 @@ import { bucketOfId, checkOfId, keyOf, MAX_BUCKET_RECORDS } from "../../src/mode
 import type { Buckets } from "../../src/model/manifest.ts";
 import { joinParts } from "../../src/model/parts.ts";
 import { HISTORY_READS } from "../../src/query/history.ts";
-import type { Packing, Sizes } from "./packing.ts";
+import type { PackContext, PackSizes } from "./context.ts";
 
 /** Each bucket has a line in the manifest, which every cold query reads. */
 const MAX_BUCKETS = 16_384;
@@ -20,7 +20,7 @@ export interface Placement {
 }
 
 /** `bytes` is an estimate of all the records' size. */
-export function placeIds(ids: string[], bytes: number, { bucketBytes }: Sizes): Placement {
+export function placeIds(ids: string[], bytes: number, { bucketBytes }: PackSizes): Placement {
   const wanted = Math.max(Math.ceil(bytes / bucketBytes), 1);
   const count = Math.min(wanted, wanted <= SMALL_MODEL_STRETCH * HISTORY_READS ? HISTORY_READS : MAX_BUCKETS);
   const members = Array.from({ length: count }, (): number[] => []);
@@ -37,7 +37,7 @@ export function placeIds(ids: string[], bytes: number, { bucketBytes }: Sizes): 
 }
 
 export async function writeBuckets(
-  { writer }: Packing,
+  { writer }: PackContext,
   { members, checks }: Placement,
   recordOf: (index: number) => Uint8Array,
 ): Promise<Buckets> {

@@ -2,22 +2,22 @@
 import { type EntryContents, encodeEntry } from "../../src/model/entries.ts";
 import { encodeHistory, encodeRaters, type History } from "../../src/model/histories.ts";
 import type { Buckets, Side } from "../../src/model/manifest.ts";
-import { meanOf, shrunkMeanOf } from "../fit/tallies.ts";
+import { meanOf, shrunkMeanOf } from "../fit/rating-stats.ts";
 import { descendingOrder, pickFloats, pickWords } from "../shared/ordering.ts";
 import type { Histories } from "./contents.ts";
-import type { Population } from "./inputs.ts";
-import type { Packing } from "./packing.ts";
+import type { PackContext } from "./context.ts";
+import type { PackInputs } from "./inputs.ts";
 import { type Placement, placeIds, writeBuckets } from "./placement.ts";
 
-export function writeUsers(packing: Packing, population: Population): Promise<Buckets> {
-  return writeBuckets(packing, population.users, (user) => encodeEntry(entryOf(population, "users", user)));
+export function writeUsers(packing: PackContext, inputs: PackInputs): Promise<Buckets> {
+  return writeBuckets(packing, inputs.users, (user) => encodeEntry(entryOf(inputs, "users", user)));
 }
 
-export function writeItems(packing: Packing, population: Population): Promise<Buckets> {
-  const { contents, items, catalogue, content, tallies, rated } = population;
+export function writeItems(packing: PackContext, inputs: PackInputs): Promise<Buckets> {
+  const { contents, items, catalogue, content, stats, rated } = inputs;
   return writeBuckets(packing, items, (item) => {
-    const entry = entryOf(population, "items", item);
-    if (rated && items.counts[item] > 0) entry.header.shrunkMean = shrunkMeanOf(tallies, item);
+    const entry = entryOf(inputs, "items", item);
+    if (rated && items.counts[item] > 0) entry.header.shrunkMean = shrunkMeanOf(stats, item);
     if (item < items.trained) entry.variances = contents.rating?.itemVariances?.read(item, 1);
     entry.header.title = catalogue[item]?.title;
     entry.header.categories = catalogue[item]?.categories;
@@ -27,12 +27,12 @@ export function writeItems(packing: Packing, population: Population): Promise<Bu
   });
 }
 
-function entryOf(population: Population, side: Side, index: number): EntryContents {
-  const { contents, factors, tallies, rated } = population;
-  const { ids, counts, trained } = population[side];
+function entryOf(inputs: PackInputs, side: Side, index: number): EntryContents {
+  const { contents, factors, stats, rated } = inputs;
+  const { ids, counts, trained } = inputs[side];
   const count = contents.histories && counts[index];
   const entry: EntryContents = {
-    header: { id: ids[index], index, count, mean: rated ? meanOf(tallies[side], index) : undefined },
+    header: { id: ids[index], index, count, mean: rated ? meanOf(stats[side], index) : undefined },
   };
   for (const [name, set] of index < trained ? factors : []) {
     entry[name] = set[side].read(index, 1);
@@ -48,18 +48,26 @@ function historyOf({ offsets, items, values }: Histories, user: number, itemKeys
 }
 
 /** A query reads one of these records at most, so fewer and larger buckets keep the manifest small. */
-function placeLists(ids: string[], listBytes: number, { sizes }: Packing): Placement {
+function placeLists(ids: string[], listBytes: number, { sizes }: PackContext): Placement {
   const bytes = ids.reduce((sum, id) => sum + id.length + 32, listBytes);
   return placeIds(ids, bytes / 4, sizes);
 }
 
-export function writeHistories(packing: Packing, { users, items }: Population, histories: Histories): Promise<Buckets> {
+export function writeHistories(
+  packing: PackContext,
+  { users, items }: PackInputs,
+  histories: Histories,
+): Promise<Buckets> {
   return writeBuckets(packing, placeLists(users.ids, 8 * histories.items.length, packing), (user) =>
     encodeHistory(users.ids[user], historyOf(histories, user, items.keys)),
   );
 }
 
-export function writeRaters(packing: Packing, { users, items }: Population, histories: Histories): Promise<Buckets> {
+export function writeRaters(
+  packing: PackContext,
+  { users, items }: PackInputs,
+  histories: Histories,
+): Promise<Buckets> {
   const ends = new Uint32Array(items.trained);
   for (let item = 1; item < ends.length; item++) ends[item] = ends[item - 1] + items.counts[item - 1];
   const raters = new Uint32Array(histories.items.length);

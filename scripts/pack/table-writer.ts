@@ -1,15 +1,15 @@
 // Writes one table: all its rows, and a further copy of each category's, so that a filter scans no other row.
 import type { Quantised } from "../../src/kernel/quantise.ts";
-import type { Buckets, Span, Table } from "../../src/model/manifest.ts";
+import type { Buckets, Span, VectorTable } from "../../src/model/manifest.ts";
 import { encodeRows, ROW_FACT_BYTES } from "../../src/model/row-page.ts";
 import { type Cells, encodeSegment, type Segment } from "../../src/model/segment.ts";
 import { concatenate, pickFloats, pickWords } from "../shared/ordering.ts";
 import { arrange, splitByCount } from "./arrangement.ts";
-import { Budget, type Cut, SEARCH_PAGES } from "./budget.ts";
-import { Directions, unitScalesOf } from "./clusters.ts";
+import { type PageSizes, SEARCH_PAGES, SearchBudget } from "./budget.ts";
+import { UnitVectors, unitScalesOf } from "./clusters.ts";
+import type { PackContext } from "./context.ts";
 import type { Encoded } from "./encoding.ts";
-import type { Members } from "./inputs.ts";
-import type { Packing } from "./packing.ts";
+import type { SideInputs } from "./inputs.ts";
 import { placeIds, writeBuckets } from "./placement.ts";
 
 /** Clustering spares a query most of the pages, which is worth it from this share of the budget. */
@@ -17,7 +17,7 @@ const WORTH_CLUSTERING = 1 / 6;
 
 export interface TableSource {
   encoded: Encoded;
-  members: Members;
+  members: SideInputs;
   /** Each row's index among the members. Ties go to the lower row. */
   indices: Uint32Array;
   /** The rows, in the order that a small segment keeps. Where the table may be clustered, the most rated first. */
@@ -25,14 +25,14 @@ export interface TableSource {
   biases?: Float32Array;
   minRatings: number;
   /** How far a row's dot products can reach, where those are searched. */
-  reachOf?(row: number): number;
+  scoreBoundOf?(row: number): number;
   /** The size of the YᵀY that a search for a visitor reads too. */
   gramBytes?: number;
   /** By member. */
   categoryKeys?: (string[] | undefined)[];
 }
 
-export async function writeTable(packing: Packing, source: TableSource): Promise<Table> {
+export async function writeTable(packing: PackContext, source: TableSource): Promise<VectorTable> {
   const { encoding, rank, error, norms } = source.encoded;
   const writer = new TableWriter(packing, source);
   const segments = await writer.ownSegments();
@@ -43,7 +43,7 @@ export async function writeTable(packing: Packing, source: TableSource): Promise
 }
 
 async function writeCategories(
-  packing: Packing,
+  packing: PackContext,
   source: TableSource,
   writer: TableWriter,
 ): Promise<Buckets | undefined> {
@@ -64,21 +64,21 @@ async function writeCategories(
 }
 
 class TableWriter {
-  readonly #packing: Packing;
+  readonly #packing: PackContext;
   readonly #source: TableSource;
   readonly #counts: Uint32Array;
   readonly #unitScales: Float32Array;
-  readonly #budget: Budget;
-  #directions?: Directions;
+  readonly #budget: SearchBudget;
+  #directions?: UnitVectors;
   /** The page that is being filled. Small segments share pages. */
   #page = { runs: [] as Uint32Array[], rows: 0, bytes: 0 };
 
-  constructor(packing: Packing, source: TableSource) {
+  constructor(packing: PackContext, source: TableSource) {
     this.#packing = packing;
     this.#source = source;
     this.#counts = pickWords(source.members.counts, source.indices);
     this.#unitScales = unitScalesOf(source.encoded.scales, source.encoded.norms);
-    this.#budget = new Budget(packing.sizes, source.encoded, source.members.meanBucketBytes);
+    this.#budget = new SearchBudget(packing.sizes, source.encoded, source.members.meanBucketBytes);
   }
 
   readonly #bytesOf = (row: number): number =>
@@ -89,12 +89,12 @@ class TableWriter {
   }
 
   /** Thinly rated rows of a quantised table get a segment of their own, whose index a usual query does not read. */
-  async ownSegments(): Promise<Table["segments"]> {
+  async ownSegments(): Promise<VectorTable["segments"]> {
     const { encoded, sequence, minRatings } = this.#source;
     const [usual, thin] = splitByCount(sequence, this.#counts, encoded.sketch ? minRatings : 0);
     const segments = [await this.#usualSegment(usual), await this.filteredSegment(thin)];
     await this.endPage();
-    const listed: Table["segments"] = [];
+    const listed: VectorTable["segments"] = [];
     for (const segment of segments.filter(({ spans }) => spans.length > 0)) {
       const index = segment.cells ? await this.#packing.writer.add(encodeSegment("", segment)) : segment.spans;
       listed.push({ maxCount: Math.max(...segment.spans.map(({ maxCount }) => maxCount)), index });
@@ -132,9 +132,9 @@ class TableWriter {
     return { spans };
   }
 
-  async #clustered(rows: Uint32Array, cut: Cut): Promise<Segment> {
+  async #clustered(rows: Uint32Array, cut: PageSizes): Promise<Segment> {
     const { kernel } = this.#packing;
-    this.#directions ??= new Directions(kernel, this.#source.encoded.sketch?.() as Quantised);
+    this.#directions ??= new UnitVectors(kernel, this.#source.encoded.sketch?.() as Quantised);
     const directions = this.#directions;
     const pages = arrange(rows, {
       ...this.#source,
@@ -153,7 +153,7 @@ class TableWriter {
     return { spans, cells: this.#describeCells(pages, directions) };
   }
 
-  #describeCells(pages: Uint32Array[][], directions: Directions): Cells {
+  #describeCells(pages: Uint32Array[][], directions: UnitVectors): Cells {
     const cells = pages.flat();
     const { codes, scales, norms } = directions.means(cells);
     const bounds = cells.map((rows) => this.#bounds(rows));

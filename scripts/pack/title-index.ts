@@ -1,15 +1,15 @@
 import { joinParts, jsonPart, textPart } from "../../src/model/parts.ts";
 import { encodeLine, type TitleIndex, wholeTitleTerm, wordsOf } from "../../src/model/title-words.ts";
-import type { Population } from "./inputs.ts";
-import type { Packing } from "./packing.ts";
+import type { PackContext } from "./context.ts";
+import type { PackInputs } from "./inputs.ts";
 
 /** A page of the index is this many times the size of a bucket. */
 const PAGE_BUCKETS = 4;
 
 /** Returns the page that lists the others, or nothing where no item has a title. */
 export async function writeTitles(
-  { writer, sizes }: Packing,
-  { items, catalogue }: Population,
+  { writer, sizes }: PackContext,
+  { items, catalogue }: PackInputs,
 ): Promise<number | undefined> {
   const titles = Array.from(items.byPopularity, (item) => wordsOf(catalogue[item]?.title ?? "").join(" "));
   const orders = ordersByTerm(titles);

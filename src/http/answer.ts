@@ -2,12 +2,12 @@ import type { Context, TypedResponse } from "hono";
 import type { Recommender } from "../query/recommender.ts";
 import { authorize } from "./access.ts";
 import type { AppEnv } from "./bindings.ts";
-import { isolateOf, liveRecommender, type Visit } from "./live-model.ts";
+import { isolateOf, liveRecommender, type RequestContext } from "./live-model.ts";
 
 /** About as long as KV takes to spread a new pointer, so that caching delays a release by no more than KV does. */
 const SHARED_CACHING = "public, max-age=60";
 
-interface Terms {
+interface AnswerOptions {
   /** The users whom the answer is about, for a route that user tokens may call. */
   users?: string[];
   /** Keeps a public answer out of every cache. */
@@ -15,17 +15,17 @@ interface Terms {
 }
 
 /** Puts one question to one version of the live model, and sends the answer with its caching headers. */
-export type Answer = <Body extends object>(
+export type Responder = <Body extends object>(
   c: Context<AppEnv>,
   ask: (recommender: Recommender) => Body | Promise<Body>,
-  terms?: Terms,
+  options?: AnswerOptions,
 ) => Promise<Response & TypedResponse<Body, 200, "json">>;
 
-export function answerWith(kernel: WebAssembly.Module): Answer {
+export function answerWith(kernel: WebAssembly.Module): Responder {
   const answer = async (
     c: Context<AppEnv>,
     ask: (recommender: Recommender) => object,
-    { users = [], fresh = false }: Terms = {},
+    { users = [], fresh = false }: AnswerOptions = {},
   ): Promise<Response> => {
     const isPublic = authorize(c, users).role === "anyone";
     const usage = { reads: 0, bytes: 0 };
@@ -50,7 +50,7 @@ export function answerWith(kernel: WebAssembly.Module): Answer {
     return body ? c.json(body) : c.body(null, 304);
   };
   // A 304 reaches only callers that asked for one, so the client's type leaves it out.
-  return answer as Answer;
+  return answer as Responder;
 }
 
 function namesTag(header: string | undefined, etag: string): boolean {
@@ -58,7 +58,7 @@ function namesTag(header: string | undefined, etag: string): boolean {
   return header?.split(",").some((tag) => opaque(tag) === opaque(etag)) ?? false;
 }
 
-function visitOf(c: Context): Visit | undefined {
+function visitOf(c: Context): RequestContext | undefined {
   try {
     return { request: c.req.raw, ctx: c.executionCtx };
   } catch {

@@ -1,4 +1,4 @@
-import type { Bucket } from "../model/bucket.ts";
+import type { ObjectStore } from "../model/object-store.ts";
 
 /** The part of a KV namespace that the Worker uses. */
 export interface PointerStore {
@@ -7,7 +7,7 @@ export interface PointerStore {
 
 /** Where the published models are. */
 export interface ModelBindings {
-  MODELS: Bucket;
+  MODELS: ObjectStore;
   POINTER: PointerStore;
 }
 

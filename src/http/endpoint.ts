@@ -17,17 +17,17 @@ interface Endpoint extends Pick<RouteConfig, "request" | "description"> {
   answer: z.ZodType;
 }
 
-interface Content<Type extends string, Schema> {
+interface ResponseContent<Type extends string, Schema> {
   description: string;
   content: Record<Type, { schema: Schema }>;
 }
 
-type Refusal = 400 | 401 | 403 | 404 | 409 | 413 | 415 | 503;
+type ErrorStatus = 400 | 401 | 403 | 404 | 409 | 413 | 415 | 503;
 
 type Route<Definition extends Endpoint> = Omit<Definition, "access" | "answer"> & {
   middleware: MiddlewareHandler<AppEnv>[];
-  responses: Record<200, Content<"application/json", Definition["answer"]>> &
-    Record<Refusal, Content<typeof PROBLEM_TYPE, typeof problem>>;
+  responses: Record<200, ResponseContent<"application/json", Definition["answer"]>> &
+    Record<ErrorStatus, ResponseContent<typeof PROBLEM_TYPE, typeof problem>>;
 };
 
 const SECURITY: Record<Access, RouteConfig["security"]> = {
@@ -67,7 +67,7 @@ export function endpoint<const Definition extends Endpoint>(definition: Definiti
   };
 }
 
-function refusalsOf({ method, path, access, request }: Endpoint): Partial<Record<Refusal, string>> {
+function refusalsOf({ method, path, access, request }: Endpoint): Partial<Record<ErrorStatus, string>> {
   return {
     ...(request && { 400: "A value is wrong or past its limit.", 409: "The model lacks what the question needs." }),
     ...(access !== "anyone" && {

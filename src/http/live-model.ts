@@ -9,7 +9,7 @@ import type { Recommender } from "../query/recommender.ts";
 import type { ModelBindings, PointerStore } from "./bindings.ts";
 
 /** The request that is being served. With it, pages are also kept in the data centre's cache. */
-export interface Visit {
+export interface RequestContext {
   request: { url: string };
   ctx: { waitUntil(work: Promise<unknown>): void };
 }
@@ -34,14 +34,14 @@ export function isolateOf(kernel: WebAssembly.Module): Isolate {
 export async function liveRecommender(
   kernel: WebAssembly.Module,
   env: ModelBindings,
-  visit?: Visit,
+  visit?: RequestContext,
   usage?: Usage,
 ): Promise<Recommender> {
   const version = await liveVersion(env, visit);
   return isolateOf(kernel).open(version, { bucket: env.MODELS, usage, ...(visit && (await remoteOf(visit))) });
 }
 
-async function remoteOf(visit: Visit): Promise<Partial<Remote>> {
+async function remoteOf(visit: RequestContext): Promise<Partial<Remote>> {
   return {
     // Pages can always come from R2 instead.
     cache: typeof caches === "undefined" ? undefined : await caches.open(PAGE_CACHE).catch(() => undefined),
@@ -52,7 +52,7 @@ async function remoteOf(visit: Visit): Promise<Partial<Remote>> {
 }
 
 /** A host may pass on a `Request` of its own making, or wrap the context, so either one identifies the request. */
-function budgetOf({ request, ctx }: Visit): RequestBudget {
+function budgetOf({ request, ctx }: RequestContext): RequestBudget {
   // A Durable Object's state can stand in for a context, but it lasts for many requests.
   const keys = "storage" in ctx ? [request] : [request, ctx];
   const budget = keys.map((key) => budgets.get(key)).find(Boolean) ?? new RequestBudget();
@@ -60,7 +60,7 @@ function budgetOf({ request, ctx }: Visit): RequestBudget {
   return budget;
 }
 
-function liveVersion(env: ModelBindings, visit?: Visit): Promise<string> {
+function liveVersion(env: ModelBindings, visit?: RequestContext): Promise<string> {
   if (!env.MODELS || !env.POINTER) {
     const remedy = "Bind an R2 bucket as MODELS and a KV namespace as POINTER; `edge-als init` shows how.";
     throw new QueryError("unavailable", `The Worker has no storage. ${remedy}`);

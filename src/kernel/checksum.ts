@@ -1,6 +1,6 @@
 import type { Kernel, Pointer } from "./kernel.ts";
 
-interface Functions {
+interface ChecksumFunctions {
   checksum(data: Pointer, bytes: number): number;
 }
 
@@ -9,6 +9,6 @@ export function checksum(kernel: Kernel, page: Uint8Array): number {
   return kernel.scoped(() => {
     const data = kernel.allocate(page.length);
     kernel.bytes(data, page.length).set(page);
-    return kernel.functions<Functions>().checksum(data, page.length) >>> 0;
+    return kernel.functions<ChecksumFunctions>().checksum(data, page.length) >>> 0;
   });
 }

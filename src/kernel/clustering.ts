@@ -1,6 +1,6 @@
 import type { Kernel, Pointer } from "./kernel.ts";
 
-interface Functions {
+interface ClusteringFunctions {
   nearestCentroids(
     codes: Pointer,
     count: number,
@@ -27,7 +27,9 @@ export function nearestCentroids(kernel: Kernel, points: Points, centroids: Uint
   return kernel.scoped(() => {
     const [codes, directions] = [kernel.put(points.codes), kernel.put(centroids)];
     const [products, labels] = [kernel.allocate((k + 3) * 4), kernel.allocate(count * 4)];
-    kernel.functions<Functions>().nearestCentroids(codes, count, points.width, directions, k, products, labels);
+    kernel
+      .functions<ClusteringFunctions>()
+      .nearestCentroids(codes, count, points.width, directions, k, products, labels);
     return kernel.integers(labels, count).slice();
   });
 }
@@ -37,7 +39,7 @@ export function sumByLabel(kernel: Kernel, points: Points, labels: Uint32Array, 
   return kernel.scoped(() => {
     const [codes, weights, groups] = [points.codes, points.weights, labels].map((array) => kernel.put(array));
     const sums = kernel.zeros(k * points.width);
-    kernel.functions<Functions>().sumCodes(codes, labels.length, points.width, weights, groups, sums);
+    kernel.functions<ClusteringFunctions>().sumCodes(codes, labels.length, points.width, weights, groups, sums);
     return kernel.floats(sums, k * points.width).slice();
   });
 }

@@ -2,7 +2,7 @@ import { type Kernel, type Pointer, paddedWidth } from "./kernel.ts";
 import type { TrainingFunctions } from "./training-functions.ts";
 
 /** (D + G + Σ w·y yᵀ) x = Σ t·y. Matrices have no padding. */
-export interface VisitorSystem {
+export interface FoldInSystem {
   /** The rank, plus one where the bias is solved for too. */
   columns: number;
   vectors: Float32Array;
@@ -15,7 +15,7 @@ export interface VisitorSystem {
   bias: number;
 }
 
-export interface FoldedUser {
+export interface FoldInResult {
   /** All zeros where the history says nothing. */
   vector: Float32Array;
   bias: number;
@@ -24,7 +24,7 @@ export interface FoldedUser {
 }
 
 /** Solves for a user's vector against fixed item vectors. */
-export function solveVisitor(kernel: Kernel, system: VisitorSystem, rank: number): FoldedUser {
+export function solveFoldIn(kernel: Kernel, system: FoldInSystem, rank: number): FoldInResult {
   const items = system.targets.length;
   const width = paddedWidth(system.columns);
   if (system.targets.every((target) => target === 0)) {
@@ -53,7 +53,7 @@ export function solveVisitor(kernel: Kernel, system: VisitorSystem, rank: number
   return { vector: solution.slice(0, rank), bias: system.columns > rank ? solution[rank] : system.bias, contributions };
 }
 
-function solve(kernel: Kernel, visitor: VisitorSystem): { system: Pointer; vector: Pointer } {
+function solve(kernel: Kernel, visitor: FoldInSystem): { system: Pointer; vector: Pointer } {
   const functions = kernel.functions<TrainingFunctions>();
   const { columns, targets } = visitor;
   const width = paddedWidth(columns);

@@ -1,6 +1,6 @@
 import type { Kernel, Pointer } from "./kernel.ts";
 
-interface Functions {
+interface QuantiseFunctions {
   quantiseRows(rows: Pointer, count: number, width: number, codes: Pointer, scales: Pointer, norms: Pointer): number;
   quantiseDirections(rows: Pointer, count: number, width: number, directions: Pointer, norms: Pointer): void;
 }
@@ -35,7 +35,7 @@ export function quantiseRows(kernel: Kernel, rows: Float32Array, rank: number): 
   return kernel.scoped(() => {
     const input = kernel.putRows(rows, rank, width);
     const [codes, scales, norms] = [count * width, count * 4, count * 4].map((bytes) => kernel.allocate(bytes));
-    const error = kernel.functions<Functions>().quantiseRows(input, count, width, codes, scales, norms);
+    const error = kernel.functions<QuantiseFunctions>().quantiseRows(input, count, width, codes, scales, norms);
     return {
       codes: kernel.integers(codes, (count * width) / 4).slice(),
       scales: kernel.floats(scales, count).slice(),
@@ -51,7 +51,7 @@ export function quantiseDirections(kernel: Kernel, rows: Float32Array, rank: num
   return kernel.scoped(() => {
     const input = kernel.putRows(rows, rank, width);
     const [codes, norms] = [count * width * 2, count * 4].map((bytes) => kernel.allocate(bytes));
-    kernel.functions<Functions>().quantiseDirections(input, count, width, codes, norms);
+    kernel.functions<QuantiseFunctions>().quantiseDirections(input, count, width, codes, norms);
     return { codes: kernel.integers(codes, (count * width) / 2).slice(), norms: kernel.floats(norms, count).slice() };
   });
 }

@@ -2,7 +2,7 @@
 import { type Kernel, type Pointer, paddedWidth } from "./kernel.ts";
 import { codeWidth, DIRECTION_LENGTH, quantiseDirections } from "./quantise.ts";
 
-interface Functions {
+interface ScanFunctions {
   scoreFloats(rows: Pointer, count: number, width: number, query: Pointer, scores: Pointer): void;
   scoreCodes(codes: Pointer, count: number, width: number, direction: Pointer, scores: Pointer): void;
   scoreSparse(offsets: Pointer, columns: Pointer, values: Pointer, count: number, query: Pointer, out: Pointer): void;
@@ -46,7 +46,7 @@ export function prepareQuery(kernel: Kernel, vector: Float32Array): Query {
 
 /** Leaves the products in the kernel's memory, and returns them with the factor that puts them in true units. */
 function multiply(kernel: Kernel, vectors: Vectors, count: number, query: Query): [Pointer, number] {
-  const functions = kernel.functions<Functions>();
+  const functions = kernel.functions<ScanFunctions>();
   const products = kernel.allocate((count + 3) * 4);
   const rows = kernel.put(vectors.words);
   if (vectors.encoding === "int8") {
@@ -63,7 +63,7 @@ function multiply(kernel: Kernel, vectors: Vectors, count: number, query: Query)
 }
 
 /** A row scores `factor · scales[i] · (vectors[i] · query) + biases[i]`. */
-export interface Scan {
+export interface RowScan {
   vectors: Vectors;
   scales: Float32Array;
   biases?: Float32Array;
@@ -79,7 +79,7 @@ export interface Scan {
  */
 export function scanRows(
   kernel: Kernel,
-  scan: Scan,
+  scan: RowScan,
   query: Query,
   offer: (row: number, score: number) => void,
 ): number {
@@ -90,7 +90,7 @@ export function scanRows(
     const biases = scan.biases ? kernel.put(scan.biases) : 0;
     const selected = kernel.allocate((count + 1) * 4);
     const listed = kernel
-      .functions<Functions>()
+      .functions<ScanFunctions>()
       .selectRows(products, scales, biases, counts, count, scan.factor * unit, scan.minCount, scan.threshold, selected);
     const scores = kernel.floats(products, count);
     const rows = kernel.integers(selected, listed + 1);
@@ -110,7 +110,7 @@ export function multiplyCodes(kernel: Kernel, codes: Uint32Array, query: Query):
 
 /** The f32 product of each vector with a dense one. */
 export function dotEach(kernel: Kernel, vectors: Vector[], dense: Float32Array): number[] {
-  const functions = kernel.functions<Functions>();
+  const functions = kernel.functions<ScanFunctions>();
   const width = paddedWidth(dense.length);
   return kernel.scoped(() => {
     const query = kernel.putRows(dense, dense.length, width);

@@ -3,10 +3,10 @@ import type { Vector } from "../kernel/scan.ts";
 import { recordById, recordByKey } from "./buckets.ts";
 import type { VectorName } from "./card.ts";
 import type { Side } from "./manifest.ts";
-import type { Store } from "./model.ts";
+import type { StoredModel } from "./model.ts";
 import { EMPTY, joinParts, jsonPart, type Parts } from "./parts.ts";
 
-export interface Header {
+export interface EntryHeader {
   id: string;
   /** Its place among the trained ids. Items from the catalogue alone come after those. */
   index: number;
@@ -19,7 +19,7 @@ export interface Header {
 }
 
 export interface EntryContents {
-  header: Header;
+  header: EntryHeader;
   taste?: Float32Array;
   rating?: Float32Array;
   /** Of an item's `rating` factors. */
@@ -39,7 +39,7 @@ export function encodeEntry({ header, content, details, ...vectors }: EntryConte
 /** A stored record, decoded as far as it is used. */
 export class Entry {
   readonly key: number;
-  readonly header: Header;
+  readonly header: EntryHeader;
   readonly #record: Parts;
 
   constructor(key: number, record: Parts) {
@@ -66,11 +66,11 @@ export class Entry {
   }
 }
 
-export async function entryById(store: Store, side: Side, id: string): Promise<Entry | undefined> {
+export async function entryById(store: StoredModel, side: Side, id: string): Promise<Entry | undefined> {
   const found = await recordById(store.pages, store.layout[side], id);
   return found && new Entry(found.key, found.record);
 }
 
-export async function entryByKey(store: Store, side: Side, key: number): Promise<Entry> {
+export async function entryByKey(store: StoredModel, side: Side, key: number): Promise<Entry> {
   return new Entry(key, await recordByKey(store.pages, store.layout[side], key));
 }

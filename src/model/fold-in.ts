@@ -1,5 +1,5 @@
 // Spells out each objective as the kernel's one system: (D + G + Σ w·y yᵀ) x = Σ t·y.
-import { type FoldedUser, solveVisitor, type VisitorSystem } from "../kernel/fold-in.ts";
+import { type FoldInResult, type FoldInSystem, solveFoldIn } from "../kernel/fold-in.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import {
   type IalsObjective,
@@ -12,7 +12,7 @@ import {
 } from "./objective.ts";
 
 /** A visitor's history, with what the model holds for each of its items. Matrices have no padding. */
-export interface FoldInput {
+export interface FoldInInput {
   objective: Objective;
   rank: number;
   /** A rating or count for each item; NaN where there is none. */
@@ -27,11 +27,11 @@ export interface FoldInput {
 }
 
 /** Solves for a user's vector under the objective that the item vectors were trained with. */
-export function foldIn(kernel: Kernel, input: FoldInput): FoldedUser {
-  return solveVisitor(kernel, visitorSystem(input), input.rank);
+export function foldIn(kernel: Kernel, input: FoldInInput): FoldInResult {
+  return solveFoldIn(kernel, foldInSystem(input), input.rank);
 }
 
-function visitorSystem(input: FoldInput): VisitorSystem {
+function foldInSystem(input: FoldInInput): FoldInSystem {
   const { objective } = input;
   switch (objective.method) {
     case "ials":
@@ -55,7 +55,7 @@ function visitorWeight(weighting: Weighting, value: number): number {
   return weighting.lowestIsDislike && value <= weighting.lowest ? 0 : weightOf(weighting, value);
 }
 
-function implicitSystem(input: FoldInput, objective: IalsObjective | SparkImplicitObjective): VisitorSystem {
+function implicitSystem(input: FoldInInput, objective: IalsObjective | SparkImplicitObjective): FoldInSystem {
   const { rank, values, vectors, gram } = input;
   if (!gram) throw new Error(`Solving under ${objective.method} needs the items' Gram matrix.`);
   const shared = { columns: rank, vectors, nonnegative: objective.nonnegative, bias: 0 };
@@ -73,18 +73,18 @@ function implicitSystem(input: FoldInput, objective: IalsObjective | SparkImplic
 }
 
 /** Items with no rating say nothing about stars, and get no weight. */
-function explicitSystem({ rank, vectors }: FoldInput, ratings: Float32Array, lambda: number): VisitorSystem {
+function explicitSystem({ rank, vectors }: FoldInInput, ratings: Float32Array, lambda: number): FoldInSystem {
   const weights = ratings.map((rating) => (Number.isNaN(rating) ? 0 : 1));
   const targets = ratings.map((rating) => (Number.isNaN(rating) ? 0 : rating));
   const diagonal = new Float32Array(rank).fill(lambda * sum(weights));
   return { columns: rank, vectors, weights, targets, diagonal, nonnegative: false, bias: 0 };
 }
 
-function lessBiases({ values, biases }: FoldInput): Float32Array {
+function lessBiases({ values, biases }: FoldInInput): Float32Array {
   return biases ? values.map((value, index) => value - biases.mean - biases.items[index]) : values;
 }
 
-function residualSystem(input: FoldInput, { lambda, userDamping }: ResidualObjective): VisitorSystem {
+function residualSystem(input: FoldInInput, { lambda, userDamping }: ResidualObjective): FoldInSystem {
   const residuals = lessBiases(input);
   const rated = residuals.filter((residual) => !Number.isNaN(residual));
   const bias = rated.length > 0 ? sum(rated) / (rated.length + userDamping) : 0;
@@ -92,7 +92,7 @@ function residualSystem(input: FoldInput, { lambda, userDamping }: ResidualObjec
   return { ...explicitSystem(input, left, lambda), bias };
 }
 
-function variationalSystem(input: FoldInput, { noise, prior }: VariationalObjective): VisitorSystem {
+function variationalSystem(input: FoldInInput, { noise, prior }: VariationalObjective): FoldInSystem {
   const { rank, variances } = input;
   const system = explicitSystem(input, lessBiases(input), 0);
   const columns = rank + 1;

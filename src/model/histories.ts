@@ -1,6 +1,6 @@
 // Who rated what. It is kept apart from the records that lists read, since the likeliest results have the most of it.
 import { recordById } from "./buckets.ts";
-import type { Store } from "./model.ts";
+import type { StoredModel } from "./model.ts";
 import { joinParts, jsonPart, type Parts } from "./parts.ts";
 
 /** A user's items, best first. A value is NaN where the row has none. */
@@ -18,7 +18,7 @@ export function decodeHistory(record: Parts): History {
 }
 
 /** Missing for an unknown user, and in a model with no ratings. */
-export async function historyOf({ layout, pages }: Store, user: string): Promise<History | undefined> {
+export async function historyOf({ layout, pages }: StoredModel, user: string): Promise<History | undefined> {
   const found = layout.histories && (await recordById(pages, layout.histories, user));
   return found && decodeHistory(found.record);
 }
@@ -28,6 +28,6 @@ export function encodeRaters(item: string, users: Uint32Array): Uint8Array {
   return joinParts([jsonPart({ id: item }), users]);
 }
 
-export async function ratersOf({ layout, pages }: Store, item: string): Promise<Uint32Array | undefined> {
+export async function ratersOf({ layout, pages }: StoredModel, item: string): Promise<Uint32Array | undefined> {
   return layout.raters && (await recordById(pages, layout.raters, item))?.record.words(1);
 }

@@ -39,13 +39,13 @@ export interface Span {
 }
 
 /** How many pages of a clustered segment a query reads, and how much a cell's spread counts in choosing them. */
-export interface Plan {
+export interface ProbePlan {
   width: number;
   spread: number;
 }
 
 /** Vectors laid out for searching. */
-export interface Table {
+export interface VectorTable {
   encoding: "f32" | "int8" | "sparse";
   rank: number;
   /** No product with a unit query is out by more than this share of the row's length. */
@@ -60,7 +60,7 @@ export interface Table {
   }[];
   /** A segment for each category. */
   categories?: Buckets;
-  plans: Record<Metric, Plan>;
+  plans: Record<Metric, ProbePlan>;
 }
 
 export interface Factors {
@@ -80,7 +80,7 @@ export interface Layout {
   /** The page that lists the pages of title words. */
   titles?: number;
   featureNames?: number;
-  tables: Partial<Record<TableName, Table>>;
+  tables: Partial<Record<TableName, VectorTable>>;
   factors: Partial<Record<FactorName, Factors>>;
   /** What `rating` vectors with no biases predict for an unknown user or item. */
   fallback?: number;
@@ -96,7 +96,7 @@ export interface Manifest {
   localFiles: string[];
 }
 
-export type UnsealedManifest = Omit<Manifest, "card"> & { card: Omit<ModelCard, "version" | "format"> };
+export type ManifestContents = Omit<Manifest, "card"> & { card: Omit<ModelCard, "version" | "format"> };
 
 export async function sha256(bytes: Uint8Array): Promise<string> {
   const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", bytes as Uint8Array<ArrayBuffer>));
@@ -107,7 +107,7 @@ async function versionOf(body: Uint8Array): Promise<string> {
   return (await sha256(body)).slice(0, VERSION_DIGITS);
 }
 
-export async function sealManifest(manifest: UnsealedManifest): Promise<Uint8Array> {
+export async function encodeManifest(manifest: ManifestContents): Promise<Uint8Array> {
   const body = JSON.stringify({ format: FORMAT, ...manifest }).slice(1);
   return textPart(`{"version":"${await versionOf(textPart(body))}",${body}`);
 }
@@ -125,7 +125,7 @@ export async function parseManifest(bytes: Uint8Array): Promise<Manifest> {
   return { ...manifest, card: { version, format, ...manifest.card } };
 }
 
-function parseJson(bytes: Uint8Array): UnsealedManifest & Pick<ModelCard, "version" | "format"> {
+function parseJson(bytes: Uint8Array): ManifestContents & Pick<ModelCard, "version" | "format"> {
   try {
     return { ...JSON.parse(new TextDecoder().decode(bytes)) };
   } catch {

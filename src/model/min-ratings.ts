@@ -10,7 +10,7 @@ export function defaultMinRatings(counts: Uint32Array): number {
   for (const count of counts) rowsWith[Math.min(count, USUAL_MIN_RATINGS)]++;
   const wanted = Math.min(ENOUGH_ROWS, counts.length - rowsWith[0]);
   if (wanted === 0) return 0;
-  let bar = USUAL_MIN_RATINGS;
-  for (let passing = rowsWith[bar]; passing < wanted; passing += rowsWith[bar]) bar--;
-  return bar;
+  let threshold = USUAL_MIN_RATINGS;
+  for (let passing = rowsWith[threshold]; passing < wanted; passing += rowsWith[threshold]) threshold--;
+  return threshold;
 }

@@ -4,7 +4,7 @@ import type { Layout } from "./manifest.ts";
 import type { Pages } from "./pages.ts";
 
 /** What searching a model's tables needs. */
-export interface Store {
+export interface StoredModel {
   layout: Layout;
   pages: Pages;
   kernel: Kernel;
@@ -13,6 +13,6 @@ export interface Store {
 }
 
 /** One open version of a model. */
-export interface Model extends Store {
+export interface Model extends StoredModel {
   card: ModelCard;
 }

@@ -1,7 +1,7 @@
-import { type Body, type Bucket, readObject } from "./bucket.ts";
+import { type ObjectBody, type ObjectStore, readObject } from "./object-store.ts";
 import { objectKey } from "./pointer.ts";
 import type { ReadClaims, SharedRead } from "./read-claims.ts";
-import type { ReadGate } from "./read-gate.ts";
+import type { ReadLimiter } from "./read-limiter.ts";
 import { RequestBudget } from "./request-budget.ts";
 import type { Accept, ByteRange, Storage } from "./storage.ts";
 
@@ -14,7 +14,7 @@ const WHOLE_FILE_BYTES = 2 ** 20;
 
 /** As much of the Cache API as is used. */
 export interface SharedCache {
-  match(url: string): Promise<Body | undefined>;
+  match(url: string): Promise<ObjectBody | undefined>;
   put(url: string, response: Response): Promise<void>;
 }
 
@@ -26,7 +26,7 @@ export interface Usage {
 
 /** What one request reads with. */
 export interface Remote {
-  bucket: Bucket;
+  bucket: ObjectStore;
   /** A named cache. Pages hold users' histories, and outside requests can be answered from the default one. */
   cache?: SharedCache;
   /** The request's origin: the Cache API keeps entries by zone. */
@@ -39,7 +39,7 @@ export interface Remote {
 
 /** What all of an isolate's requests share of their reading. */
 export interface IsolateReads {
-  gate: ReadGate;
+  limiter: ReadLimiter;
   claims: ReadClaims<string>;
 }
 
@@ -47,18 +47,18 @@ export interface IsolateReads {
 export class RemoteStorage implements Storage {
   readonly #version: string;
   readonly #remote: Remote;
-  readonly #gate: ReadGate;
+  readonly #limiter: ReadLimiter;
   readonly #shared: SharedRead<string>;
   readonly #budget: RequestBudget;
   /** Lookups in the Cache API that are under way. Each hit gives back the call that was set aside for its `put`. */
   readonly #lookups = new Set<Promise<unknown>>();
-  /** Reads queue for the gate, so that a request has one timer there however many pages it wants. */
+  /** Reads queue for the limiter, so that a request has one timer there however many pages it wants. */
   #queue: Promise<unknown> = Promise.resolve();
 
-  constructor(version: string, remote: Remote, { gate, claims }: IsolateReads) {
+  constructor(version: string, remote: Remote, { limiter, claims }: IsolateReads) {
     this.#version = version;
     this.#remote = remote;
-    this.#gate = gate;
+    this.#limiter = limiter;
     this.#shared = claims.join(remote);
     this.#budget = remote.budget ?? new RequestBudget();
   }
@@ -79,7 +79,7 @@ export class RemoteStorage implements Storage {
     accept: Accept<Value>,
     known: () => Value | undefined,
   ): Promise<Value | undefined> {
-    const turn = this.#queue.then(() => this.#gate.borrow(range?.length ?? WHOLE_FILE_BYTES));
+    const turn = this.#queue.then(() => this.#limiter.borrow(range?.length ?? WHOLE_FILE_BYTES));
     this.#queue = turn;
     const giveBack = await turn;
     let storing: Promise<void> | undefined;

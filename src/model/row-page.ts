@@ -2,10 +2,10 @@
 import { paddedWidth } from "../kernel/kernel.ts";
 import { codeWidth } from "../kernel/quantise.ts";
 import type { Vectors } from "../kernel/scan.ts";
-import type { Table } from "./manifest.ts";
+import type { VectorTable } from "./manifest.ts";
 import { EMPTY, joinParts, type Parts } from "./parts.ts";
 
-export interface Rows {
+export interface PageRows {
   keys: Uint32Array;
   checks: Uint32Array;
   /** Ties go to the lower one. */
@@ -29,13 +29,22 @@ export function wordsPerRow(encoding: "f32" | "int8", rank: number): number {
   return encoding === "f32" ? paddedWidth(rank) : codeWidth(rank) / 4;
 }
 
-export function encodeRows({ keys, checks, orders, counts, scales, unitScales, biases, vectors }: Rows): Uint8Array {
+export function encodeRows({
+  keys,
+  checks,
+  orders,
+  counts,
+  scales,
+  unitScales,
+  biases,
+  vectors,
+}: PageRows): Uint8Array {
   const sparse = vectors.encoding === "sparse" ? [vectors.offsets, vectors.columns] : [];
   return joinParts([keys, checks, orders, counts, scales, unitScales, biases ?? EMPTY, vectors.words, ...sparse]);
 }
 
 /** Views of the page's rows from `start` up to `end`. */
-export function decodeRows(page: Parts, table: Table, start: number, end: number): Rows {
+export function decodeRows(page: Parts, table: VectorTable, start: number, end: number): PageRows {
   const words = (part: number): Uint32Array => page.words(part).subarray(start, end);
   const floats = (part: number): Float32Array => page.floats(part).subarray(start, end);
   return {
@@ -50,7 +59,7 @@ export function decodeRows(page: Parts, table: Table, start: number, end: number
   };
 }
 
-function decodeVectors(page: Parts, { encoding, rank }: Table, start: number, end: number): Vectors {
+function decodeVectors(page: Parts, { encoding, rank }: VectorTable, start: number, end: number): Vectors {
   const words = page.words(PART.words);
   if (encoding === "sparse") {
     const offsets = page.words(SPARSE_PART.offsets).subarray(start, end + 1);

@@ -1,6 +1,6 @@
 // The index of a set of rows: a table's own, or its copy of one category.
 import { recordById } from "./buckets.ts";
-import type { Span, Table } from "./manifest.ts";
+import type { Span, VectorTable } from "./manifest.ts";
 import type { Pages } from "./pages.ts";
 import { joinParts, jsonPart, type Parts } from "./parts.ts";
 
@@ -53,14 +53,14 @@ function decodeSegment(record: Parts): Segment {
 }
 
 /** The table's own segments that have a row with `minCount` ratings. */
-export function tableSegments(pages: Pages, table: Table, minCount: number): Promise<Segment[]> {
-  const read = async ({ index }: Table["segments"][number]): Promise<Segment> =>
+export function tableSegments(pages: Pages, table: VectorTable, minCount: number): Promise<Segment[]> {
+  const read = async ({ index }: VectorTable["segments"][number]): Promise<Segment> =>
     typeof index === "number" ? decodeSegment(await pages.read(index)) : { spans: index };
   return Promise.all(table.segments.filter(({ maxCount }) => maxCount >= minCount).map(read));
 }
 
 /** The segment of each known category among these. */
-export async function categorySegments(pages: Pages, table: Table, categories: string[]): Promise<Segment[]> {
+export async function categorySegments(pages: Pages, table: VectorTable, categories: string[]): Promise<Segment[]> {
   const buckets = table.categories;
   if (!buckets) return [];
   const keys = [...new Set(categories.map(categoryKey))];

@@ -7,7 +7,7 @@ import { type History, historyOf } from "../model/histories.ts";
 import type { Model } from "../model/model.ts";
 import type { HistoryEvent, PageOptions, UserRatings } from "./answers.ts";
 import { pageOf, requireRatings } from "./options.ts";
-import { factsOf, present, tidy } from "./results.ts";
+import { factsOf, omitUndefined, roundToFloat32Digits } from "./results.ts";
 
 /** The reads that one history may cost. Packing gives a small model no more buckets, so its histories are whole. */
 export const HISTORY_READS = 128;
@@ -15,14 +15,14 @@ const MAX_STORED_ITEMS = 2000;
 /** Keeps squares within f32 where the model has no scale. */
 const LARGEST_VALUE = 1e9;
 
-export interface Rated {
+export interface HistoryItem {
   entry: Entry;
   /** NaN where there is no rating. */
   value: number;
 }
 
 export interface ReadHistory {
-  items: Rated[];
+  items: HistoryItem[];
   unknown: string[];
 }
 
@@ -92,7 +92,7 @@ export async function userRatings(model: Model, user: string, options: PageOptio
   const results = [...keys.slice(offset, offset + limit)].map(async (key, row) => {
     const { id, ...facts } = factsOf(await entryByKey(model, "items", key));
     const value = values[offset + row];
-    return present({ id, rating: Number.isNaN(value) ? undefined : tidy(value), ...facts });
+    return omitUndefined({ id, rating: Number.isNaN(value) ? undefined : roundToFloat32Digits(value), ...facts });
   });
   return { model: model.card.version, total: keys.length, results: await Promise.all(results) };
 }

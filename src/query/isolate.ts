@@ -5,7 +5,7 @@ import { MANIFEST_FILE, type Manifest, parseManifest } from "../model/manifest.t
 import { PageDirectory, Pages } from "../model/pages.ts";
 import type { Parts } from "../model/parts.ts";
 import { ReadClaims } from "../model/read-claims.ts";
-import { ReadGate } from "../model/read-gate.ts";
+import { ReadLimiter } from "../model/read-limiter.ts";
 import { type IsolateReads, type Remote, RemoteStorage } from "../model/remote-storage.ts";
 import type { Storage } from "../model/storage.ts";
 import { Recommender } from "./recommender.ts";
@@ -23,7 +23,7 @@ export class Isolate {
   readonly #module: WebAssembly.Module;
   readonly #manifests = new BoundedCache<OpenManifest>(6 * MEGABYTE);
   readonly #pages = new BoundedCache<Parts>(36 * MEGABYTE);
-  readonly #reads: IsolateReads = { gate: new ReadGate(10 * MEGABYTE), claims: new ReadClaims() };
+  readonly #reads: IsolateReads = { limiter: new ReadLimiter(10 * MEGABYTE), claims: new ReadClaims() };
   #kernel?: Kernel;
 
   constructor(module: WebAssembly.Module) {
@@ -33,7 +33,7 @@ export class Isolate {
   /** The bytes of the caches, of the reads under way and of the kernel's memory. */
   get held(): number {
     const kernel = this.#kernel?.memory.buffer.byteLength ?? 0;
-    return this.#manifests.held + this.#pages.held + this.#reads.gate.held + kernel;
+    return this.#manifests.held + this.#pages.held + this.#reads.limiter.held + kernel;
   }
 
   /** A recommender for one request. It must not be kept for another. */

@@ -9,7 +9,7 @@ import type { ItemResult, List, ListOptions, TopUsersOptions, UserResult } from 
 import { requireItem } from "./items.ts";
 import { checkChoice, requireRatings, vectorsFor } from "./options.ts";
 import { denseContent } from "./profiles.ts";
-import { cosineOf, resultOf } from "./results.ts";
+import { clampCosine, resultOf } from "./results.ts";
 
 export async function similarItems(model: Model, id: string, options: ListOptions): Promise<List<ItemResult>> {
   const { card } = model;
@@ -18,7 +18,7 @@ export async function similarItems(model: Model, id: string, options: ListOption
   const item = await requireItem(model, id);
   if (!options.by && !item.floats(by) && item.content) return similarItems(model, id, { ...options, by: "content" });
   const hits = await listing.rank(vectorOf(card, item, by), "cosine", { keys: Uint32Array.of(item.key) });
-  return { model: card.version, by, results: hits.map(({ entry, score }) => resultOf(entry, cosineOf(score))) };
+  return { model: card.version, by, results: hits.map(({ entry, score }) => resultOf(entry, clampCosine(score))) };
 }
 
 export async function topUsers(model: Model, id: string, options: TopUsersOptions): Promise<List<UserResult>> {
@@ -31,7 +31,7 @@ export async function topUsers(model: Model, id: string, options: TopUsersOption
   const [item, keys] = await Promise.all([requireItem(model, id), includeSeen ? undefined : ratersOf(model, id)]);
   const hits = await listing.rank(vectorOf(card, item, by), metric, { keys });
   const base = (model.layout.factors[by]?.mean ?? 0) + item.bias(by);
-  const shown = (score: number): number => (metric === "dot" ? base + score : cosineOf(score));
+  const shown = (score: number): number => (metric === "dot" ? base + score : clampCosine(score));
   return { model: card.version, by, results: hits.map(({ entry, score }) => resultOf(entry, shown(score))) };
 }
 
@@ -41,7 +41,7 @@ export async function similarUsers(model: Model, id: string, options: ListOption
   const listing = new Listing(model, `${by}-users`, options);
   const user = await entryById(model, "users", id);
   const hits = user ? await listing.rank(vectorOf(card, user, by), "cosine", { keys: Uint32Array.of(user.key) }) : [];
-  return { model: card.version, by, results: hits.map(({ entry, score }) => resultOf(entry, cosineOf(score))) };
+  return { model: card.version, by, results: hits.map(({ entry, score }) => resultOf(entry, clampCosine(score))) };
 }
 
 function userVectorsFor(card: ModelCard, wanted?: VectorName): FactorName {

@@ -24,9 +24,9 @@ export function pageOf({ limit = DEFAULT_LIMIT, offset = 0 }: PageOptions): Requ
   return { limit, offset };
 }
 
-type Part = VectorName | "ratings" | "ratingValues" | "titles" | "categories" | "objective";
+type Capability = VectorName | "ratings" | "ratingValues" | "titles" | "categories" | "objective";
 
-const PARTS: Record<Part, { what: string; trained: string; imported: string }> = {
+const CAPABILITIES: Record<Capability, { what: string; trained: string; imported: string }> = {
   taste: {
     what: "taste vectors",
     trained: "Train it with no --method, or with --method ials",
@@ -70,18 +70,18 @@ const PARTS: Record<Part, { what: string; trained: string; imported: string }> =
 };
 
 /** Says what a question needs that the model lacks, and how to add it. */
-export function lacking(card: ModelCard, part: Part, question: string): QueryError {
-  const { what, trained, imported } = PARTS[part];
+export function missingCapability(card: ModelCard, part: Capability, question: string): QueryError {
+  const { what, trained, imported } = CAPABILITIES[part];
   const remedy = card.source === "spark-import" ? imported : trained;
   return new QueryError("unsupported", `This model has no ${what}, which ${question} needs. ${remedy}.`);
 }
 
 export function requireRatings(card: ModelCard, question: string): void {
-  if (card.counts.ratings === undefined) throw lacking(card, "ratings", question);
+  if (card.counts.ratings === undefined) throw missingCapability(card, "ratings", question);
 }
 
 export function vectorsFor(card: ModelCard, by: VectorName = card.by[0]): VectorName {
   checkChoice("by", by, VECTOR_NAMES);
-  if (!card.by.includes(by)) throw lacking(card, by, `by=${by}`);
+  if (!card.by.includes(by)) throw missingCapability(card, by, `by=${by}`);
   return by;
 }

@@ -2,17 +2,17 @@ import { dotProduct } from "../kernel/scan.ts";
 import { type Entry, entryById } from "../model/entries.ts";
 import type { Model } from "../model/model.ts";
 import type { Pair, PredictedPair } from "./answers.ts";
-import { checkLength, lacking } from "./options.ts";
-import { tidy } from "./results.ts";
+import { checkLength, missingCapability } from "./options.ts";
+import { roundToFloat32Digits } from "./results.ts";
 
 /** One side of a prediction. */
-export interface Rater {
+export interface RatingFactors {
   /** Missing where no rating trained it. */
   vector?: Float32Array;
   bias: number;
 }
 
-export function raterOf(entry: Entry | undefined): Rater {
+export function ratingFactorsOf(entry: Entry | undefined): RatingFactors {
   const [vector, bias] = [entry?.floats("rating"), entry?.bias("rating") ?? 0];
   return bias !== 0 || vector?.some((value) => value !== 0) ? { vector, bias } : { bias };
 }
@@ -20,22 +20,22 @@ export function raterOf(entry: Entry | undefined): Rater {
 /** The model must have `rating` vectors. */
 export function predictRating(
   { card, layout, kernel }: Model,
-  user: Rater,
-  item: Rater,
+  user: RatingFactors,
+  item: RatingFactors,
 ): Omit<PredictedPair, keyof Pair> {
   const product = user.vector && item.vector && dotProduct(kernel, user.vector, item.vector);
   const base = layout.factors.rating?.mean ?? (product === undefined ? layout.fallback : 0) ?? 0;
   const score = base + user.bias + item.bias + (product ?? 0);
   const { min = Number.NEGATIVE_INFINITY, max = Number.POSITIVE_INFINITY } = card.scale ?? {};
-  return { rating: tidy(Math.max(min, Math.min(max, score))), cold: product === undefined };
+  return { rating: roundToFloat32Digits(Math.max(min, Math.min(max, score))), cold: product === undefined };
 }
 
 export function predictPairs(model: Model, pairs: Pair[]): Promise<PredictedPair[]> {
   checkLength("pairs", pairs);
-  if (!model.card.vectors.rating) throw lacking(model.card, "rating", "a prediction");
+  if (!model.card.vectors.rating) throw missingCapability(model.card, "rating", "a prediction");
   const predictOne = async ({ user, item }: Pair): Promise<PredictedPair> => {
     const entries = await Promise.all([entryById(model, "users", user), entryById(model, "items", item)]);
-    return { user, item, ...predictRating(model, raterOf(entries[0]), raterOf(entries[1])) };
+    return { user, item, ...predictRating(model, ratingFactorsOf(entries[0]), ratingFactorsOf(entries[1])) };
   };
   return Promise.all(pairs.map(predictOne));
 }

@@ -3,11 +3,11 @@
 import { addToDense, dotEach, normOf, type Vector } from "../kernel/scan.ts";
 import type { FactorName, ModelCard, VectorName } from "../model/card.ts";
 import type { Entry } from "../model/entries.ts";
-import { type FoldInput, foldIn } from "../model/fold-in.ts";
+import { type FoldInInput, foldIn } from "../model/fold-in.ts";
 import type { Model } from "../model/model.ts";
 import type { Objective } from "../model/objective.ts";
-import type { Rated } from "./history.ts";
-import { lacking } from "./options.ts";
+import type { HistoryItem } from "./history.ts";
+import { missingCapability } from "./options.ts";
 
 export interface Profile {
   /** All zeros where the history says nothing. */
@@ -21,12 +21,12 @@ export interface Profile {
 
 export function objectiveOf(card: ModelCard, by: FactorName, question: string): Objective {
   const objective = card.vectors[by]?.objective;
-  if (!objective) throw lacking(card, "objective", question);
+  if (!objective) throw missingCapability(card, "objective", question);
   return objective;
 }
 
 /** Takes the history as a promise, so that what else the profile needs is read at the same time. */
-export async function profileOf(model: Model, by: VectorName, history: Promise<Rated[]>): Promise<Profile> {
+export async function profileOf(model: Model, by: VectorName, history: Promise<HistoryItem[]>): Promise<Profile> {
   const place = by === "content" ? undefined : model.layout.factors[by]?.gram;
   const [rated, page] = await Promise.all([history, place && model.pages.read(place.page)]);
   const gram = place && page && { matrix: page.floats(0), rows: place.rows };
@@ -34,7 +34,7 @@ export async function profileOf(model: Model, by: VectorName, history: Promise<R
   return by === "content" ? contentProfile(model, usable) : factorProfile(model, by, usable, gram);
 }
 
-function factorProfile(model: Model, by: FactorName, history: Rated[], gram: FoldInput["gram"]): Profile {
+function factorProfile(model: Model, by: FactorName, history: HistoryItem[], gram: FoldInInput["gram"]): Profile {
   const { card, layout, kernel } = model;
   const objective = objectiveOf(card, by, "solving for a visitor");
   const rank = card.vectors[by]?.rank as number;
@@ -63,7 +63,7 @@ function stack(entries: Entry[], name: FactorName | "variances", rank: number): 
 }
 
 /** The weighted sum of the items' unit vectors. Its score for an item is their cosine. */
-function contentProfile(model: Model, history: Rated[]): Profile {
+function contentProfile(model: Model, history: HistoryItem[]): Profile {
   const { card, kernel } = model;
   const items = history.map(({ entry }) => entry);
   const vectors = items.map((item) => item.content as Vector);

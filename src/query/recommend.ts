@@ -6,13 +6,13 @@ import type { Model } from "../model/model.ts";
 import type { Hit } from "../search/nearest.ts";
 import { Listing, type Seen } from "../search/table-search.ts";
 import type { HistoryEvent, List, Reason, Recommendation, RecommendOptions, VisitorList } from "./answers.ts";
-import { HISTORY_READS, type Rated, readHistory } from "./history.ts";
+import { HISTORY_READS, type HistoryItem, readHistory } from "./history.ts";
 import { DEFAULT_LIMIT } from "./limits.ts";
 import { checkLength, requireRatings, vectorsFor } from "./options.ts";
 import { popularHits } from "./popular.ts";
-import { predictRating, type Rater, raterOf } from "./predict.ts";
+import { predictRating, type RatingFactors, ratingFactorsOf } from "./predict.ts";
 import { objectiveOf, type Profile, profileOf } from "./profiles.ts";
-import { cosineOf, present, resultOf, tidy } from "./results.ts";
+import { clampCosine, omitUndefined, resultOf, roundToFloat32Digits } from "./results.ts";
 
 const REASONS = 5;
 
@@ -21,7 +21,7 @@ interface Person {
   vector?: Float32Array;
   bias: number;
   seen: Seen;
-  rater: Rater;
+  rater: RatingFactors;
   /** What the reasons come from. */
   profile?: Profile;
 }
@@ -52,7 +52,7 @@ export async function recommendToUser(
     vector: user?.floats(by),
     bias: user?.bias(by) ?? 0,
     seen: seenBy(stored, []),
-    rater: raterOf(user),
+    rater: ratingFactorsOf(user),
   };
   if (user && (by === "content" || options.explain)) {
     const history = readHistory(model, [], stored, by === "content" ? undefined : readsForReasons(model, options));
@@ -101,7 +101,7 @@ export async function recommendFromHistory(
   return { ...list, used: profile.items.length, unknown, results };
 }
 
-async function visitorRater(model: Model, history: Promise<Rated[]>): Promise<Rater> {
+async function visitorRater(model: Model, history: Promise<HistoryItem[]>): Promise<RatingFactors> {
   const rated = (await history).filter(({ value }) => !Number.isNaN(value));
   if (rated.length === 0 || !model.card.vectors.rating?.objective) return { bias: 0 };
   const { vector, bias, items } = await profileOf(model, "rating", Promise.resolve(rated));
@@ -123,11 +123,11 @@ async function answer(model: Model, { by, listing, options }: Question, person: 
 
   const shown = (score: number): number => {
     if (!personal) return score;
-    return by === "content" ? cosineOf(score) : (model.layout.factors[by]?.mean ?? 0) + person.bias + score;
+    return by === "content" ? clampCosine(score) : (model.layout.factors[by]?.mean ?? 0) + person.bias + score;
   };
   const results = hits.map(({ entry, score }): Recommendation => {
-    const predictedRating = card.vectors.rating && predictRating(model, person.rater, raterOf(entry)).rating;
-    return present({ ...resultOf(entry, shown(score)), predictedRating });
+    const predictedRating = card.vectors.rating && predictRating(model, person.rater, ratingFactorsOf(entry)).rating;
+    return omitUndefined({ ...resultOf(entry, shown(score)), predictedRating });
   });
   if (options.explain) addReasons(results, hits, personal && person.profile);
   return { model: card.version, by: personal ? by : "popular", results };
@@ -137,7 +137,9 @@ function addReasons(results: Recommendation[], hits: Hit[], profile: Profile | u
   const contributions = profile?.contributions(hits.map(({ entry }) => entry));
   for (const [row, result] of results.entries()) {
     result.because = profile && contributions ? largestParts(profile.items, contributions[row]) : [];
-    result.rest = tidy(result.because.reduce((rest, { contribution }) => rest - contribution, result.score));
+    result.rest = roundToFloat32Digits(
+      result.because.reduce((rest, { contribution }) => rest - contribution, result.score),
+    );
   }
 }
 
@@ -145,6 +147,6 @@ function largestParts(items: Entry[], parts: ArrayLike<number>): Reason[] {
   const rows = [...items.keys()].filter((row) => parts[row] !== 0).sort((a, b) => parts[b] - parts[a]);
   return rows.slice(0, REASONS).map((row) => {
     const { id, title } = items[row].header;
-    return present({ id, title, contribution: tidy(parts[row]) });
+    return omitUndefined({ id, title, contribution: roundToFloat32Digits(parts[row]) });
   });
 }

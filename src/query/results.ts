@@ -3,12 +3,12 @@ import type { Entry } from "../model/entries.ts";
 import type { ItemFacts, ItemResult } from "./answers.ts";
 
 /** Seven digits, which is what an f32 holds. */
-export function tidy(value: number): number {
+export function roundToFloat32Digits(value: number): number {
   return Number(value.toPrecision(7));
 }
 
 /** Drops the fields that are undefined, so that an answer equals its own JSON. */
-export function present<Fields extends object>(fields: Fields): Fields {
+export function omitUndefined<Fields extends object>(fields: Fields): Fields {
   for (const name in fields) if (fields[name] === undefined) delete fields[name];
   return fields;
 }
@@ -16,15 +16,15 @@ export function present<Fields extends object>(fields: Fields): Fields {
 /** A user has no title or categories, so this serves both sides. */
 export function factsOf({ header }: Entry): ItemFacts {
   const { id, title, categories, count, mean } = header;
-  return present({ id, title, categories, ratingCount: count, meanRating: mean });
+  return omitUndefined({ id, title, categories, ratingCount: count, meanRating: mean });
 }
 
 export function resultOf(entry: Entry, score: number): ItemResult {
   const { id, ...facts } = factsOf(entry);
-  return { id, score: tidy(score), ...facts };
+  return { id, score: roundToFloat32Digits(score), ...facts };
 }
 
 /** Rounding can take a cosine just past 1. */
-export function cosineOf(score: number): number {
+export function clampCosine(score: number): number {
   return Math.max(-1, Math.min(1, score));
 }

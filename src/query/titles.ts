@@ -5,7 +5,7 @@ import type { Model } from "../model/model.ts";
 import { linesStartingWith, type TitleIndex, type TitleLine, wholeTitleTerm, wordsOf } from "../model/title-words.ts";
 import type { PageOptions, TitleMatches } from "./answers.ts";
 import { LIMITS } from "./limits.ts";
-import { lacking, pageOf } from "./options.ts";
+import { missingCapability, pageOf } from "./options.ts";
 import { factsOf } from "./results.ts";
 
 /** A word's lines start with its most rated titles, so these are the ones that a search of a common word sees. */
@@ -17,7 +17,7 @@ export async function searchTitles(model: Model, query: string, options: PageOpt
   if ([...query].length > LIMITS.query) {
     throw new QueryError("invalid", `A title search may have at most ${LIMITS.query} characters.`);
   }
-  if (model.layout.titles === undefined) throw lacking(model.card, "titles", "a title search");
+  if (model.layout.titles === undefined) throw missingCapability(model.card, "titles", "a title search");
   const words = wordsOf(query);
   const lines =
     words.length > 0 ? await candidates(model, (await model.pages.read(model.layout.titles)).json(0), words) : [];

@@ -4,7 +4,7 @@ import type { Buckets } from "../model/manifest.ts";
 const signature = (bucket: number, check: number): number => bucket * 2 ** 32 + check;
 
 /** The rows that a list leaves out, known by key or by id. Neither costs a read. */
-export class Hidden {
+export class ExclusionSet {
   readonly #keys: Uint32Array;
   readonly #signatures: Set<number>;
 

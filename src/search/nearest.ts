@@ -3,7 +3,7 @@ import { dotEach, normOf, prepareQuery } from "../kernel/scan.ts";
 import type { VectorName } from "../model/card.ts";
 import { type Entry, entryByKey } from "../model/entries.ts";
 import type { Side } from "../model/manifest.ts";
-import type { Store } from "../model/model.ts";
+import type { StoredModel } from "../model/model.ts";
 import { collect, type Selection } from "./scan-table.ts";
 import { bestFirst, type Candidate } from "./top-k.ts";
 
@@ -28,7 +28,7 @@ export interface Hit extends Candidate {
 
 type Prepared = Search & Selection;
 
-export async function search(store: Store, request: Search): Promise<Hit[]> {
+export async function search(store: StoredModel, request: Search): Promise<Hit[]> {
   const reach = store.exact ? "complete" : request.reach;
   const prepared = { ...request, reach, query: prepareQuery(store.kernel, request.vector) };
   if (request.table.encoding === "int8")
@@ -37,12 +37,12 @@ export async function search(store: Store, request: Search): Promise<Hit[]> {
   return withEntries(store, request.side, candidates.slice(request.offset));
 }
 
-function withEntries(store: Store, side: Side, candidates: Candidate[]): Promise<Hit[]> {
+function withEntries(store: StoredModel, side: Side, candidates: Candidate[]): Promise<Hit[]> {
   return Promise.all(candidates.map(async (row) => ({ ...row, entry: await entryByKey(store, side, row.key) })));
 }
 
 /** The same rows in the same order, with the scores of their f32 vectors. */
-async function rescore(store: Store, request: Prepared, candidates: Candidate[]): Promise<Hit[]> {
+async function rescore(store: StoredModel, request: Prepared, candidates: Candidate[]): Promise<Hit[]> {
   const { by = "content", vector, metric, query } = request;
   const hits = await withEntries(store, request.side, candidates);
   const vectors = hits.map(({ entry }) => ({ values: entry.floats(by) as Float32Array }));
@@ -59,7 +59,7 @@ async function rescore(store: Store, request: Prepared, candidates: Candidate[])
  * blocks, each ending at a wide gap that rounding is unlikely to have crossed, and true scores order each block.
  * The cuts do not depend on the page that is asked for, so a row is on exactly one page.
  */
-async function rescoreBlocks(store: Store, request: Prepared): Promise<Hit[]> {
+async function rescoreBlocks(store: StoredModel, request: Prepared): Promise<Hit[]> {
   const { offset, limit } = request;
   const candidates = await collect(store, request, offset + limit + LATER_BLOCK.most);
   const blocks: { start: number; rows: Candidate[] }[] = [];
@@ -84,7 +84,7 @@ function endOfBlock(ranked: Candidate[], start: number): number {
 }
 
 /** Rescores ever more rows, until no row that was left out could belong on the page. */
-async function rescoreExactly(store: Store, request: Prepared): Promise<Hit[]> {
+async function rescoreExactly(store: StoredModel, request: Prepared): Promise<Hit[]> {
   const { table, query, metric, offset } = request;
   const end = offset + request.limit;
   const doubt = table.error * (metric === "dot" ? query.norm * table.maxNorm : Math.sign(query.norm));

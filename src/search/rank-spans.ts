@@ -1,7 +1,7 @@
 import type { Kernel } from "../kernel/kernel.ts";
 import { DIRECTION_LENGTH } from "../kernel/quantise.ts";
 import { multiplyCodes, prepareQuery, type Query } from "../kernel/scan.ts";
-import type { Metric, Span, Table } from "../model/manifest.ts";
+import type { Metric, Span, VectorTable } from "../model/manifest.ts";
 import type { Cells } from "../model/segment.ts";
 import { addToSketch, sketchRank } from "../model/sketch.ts";
 
@@ -13,10 +13,10 @@ const SHARPNESS = 60;
  * `mean · q + spread · radius`. By cosine, a span's cells add up their chances. By dot product, a span promises what
  * its best cell does, given that cell's largest length and bias.
  */
-export function spansByPromise(
+export function rankSpans(
   kernel: Kernel,
   { spans, cells }: { spans: Span[]; cells: Cells },
-  { table, query, metric }: { table: Table; query: Query; metric: Metric },
+  { table, query, metric }: { table: VectorTable; query: Query; metric: Metric },
 ): Span[] {
   const { spread } = table.plans[metric];
   const products = multiplyCodes(
@@ -24,17 +24,18 @@ export function spansByPromise(
     cells.codes,
     table.encoding === "sparse" ? sketchOf(kernel, table, query) : query,
   );
-  const promises = new Float64Array(spans.length).fill(metric === "cosine" ? 0 : -Number.MAX_VALUE);
+  const estimates = new Float64Array(spans.length).fill(metric === "cosine" ? 0 : -Number.MAX_VALUE);
   for (let cell = 0; cell < products.length; cell++) {
     const span = cells.spans[cell];
     const cosine = (products[cell] * cells.scales[cell]) / DIRECTION_LENGTH + spread * cells.radii[cell];
-    if (metric === "cosine") promises[span] += Math.exp(SHARPNESS * cosine);
-    else promises[span] = Math.max(promises[span], cosine * query.norm * cells.maxNorms[cell] + cells.maxBiases[cell]);
+    if (metric === "cosine") estimates[span] += Math.exp(SHARPNESS * cosine);
+    else
+      estimates[span] = Math.max(estimates[span], cosine * query.norm * cells.maxNorms[cell] + cells.maxBiases[cell]);
   }
-  return [...spans.keys()].sort((a, b) => promises[b] - promises[a]).map((span) => spans[span]);
+  return [...spans.keys()].sort((a, b) => estimates[b] - estimates[a]).map((span) => spans[span]);
 }
 
-function sketchOf(kernel: Kernel, { rank }: Table, query: Query): Query {
+function sketchOf(kernel: Kernel, { rank }: VectorTable, query: Query): Query {
   const sketch = new Float32Array(sketchRank(rank));
   addToSketch(sketch, { values: query.values.subarray(0, rank) });
   return prepareQuery(kernel, sketch);

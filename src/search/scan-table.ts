@@ -1,14 +1,14 @@
 // Chooses which pages to scan, and scans them. The rows that a list is drawn from depend on its query and filters,
 // never on its offset or limit: that is why its pages cannot overlap.
 import { type Query, scanRows } from "../kernel/scan.ts";
-import type { Metric, Span, Table } from "../model/manifest.ts";
-import type { Store } from "../model/model.ts";
+import type { Metric, Span, VectorTable } from "../model/manifest.ts";
+import type { StoredModel } from "../model/model.ts";
 import { decodeRows } from "../model/row-page.ts";
 import type { Cells, Segment } from "../model/segment.ts";
 import { LIMITS } from "../query/limits.ts";
-import type { Hidden } from "./exclusion-set.ts";
-import { spansByPromise } from "./rank-spans.ts";
-import { type Candidate, Shortlist } from "./top-k.ts";
+import type { ExclusionSet } from "./exclusion-set.ts";
+import { rankSpans } from "./rank-spans.ts";
+import { type Candidate, TopK } from "./top-k.ts";
 
 /** Rows enough for the deepest page of a list. */
 const DEPTH = LIMITS.offset + LIMITS.limit;
@@ -17,30 +17,30 @@ const FILTERED_WIDTH = 52;
 const LARGEST_BATCH = 16;
 
 export interface Selection {
-  table: Table;
+  table: VectorTable;
   segments: Segment[];
   query: Query;
   metric: Metric;
   minCount: number;
-  hidden: Hidden;
+  hidden: ExclusionSet;
   /** `usual` reads the table's measured width, and `filtered` more. `complete` reads every page that could matter. */
   reach: "usual" | "filtered" | "complete";
 }
 
 /** The best `size` rows by their stored vectors, which may be quantised. */
-export async function collect(store: Store, selection: Selection, size: number): Promise<Candidate[]> {
+export async function collect(store: StoredModel, selection: Selection, size: number): Promise<Candidate[]> {
   const collector = new Collector(store, selection, size);
   await Promise.all(selection.segments.map((segment) => collector.search(segment)));
   return collector.shortlist.ranked;
 }
 
 class Collector {
-  readonly shortlist: Shortlist;
-  readonly #store: Store;
+  readonly shortlist: TopK;
+  readonly #store: StoredModel;
   readonly #selection: Selection;
 
-  constructor(store: Store, selection: Selection, size: number) {
-    this.shortlist = new Shortlist(size);
+  constructor(store: StoredModel, selection: Selection, size: number) {
+    this.shortlist = new TopK(size);
     this.#store = store;
     this.#selection = selection;
   }
@@ -61,7 +61,7 @@ class Collector {
       reach === "usual"
         ? table.plans[metric].width
         : Math.ceil(FILTERED_WIDTH / segments.filter((segment) => segment.cells).length);
-    const rest = this.#eligible(spansByPromise(this.#store.kernel, { spans, cells }, this.#selection));
+    const rest = this.#eligible(rankSpans(this.#store.kernel, { spans, cells }, this.#selection));
     let rows = await this.#scanAll(rest.splice(0, width));
     // Where filters leave too few, the most rated pages are the surest to have more.
     rest.sort((a, b) => b.minCount - a.minCount);

@@ -1,12 +1,12 @@
 // Turns a list's options into a search of one table.
 import type { VectorName } from "../model/card.ts";
 import { QueryError } from "../model/errors.ts";
-import type { Metric, Side, Table, TableName } from "../model/manifest.ts";
+import type { Metric, Side, TableName, VectorTable } from "../model/manifest.ts";
 import type { Model } from "../model/model.ts";
 import { categorySegments, type Segment, tableSegments } from "../model/segment.ts";
 import type { FilterOptions } from "../query/answers.ts";
-import { checkLength, checkRange, lacking, pageOf, requireRatings } from "../query/options.ts";
-import { Hidden } from "./exclusion-set.ts";
+import { checkLength, checkRange, missingCapability, pageOf, requireRatings } from "../query/options.ts";
+import { ExclusionSet } from "./exclusion-set.ts";
 import { type Hit, search } from "./nearest.ts";
 
 const MAX_COUNT = 2 ** 32 - 1;
@@ -22,7 +22,7 @@ export class Listing {
   readonly #model: Model;
   readonly #side: Side;
   readonly #by?: VectorName;
-  readonly #table: Table;
+  readonly #table: VectorTable;
   readonly #options: Required<FilterOptions>;
   readonly #filtered: boolean;
   readonly #segments: Promise<Segment[]>;
@@ -33,7 +33,7 @@ export class Listing {
     this.#model = model;
     this.#side = side === "users" ? "users" : "items";
     this.#by = kind === "popular" ? undefined : (kind as VectorName);
-    this.#table = model.layout.tables[name] as Table;
+    this.#table = model.layout.tables[name] as VectorTable;
     const usual = kind === "content" ? 0 : model.card.minRatings[this.#side];
     const { minRatings = usual, exclude = [], category = [] } = options;
     this.#options = { ...pageOf(options), minRatings, exclude, category };
@@ -56,7 +56,7 @@ export class Listing {
     if (minRatings > 0) requireRatings(card, "minRatings");
     if (category.length === 0) return;
     if (this.#side === "users") throw new QueryError("invalid", "category applies to lists of items, not of users.");
-    if (card.counts.categories === 0) throw lacking(card, "categories", "category");
+    if (card.counts.categories === 0) throw missingCapability(card, "categories", "category");
   }
 
   async rank(vector: Float32Array, metric: Metric, { ids = [], keys }: Seen = {}): Promise<Hit[]> {
@@ -71,7 +71,7 @@ export class Listing {
       vector,
       metric,
       minCount: Math.min(minRatings, MAX_COUNT),
-      hidden: new Hidden(this.#model.layout[side], [...exclude, ...ids], keys),
+      hidden: new ExclusionSet(this.#model.layout[side], [...exclude, ...ids], keys),
       // The bestsellers are stored in order, so a complete search stops early.
       reach: by ? approximate : "complete",
       offset,

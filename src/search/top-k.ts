@@ -9,7 +9,7 @@ export function bestFirst(a: Candidate, b: Candidate): number {
 }
 
 /** The best `size` rows that were offered, whatever the order of the offers. A row offered twice counts once. */
-export class Shortlist {
+export class TopK {
   readonly #size: number;
   readonly #ranked: Candidate[] = [];
   /** A row that scores less cannot enter. */

@@ -97,7 +97,7 @@ test("cutting bytes finds the rows and lines that splitting text finds, however 
     const table = await openTable({ name: path, path });
     const [split, swept]: Row[][] = [[], []];
     for await (const batch of table.rows()) split.push(...batch);
-    await table.sweep?.({
+    await table.visitBytes?.({
       rows: (batch) => void swept.push(...batch),
       cells(view, bounds, line) {
         const bytes = Buffer.from(view.buffer, view.byteOffset);

@@ -4,7 +4,7 @@ import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test, vi 
 import { readProject } from "../../scripts/deploy/publish/project.ts";
 import { checkModel, publishModel } from "../../scripts/deploy/publish/publish-model.ts";
 import { remoteStore } from "../../scripts/deploy/publish/remote-store.ts";
-import type { Store } from "../../scripts/deploy/publish/store.ts";
+import type { ModelStore } from "../../scripts/deploy/publish/store.ts";
 import { listVersions, prune, rollBack } from "../../scripts/deploy/publish/versions.ts";
 import { silent } from "../../scripts/shared/progress.ts";
 import { runCli } from "../support/cli.ts";
@@ -16,7 +16,7 @@ import { ageHistory, HOUR_MS, type SmallModel, smallModels, workerProject, write
 let worker: TestWorker;
 let cloudflare: Cloudflare;
 let project: string;
-let store: Store;
+let store: ModelStore;
 let [a, b, c, d]: SmallModel[] = [];
 
 const connect = () => remoteStore(readProject({ config: join(project, "wrangler.toml") }), silent);

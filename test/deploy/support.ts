@@ -7,7 +7,7 @@ import { promisify } from "node:util";
 import { vi } from "vitest";
 import { wranglerToml } from "../../scripts/deploy/init/project-files.ts";
 import { ownModule } from "../../scripts/deploy/publish/bundle.ts";
-import type { Store } from "../../scripts/deploy/publish/store.ts";
+import type { ModelStore } from "../../scripts/deploy/publish/store.ts";
 import { wranglerScript } from "../../scripts/deploy/publish/toolchain.ts";
 import { readCard } from "../../scripts/pack/folder.ts";
 import { scratchFolder } from "../support/environment.ts";
@@ -53,7 +53,7 @@ export async function runWrangler(args: string[], { cwd, env }: { cwd: string; e
 }
 
 /** Rewrites the bucket's history as if all of it had happened `ms` earlier. */
-export async function ageHistory(store: Store, ms: number) {
+export async function ageHistory(store: ModelStore, ms: number) {
   const earlier = (time: string) => new Date(Date.parse(time) - ms).toISOString();
   const history = (await store.readText("history.json")) ?? "";
   await store.put("history.json", Buffer.from(history.replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, earlier)));

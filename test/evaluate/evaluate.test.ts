@@ -2,10 +2,10 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { generateRatings } from "../../bench/support/generate.ts";
-import { rowsOf } from "../../scripts/data/rating-matrix.ts";
+import { ratingMatrixOf } from "../../scripts/data/rating-matrix.ts";
 import { sampleUsers, splitRows } from "../../scripts/data/split.ts";
 import { localEngine } from "../../scripts/engines/local/engine.ts";
-import { carryOver, guessTaste } from "../../scripts/evaluate/choose-taste.ts";
+import { guessTaste, rescalePlan } from "../../scripts/evaluate/choose-taste.ts";
 import { evaluateModel } from "../../scripts/jobs/evaluate-model.ts";
 import { trainModel } from "../../scripts/jobs/train-model.ts";
 import { openModel } from "../../scripts/pack/open.ts";
@@ -136,7 +136,7 @@ test("test rows that were trained on get a warning", async () => {
 });
 
 test("folds divide the rows, and give each score's mean and spread", async () => {
-  const folds = [0, 1, 2].map((fold) => splitRows(rowsOf(generated), { by: "folds", folds: 3 }, 1, fold));
+  const folds = [0, 1, 2].map((fold) => splitRows(ratingMatrixOf(generated), { by: "folds", folds: 3 }, 1, fold));
   const keys = (rows) => listRows(rows).map((row) => `${row.user} ${row.item} ${row.rating}`);
   expect(folds.flatMap((fold) => keys(fold.test)).sort()).toEqual(keys(generated).sort());
   expect([...keys(folds[1].train), ...keys(folds[1].test)].sort()).toEqual(keys(generated).sort());
@@ -187,8 +187,8 @@ test("large data is scored on a sample of its users, and trained whole with sett
   expect(scores.rows.train + scores.rows.test).toBeLessThan(15_000);
   expect(scores.rating.rmse).toBeLessThan(scores.rating.baselines.mean.rmse);
   expect([taste.users.rows, rating.users.rows]).toEqual([2_000, 2_000]);
-  const [part, whole] = [sampleUsers(rowsOf(ratings), 4_000, 1).rows, rowsOf(ratings)];
-  expect(carryOver(guessTaste(part, {}), part, whole, {})).toEqual(guessTaste(whole, {}));
+  const [part, whole] = [sampleUsers(ratingMatrixOf(ratings), 4_000, 1).rows, ratingMatrixOf(ratings)];
+  expect(rescalePlan(guessTaste(part, {}), part, whole, {})).toEqual(guessTaste(whole, {}));
   expect(guessTaste(part, {})).not.toEqual(guessTaste(whole, {}));
   expect((await train(10_000, { lambda: 0.0123 })).taste.settings.lambda).toBe(0.0123);
   expect((await train(40_000)).scores.heldOut).not.toContain("sample");

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import { generateRatings } from "../../bench/support/generate.ts";
-import { rowsOf } from "../../scripts/data/rating-matrix.ts";
+import { ratingMatrixOf } from "../../scripts/data/rating-matrix.ts";
 import { RankingTest } from "../../scripts/evaluate/ranking.ts";
 import { measureErrors } from "../../scripts/evaluate/rating.ts";
 import { checkMemory, memoryNeeded } from "../../scripts/fit/als/memory.ts";
@@ -19,7 +19,7 @@ afterAll(() => pool.close());
 const someRows = (values) =>
   fc
     .array(fc.tuple(fc.nat(14), fc.nat(14), values), { minLength: 1, maxLength: 120, size: "max" })
-    .map((triples) => rowsOf(ratingsOf(triples)));
+    .map((triples) => ratingMatrixOf(ratingsOf(triples)));
 
 const somePlan = (methods, lambdas) =>
   fc.record({
@@ -83,7 +83,7 @@ test.each([
   ["counts", "rating", [1, 3], [0.5, 1.5]],
   ["interactions", "log", [Number.NaN], [1]],
 ])("%s weighted by %s: %j weigh %j", (feedback, kind, values, weights) => {
-  const rows = rowsOf(
+  const rows = ratingMatrixOf(
     ratingsOf(
       values.map((value, item) => [0, item, value]),
       feedback,
@@ -95,7 +95,7 @@ test.each([
 
 test.each(METHODS)("the memory that is worked out for %s covers what it uses, and little more", async (method) => {
   const shape = { users: 60_000, items: 40_000, ratings: 400_000 };
-  const rows = rowsOf(generateRatings(shape));
+  const rows = ratingMatrixOf(generateRatings(shape));
   const own = new Pool(2);
   const plan = {
     method,

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { generateRatings } from "../../bench/support/generate.ts";
-import { rowsOf } from "../../scripts/data/rating-matrix.ts";
+import { ratingMatrixOf } from "../../scripts/data/rating-matrix.ts";
 import { createTrainer } from "../../scripts/fit/als/plan.ts";
 import { Pool } from "../../scripts/fit/als/pool.ts";
 
@@ -36,7 +36,7 @@ test("the kernel has no state that a new thread would reset", () => {
 });
 
 test("a seed gives byte-identical factors on one, two and five threads, and another seed gives others", async () => {
-  const rows = rowsOf(generateRatings({ users: 3_000, items: 1_500, ratings: 60_000 }));
+  const rows = ratingMatrixOf(generateRatings({ users: 3_000, items: 1_500, ratings: 60_000 }));
   const pools = [1, 2, 5].map((threads) => new Pool(threads));
   const open = { rank: 20, lambda: 0.02, unobservedWeight: 0.2, weighting: "rating", iterations: 6 };
   const stateOf = (pool, plan) => {

@@ -1,5 +1,5 @@
 import { afterAll, describe, expect, test } from "vitest";
-import { rowsOf } from "../../scripts/data/rating-matrix.ts";
+import { ratingMatrixOf } from "../../scripts/data/rating-matrix.ts";
 import { AlsWrTrainer } from "../../scripts/fit/als/als-wr.ts";
 import { IalsTrainer } from "../../scripts/fit/als/ials.ts";
 import { Pool } from "../../scripts/fit/als/pool.ts";
@@ -18,7 +18,7 @@ const LENGTHS = [1, 2, 3, 4, 5, 7, 8, 9, 11, 12, 13, 16, 17, 32, 33, 47, 48, 49,
 const ITEMS = 130;
 
 const random = seededRandom(5);
-const rows = rowsOf(
+const rows = ratingMatrixOf(
   ratingsOf(
     LENGTHS.flatMap((length, user) =>
       Array.from({ length }, (_, j) => [user, (user * 17 + j * 7) % ITEMS, 1 + Math.floor(random() * 5)]),
@@ -212,7 +212,7 @@ test("rows that are fetched ahead, or too long for the cache, are solved like an
   const triples = [items, 3, 40, 1, 2_100, 70].flatMap((length, user) =>
     Array.from({ length }, (_, j) => [user, (user * 17 + j * 7) % items, 1 + ((user + j) % 5)]),
   );
-  const many = rowsOf(ratingsOf(triples));
+  const many = ratingMatrixOf(ratingsOf(triples));
   const trainer = new AlsWrTrainer(pool, many, { ...alsWr, rank: 68, steps: 200 });
   trainer.halfStep("users", "items");
   const set = trainer.vectorSet();

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { sqlText, withDuckDb } from "../../scripts/data/duckdb.ts";
-import { rowsOf } from "../../scripts/data/rating-matrix.ts";
+import { ratingMatrixOf } from "../../scripts/data/rating-matrix.ts";
 import { readRatings } from "../../scripts/data/read-ratings.ts";
 import { openSource } from "../../scripts/data/source.ts";
 import { AlsWrTrainer } from "../../scripts/fit/als/als-wr.ts";
@@ -24,7 +24,7 @@ test.skipIf(!outside.data)("one exact half-step from Spark's item vectors gives 
   const { ratings } = await readRatings(await openSource(dataFile("ml-100k/u.data"), silent), {}, silent);
   const [users, items] = [await savedFactors("user"), await savedFactors("item")];
   const pool = new Pool(1);
-  const trainer = new AlsWrTrainer(pool, rowsOf(ratings), {
+  const trainer = new AlsWrTrainer(pool, ratingMatrixOf(ratings), {
     rank: 10,
     seed: 1,
     lambda: 0.01,

@@ -2,7 +2,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { BoundedCache } from "../../src/model/bounded-cache.ts";
 import { defaultMinRatings } from "../../src/model/min-ratings.ts";
 import { ReadClaims } from "../../src/model/read-claims.ts";
-import { ReadGate } from "../../src/model/read-gate.ts";
+import { ReadLimiter } from "../../src/model/read-limiter.ts";
 
 test("the cache lets the least recently used go, and refuses what could never fit", () => {
   const cache = new BoundedCache<string>(10);
@@ -19,20 +19,20 @@ test("the cache lets the least recently used go, and refuses what could never fi
   ]);
 });
 
-test("the gate holds a read back until there is room, or until a cancelled request's loan lapses", async () => {
+test("the limiter holds a read back until there is room, or until a cancelled request's loan lapses", async () => {
   vi.useFakeTimers();
   onTestFinished(() => void vi.useRealTimers());
-  const gate = new ReadGate(10);
-  const giveBack = await gate.borrow(8);
+  const limiter = new ReadLimiter(10);
+  const giveBack = await limiter.borrow(8);
   const passed: number[] = [];
-  for (const bytes of [4, 20]) gate.borrow(bytes).then(() => passed.push(bytes));
+  for (const bytes of [4, 20]) limiter.borrow(bytes).then(() => passed.push(bytes));
   await vi.advanceTimersByTimeAsync(100);
   expect(passed).toEqual([]);
   giveBack();
   await vi.advanceTimersByTimeAsync(100);
-  expect([passed, gate.held]).toEqual([[4], 4]);
+  expect([passed, limiter.held]).toEqual([[4], 4]);
   await vi.advanceTimersByTimeAsync(3000);
-  expect([passed, gate.held]).toEqual([[4, 20], 20]);
+  expect([passed, limiter.held]).toEqual([[4, 20], 20]);
 });
 
 test("one waiter takes over a read that never ends, and none waits for more than two such reads", async () => {

@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from "node:util";
 import { describe, expect, test } from "vitest";
 import { publishedFiles, readManifest } from "../../scripts/pack/folder.ts";
 import { openModel } from "../../scripts/pack/open.ts";
-import { MANIFEST_FILE, sealManifest } from "../../src/model/manifest.ts";
+import { encodeManifest, MANIFEST_FILE } from "../../src/model/manifest.ts";
 import { generatedContents, LAYOUTS, packedModel } from "../support/models.ts";
 
 const contents = generatedContents({ users: 40, items: 60 });
@@ -68,6 +68,6 @@ test("a manifest cannot name a file outside its folder", async () => {
   const folder = await packedModel(contents);
   const manifest = await readManifest(folder);
   manifest.files[0].name = "../other";
-  writeFileSync(join(folder, MANIFEST_FILE), await sealManifest(manifest));
+  writeFileSync(join(folder, MANIFEST_FILE), await encodeManifest(manifest));
   await expect(openModel(folder)).rejects.toMatchObject(damage("outside"));
 });

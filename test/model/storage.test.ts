@@ -7,7 +7,7 @@ import { WORKER_NAME } from "../../scripts/deploy/serve/run-worker.ts";
 import { folderStorage } from "../../scripts/pack/folder.ts";
 import { objectKey } from "../../src/model/pointer.ts";
 import { ReadClaims } from "../../src/model/read-claims.ts";
-import { ReadGate } from "../../src/model/read-gate.ts";
+import { ReadLimiter } from "../../src/model/read-limiter.ts";
 import { type Remote, RemoteStorage, type SharedCache } from "../../src/model/remote-storage.ts";
 import type { ByteRange, Storage } from "../../src/model/storage.ts";
 import { scratchFolder } from "../support/environment.ts";
@@ -36,7 +36,7 @@ async function sharedCache(): Promise<SharedCache> {
 function remoteStorage(remote: Partial<Remote> = {}): Storage {
   const work: Promise<unknown>[] = [];
   const whole = { bucket, origin: "http://localhost", waitUntil: (promise) => work.push(promise), ...remote };
-  const storage = new RemoteStorage("v1", whole, { gate: new ReadGate(1e6), claims: new ReadClaims() });
+  const storage = new RemoteStorage("v1", whole, { limiter: new ReadLimiter(1e6), claims: new ReadClaims() });
   return { read: (...args) => storage.read(...args).finally(() => Promise.all(work)) };
 }
 

@@ -2,7 +2,7 @@ import { readdir, readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { beforeAll, expect, test } from "vitest";
-import { type BatchQuestion, formatList } from "../../scripts/outputs/batch/rows.ts";
+import { type BatchRequest, formatList } from "../../scripts/outputs/batch/rows.ts";
 import { listIds, openModel } from "../../scripts/pack/open.ts";
 import { AWKWARD_IDS, awkwardContents, awkwardModel, FORMULA_TITLE, ITEM } from "../http/fixture.ts";
 import { runCli, startCli } from "../support/cli.ts";
@@ -63,8 +63,8 @@ test.each([
   ["-5", "-5"],
   ["2 + 2 = 5", "2 + 2 = 5"],
 ])("the title %j is written as %j", (title, cell) => {
-  const question: BatchQuestion = { folder, kind: "recommend", options: { offset: 10 }, format: "csv" };
-  const line = formatList(question, "u", { model: "v", by: "taste", results: [{ id: "i", score: -0.5, title }] });
+  const request: BatchRequest = { folder, kind: "recommend", options: { offset: 10 }, format: "csv" };
+  const line = formatList(request, "u", { model: "v", by: "taste", results: [{ id: "i", score: -0.5, title }] });
   expect(line).toBe(`u,11,i,-0.5,taste,${cell},,,,\n`);
 });
 

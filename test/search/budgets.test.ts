@@ -6,7 +6,7 @@ import { ownModule } from "../../scripts/deploy/publish/bundle.ts";
 import { readCard } from "../../scripts/pack/folder.ts";
 import { openModel } from "../../scripts/pack/open.ts";
 import { kernelModule } from "../../scripts/shared/kernel-module.ts";
-import type { Bucket } from "../../src/model/bucket.ts";
+import type { ObjectStore } from "../../src/model/object-store.ts";
 import { Isolate } from "../../src/query/isolate.ts";
 import type { Recommender } from "../../src/query/recommender.ts";
 import { CATEGORIES, folderBucket, generatedContents, noiseMatrix, packedModel } from "../support/models.ts";
@@ -142,8 +142,8 @@ describe("in workerd", () => {
 
 test("requests that never finish their reads hold no other up for good", async () => {
   const isolate = new Isolate(kernelModule());
-  const open = (from: Bucket) => isolate.open(version, { bucket: from });
-  const ask = async (from: Bucket) => (await open(from)).similar("i1", { minRatings: 0 });
+  const open = (from: ObjectStore) => isolate.open(version, { bucket: from });
+  const ask = async (from: ObjectStore) => (await open(from)).similar("i1", { minRatings: 0 });
   await open(bucket);
   // As in production, where a cancelled request's promises never settle.
   for (let request = 0; request < 30; request++) ask({ get: () => new Promise(() => {}) });

@@ -5,7 +5,7 @@ import { folderStorage } from "../../scripts/pack/folder.ts";
 import { packModel } from "../../scripts/pack/pack.ts";
 import { silent } from "../../scripts/shared/progress.ts";
 import { seededRandom } from "../../scripts/shared/random.ts";
-import type { Bucket } from "../../src/model/bucket.ts";
+import type { ObjectStore } from "../../src/model/object-store.ts";
 import { scratchFolder } from "./environment.ts";
 
 export const CATEGORIES = ["Action", "Comedy", "Drama", "Horror", "Romance", "Sci-Fi", "Thriller", "Western"];
@@ -91,7 +91,7 @@ export async function packedModel(contents = generatedContents(), { paged = fals
 }
 
 /** A model folder in the shape of an R2 binding, for tests that make too many reads to pass through Miniflare. */
-export const folderBucket = (folder: string): Bucket => ({
+export const folderBucket = (folder: string): ObjectStore => ({
   get: (key, options) =>
     folderStorage(folder).read(basename(key), options?.range, (bytes) => ({
       arrayBuffer: async () => new Uint8Array(bytes).buffer,

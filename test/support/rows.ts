@@ -1,4 +1,4 @@
-import type { Rows } from "../../scripts/data/rating-matrix.ts";
+import type { RatingMatrix } from "../../scripts/data/rating-matrix.ts";
 import type { Ratings } from "../../scripts/data/tables.ts";
 import type { Matrix } from "../../scripts/pack/contents.ts";
 import type { Feedback } from "../../src/model/objective.ts";
@@ -25,7 +25,10 @@ export function ratingsOf(
   };
 }
 
-export function historyOf({ offsets, items, values }: Pick<Rows, "offsets" | "items" | "values">, user: number) {
+export function historyOf(
+  { offsets, items, values }: Pick<RatingMatrix, "offsets" | "items" | "values">,
+  user: number,
+) {
   const range = [offsets[user], offsets[user + 1]];
   return { items: [...items.subarray(...range)], values: [...values.subarray(...range)] };
 }

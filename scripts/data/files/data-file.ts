@@ -18,7 +18,7 @@ export interface DataFile {
 }
 
 /** A file in a folder, an archive or a workbook. Only those that are fetched get unpacked. */
-export interface Entry {
+export interface FileEntry {
   /** Its path inside, with forward slashes. */
   path: string;
   fetch(): Promise<DataFile>;

@@ -7,18 +7,18 @@ import { pipeline } from "node:stream/promises";
 import type { Reporter } from "../../shared/progress.ts";
 import { UsageError } from "../../shared/usage-error.ts";
 import { listed, quoted } from "../wording.ts";
-import { containerOf, type DataFile, type Entry } from "./data-file.ts";
+import { containerOf, type DataFile, type FileEntry } from "./data-file.ts";
 import { download } from "./download.ts";
 import { isTar, tarEntries } from "./tar.ts";
+import { TempFiles } from "./temp-files.ts";
 import { isWorkbook, sheetEntries } from "./workbook.ts";
-import { Workspace } from "./workspace.ts";
 import { openZip, zipEntries } from "./zip.ts";
 
-export interface Place {
+export interface OpenLocation {
   name: string;
-  entries: Entry[];
+  entries: FileEntry[];
   /** Those of them that the location names after a `#`. */
-  named?: Entry[];
+  named?: FileEntry[];
   close(): void;
 }
 
@@ -29,17 +29,17 @@ const TABLE =
   /(\.(csv|tsv|psv|tab|txt|dat|data|item|genre|base|test|train|inter|rating|mtx|json|jsonl|ndjson|parquet|pq|xlsx)|^[^.]+)(\.gz)?$/i;
 const NOT_DATA = /^[._~]|^(readme|licen[cs]e|copying|changelog|checksums|md5|node_modules|makefile)/i;
 
-export async function openLocation(location: string, reporter: Reporter): Promise<Place> {
-  const workspace = new Workspace();
+export async function openLocation(location: string, reporter: Reporter): Promise<OpenLocation> {
+  const tempFiles = new TempFiles();
   try {
     const mark = existsSync(location) ? -1 : location.lastIndexOf("#");
     const [outer, inner] = mark > 0 ? [location.slice(0, mark), location.slice(mark + 1)] : [location, ""];
-    const { name, entries } = await list(inner && isThere(outer) ? outer : location, workspace, reporter);
+    const { name, entries } = await list(inner && isThere(outer) ? outer : location, tempFiles, reporter);
     if (entries.length === 0) throw new Error(`${name} holds no table. Pass CSV, JSON, Parquet or xlsx.`);
     const named = inner && entries.length > 1 ? namedEntries(name, entries, inner) : undefined;
-    return { name, entries, named, close: () => workspace.close() };
+    return { name, entries, named, close: () => tempFiles.close() };
   } catch (error) {
-    workspace.close();
+    tempFiles.close();
     throw error;
   }
 }
@@ -49,7 +49,7 @@ function isThere(location: string): boolean {
 }
 
 /** A sheet, a file or a folder of parts, by its name or its path. */
-function namedEntries(name: string, entries: Entry[], inner: string): Entry[] {
+function namedEntries(name: string, entries: FileEntry[], inner: string): FileEntry[] {
   const exact = entries.filter(({ path }) => path === inner);
   const named = exact.length > 0 ? exact : entries.filter(({ path }) => `/${path}/`.includes(`/${inner}/`));
   if (named.length > 0) return named;
@@ -58,21 +58,21 @@ function namedEntries(name: string, entries: Entry[], inner: string): Entry[] {
   );
 }
 
-async function list(location: string, workspace: Workspace, reporter: Reporter): Promise<Omit<Place, "close">> {
-  const opened = async (file: DataFile): Promise<Omit<Place, "close">> => ({
+async function list(location: string, tempFiles: TempFiles, reporter: Reporter): Promise<Omit<OpenLocation, "close">> {
+  const opened = async (file: DataFile): Promise<Omit<OpenLocation, "close">> => ({
     name: file.name,
-    entries: await contentsOf(file, workspace),
+    entries: await contentsOf(file, tempFiles),
   });
-  if (URL_START.test(location)) return opened(await download(location, workspace.newPath(), reporter));
+  if (URL_START.test(location)) return opened(await download(location, tempFiles.newPath(), reporter));
   if (location === "-") {
     if (process.stdin.isTTY) throw new UsageError('"-" reads standard input, but nothing is piped into it.');
-    return opened(await saved(process.stdin, "standard input", workspace));
+    return opened(await saved(process.stdin, "standard input", tempFiles));
   }
   const stats = await statOf(location);
   if (stats.isDirectory())
-    return { name: location, entries: withSiblings(await folderEntries(location, "", workspace)) };
+    return { name: location, entries: withSiblings(await folderEntries(location, "", tempFiles)) };
   // A pipe can be read only once.
-  if (!stats.isFile()) return opened(await saved(createReadStream(location), location, workspace));
+  if (!stats.isFile()) return opened(await saved(createReadStream(location), location, tempFiles));
   return opened({ name: location, path: location, sibling: (name) => fileBeside(location, name) });
 }
 
@@ -91,22 +91,22 @@ async function statOf(path: string): Promise<Stats> {
   }
 }
 
-async function saved(stream: NodeJS.ReadableStream, name: string, workspace: Workspace): Promise<DataFile> {
-  const path = workspace.newPath();
+async function saved(stream: NodeJS.ReadableStream, name: string, tempFiles: TempFiles): Promise<DataFile> {
+  const path = tempFiles.newPath();
   await pipeline(stream, createWriteStream(path));
   return { name, path };
 }
 
 /** The files in an archive, the sheets of a workbook, or the file itself. */
-async function contentsOf(file: DataFile, workspace: Workspace): Promise<Entry[]> {
-  if (await isTar(file)) return withSiblings(await tarEntries(file, isTablePath, workspace));
+async function contentsOf(file: DataFile, tempFiles: TempFiles): Promise<FileEntry[]> {
+  if (await isTar(file)) return withSiblings(await tarEntries(file, isTablePath, tempFiles));
   if ((await containerOf(file)) !== "zip") return [{ path: basename(file.name), fetch: async () => file }];
-  const zip = await openZip(file, workspace);
-  if (isWorkbook(zip)) return withSiblings(await sheetEntries(zip, workspace));
+  const zip = await openZip(file, tempFiles);
+  if (isWorkbook(zip)) return withSiblings(await sheetEntries(zip, tempFiles));
   return withSiblings(
-    zipEntries(zip, workspace)
+    zipEntries(zip, tempFiles)
       .filter(({ path }) => isTablePath(path))
-      .map((entry) => firstSheet(entry, workspace)),
+      .map((entry) => firstSheet(entry, tempFiles)),
   );
 }
 
@@ -115,11 +115,11 @@ function isTablePath(path: string): boolean {
 }
 
 /** A workbook among other files stands for its first sheet. */
-function firstSheet(entry: Entry, workspace: Workspace): Entry {
+function firstSheet(entry: FileEntry, tempFiles: TempFiles): FileEntry {
   if (!/\.xlsx$/i.test(entry.path)) return entry;
   const fetch = async (): Promise<DataFile> => {
     const file = await entry.fetch();
-    const sheets = await sheetEntries(await openZip(file, workspace), workspace);
+    const sheets = await sheetEntries(await openZip(file, tempFiles), tempFiles);
     if (sheets.length !== 1)
       throw new Error(`${file.name} has ${sheets.length} sheets with rows. Pass the workbook by itself.`);
     return sheets[0].fetch();
@@ -127,23 +127,23 @@ function firstSheet(entry: Entry, workspace: Workspace): Entry {
   return { path: entry.path, fetch };
 }
 
-async function folderEntries(root: string, inner: string, workspace: Workspace): Promise<Entry[]> {
-  const entries: Entry[] = [];
+async function folderEntries(root: string, inner: string, tempFiles: TempFiles): Promise<FileEntry[]> {
+  const entries: FileEntry[] = [];
   for (const name of await readdir(join(root, inner))) {
     const path = posix.join(inner, name);
     const stats = NOT_DATA.test(name) ? undefined : await stat(join(root, path)).catch(() => undefined);
     if (stats?.isDirectory() && path.split("/").length <= DEEPEST_FOLDER)
-      entries.push(...(await folderEntries(root, path, workspace)));
+      entries.push(...(await folderEntries(root, path, tempFiles)));
     if (!stats?.isFile() || stats.size === 0 || !isTablePath(name)) continue;
     const file = { name: join(root, path), path: join(root, path) };
-    entries.push(firstSheet({ path, fetch: async () => file }, workspace));
+    entries.push(firstSheet({ path, fetch: async () => file }, tempFiles));
   }
   return entries;
 }
 
 /** Puts entries in their natural order, unpacks each at most once, and lets them find one another. */
-function withSiblings(entries: Entry[]): Entry[] {
-  const linked = entries.map(({ path, fetch }): Entry => {
+function withSiblings(entries: FileEntry[]): FileEntry[] {
+  const linked = entries.map(({ path, fetch }): FileEntry => {
     let file: Promise<DataFile> | undefined;
     const sibling = async (name: RegExp): Promise<DataFile | undefined> =>
       linked

@@ -1,6 +1,6 @@
 import { type FileHandle, open } from "node:fs/promises";
-import { bytesOf, type DataFile, type Entry } from "./data-file.ts";
-import type { Workspace } from "./workspace.ts";
+import { bytesOf, type DataFile, type FileEntry } from "./data-file.ts";
+import type { TempFiles } from "./temp-files.ts";
 
 const BLOCK = 512;
 
@@ -14,9 +14,9 @@ export async function isTar(file: DataFile): Promise<boolean> {
 export async function tarEntries(
   file: DataFile,
   isWanted: (path: string) => boolean,
-  workspace: Workspace,
-): Promise<Entry[]> {
-  const entries: Entry[] = [];
+  tempFiles: TempFiles,
+): Promise<FileEntry[]> {
+  const entries: FileEntry[] = [];
   let held: Buffer = Buffer.alloc(0);
   let [content, padding] = [0, 0];
   let output: FileHandle | undefined;
@@ -36,7 +36,7 @@ export async function tarEntries(
         await output?.close();
         output = undefined;
         if (!isFile || size === 0 || !isWanted(path)) continue;
-        const unpacked = { name: `${path} in ${file.name}`, path: workspace.newPath() };
+        const unpacked = { name: `${path} in ${file.name}`, path: tempFiles.newPath() };
         output = await open(unpacked.path, "w");
         entries.push({ path, fetch: async () => unpacked });
       }

@@ -2,14 +2,14 @@
 import { createWriteStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { SaxesParser } from "saxes";
-import type { Entry } from "./data-file.ts";
-import type { Workspace } from "./workspace.ts";
+import type { FileEntry } from "./data-file.ts";
+import type { TempFiles } from "./temp-files.ts";
 import type { Zip } from "./zip.ts";
 
-type Attributes = Record<string, string>;
+type XmlAttributes = Record<string, string>;
 
 /** Called as each element ends, with the text directly inside it. Names have no namespace prefix. */
-type OnElement = (name: string, attributes: Attributes, text: string, parent?: string) => void;
+type OnElement = (name: string, attributes: XmlAttributes, text: string, parent?: string) => void;
 
 interface Lookups {
   strings: string[];
@@ -27,9 +27,9 @@ export function isWorkbook(zip: Zip): boolean {
 }
 
 /** The visible sheets that have rows. */
-export async function sheetEntries(zip: Zip, workspace: Workspace): Promise<Entry[]> {
+export async function sheetEntries(zip: Zip, tempFiles: TempFiles): Promise<FileEntry[]> {
   const targets = new Map<string, string>();
-  const sheets: Attributes[] = [];
+  const sheets: XmlAttributes[] = [];
   const lookups: Lookups = { strings: await sharedStrings(zip), formats: await numberFormats(zip), epoch: 25569 };
   await readXml(zip, "xl/_rels/workbook.xml.rels", (_, { Id, Target }) =>
     targets.set(Id, `xl/${Target?.replace(/^\/?(xl\/)?/, "")}`),
@@ -38,12 +38,12 @@ export async function sheetEntries(zip: Zip, workspace: Workspace): Promise<Entr
     if (name === "sheet" && !/hidden/i.test(attributes.state ?? "")) sheets.push(attributes);
     if (name === "workbookPr" && /1|true/.test(attributes.date1904 ?? "")) lookups.epoch = 24107;
   });
-  const entries: Entry[] = [];
+  const entries: FileEntry[] = [];
   for (const sheet of sheets) {
     const relation = Object.entries(sheet).find(([key]) => key.endsWith(":id"))?.[1] ?? "";
     const file = {
       name: sheets.length > 1 ? `sheet ${sheet.name} of ${zip.name}` : zip.name,
-      path: workspace.newPath(),
+      path: tempFiles.newPath(),
       sheet: true,
     };
     const output = createWriteStream(file.path);
@@ -66,7 +66,9 @@ async function* xmlChunks(zip: Zip, path: string, onElement: OnElement): AsyncGe
   parser.on("text", (more) => {
     text += more;
   });
-  parser.on("closetag", ({ attributes }) => onElement(open.pop() ?? "", attributes as Attributes, text, open.at(-1)));
+  parser.on("closetag", ({ attributes }) =>
+    onElement(open.pop() ?? "", attributes as XmlAttributes, text, open.at(-1)),
+  );
   parser.on("error", (cause) => {
     throw new Error(`${zip.name} is a damaged workbook. Open it and save it again, as xlsx or CSV.`, { cause });
   });
@@ -140,7 +142,7 @@ function columnOf(reference: string): number {
 
 function cellText(
   content: string,
-  { t: type = "n", s: style }: Attributes,
+  { t: type = "n", s: style }: XmlAttributes,
   { strings, formats, epoch }: Lookups,
 ): string {
   if (type === "s") return strings[Number(content)] ?? "";

@@ -3,8 +3,8 @@ import { stat } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import StreamZip from "node-stream-zip";
 import { checkUnpackedSize } from "../limits.ts";
-import type { DataFile, Entry } from "./data-file.ts";
-import type { Workspace } from "./workspace.ts";
+import type { DataFile, FileEntry } from "./data-file.ts";
+import type { TempFiles } from "./temp-files.ts";
 
 export interface Zip {
   name: string;
@@ -13,13 +13,13 @@ export interface Zip {
   read(path: string): AsyncGenerator<Buffer>;
 }
 
-export async function openZip({ name, path }: DataFile, workspace: Workspace): Promise<Zip> {
+export async function openZip({ name, path }: DataFile, tempFiles: TempFiles): Promise<Zip> {
   const damaged = (cause: unknown): Error =>
     new Error(`${name} is a damaged, incomplete or encrypted zip file. Fetch it again, or unpack it yourself.`, {
       cause,
     });
   const archive = new StreamZip.async({ file: path, skipEntryNameValidation: true });
-  workspace.onClose(() => void archive.close().catch(() => {}));
+  tempFiles.onClose(() => void archive.close().catch(() => {}));
   const entries = await archive.entries().catch((cause) => Promise.reject(damaged(cause)));
   const files = Object.values(entries).filter((entry) => entry.isFile && entry.size > 0);
   checkUnpackedSize(
@@ -45,11 +45,11 @@ export async function openZip({ name, path }: DataFile, workspace: Workspace): P
   return { name, paths: files.map((entry) => entry.name), read };
 }
 
-export function zipEntries(zip: Zip, workspace: Workspace): Entry[] {
+export function zipEntries(zip: Zip, tempFiles: TempFiles): FileEntry[] {
   return zip.paths.map((inner) => ({
     path: inner.replaceAll("\\", "/"),
     async fetch() {
-      const path = workspace.newPath();
+      const path = tempFiles.newPath();
       await pipeline(zip.read(inner), createWriteStream(path));
       return { name: `${inner} in ${zip.name}`, path };
     },

@@ -13,7 +13,7 @@ export interface HeaderOptions extends TableOptions {
   isSheet?: boolean;
 }
 
-export interface Layout {
+export interface CsvLayout {
   syntax: Required<Syntax>;
   header?: string[];
   /** The line of the header or, with none, of the first row. */
@@ -27,7 +27,7 @@ const SEPARATORS = ["::", "\t", "\x01", "\x1f", ";", ",", "|", " "];
 const SEPARATOR_TRIAL_CHARACTERS = 2 ** 15;
 const MOST_TITLE_ROWS = 40;
 
-export function findLayout(name: string, head: string, complete: boolean, options: HeaderOptions): Layout {
+export function findLayout(name: string, head: string, complete: boolean, options: HeaderOptions): CsvLayout {
   const split = (syntax: Syntax, length = head.length): Row[] => {
     const rows = new RecordSplitter(name, syntax)
       .push(head.slice(0, length), complete && length >= head.length)

@@ -1,9 +1,9 @@
 import { isNumber } from "../cells.ts";
 import type { DataFile } from "../files/data-file.ts";
 import { ITEM_LINE, withItemLines } from "./added-columns.ts";
+import { visitLines } from "./csv-bytes.ts";
 import { findLayout, type HeaderOptions } from "./csv-dialect.ts";
 import { RecordSplitter } from "./csv-records.ts";
-import { sweepLines } from "./csv-sweep.ts";
 import { headOf, type Row, type Table } from "./table.ts";
 import type { TextFile } from "./text.ts";
 
@@ -11,9 +11,9 @@ const TOTAL = /^(grand |sub)?(totals?|sum|summe|gesamt):?$/i;
 /** What a database's console prints below the header and below the rows. */
 const CONSOLE_LINE = /^:?-{3}[-+: ]*$|^\(\d+ rows?( affected)?\)$/;
 /** How a line that is no row starts: a comment, the fence of pasted Markdown, or one of the above. */
-export const FURNITURE = new RegExp(`^#|^\`\`\`|${TOTAL.source}|${CONSOLE_LINE.source}`, "i");
+export const NON_DATA_LINE = new RegExp(`^#|^\`\`\`|${TOTAL.source}|${CONSOLE_LINE.source}`, "i");
 
-const isRuling = (cell: string): boolean => cell === "" || CONSOLE_LINE.test(cell);
+const isRule = (cell: string): boolean => cell === "" || CONSOLE_LINE.test(cell);
 
 export function csvTable(file: DataFile, text: TextFile, gzip: boolean, options: HeaderOptions): Table {
   const own = file.sheet ? { ...options, separator: ",", isSheet: true } : options;
@@ -22,15 +22,15 @@ export function csvTable(file: DataFile, text: TextFile, gzip: boolean, options:
   const above = text.head.split("\n", firstLine - 1).filter((line) => /[^\s,;|]/.test(line));
   const numbered = layout.rows.length > 0 && isNumber(layout.rows[0].cells[0]);
 
-  function isFurniture(cells: string[]): boolean {
+  function isNonDataLine(cells: string[]): boolean {
     if (TOTAL.test(cells[0]) && (numbered || cells.includes("") || cells.length < syntax.width)) return true;
-    return cells.length === 1 || cells.every(isRuling);
+    return cells.length === 1 || cells.every(isRule);
   }
 
   function isData(row: Row): boolean {
     const { cells, line } = row;
-    if (line < firstLine || (cells[0] === "" && cells.every(isRuling))) return false;
-    if (FURNITURE.test(cells[0]) && isFurniture(cells)) return false;
+    if (line < firstLine || (cells[0] === "" && cells.every(isRule))) return false;
+    if (NON_DATA_LINE.test(cells[0]) && isNonDataLine(cells)) return false;
     // Files that were joined together repeat their header.
     if (
       header &&
@@ -50,8 +50,8 @@ export function csvTable(file: DataFile, text: TextFile, gzip: boolean, options:
     yield splitter.push("", true).filter(isData);
   }
 
-  const sweep: Table["sweep"] = (visitor, onProgress) =>
-    sweepLines(
+  const visitBytes: Table["visitBytes"] = (visitor, onProgress) =>
+    visitLines(
       { file, text, syntax, firstLine },
       { cells: visitor.cells.bind(visitor), rows: (batch) => visitor.rows(batch.filter(isData)) },
       onProgress,
@@ -68,7 +68,7 @@ export function csvTable(file: DataFile, text: TextFile, gzip: boolean, options:
     names: header ?? Array(syntax.width).fill(""),
     head: headOf(layout.rows.filter(isData), syntax.width),
     rows,
-    sweep: ["utf-8", "windows-1252"].includes(text.encoding) && !options.encoding ? sweep : undefined,
+    visitBytes: ["utf-8", "windows-1252"].includes(text.encoding) && !options.encoding ? visitBytes : undefined,
     isRegular,
   };
   const firstItem = ITEM_LINE.exec(above.at(-1) ?? "")?.[1];

@@ -3,7 +3,7 @@ import type { DataFile } from "../files/data-file.ts";
 import { MAX_COLUMNS, MAX_LINE } from "../limits.ts";
 import { bracketCutter, type Cutter, lineCutter, nestingOf } from "./json-values.ts";
 import { parseLoose } from "./loose-json.ts";
-import { HEAD_ROWS, headOf, type Row, type Scan, type Table } from "./table.ts";
+import { HEAD_ROWS, headOf, type Row, type SqlScan, type Table } from "./table.ts";
 import type { TextFile } from "./text.ts";
 
 type JsonObject = Record<string, unknown>;
@@ -143,7 +143,7 @@ function cellText(value: unknown): string {
   return typeof value === "object" ? JSON.stringify(value) : String(value).trim();
 }
 
-function scanOf(file: DataFile, paths: string[][]): Scan {
+function scanOf(file: DataFile, paths: string[][]): SqlScan {
   const pointer = (path: string[]): string =>
     sqlText(path.map((key) => `/${key.replaceAll("~", "~0").replaceAll("/", "~1")}`).join(""));
   const objects = `read_ndjson_objects(${sqlPath(file.path)}, compression = 'uncompressed', hive_partitioning = false)`;

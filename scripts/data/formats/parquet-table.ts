@@ -3,7 +3,7 @@ import { connectDuckDb, sqlName, sqlPath, streamChunks } from "../duckdb.ts";
 import type { DataFile } from "../files/data-file.ts";
 import { HEAD_ROWS, headOf, type Row, type Table } from "./table.ts";
 
-interface Column {
+interface ParquetColumn {
   name: string;
   /** The SQL that gives its cells as text. */
   text: string;
@@ -11,7 +11,7 @@ interface Column {
 
 export async function parquetTable(file: DataFile): Promise<Table> {
   const from = `read_parquet(${sqlPath(file.path)}, hive_partitioning = false, binary_as_string = true)`;
-  let columns: Column[] = [];
+  let columns: ParquetColumn[] = [];
 
   async function* query(wanted: number[] | undefined, limit: string): AsyncGenerator<Row[]> {
     const database = await connectDuckDb();
@@ -42,13 +42,13 @@ export async function parquetTable(file: DataFile): Promise<Table> {
   };
 }
 
-async function columnsOf(connection: DuckDBConnection, from: string): Promise<Column[]> {
+async function columnsOf(connection: DuckDBConnection, from: string): Promise<ParquetColumn[]> {
   const empty = await connection.run(`FROM ${from} LIMIT 0`);
   return empty.columnNames().flatMap((name, column) => flattened(name.trim(), sqlName(name), empty.columnType(column)));
 }
 
 /** A struct's fields become columns, and a list becomes JSON, as they do in a JSON file. */
-function flattened(name: string, sql: string, type: DuckDBType): Column[] {
+function flattened(name: string, sql: string, type: DuckDBType): ParquetColumn[] {
   if (type.typeId === DuckDBTypeId.STRUCT) {
     return type.entryNames.flatMap((entry, index) =>
       flattened(`${name}.${entry}`, `(${sql}).${sqlName(entry)}`, type.entryTypes[index]),

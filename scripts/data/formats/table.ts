@@ -27,7 +27,7 @@ export interface Row {
 }
 
 /** How DuckDB reads the same rows as `Table.rows`, or fails. */
-export interface Scan {
+export interface SqlScan {
   from: string;
   /** One expression of type VARCHAR for each column that was asked for. */
   columns: string[];
@@ -53,11 +53,11 @@ export interface Table {
   /** Every row that is not empty, in batches. With `columns`, only those cells need be filled. */
   rows(columns?: number[], onProgress?: (bytes: number) => void): AsyncIterable<Row[]>;
   /** A faster way through the same rows, for separated text in UTF-8. */
-  sweep?(visitor: RowVisitor, onProgress?: (bytes: number) => void): Promise<void>;
+  visitBytes?(visitor: RowVisitor, onProgress?: (bytes: number) => void): Promise<void>;
   /** Whether the file has none of the quirks that other programs, such as Spark, would read differently. */
   isRegular?: boolean;
   /** For Parquet and regular JSON Lines. */
-  scan?(columns: number[]): Scan;
+  scan?(columns: number[]): SqlScan;
 }
 
 export const HEAD_ROWS = 2000;

@@ -43,7 +43,7 @@ export async function itemReader(table: Table, idColumn: number, ratedCount: num
   const labels = details.map((column) => cleanText(names[column]) || `column ${column + 1}`);
   return {
     columns: [...used, ...details],
-    mend: (row) => (title === undefined ? row : mended(row, title, table)),
+    mend: (row) => (title === undefined ? row : repairRow(row, title, table)),
     read: (cells) => ({
       title: (title !== undefined && shortened(cells[title] ?? "", LONGEST_TITLE)) || undefined,
       categories: categories.read(cells),
@@ -54,7 +54,7 @@ export async function itemReader(table: Table, idColumn: number, ratedCount: num
   };
 }
 
-function mended(row: Row, title: number, { names, dialect }: Table): Row {
+function repairRow(row: Row, title: number, { names, dialect }: Table): Row {
   const { line, cells } = row;
   // A line break that nobody quoted leaves two short rows, and the second has other cells where the id should be.
   if (cells.length <= title && dialect.format === "csv") return { line, cells, fault: "too few cells" };

@@ -7,7 +7,7 @@ import { filledCells, type Table } from "../formats/table.ts";
 import { detached } from "../formats/text.ts";
 import { areNumbers, plainNumber, unwrapped } from "../ids.ts";
 
-export interface Key {
+export interface CatalogueKey {
   column: number;
   /** The file that translates its ids, if one does. */
   through?: string;
@@ -37,16 +37,16 @@ export function idColumns({ names, head, dialect }: Table): number[] {
   return [...new Set([0, isIndexName(names[0]) ? 1 : 0, ...named])].slice(0, MOST_KEYS);
 }
 
-export function directKey({ head }: Table, column: number): Key {
+export function directKey({ head }: Table, column: number): CatalogueKey {
   const numeric = areNumbers(filledCells(head, column));
   return { column, idsOf: (cell) => (cell === "" ? [] : [detached(numeric ? plainNumber(cell) : unwrapped(cell))]) };
 }
 
 /** Keys that go through MovieLens's links.csv, for a catalogue that has TMDB's or IMDb's ids. */
-export async function linkedKeys(table: Table, links: DataFile): Promise<Key[]> {
+export async function linkedKeys(table: Table, links: DataFile): Promise<CatalogueKey[]> {
   const linkTable = await openTable(links).catch(() => undefined);
   const linkNames = linkTable?.names.map(plainName) ?? [];
-  const keys: Key[] = [];
+  const keys: CatalogueKey[] = [];
   for (const [site, names] of [
     ["tmdbid", /^(id|tmdbid|tmdb)$/],
     ["imdbid", /^(imdbid|imdb|tconst|imdbtitleid)$/],

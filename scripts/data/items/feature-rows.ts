@@ -3,7 +3,7 @@ import { stat } from "node:fs/promises";
 import { MAX_ID_LENGTH } from "../../../src/http/limits.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import { type DecimalMark, isMissing, isNumber } from "../cells.ts";
-import { Calendar } from "../dates.ts";
+import { TimeParser } from "../dates.ts";
 import type { DataFile } from "../files/data-file.ts";
 import { openTable } from "../formats/open-table.ts";
 import type { Table } from "../formats/table.ts";
@@ -37,7 +37,7 @@ export async function loadFeatureRows(
     const readers = {
       users: shared.items,
       items: shared.names,
-      calendar: new Calendar(),
+      timeParser: new TimeParser(),
       value: numberReader(table, layout.score, shared.decimal),
     };
     log = await loadRows(table, { user: layout.item, item: layout.tag, rating: layout.score }, readers, {

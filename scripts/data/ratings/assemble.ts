@@ -2,17 +2,17 @@
 import type { Reporter } from "../../shared/progress.ts";
 import type { ValueHint } from "../column-names.ts";
 import { dayFirst } from "../dates.ts";
-import { decideMeaning, type Histogram, type Meaning } from "../meaning.ts";
+import { decideMeaning, type Meaning, type ValueCounts } from "../meaning.ts";
 import type { Reading, ReadOptions, ReadResult } from "../reading.ts";
 import { counted, percent } from "../wording.ts";
 import type { CellReaders } from "./cell-readers.ts";
-import { judgeFaults } from "./faults.ts";
+import { checkFaults } from "./faults.ts";
 import { groupByUser } from "./group.ts";
 import { noteMeaning, noteOddIds } from "./notices.ts";
-import type { Block, RowLog } from "./row-log.ts";
+import type { RowBlock, RowLog } from "./row-log.ts";
 import { type PairTest, pairSampler } from "./sample.ts";
 
-export interface Logged extends Pick<CellReaders, "users" | "items" | "calendar"> {
+export interface Logged extends Pick<CellReaders, "users" | "items" | "timeParser"> {
   name: string;
   logs: RowLog[];
   /** If not, each row was logged with the value 1. */
@@ -26,10 +26,10 @@ export interface Logged extends Pick<CellReaders, "users" | "items" | "calendar"
 const MOST_LEVELS = 4096;
 
 export function assemble(logged: Logged, options: ReadOptions, reporter: Reporter): ReadResult {
-  const { name, users, items, calendar } = logged;
-  const { skipped, firstSkipped, dropBlanks } = judgeFaults(logged, options, reporter);
+  const { name, users, items, timeParser } = logged;
+  const { skipped, firstSkipped, dropBlanks } = checkFaults(logged, options, reporter);
   const blocks = logged.logs.flatMap((log) => log.blocks);
-  const histogram: Histogram = logged.hasValues ? histogramOf(blocks) : new Map();
+  const histogram: ValueCounts = logged.hasValues ? histogramOf(blocks) : new Map();
   const meaning = decideMeaning(histogram, logged.hint, options);
   const isBare = histogram.size === 0 && options.blank === "unrated" && meaning.feedback !== "counts";
   if (!isBare) checkFeedback(name, meaning, histogram);
@@ -40,7 +40,7 @@ export function assemble(logged: Logged, options: ReadOptions, reporter: Reporte
   for (const block of blocks) {
     if (dropBlanks || isSampled) filterRows(block, dropBlanks, isSampled);
     markUnrated(block, isBare ? { ...meaning, feedback: "interactions" } : meaning);
-    if (calendar.needsSwap) block.times.set(block.times.subarray(0, block.length).map(dayFirst));
+    if (timeParser.needsSwap) block.times.set(block.times.subarray(0, block.length).map(dayFirst));
   }
   const { duplicates, conflicts, ...grouped } = groupByUser(
     blocks,
@@ -54,7 +54,7 @@ export function assemble(logged: Logged, options: ReadOptions, reporter: Reporte
   if (isSampled) reporter.notice(`Kept a sample of ${percent(sample)}: ${counted(grouped.items.length, "row")}.`);
   if (meaning.feedback === "counts") liftNegativeCounts(grouped.values, reporter);
   if (duplicates > 0) reporter.notice(describeDuplicates(duplicates, meaning));
-  if (calendar.ambiguous && (options.times || (conflicts && meaning.duplicates === "latest"))) {
+  if (timeParser.ambiguous && (options.times || (conflicts && meaning.duplicates === "latest"))) {
     reporter.warn(
       `The dates in ${name} could have the day or the month first, and were read month first. --date-order dmy reads them day first.`,
     );
@@ -77,8 +77,8 @@ export function assemble(logged: Logged, options: ReadOptions, reporter: Reporte
   return { ratings: { ...grouped, feedback }, reading };
 }
 
-function histogramOf(blocks: Block[]): Histogram {
-  const histogram: Histogram = new Map();
+function histogramOf(blocks: RowBlock[]): ValueCounts {
+  const histogram: ValueCounts = new Map();
   const add = (value: number, rows: number): void => {
     const level = histogram.size < MOST_LEVELS || histogram.has(value) ? value : Number(value.toPrecision(2));
     histogram.set(level, (histogram.get(level) ?? 0) + rows);
@@ -97,7 +97,7 @@ function histogramOf(blocks: Block[]): Histogram {
   return histogram;
 }
 
-export function checkFeedback(name: string, { feedback, marker }: Meaning, histogram: Histogram): void {
+export function checkFeedback(name: string, { feedback, marker }: Meaning, histogram: ValueCounts): void {
   if (histogram.size === 0 && (feedback === "ratings" || feedback === "binary")) {
     throw new Error(`${name} has no values to read as ${feedback}. Name their column with --rating-column.`);
   }
@@ -109,7 +109,7 @@ export function checkFeedback(name: string, { feedback, marker }: Meaning, histo
   }
 }
 
-function filterRows(block: Block, dropBlanks: boolean, isSampled?: PairTest): void {
+function filterRows(block: RowBlock, dropBlanks: boolean, isSampled?: PairTest): void {
   const { users, items, values, times } = block;
   let kept = 0;
   for (let row = 0; row < block.length; row++) {
@@ -122,7 +122,7 @@ function filterRows(block: Block, dropBlanks: boolean, isSampled?: PairTest): vo
   block.length = kept;
 }
 
-function markUnrated({ length, values }: Block, { feedback, zero, marker }: Meaning): void {
+function markUnrated({ length, values }: RowBlock, { feedback, zero, marker }: Meaning): void {
   if (feedback === "interactions") values.fill(Number.NaN, 0, length);
   for (const unrated of [zero === "unrated" ? 0 : undefined, marker]) {
     if (unrated === undefined) continue;

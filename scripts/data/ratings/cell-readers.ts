@@ -1,7 +1,7 @@
 // Turns the cells of a row into numbers, in the same way whichever reader found them.
 import { type DecimalMark, decimalMarkOf, isAmbiguousNumber, isMissing, mostly, parseNumber } from "../cells.ts";
 import type { ValueHint } from "../column-names.ts";
-import type { Calendar } from "../dates.ts";
+import type { TimeParser } from "../dates.ts";
 import { filledCells, type Table } from "../formats/table.ts";
 import { detached } from "../formats/text.ts";
 import type { IdList } from "../ids.ts";
@@ -12,7 +12,7 @@ import { UNREADABLE } from "./row-log.ts";
 export interface CellReaders {
   users: IdList;
   items: IdList;
-  calendar: Calendar;
+  timeParser: TimeParser;
   value(cell: string): number;
 }
 

@@ -4,8 +4,8 @@ import { columnsByName, isIndexName, type NamedColumns, plainName, rivalRatings 
 import type { Table } from "../formats/table.ts";
 import type { ColumnOptions } from "../reading.ts";
 import { listed, quoted } from "../wording.ts";
-import { type Content, columnsByContent, contentsOf } from "./column-contents.ts";
-import type { Choice } from "./columns.ts";
+import { type ColumnProfile, columnsByContent, profileColumns } from "./column-contents.ts";
+import type { ColumnChoice } from "./columns.ts";
 
 /** Numbers that stand beside ratings and purchases, and are neither. */
 const NEVER_A_VALUE =
@@ -13,50 +13,50 @@ const NEVER_A_VALUE =
 /** Ids of the row itself or of something beside the user and the item. */
 const OTHER_ID = /review|rating|order|invoice|transaction|event|row|record|categor|store|shop|tag|interaction/;
 
-export function chooseColumns(table: Table, options: ColumnOptions): Choice {
+export function chooseColumns(table: Table, options: ColumnOptions): ColumnChoice {
   const { names, file } = table;
   const flagged = flaggedColumns(table, options);
   const byFlag = Object.values(flagged);
-  const contents = contentsOf(table);
+  const contents = profileColumns(table);
   const named = namedColumns(
     names.map((name, column) => (byFlag.includes(column) ? "" : name)),
     contents,
   );
   const chosen: NamedColumns = { ...named, ...flagged };
   if (!("time" in flagged) && chosen.time !== undefined && !contents[chosen.time].canBeTime) chosen.time = undefined;
-  const free = (): Content[] =>
+  const free = (): ColumnProfile[] =>
     contents.filter(
       ({ column }) => !Object.values(chosen).includes(column) && !(table.dialect.header && isIndexName(names[column])),
     );
 
   if (named.user === undefined && named.item === undefined) {
-    const { columns, doubts } = columnsByContent(table, free(), chosen, "rating" in flagged);
+    const { columns, guesses } = columnsByContent(table, free(), chosen, "rating" in flagged);
     if (table.dialect.header && (flagged.user === undefined || flagged.item === undefined)) {
-      doubts.push(
+      guesses.push(
         `No name in the header of ${file.name} tells the user or the item, so they were taken in that order. --user-column and --item-column name them.`,
       );
     }
-    return { columns: { ...columns, ...flagged }, doubts };
+    return { columns: { ...columns, ...flagged }, guesses: guesses };
   }
 
   const known = contents[chosen.user ?? chosen.item ?? 0];
-  const doubts: string[] = [];
+  const guesses: string[] = [];
   const remaining = (role: "user" | "item"): number => {
     const column = remainingId(table, free(), known, role);
     if (!plainName(names[column]).endsWith("id")) {
-      doubts.push(`Took ${quoted(names[column])} in ${file.name} for the ${role}. --${role}-column names another.`);
+      guesses.push(`Took ${quoted(names[column])} in ${file.name} for the ${role}. --${role}-column names another.`);
     }
     return column;
   };
   chosen.user ??= remaining("user");
   chosen.item ??= remaining("item");
   if (!("time" in flagged)) chosen.time ??= free().find(({ isDate }) => isDate)?.column;
-  if (!("rating" in flagged)) doubts.push(...settleRating(table, free(), chosen));
-  return { columns: { ...chosen, user: chosen.user, item: chosen.item }, doubts };
+  if (!("rating" in flagged)) guesses.push(...chooseRatingColumn(table, free(), chosen));
+  return { columns: { ...chosen, user: chosen.user, item: chosen.item }, guesses: guesses };
 }
 
 /** A `note` or a `rating` may hold words, such as "PG-13", beside the column that is meant. */
-function namedColumns(names: string[], contents: Content[]): NamedColumns {
+function namedColumns(names: string[], contents: ColumnProfile[]): NamedColumns {
   const named = columnsByName(names);
   if (named.rating === undefined || contents[named.rating].canBeValue) return named;
   const { rating } = columnsByName(names.map((name, column) => (contents[column].canBeValue ? name : "")));
@@ -94,7 +94,12 @@ function findColumn({ names, file, dialect }: Table, wanted: string, flag: strin
 }
 
 /** With one side named, the other is the only column left that can be an id. */
-function remainingId({ names, file }: Table, free: Content[], known: Content, role: "user" | "item"): number {
+function remainingId(
+  { names, file }: Table,
+  free: ColumnProfile[],
+  known: ColumnProfile,
+  role: "user" | "item",
+): number {
   const possible = free.filter(({ column, canBeId }) => canBeId && !OTHER_ID.test(plainName(names[column])));
   const ids = possible.filter(({ column, isRowNumber }) => plainName(names[column]).endsWith("id") && !isRowNumber);
   const others = possible.filter(({ column }) => !/genre|year|price/.test(plainName(names[column])));
@@ -109,7 +114,7 @@ function remainingId({ names, file }: Table, free: Content[], known: Content, ro
   );
 }
 
-function settleRating({ names, file }: Table, free: Content[], chosen: NamedColumns): string[] {
+function chooseRatingColumn({ names, file }: Table, free: ColumnProfile[], chosen: NamedColumns): string[] {
   const rivals = rivalRatings(names);
   if (rivals.length > 1) {
     throw new Error(`${file.name} has several ratings: ${listed(rivals)}. Choose one with --rating-column.`);

@@ -3,9 +3,9 @@ import { isAmbiguousNumber, isMissing, isNumber, mostly, parseNumber } from "../
 import type { NamedColumns } from "../column-names.ts";
 import { isDate, isTimestamp } from "../dates.ts";
 import { filledCells, type Table } from "../formats/table.ts";
-import type { Choice } from "./columns.ts";
+import type { ColumnChoice } from "./columns.ts";
 
-export interface Content {
+export interface ColumnProfile {
   column: number;
   cells: string[];
   distinct: number;
@@ -27,7 +27,7 @@ const YEAR = /^(19[5-9]|20[0-4])\d$/;
 const ASIN = /^(B0[0-9A-Z]{8}|\d{9}[\dX])$/;
 const AMAZON_USER = /^A[0-9A-Z]{8,}$/;
 
-export function contentsOf({ names, head }: Table): Content[] {
+export function profileColumns({ names, head }: Table): ColumnProfile[] {
   return names.map((_, column) => {
     const cells = filledCells(head, column).filter((cell) => !isMissing(cell));
     const numbers = cells.map((cell) => parseNumber(cell)).filter((value) => !Number.isNaN(value));
@@ -59,10 +59,10 @@ export function contentsOf({ names, head }: Table): Content[] {
 /** The usual order is user, item, rating, time. Content moves a column only where it cannot be what its place says. */
 export function columnsByContent(
   table: Table,
-  free: Content[],
+  free: ColumnProfile[],
   chosen: NamedColumns,
   ratingIsSettled: boolean,
-): Choice {
+): ColumnChoice {
   const { name } = table.file;
   const idsNeeded = [chosen.user, chosen.item].filter((column) => column === undefined).length;
   const ratingIsOpen = !ratingIsSettled && chosen.rating === undefined;
@@ -102,15 +102,15 @@ export function columnsByContent(
   const item = chosen.item ?? ids[ids.length - 1].column;
   const time = chosen.time ?? free.find((content) => content.isTime && !ids.includes(content))?.column;
   const rivals = values.filter((content) => content !== rating && content.distinct > 1);
-  const doubts =
+  const guesses =
     rating && (early || rivals.length > 0)
       ? [`Took column ${rating.column + 1} of ${name} for the rating or count. --rating-column names another.`]
       : [];
-  return { columns: { user, item, rating: chosen.rating ?? rating?.column, time }, doubts };
+  return { columns: { user, item, rating: chosen.rating ?? rating?.column, time }, guesses: guesses };
 }
 
 /** Leaves out row numbers or timestamps that stand before a whole set of ids and ratings. */
-function withoutLeadingExtras(free: Content[], idsNeeded: number): Content[] {
+function withoutLeadingExtras(free: ColumnProfile[], idsNeeded: number): ColumnProfile[] {
   const [first, ...rest] = free;
   if (first?.column !== 0 || !rest.slice(idsNeeded).some(({ isScale }) => isScale)) return free;
   const lastId = rest[idsNeeded - 1];
@@ -122,7 +122,7 @@ function withoutLeadingExtras(free: Content[], idsNeeded: number): Content[] {
 }
 
 /** A scale in one of the first two places, where the third place holds ids: many values, and no pile of small ones. */
-function earlyRating(contents: Content[]): Content | undefined {
+function earlyRating(contents: ColumnProfile[]): ColumnProfile | undefined {
   const [first, second, third] = contents.filter(({ isDate }) => !isDate);
   if (!third?.canBeId || third.isTime || third.isScale) return undefined;
   const scale = [second, first].find(({ isScale }) => isScale);
@@ -132,7 +132,7 @@ function earlyRating(contents: Content[]): Content | undefined {
   return isIds && scale.cells.length >= 30 ? scale : undefined;
 }
 
-function isCatalogue([ids, titles]: Content[]): boolean {
+function isCatalogue([ids, titles]: ColumnProfile[]): boolean {
   const worded = titles.cells.filter((cell) => cell.includes(" ")).length;
   return ids.distinct === ids.cells.length && ids.distinct > 2 && worded > titles.cells.length / 2;
 }

@@ -6,8 +6,8 @@ export interface Columns {
   time?: number;
 }
 
-export interface Choice {
+export interface ColumnChoice {
   columns: Columns;
   /** What was guessed, and which flag would settle it. */
-  doubts: string[];
+  guesses: string[];
 }

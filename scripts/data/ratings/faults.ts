@@ -16,7 +16,7 @@ interface Faults {
 
 export const USUAL_MAX_SKIPPED = 0.05;
 
-export function judgeFaults(
+export function checkFaults(
   { name, logs, unreadable }: { name: string; logs: RowLog[]; unreadable: Set<string> },
   { blank = "auto", maxSkipped = USUAL_MAX_SKIPPED }: ReadOptions,
   reporter: Reporter,

@@ -2,7 +2,7 @@
 import { type IdList, sortedNumbering } from "../ids.ts";
 import type { Meaning } from "../meaning.ts";
 import type { Ratings } from "../tables.ts";
-import { type Block, releasable, release } from "./row-log.ts";
+import { type RowBlock, releasable, release } from "./row-log.ts";
 
 export interface Grouped extends Omit<Ratings, "feedback"> {
   /** Rows that were merged into another. */
@@ -11,11 +11,11 @@ export interface Grouped extends Omit<Ratings, "feedback"> {
   conflicts: boolean;
 }
 
-type Rows = Pick<Ratings, "offsets" | "items" | "values" | "times">;
+type CsrRows = Pick<Ratings, "offsets" | "items" | "values" | "times">;
 
 /** Empties `blocks` as it goes, so that the rows are held about once. */
 export function groupByUser(
-  blocks: Block[],
+  blocks: RowBlock[],
   users: IdList,
   items: IdList,
   merging: Meaning["duplicates"],
@@ -23,7 +23,7 @@ export function groupByUser(
 ): Grouped {
   const counts = new Uint32Array(users.ids.length);
   const usedItems = new Uint8Array(items.ids.length);
-  for (const block of blocks) tally(block, counts, usedItems);
+  for (const block of blocks) countRows(block, counts, usedItems);
   const userOrder = sortedNumbering(
     users,
     Uint8Array.from(counts, (count) => Math.min(count, 1)),
@@ -38,7 +38,7 @@ export function groupByUser(
   const times = timed
     ? new Float64Array(keepTimes ? new ArrayBuffer(total * 8) : releasable(total * 8), 0, total)
     : undefined;
-  const rows: Rows = { offsets, items: new Uint32Array(total), values: new Float32Array(total), times };
+  const rows: CsrRows = { offsets, items: new Uint32Array(total), values: new Float32Array(total), times };
   const next = offsets.slice();
   for (const block of blocks) {
     scatter(block, userOrder.places, itemOrder.places, next, rows);
@@ -62,14 +62,20 @@ export function groupByUser(
   };
 }
 
-function tally({ length, users, items }: Block, counts: Uint32Array, usedItems: Uint8Array): void {
+function countRows({ length, users, items }: RowBlock, counts: Uint32Array, usedItems: Uint8Array): void {
   for (let row = 0; row < length; row++) {
     counts[users[row]]++;
     usedItems[items[row]] = 1;
   }
 }
 
-function scatter(block: Block, userPlaces: Uint32Array, itemPlaces: Uint32Array, next: Uint32Array, rows: Rows): void {
+function scatter(
+  block: RowBlock,
+  userPlaces: Uint32Array,
+  itemPlaces: Uint32Array,
+  next: Uint32Array,
+  rows: CsrRows,
+): void {
   const { length, users, items, values, times } = block;
   for (let row = 0; row < length; row++) {
     const place = next[userPlaces[users[row]]]++;
@@ -81,7 +87,7 @@ function scatter(block: Block, userPlaces: Uint32Array, itemPlaces: Uint32Array,
 }
 
 /** Sorts each user's rows by item and merges those of one pair, in place. Says whether any had different values. */
-function mergePairs(rows: Rows, merging: Meaning["duplicates"], itemCount: number): boolean {
+function mergePairs(rows: CsrRows, merging: Meaning["duplicates"], itemCount: number): boolean {
   const { offsets, items, values, times } = rows;
   const pairs = new PairMerger(itemCount, merging);
   let start = 0;

@@ -24,7 +24,7 @@ export async function loadRows(
   options: LoadOptions,
 ): Promise<RowLog> {
   const newLog = (): RowLog => new RowLog(table.file.name, columns.time !== undefined);
-  if (table.scan && !table.sweep && options.bytes >= LEAST_SCANNED_BYTES) {
+  if (table.scan && !table.visitBytes && options.bytes >= LEAST_SCANNED_BYTES) {
     const log = newLog();
     try {
       const onProgress = (share: number): void => options.onProgress(share * options.bytes);
@@ -39,7 +39,7 @@ export async function loadRows(
   const log = newLog();
   const logger = new RowLogger(table, columns, readers, log);
   const wanted = Object.values(columns).filter((column) => column !== undefined);
-  if (table.sweep) await table.sweep(logger, options.onProgress);
+  if (table.visitBytes) await table.visitBytes(logger, options.onProgress);
   else for await (const batch of table.rows(wanted, options.onProgress)) logger.rows(batch);
   return log;
 }

@@ -1,6 +1,6 @@
 // Tells the user what reading decided, and which flag overrides it.
 import type { Reporter } from "../../shared/progress.ts";
-import { type Histogram, type Meaning, strayValues } from "../meaning.ts";
+import { type Meaning, outliers, type ValueCounts } from "../meaning.ts";
 import type { ColumnLabel, Reading, ReadOptions, SkippedRow } from "../reading.ts";
 import type { Ratings } from "../tables.ts";
 import { counted, quoted, shortNumber } from "../wording.ts";
@@ -16,7 +16,7 @@ export function describeColumns(columns: NonNullable<Reading["columns"]>): strin
     .join(", ");
 }
 
-export function noteMeaning(meaning: Meaning, histogram: Histogram, options: ReadOptions, reporter: Reporter): void {
+export function noteMeaning(meaning: Meaning, histogram: ValueCounts, options: ReadOptions, reporter: Reporter): void {
   const { feedback, zero, marker } = meaning;
   const isAuto = (option: unknown): boolean => option === undefined || option === "auto";
   const rowsOf = (value: number): string => counted(histogram.get(value) ?? 0, "row");
@@ -33,7 +33,7 @@ export function noteMeaning(meaning: Meaning, histogram: Histogram, options: Rea
       `Took ${marker}, which lies off the scale, for "not rated" in ${rowsOf(marker)}. --unrated none keeps it as a rating.`,
     );
   }
-  const strays = strayValues(histogram, meaning).map(shortNumber);
+  const strays = outliers(histogram, meaning).map(shortNumber);
   if (strays.length > 0) {
     reporter.warn(
       `Some ratings lie far off the scale of the rest: ${strays.slice(0, 5).join(", ")}. Correct them, or pass ` +
@@ -42,7 +42,7 @@ export function noteMeaning(meaning: Meaning, histogram: Histogram, options: Rea
   }
 }
 
-function describeFeedback({ feedback, zero, marker }: Meaning, histogram: Histogram): string {
+function describeFeedback({ feedback, zero, marker }: Meaning, histogram: ValueCounts): string {
   if (feedback === "interactions") return "Each row is read as an interaction, with no rating.";
   if (feedback === "binary") return "The values are read as no (0) and yes (1).";
   const values = [...histogram.keys()].filter((value) => value !== marker && (value !== 0 || zero === "rating"));

@@ -3,7 +3,7 @@
 import { NO_ID } from "../ids.ts";
 import type { SkippedRow } from "../reading.ts";
 
-export interface Block {
+export interface RowBlock {
   length: number;
   users: Int32Array;
   items: Int32Array;
@@ -28,7 +28,7 @@ export function release(array: ArrayBufferView): void {
 }
 
 /** Counts the rows that have one kind of fault, and keeps the first few. */
-class Tally {
+class FaultCounter {
   count = 0;
   readonly first: SkippedRow[] = [];
 
@@ -38,14 +38,14 @@ class Tally {
 }
 
 export class RowLog {
-  readonly blocks: Block[] = [];
-  readonly skipped = new Tally();
+  readonly blocks: RowBlock[] = [];
+  readonly skipped = new FaultCounter();
   /** These rows are kept: whether a blank rating is a fault depends on how many there are. */
-  readonly blank = new Tally();
+  readonly blank = new FaultCounter();
   rows = 0;
   readonly #file: string;
   readonly #timed: boolean;
-  #block: Block;
+  #block: RowBlock;
 
   constructor(file: string, timed: boolean) {
     this.#file = file;
@@ -74,7 +74,7 @@ export class RowLog {
     this.rows++;
   }
 
-  #grow(): Block {
+  #grow(): RowBlock {
     const buffer = releasable(BLOCK_ROWS * (this.#timed ? 20 : 12));
     const block = {
       length: 0,

@@ -1,6 +1,6 @@
 // Logs a table's rows, whether they come as text or as bytes.
 import { isUtf8 } from "node:buffer";
-import { FURNITURE } from "../formats/csv-table.ts";
+import { NON_DATA_LINE } from "../formats/csv-table.ts";
 import type { Row, RowVisitor, Table } from "../formats/table.ts";
 import { NO_ID } from "../ids.ts";
 import { ByteMemo } from "./byte-memo.ts";
@@ -27,18 +27,18 @@ export class RowLogger implements RowVisitor {
       const cell = bytes.toString().trim();
       const isNoData =
         (cell !== "" && cell === names[column ?? -1]) ||
-        ((column === 0 || cell.includes("---")) && FURNITURE.test(cell));
+        ((column === 0 || cell.includes("---")) && NON_DATA_LINE.test(cell));
       return isNoData || /""|''|\ufeff/.test(cell) || cell.includes("\x1a") || !isUtf8(bytes) ? refusal : read(cell);
     };
     this.#users = new IdMemo(plain(columns.user, NO_ID, (cell) => readers.users.codeOf(cell)));
     this.#items = new IdMemo(plain(columns.item, NO_ID, (cell) => readers.items.codeOf(cell)));
     this.#values = new ByteMemo(plain(columns.rating, UNREADABLE, readers.value), MOST_REMEMBERED);
-    this.#times = new TimeMemo((bytes) => readers.calendar.read(bytes.toString().trim()));
+    this.#times = new TimeMemo((bytes) => readers.timeParser.read(bytes.toString().trim()));
   }
 
   rows(rows: Row[]): void {
     const { user, item, rating, time } = this.#columns;
-    const { users, items, calendar, value } = this.#readers;
+    const { users, items, timeParser, value } = this.#readers;
     for (const { line, cells, fault } of rows) {
       if (fault) {
         this.#log.skip(line, fault);
@@ -49,7 +49,7 @@ export class RowLogger implements RowVisitor {
         users.codeOf(cells[user] ?? ""),
         items.codeOf(cells[item] ?? ""),
         rating === undefined ? 1 : value(cells[rating] ?? ""),
-        time === undefined ? 0 : calendar.read(cells[time] ?? ""),
+        time === undefined ? 0 : timeParser.read(cells[time] ?? ""),
       );
     }
   }

@@ -1,7 +1,7 @@
 // The fast way through Parquet and regular JSON Lines: DuckDB parses it on every core, and hands over whole columns.
 import type { DuckDBDataChunk } from "@duckdb/node-api";
 import { streamChunks, withDuckDb } from "../duckdb.ts";
-import { filledCells, type Scan, type Table } from "../formats/table.ts";
+import { filledCells, type SqlScan, type Table } from "../formats/table.ts";
 import { type CellReaders, MOST_REMEMBERED } from "./cell-readers.ts";
 import type { Columns } from "./columns.ts";
 import type { RowLog } from "./row-log.ts";
@@ -9,7 +9,7 @@ import { INLINE_BYTES, VectorMemo, vectorBytes } from "./vector-memo.ts";
 
 interface ScanJob {
   table: Table;
-  scan(columns: number[]): Scan;
+  scan(columns: number[]): SqlScan;
   columns: Columns;
   readers: CellReaders;
   threads?: number;
@@ -76,10 +76,10 @@ function textField(table: Table, column: number, read: (cell: string) => number,
   };
 }
 
-function timeField(table: Table, column: number, { calendar }: CellReaders): Field {
+function timeField(table: Table, column: number, { timeParser }: CellReaders): Field {
   const cells = filledCells(table.head, column);
   const seconds = TIME_FORMS.find(([form]) => cells.length > 0 && cells.every((cell) => form.test(cell)))?.[1];
-  if (!seconds) return textField(table, column, (cell) => calendar.read(cell), MOST_REMEMBERED);
+  if (!seconds) return textField(table, column, (cell) => timeParser.read(cell), MOST_REMEMBERED);
   return {
     column,
     select: (cell) => [`coalesce(${seconds(`nullif(${cell}, '')`)}, 0)`],

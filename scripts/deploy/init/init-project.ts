@@ -3,11 +3,11 @@ import { basename, dirname, join, resolve } from "node:path";
 import { wranglerApi } from "../publish/toolchain.ts";
 import { completePackageFile, readPackageFile } from "./package-file.ts";
 import {
-  type Bindings,
   bindingsFor,
   bindingsToml,
   cloudflareName,
   IGNORED,
+  type StorageBindings,
   WORKER_SOURCE,
   wranglerToml,
 } from "./project-files.ts";
@@ -66,13 +66,16 @@ function create(path: string, text: string): boolean {
   return true;
 }
 
-function missingBindings(config: Partial<Record<keyof Bindings, { binding: string }[]>>, name: string): Bindings {
+function missingBindings(
+  config: Partial<Record<keyof StorageBindings, { binding: string }[]>>,
+  name: string,
+): StorageBindings {
   const has = (kind: string, wanted: string): boolean | undefined =>
-    config[kind as keyof Bindings]?.some(({ binding }) => binding === wanted);
+    config[kind as keyof StorageBindings]?.some(({ binding }) => binding === wanted);
   return Object.fromEntries(Object.entries(bindingsFor(name)).filter(([kind, [{ binding }]]) => !has(kind, binding)));
 }
 
-function addBindings(path: string, missing: Bindings): boolean {
+function addBindings(path: string, missing: StorageBindings): boolean {
   if (Object.keys(missing).length === 0) return false;
   if (!path.endsWith(".toml")) {
     wranglerApi().experimental_patchConfig(path, missing);

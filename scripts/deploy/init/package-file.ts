@@ -3,14 +3,14 @@ import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { SCRIPTS } from "./project-files.ts";
 
-type Section = "dependencies" | "devDependencies" | "optionalDependencies" | "peerDependencies";
+type DependencySection = "dependencies" | "devDependencies" | "optionalDependencies" | "peerDependencies";
 
-export interface PackageFile extends Partial<Record<Section | "scripts", Record<string, string>>> {
+export interface PackageFile extends Partial<Record<DependencySection | "scripts", Record<string, string>>> {
   name?: string;
   version?: string;
 }
 
-const SECTIONS: Section[] = ["dependencies", "devDependencies", "optionalDependencies", "peerDependencies"];
+const SECTIONS: DependencySection[] = ["dependencies", "devDependencies", "optionalDependencies", "peerDependencies"];
 
 export function readPackageFile(folder: string): PackageFile | undefined {
   const path = join(folder, "package.json");

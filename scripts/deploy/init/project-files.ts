@@ -21,7 +21,7 @@ export const IGNORED: string[] = [
 
 export const SCRIPTS: Record<string, string> = { dev: "wrangler dev", deploy: "wrangler deploy" };
 
-export interface Bindings {
+export interface StorageBindings {
   r2_buckets?: { binding: string; bucket_name: string }[];
   kv_namespaces?: { binding: string }[];
 }
@@ -36,14 +36,14 @@ export function cloudflareName(text: string): string {
   return words.join("-").slice(0, 54).replace(/-$/, "");
 }
 
-export function bindingsFor(name: string): Required<Bindings> {
+export function bindingsFor(name: string): Required<StorageBindings> {
   return {
     r2_buckets: [{ binding: "MODELS", bucket_name: `${cloudflareName(name)}-models` }],
     kv_namespaces: [{ binding: "POINTER" }],
   };
 }
 
-export function bindingsToml(bindings: Bindings): string {
+export function bindingsToml(bindings: StorageBindings): string {
   const table = (kind: string, fields: object): string =>
     `\n[[${kind}]]\n${Object.entries(fields)
       .map(([key, value]) => `${key} = "${value}"\n`)

@@ -1,7 +1,7 @@
 // What an answer from Cloudflare's API means, and what to do about one that is a failure.
 import { fieldsOf } from "../../../src/model/json-fields.ts";
 
-export interface Answer {
+export interface ApiResponse {
   /** 0 if no answer came, and the text is then the reason. */
   status: number;
   text: string;
@@ -25,12 +25,12 @@ const REMEDY_BY_CODE: Record<number, string> = {
 /** With a 404. Taken for a missing key, it would let `prune` remove the live model. */
 const NO_NAMESPACE = 10013;
 
-function errorsOf({ text }: Answer): Envelope["errors"] {
+function errorsOf({ text }: ApiResponse): Envelope["errors"] {
   const { errors } = fieldsOf<Envelope>(text);
   return Array.isArray(errors) ? errors : [];
 }
 
-function remedyByCode(answer: Answer): string | undefined {
+function remedyByCode(answer: ApiResponse): string | undefined {
   const codes = errorsOf(answer).map(({ code = 0 }) => code);
   if (answer.status === 404 && codes.includes(NO_NAMESPACE)) {
     return "The KV namespace does not exist in this account. Check the id of the binding POINTER.";
@@ -38,7 +38,7 @@ function remedyByCode(answer: Answer): string | undefined {
   return codes.map((code) => REMEDY_BY_CODE[code]).find(Boolean);
 }
 
-export function outcomeOf(answer: Answer): "done" | "missing" | "transient" | "refused" | "failed" {
+export function outcomeOf(answer: ApiResponse): "done" | "missing" | "transient" | "refused" | "failed" {
   const { status, text } = answer;
   if (status >= 200 && status < 300) return fieldsOf<Envelope>(text).success === false ? "failed" : "done";
   if (status === 0 || status === 429 || status >= 500) return "transient";
@@ -47,7 +47,7 @@ export function outcomeOf(answer: Answer): "done" | "missing" | "transient" | "r
   return status === 404 ? "missing" : "failed";
 }
 
-export function describeFailure(answer: Answer): string {
+export function describeFailure(answer: ApiResponse): string {
   const { status, text } = answer;
   if (status === 0) return text;
   const causes = errorsOf(answer).map(
@@ -57,7 +57,7 @@ export function describeFailure(answer: Answer): string {
   return causes.length > 0 ? `${status}, ${causes.join("; ")}` : `status ${status}`;
 }
 
-export function remedyFor(answer: Answer): string {
+export function remedyFor(answer: ApiResponse): string {
   if (outcomeOf(answer) === "refused") {
     return "Run `npx wrangler login`, or set CLOUDFLARE_API_TOKEN to a token that may edit Workers, KV and R2.";
   }

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Dispatcher } from "undici";
 import { fieldsOf } from "../../../src/model/json-fields.ts";
 import { formatDuration, type Reporter } from "../../shared/progress.ts";
-import { type Answer, describeFailure, type Envelope, outcomeOf, remedyFor } from "./api-errors.ts";
+import { type ApiResponse, describeFailure, type Envelope, outcomeOf, remedyFor } from "./api-errors.ts";
 import { undici } from "./toolchain.ts";
 
 const MOST_TRIES = 10;
@@ -13,7 +13,7 @@ const LONGEST_WAIT_SECONDS = 300;
 const QUIET_WAIT_SECONDS = 1;
 const CHUNK_BYTES = 1 << 20;
 
-export interface Call {
+export interface ApiRequest {
   method?: "PUT" | "DELETE";
   body?: Uint8Array;
   headers?: Record<string, string>;
@@ -41,7 +41,7 @@ export class Api {
   }
 
   /** The answer's text, or `undefined` for a 404. */
-  async send(path: string, call: Call = {}): Promise<string | undefined> {
+  async send(path: string, call: ApiRequest = {}): Promise<string | undefined> {
     for (let tries = 1; ; tries++) {
       const answer = await this.#sendSignedIn(path, call);
       const outcome = outcomeOf(answer);
@@ -56,7 +56,7 @@ export class Api {
   }
 
   /** For a call that is answered in JSON, which a proxy's own page is not. */
-  async json<Body>(path: string, call: Call = {}): Promise<Body | undefined> {
+  async json<Body>(path: string, call: ApiRequest = {}): Promise<Body | undefined> {
     const text = await this.send(path, call);
     if (text === undefined) return undefined;
     const body = fieldsOf<Envelope>(text);
@@ -64,14 +64,14 @@ export class Api {
     throw new Error(`${nameOf(path, call)} got an answer that is not Cloudflare's. Check the network and any proxy.`);
   }
 
-  async #sendSignedIn(path: string, call: Call): Promise<Answer> {
+  async #sendSignedIn(path: string, call: ApiRequest): Promise<ApiResponse> {
     const answer = await this.#sendOnce(path, call);
     if (outcomeOf(answer) !== "refused" || !this.#connection.renew) return answer;
     this.#connection.headers = await this.#connection.renew();
     return this.#sendOnce(path, call);
   }
 
-  async #sendOnce(path: string, { method, body, headers, onProgress }: Call): Promise<Answer> {
+  async #sendOnce(path: string, { method, body, headers, onProgress }: ApiRequest): Promise<ApiResponse> {
     const { base, dispatcher, headers: credentials } = this.#connection;
     const length: Record<string, string> = body ? { "Content-Length": String(body.length) } : {};
     const request = {
@@ -92,7 +92,7 @@ export class Api {
   }
 }
 
-const nameOf = (path: string, { method }: Call): string => `${method ?? "GET"} ${path.split("?")[0]}`;
+const nameOf = (path: string, { method }: ApiRequest): string => `${method ?? "GET"} ${path.split("?")[0]}`;
 
 function inChunks(bytes: Uint8Array, onProgress?: (bytes: number) => void): ReadableStream<Uint8Array> {
   let sent = 0;

@@ -2,7 +2,7 @@
 // Miniflare's own proxies would pass each pack through JSON.
 import type { KVNamespace, R2Bucket } from "@cloudflare/workers-types/index.ts";
 
-interface Bindings {
+interface GatewayBindings {
   MODELS: R2Bucket;
   POINTER: KVNamespace;
   /** Any local process can reach the port, and the bucket holds users' histories. */
@@ -19,7 +19,7 @@ async function list(bucket: R2Bucket, query: URLSearchParams): Promise<Response>
 }
 
 export default {
-  async fetch(request: Request, env: Bindings): Promise<Response> {
+  async fetch(request: Request, env: GatewayBindings): Promise<Response> {
     if (request.headers.get("Authorization") !== `Bearer ${env.TOKEN}`) return new Response(null, { status: 403 });
     const { pathname, searchParams } = new URL(request.url);
     if (pathname === "/objects") return list(env.MODELS, searchParams);

@@ -2,7 +2,7 @@
 // act on one.
 import { fieldsOf } from "../../../src/model/json-fields.ts";
 import { formatPointer, POINTER_TTL_SECONDS, parsePointer } from "../../../src/model/pointer.ts";
-import type { Store } from "./store.ts";
+import type { ModelStore } from "./store.ts";
 
 const HISTORY_KEY = "history.json";
 export const HISTORY_FORMAT = 1;
@@ -25,14 +25,14 @@ export interface Release {
   touchedAt: string;
 }
 
-interface History {
+interface ReleaseHistory {
   /** Oldest first. */
   releases: Release[];
   /** The last move, unless it was cut short. */
   lastMove?: { version: string; at: string };
 }
 
-export interface State extends History {
+export interface PublishState extends ReleaseHistory {
   /** What KV gave, which may be behind `live`. */
   pointed?: string;
   live?: string;
@@ -42,17 +42,17 @@ export function isRecent(time: string | number): boolean {
   return Date.now() - new Date(time).getTime() < SETTLING_MS;
 }
 
-export async function readState(store: Store): Promise<State> {
+export async function readState(store: ModelStore): Promise<PublishState> {
   const [history, pointer] = await Promise.all([readHistory(store), store.readPointer()]);
   const pointed = pointer === undefined ? undefined : parsePointer(pointer).version;
   const { lastMove } = history;
   return { ...history, pointed, live: lastMove && isRecent(lastMove.at) ? lastMove.version : pointed };
 }
 
-async function readHistory(store: Store): Promise<History> {
+async function readHistory(store: ModelStore): Promise<ReleaseHistory> {
   const text = await store.readText(HISTORY_KEY);
   if (text === undefined) return { releases: [] };
-  const { format, releases, lastMove } = fieldsOf<History & { format: unknown }>(text);
+  const { format, releases, lastMove } = fieldsOf<ReleaseHistory & { format: unknown }>(text);
   if (typeof format === "number" && format !== HISTORY_FORMAT) {
     throw new Error(
       `The bucket's ${HISTORY_KEY} has format ${format}, which this release cannot read. Upgrade edge-als.`,
@@ -66,7 +66,7 @@ async function readHistory(store: Store): Promise<History> {
   return { releases, lastMove };
 }
 
-export function writeHistory(store: Store, { releases, lastMove }: History): Promise<void> {
+export function writeHistory(store: ModelStore, { releases, lastMove }: ReleaseHistory): Promise<void> {
   return store.put(HISTORY_KEY, Buffer.from(JSON.stringify({ format: HISTORY_FORMAT, releases, lastMove })));
 }
 
@@ -74,7 +74,11 @@ export function writeHistory(store: Store, { releases, lastMove }: History): Pro
  * Makes `version` live. Both ends of the move are marked before it, so that they are safe from `prune` wherever
  * this is killed, and again after it, since retries can make it long.
  */
-export async function movePointer(store: Store, { releases, live, pointed }: State, version: string): Promise<void> {
+export async function movePointer(
+  store: ModelStore,
+  { releases, live, pointed }: PublishState,
+  version: string,
+): Promise<void> {
   const marked = (touchedAt: string): Release[] =>
     releases.map((release) =>
       [version, live, pointed].includes(release.version) ? { ...release, touchedAt } : release,

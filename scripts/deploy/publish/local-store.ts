@@ -4,7 +4,7 @@ import type { Reporter } from "../../shared/progress.ts";
 import { Api } from "./api.ts";
 import { bundleWorker, ownModule } from "./bundle.ts";
 import type { Project } from "./project.ts";
-import { Store } from "./store.ts";
+import { ModelStore } from "./store.ts";
 import { startMiniflare, undici, type WorkerOptions } from "./toolchain.ts";
 
 export interface LocalStorage {
@@ -15,7 +15,7 @@ export interface LocalStorage {
 interface Gateway {
   /** To be the first of Miniflare's Workers, which is the one that its port reaches. */
   worker: WorkerOptions;
-  connect(url: URL, reporter: Reporter): Store;
+  connect(url: URL, reporter: Reporter): ModelStore;
 }
 
 export async function localGateway(storage: LocalStorage): Promise<Gateway> {
@@ -26,7 +26,7 @@ export async function localGateway(storage: LocalStorage): Promise<Gateway> {
   return {
     worker: { name: "gateway", ...bundle, ...storage, bindings: { TOKEN: token } } as WorkerOptions,
     connect: (url, reporter) =>
-      new Store(new Api({ ...connection, base: url.origin }, reporter), { bucket: "", namespace: "" }),
+      new ModelStore(new Api({ ...connection, base: url.origin }, reporter), { bucket: "", namespace: "" }),
   };
 }
 
@@ -34,7 +34,7 @@ export async function localGateway(storage: LocalStorage): Promise<Gateway> {
 export async function withLocalStore<Result>(
   project: Project,
   { persistTo, reporter }: { persistTo?: string; reporter: Reporter },
-  work: (store: Store) => Promise<Result>,
+  work: (store: ModelStore) => Promise<Result>,
 ): Promise<Result> {
   const { bucket, namespace } = project;
   // The names under which `wrangler dev` files them.

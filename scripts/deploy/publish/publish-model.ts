@@ -1,8 +1,8 @@
 import { shortfalls } from "../../../src/model/scores.ts";
 import { publishedFiles } from "../../pack/folder.ts";
 import type { Reporter } from "../../shared/progress.ts";
-import { movePointer, type Release, readState, type State, writeHistory } from "./history.ts";
-import type { Store } from "./store.ts";
+import { movePointer, type PublishState, type Release, readState, writeHistory } from "./history.ts";
+import type { ModelStore } from "./store.ts";
 import { digestFiles, type ModelFiles, uploadModel } from "./upload.ts";
 
 export interface Published {
@@ -26,7 +26,7 @@ export async function checkModel(folder: string, allowWorse: boolean, reporter: 
 }
 
 /** Uploads a model and checks it, and only then makes it live. Cut short at any step, it can be run again. */
-export async function publishModel(store: Store, model: ModelFiles, reporter: Reporter): Promise<Published> {
+export async function publishModel(store: ModelStore, model: ModelFiles, reporter: Reporter): Promise<Published> {
   const { version } = model;
   const files = await digestFiles(model);
   const upload = { version, files, touchedAt: new Date().toISOString() };
@@ -40,7 +40,7 @@ export async function publishModel(store: Store, model: ModelFiles, reporter: Re
   return { version, previous: state.live, uploadedBytes };
 }
 
-function withRelease(state: State, release: Release): State {
+function withRelease(state: PublishState, release: Release): PublishState {
   const earlier = state.releases.find(({ version }) => version === release.version);
   return { ...state, releases: [...state.releases.filter((other) => other !== earlier), { ...earlier, ...release }] };
 }

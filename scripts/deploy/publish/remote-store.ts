@@ -5,7 +5,7 @@ import type { Reporter } from "../../shared/progress.ts";
 import { Api } from "./api.ts";
 import { wranglerLogin } from "./login.ts";
 import type { Project } from "./project.ts";
-import { Store } from "./store.ts";
+import { ModelStore } from "./store.ts";
 import { undici } from "./toolchain.ts";
 
 interface Binding {
@@ -15,7 +15,7 @@ interface Binding {
 }
 
 /** Says where it leads before it returns, and so before anything there is changed. */
-export async function remoteStore(project: Project, reporter: Reporter): Promise<Store> {
+export async function remoteStore(project: Project, reporter: Reporter): Promise<ModelStore> {
   const { base, account, headers } = await wranglerLogin(project);
   const renew = async (): Promise<Record<string, string>> => (await wranglerLogin(project)).headers;
   const api = new Api({ base, headers, renew, dispatcher: proxyDispatcher() }, reporter);
@@ -25,7 +25,7 @@ export async function remoteStore(project: Project, reporter: Reporter): Promise
   reporter.notice(
     `Using account ${account}, ${environment}, bucket ${bucket}${jurisdiction ? ` (${jurisdiction})` : ""}.`,
   );
-  return new Store(api, {
+  return new ModelStore(api, {
     bucket: `/accounts/${account}/r2/buckets/${bucket}`,
     namespace: `/accounts/${account}/storage/kv/namespaces/${namespace}`,
     bucketHeaders: jurisdiction ? { "cf-r2-jurisdiction": jurisdiction } : undefined,

@@ -30,7 +30,7 @@ export function md5Of(contents: Uint8Array | string): string {
 const NOT_DEPLOYED = "Run `npx wrangler deploy` first, which creates it.";
 
 /** The bucket that holds the models and the namespace that holds the pointer, on Cloudflare or on this machine. */
-export class Store {
+export class ModelStore {
   readonly #api: Api;
   readonly #address: StoreAddress;
 

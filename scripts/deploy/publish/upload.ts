@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { objectKey } from "../../../src/model/pointer.ts";
 import type { Reporter } from "../../shared/progress.ts";
-import { md5Of, type Store, type StoredObject } from "./store.ts";
+import { type ModelStore, md5Of, type StoredObject } from "./store.ts";
 
 const PARALLEL_UPLOADS = 3;
 /** A file that arrives damaged is sent again, but not for ever. */
@@ -27,7 +27,7 @@ export function faultyFiles(version: string, files: Record<string, string>, stor
 
 /** Sends what the bucket lacks, until its own checksums match every file. Returns the bytes sent. */
 export async function uploadModel(
-  store: Store,
+  store: ModelStore,
   model: ModelFiles,
   digests: Record<string, string>,
   reporter: Reporter,
@@ -48,7 +48,7 @@ export async function uploadModel(
   }
 }
 
-async function send(store: Store, model: ModelFiles, reporter: Reporter): Promise<number> {
+async function send(store: ModelStore, model: ModelFiles, reporter: Reporter): Promise<number> {
   const total = model.files.reduce((sum, { size }) => sum + size, 0);
   const task = reporter.task(`Uploading ${formatBytes(total)}`, total);
   const waiting = [...model.files];

@@ -1,6 +1,6 @@
 import { MODELS_PREFIX, objectKey } from "../../../src/model/pointer.ts";
-import { isRecent, movePointer, type Release, readState, type State, writeHistory } from "./history.ts";
-import type { Store, StoredObject } from "./store.ts";
+import { isRecent, movePointer, type PublishState, type Release, readState, writeHistory } from "./history.ts";
+import type { ModelStore, StoredObject } from "./store.ts";
 import { faultyFiles } from "./upload.ts";
 
 export interface Version {
@@ -19,7 +19,7 @@ export interface Pruned {
 }
 
 /** Newest first. */
-export async function listVersions(store: Store): Promise<Version[]> {
+export async function listVersions(store: ModelStore): Promise<Version[]> {
   const [{ releases, live }, objects] = await Promise.all([readState(store), store.list(MODELS_PREFIX)]);
   return releases.toReversed().map((release) => ({
     version: release.version,
@@ -31,7 +31,7 @@ export async function listVersions(store: Store): Promise<Version[]> {
 }
 
 /** Makes `wanted` live again, or else the version that the live one replaced. */
-export async function rollBack(store: Store, wanted?: string): Promise<{ version: string; previous?: string }> {
+export async function rollBack(store: ModelStore, wanted?: string): Promise<{ version: string; previous?: string }> {
   const state = await readState(store);
   const version = wanted ?? rollbackPath(state)[0];
   if (version === undefined) {
@@ -50,7 +50,7 @@ export async function rollBack(store: Store, wanted?: string): Promise<{ version
 }
 
 /** Removes every version that is not live, not one of the next `keep` rollbacks, and not recently in use. */
-export async function prune(store: Store, { keep, dryRun }: { keep: number; dryRun?: boolean }): Promise<Pruned> {
+export async function prune(store: ModelStore, { keep, dryRun }: { keep: number; dryRun?: boolean }): Promise<Pruned> {
   const objects = await store.list(MODELS_PREFIX);
   const state = await readState(store);
   const rollbacks = rollbackPath(state).slice(0, keep);
@@ -72,14 +72,14 @@ export async function prune(store: Store, { keep, dryRun }: { keep: number; dryR
 }
 
 /** The record goes last, so that a prune that was cut short finds the rest again. */
-async function removeVersion(store: Store, version: string, objects: StoredObject[]): Promise<void> {
+async function removeVersion(store: ModelStore, version: string, objects: StoredObject[]): Promise<void> {
   for (const { key } of objects) await store.remove(key);
   const state = await readState(store);
   await writeHistory(store, { ...state, releases: state.releases.filter((release) => release.version !== version) });
 }
 
 /** The stored versions that one rollback after another would reach. */
-function rollbackPath({ releases, live }: State): string[] {
+function rollbackPath({ releases, live }: PublishState): string[] {
   const byVersion = new Map(releases.map((release) => [release.version, release]));
   const path: string[] = [];
   let next = live && byVersion.get(live)?.replaced;

@@ -2,7 +2,7 @@ import type { Miniflare } from "miniflare";
 import type { Reporter } from "../../shared/progress.ts";
 import { bundleWorker, ownModule } from "../publish/bundle.ts";
 import { type LocalStorage, localGateway } from "../publish/local-store.ts";
-import type { Store } from "../publish/store.ts";
+import type { ModelStore } from "../publish/store.ts";
 import { miniflareOptions, type RuntimeOptions, startMiniflare, type WorkerOptions } from "../publish/toolchain.ts";
 
 export const WORKER_NAME = "edge-als";
@@ -23,7 +23,7 @@ export interface RunningWorker {
   /** With no slash at the end. */
   url: string;
   /** The scratch bucket and namespace, which last until `stop`. */
-  store(): Promise<Store>;
+  store(): Promise<ModelStore>;
   miniflare: Miniflare;
   /** Starts a new isolate at the same address, over the same storage. */
   restart(): Promise<void>;

@@ -29,14 +29,14 @@ export async function trainDemo(reporter: Reporter): Promise<string> {
 }
 
 /** Trains on the user's files. Returns the folder. */
-export async function trainOwn(job: Omit<Job, "out">): Promise<string> {
+export async function trainOwn(job: Omit<StartJob, "out">): Promise<string> {
   await trainKeepingEarlier({ ...job, out: MODEL_FOLDER });
   return MODEL_FOLDER;
 }
 
-type Job = Parameters<typeof trainModel>[0];
+type StartJob = Parameters<typeof trainModel>[0];
 
-async function trainKeepingEarlier(job: Job): Promise<void> {
+async function trainKeepingEarlier(job: StartJob): Promise<void> {
   const { out, reporter } = job;
   // Training itself refuses a folder that is no model.
   const earlier = (await isReplaceable(out)) ? undefined : await readCard(out).catch(() => undefined);

@@ -1,18 +1,25 @@
 import { createHash } from "node:crypto";
 import { availableParallelism } from "node:os";
-import { fingerprintRows, hasRatings, type Rows, rowsOf, summarise, userCount } from "../../data/rating-matrix.ts";
+import {
+  fingerprintRows,
+  hasRatings,
+  type RatingMatrix,
+  ratingMatrixOf,
+  summarise,
+  userCount,
+} from "../../data/rating-matrix.ts";
 import {
   alignSplit,
   countOverlap,
-  type Division,
   foldCount,
+  type RowHoldout,
   type Split,
   sampleUsers,
   splitRows,
 } from "../../data/split.ts";
 import type { Ratings } from "../../data/tables.ts";
-import { carryOver, guessTaste } from "../../evaluate/choose-taste.ts";
-import { type Assessment, assess } from "../../evaluate/evaluate-split.ts";
+import { guessTaste, rescalePlan } from "../../evaluate/choose-taste.ts";
+import { evaluateSplit, type SplitEvaluation } from "../../evaluate/evaluate-split.ts";
 import { makePlan } from "../../evaluate/make-plan.ts";
 import {
   DEFAULT_HOLDOUT,
@@ -21,9 +28,9 @@ import {
   type Holdout,
   type Scoring,
 } from "../../evaluate/protocol.ts";
-import { type Workshop, withFitted } from "../../fit/als/fit.ts";
+import { type TrainingContext, withFitted } from "../../fit/als/fit.ts";
 import { checkMemory } from "../../fit/als/memory.ts";
-import { methodsFor, type Plan } from "../../fit/als/plan.ts";
+import { methodsFor, type TrainingPlan } from "../../fit/als/plan.ts";
 import { Pool } from "../../fit/als/pool.ts";
 import {
   DEFAULT_SEED,
@@ -34,7 +41,7 @@ import {
   vectorsOf,
 } from "../../fit/als/settings.ts";
 import type { Reporter } from "../../shared/progress.ts";
-import type { Engine, Trained, TrainOptions, TrialGroup, TrialScore } from "../engine.ts";
+import type { Engine, EngineTrainOptions, Trained, TrialGroup, TrialScore } from "../engine.ts";
 import { runTrials } from "./trials.ts";
 
 const DEFAULT_CHECKPOINT_SECONDS = 60;
@@ -63,7 +70,7 @@ export function localEngine(ratings: Ratings, options: LocalOptions): Engine {
 class LocalEngine implements Engine {
   readonly readSeconds: number;
   readonly #ratings: Ratings;
-  readonly #rows: Rows;
+  readonly #rows: RatingMatrix;
   readonly #options: LocalOptions;
   readonly #threads: number;
   /** Started by the first training, and so after the check of memory: a thread that finds none ends the process. */
@@ -72,7 +79,7 @@ class LocalEngine implements Engine {
   constructor(ratings: Ratings, options: LocalOptions) {
     this.readSeconds = options.readSeconds ?? 0;
     this.#ratings = ratings;
-    this.#rows = rowsOf(ratings);
+    this.#rows = ratingMatrixOf(ratings);
     this.#options = options;
     this.#threads = options.threads ?? availableParallelism();
   }
@@ -84,11 +91,11 @@ class LocalEngine implements Engine {
     return hash.update(times ?? "").digest("hex");
   }
 
-  async train(settings: Settings, options: TrainOptions): Promise<Trained> {
+  async train(settings: Settings, options: EngineTrainOptions): Promise<Trained> {
     const rows = this.#rows;
     const methods = this.#check(settings);
-    const workshop = this.#workshop(options.checkpoints);
-    const assessment = options.validate ? await this.#validate(workshop, settings, options) : undefined;
+    const context = this.#context(options.checkpoints);
+    const evaluation = options.validate ? await this.#validate(context, settings, options) : undefined;
     const { userIds, itemIds, feedback, offsets, items, values } = this.#ratings;
     const trained: Trained = {
       source: "edge-als",
@@ -97,13 +104,13 @@ class LocalEngine implements Engine {
       feedback,
       histories: { offsets, items, values },
       scale: hasRatings(rows) ? { min: summarise(rows).min, max: summarise(rows).max } : undefined,
-      scores: assessment?.scores,
-      diagnostics: assessment?.diagnostics,
+      scores: evaluation?.scores,
+      diagnostics: evaluation?.diagnostics,
     };
     for (const method of methods) {
       const name = vectorsOf(method);
-      const plan = assessment?.settings[name] ?? (await this.#planUnseen(workshop, method, settings));
-      const vectors = await withFitted(workshop, { rows, plan, label: `Training ${name}` }, (trainer) =>
+      const plan = evaluation?.settings[name] ?? (await this.#planUnseen(context, method, settings));
+      const vectors = await withFitted(context, { rows, plan, label: `Training ${name}` }, (trainer) =>
         trainer.vectorSet(),
       );
       trained[name] = { ...vectors, settings: { ...plan } };
@@ -117,7 +124,12 @@ class LocalEngine implements Engine {
     const folds = holdout.by === "file" ? 1 : foldCount(holdout);
     for (let fold = 0; fold < folds; fold++) {
       if (folds > 1) this.#options.reporter.notice(`Fold ${fold + 1} of ${folds}`);
-      const result = await assess(this.#workshop(), await this.#split(holdout, settings, fold), settings, scoring);
+      const result = await evaluateSplit(
+        this.#context(),
+        await this.#split(holdout, settings, fold),
+        settings,
+        scoring,
+      );
       results.push({ scores: result.scores, settings: result.settings });
     }
     return results;
@@ -125,12 +137,12 @@ class LocalEngine implements Engine {
 
   async *trials(
     group: TrialGroup,
-    { test, validation }: { test: Holdout; validation: Division },
+    { test, validation }: { test: Holdout; validation: RowHoldout },
     scoring: Scoring,
   ): AsyncIterable<TrialScore> {
     this.#check(group.settings);
     const { train } = await this.#split(test, group.settings);
-    yield* runTrials(this.#workshop(group.checkpoints), train, group, validation, scoring);
+    yield* runTrials(this.#context(group.checkpoints), train, group, validation, scoring);
   }
 
   async close(): Promise<void> {
@@ -150,15 +162,19 @@ class LocalEngine implements Engine {
     return methods;
   }
 
-  #workshop(folder?: string): Workshop {
+  #context(folder?: string): TrainingContext {
     const { reporter, checkpointSeconds: everySeconds = DEFAULT_CHECKPOINT_SECONDS } = this.#options;
     this.#pool ??= new Pool(this.#threads);
     return { pool: this.#pool, reporter, checkpoints: folder ? { folder, everySeconds } : undefined };
   }
 
-  async #validate(workshop: Workshop, settings: Settings, options: TrainOptions): Promise<Assessment | undefined> {
+  async #validate(
+    context: TrainingContext,
+    settings: Settings,
+    options: EngineTrainOptions,
+  ): Promise<SplitEvaluation | undefined> {
     if (this.#rows.items.length < LEAST_ROWS_TO_VALIDATE) {
-      workshop.reporter.notice(`With fewer than ${LEAST_ROWS_TO_VALIDATE} rows, none are held out to score the model.`);
+      context.reporter.notice(`With fewer than ${LEAST_ROWS_TO_VALIDATE} rows, none are held out to score the model.`);
       return undefined;
     }
     const { userIds, itemIds } = this.#ratings;
@@ -168,24 +184,24 @@ class LocalEngine implements Engine {
     const { rows, users } = sampleUsers(this.#rows, options.holdout ? Infinity : mostValidatedRows, seed);
     if (!users) {
       const split = await this.#split(options.holdout ?? DEFAULT_HOLDOUT, settings);
-      return assess(workshop, split, settings, { ...scoring, ids: { userIds, itemIds } });
+      return evaluateSplit(context, split, settings, { ...scoring, ids: { userIds, itemIds } });
     }
     const split = splitRows(rows, DEFAULT_HOLDOUT, seed);
     const heldOut = `${split.heldOut} of a sample of ${users.length.toLocaleString("en-US")} users`;
     const ids = { userIds: Array.from(users, (user) => userIds[user]), itemIds };
-    const assessment = await assess(workshop, { ...split, heldOut }, settings, { ...scoring, ids });
-    const { taste } = assessment.settings;
-    if (taste?.method === "ials") assessment.settings.taste = carryOver(taste, split.train, this.#rows, settings);
-    return assessment;
+    const evaluation = await evaluateSplit(context, { ...split, heldOut }, settings, { ...scoring, ids });
+    const { taste } = evaluation.settings;
+    if (taste?.method === "ials") evaluation.settings.taste = rescalePlan(taste, split.train, this.#rows, settings);
+    return evaluation;
   }
 
   /** With no rows held out, `taste` takes the first guess that a search would start from. */
-  async #planUnseen(workshop: Workshop, method: Method, settings: Settings): Promise<Plan> {
-    if (method !== "ials") return makePlan(workshop, this.#rows, method, settings);
+  async #planUnseen(context: TrainingContext, method: Method, settings: Settings): Promise<TrainingPlan> {
+    if (method !== "ials") return makePlan(context, this.#rows, method, settings);
     const plan = guessTaste(this.#rows, settingsFor(method, settings));
     const { lambda, unobservedWeight, weighting } = plan;
     if (settings.lambda === undefined || settings.unobservedWeight === undefined) {
-      workshop.reporter.notice(
+      context.reporter.notice(
         `Using ${describeSettings({ lambda, unobservedWeight, weighting })}, from the data's shape.`,
       );
     }

@@ -1,14 +1,14 @@
 // A group of trials on this machine: one run of training, scored at each number of iterations on the way.
 
-import { type Rows, summarise } from "../../data/rating-matrix.ts";
-import { type Division, foldCount, type Split, splitRows } from "../../data/split.ts";
+import { type RatingMatrix, summarise } from "../../data/rating-matrix.ts";
+import { foldCount, type RowHoldout, type Split, splitRows } from "../../data/split.ts";
 import { handleCold } from "../../evaluate/cold.ts";
 import { checkSplit } from "../../evaluate/evaluate-split.ts";
 import { makePlan } from "../../evaluate/make-plan.ts";
 import type { Scoring } from "../../evaluate/protocol.ts";
 import { RankingTest } from "../../evaluate/ranking.ts";
 import { measureErrors } from "../../evaluate/rating.ts";
-import { type Workshop, withFitted } from "../../fit/als/fit.ts";
+import { type TrainingContext, withFitted } from "../../fit/als/fit.ts";
 import { methodsFor } from "../../fit/als/plan.ts";
 import { DEFAULT_SEED, describeSettings } from "../../fit/als/settings.ts";
 import type { Trainer } from "../../fit/als/trainer.ts";
@@ -19,10 +19,10 @@ const MOST_USERS = 20_000;
 
 /** `rows` are without the test rows. */
 export async function* runTrials(
-  workshop: Workshop,
-  rows: Rows,
+  context: TrainingContext,
+  rows: RatingMatrix,
   { settings, iterations, metric }: TrialGroup,
-  validation: Division,
+  validation: RowHoldout,
   scoring: Scoring,
 ): AsyncGenerator<TrialScore> {
   const folds = foldCount(validation);
@@ -32,7 +32,7 @@ export async function* runTrials(
   checkSplit(first);
   // What is chosen must not depend on the iterations, which differ between a run and its resumption.
   const [method] = methodsFor(first.train, settings);
-  const chosen = await makePlan(workshop, first.train, method, { ...settings, iterations: undefined });
+  const chosen = await makePlan(context, first.train, method, { ...settings, iterations: undefined });
   for (const count of iterations) {
     const plan = { ...chosen, iterations: count };
     const total = { score: 0, seconds: 0 };
@@ -40,7 +40,7 @@ export async function* runTrials(
       const split = fold === 0 ? first : splitOf(fold);
       const label = describeSettings({ ...settings, iterations: count }) + (folds > 1 ? `, fold ${fold + 1}` : "");
       const continued = count !== iterations.at(-1);
-      await withFitted(workshop, { rows: split.train, plan, label, continued }, (trainer, { seconds }) => {
+      await withFitted(context, { rows: split.train, plan, label, continued }, (trainer, { seconds }) => {
         const started = performance.now();
         total.score += scoreTrial(trainer, split, metric, scoring.k) / folds;
         total.seconds += seconds + (performance.now() - started) / 1000;

@@ -16,10 +16,10 @@ import {
 } from "../../evaluate/protocol.ts";
 import { DEFAULT_SEED, type Settings } from "../../fit/als/settings.ts";
 import type { Reporter } from "../../shared/progress.ts";
-import type { Engine, Trained, TrainOptions, TrialGroup, TrialScore } from "../engine.ts";
+import type { Engine, EngineTrainOptions, Trained, TrialGroup, TrialScore } from "../engine.ts";
 import { FactorStore } from "./factors.ts";
-import { type Fits, fitsFor, type SetName, type SparkObjective, settingsOf } from "./fits.ts";
-import { type Loaded, loadRatings } from "./load.ts";
+import { fitsFor, type SetName, type SparkFits, type SparkObjective, settingsOf } from "./fits.ts";
+import { type LoadedRatings, loadRatings } from "./load.ts";
 import { readHistories, readIds, readVectors } from "./results.ts";
 import { Session } from "./session.ts";
 import type { SparkOptions } from "./submit.ts";
@@ -29,7 +29,7 @@ export interface SparkEngineOptions extends SparkOptions, ReadOptions {
 }
 
 /** One way to divide rows, as the job takes it. */
-type Split = Holdout & { seed: number; fold: number };
+type SparkSplit = Holdout & { seed: number; fold: number };
 
 /** Spark starts when it is first needed, and runs until `close`. */
 export function sparkEngine(location: string, options: SparkEngineOptions): Engine {
@@ -42,7 +42,7 @@ class SparkEngine implements Engine {
   readonly #options: SparkEngineOptions;
   readonly #session: Session;
   readonly #store = new FactorStore();
-  #loaded?: Promise<Loaded>;
+  #loaded?: Promise<LoadedRatings>;
   #testPath?: string;
 
   constructor(location: string, options: SparkEngineOptions) {
@@ -55,7 +55,7 @@ class SparkEngine implements Engine {
     return (await this.#load()).fingerprint;
   }
 
-  async train(settings: Settings, options: TrainOptions): Promise<Trained> {
+  async train(settings: Settings, options: EngineTrainOptions): Promise<Trained> {
     const { rows, scale } = await this.#load();
     if (rows > MAX_ROWS)
       throw new Error(`A model holds at most ${MAX_ROWS} rows of history, not ${rows}. Use --sample.`);
@@ -126,12 +126,12 @@ class SparkEngine implements Engine {
     await this.#session.close();
   }
 
-  #load(): Promise<Loaded> {
+  #load(): Promise<LoadedRatings> {
     this.#loaded ??= this.#session.start(this.#options).then(() => this.#read(this.#location));
     return this.#loaded;
   }
 
-  async #read(location: string, training?: Loaded): Promise<Loaded> {
+  async #read(location: string, training?: LoadedRatings): Promise<LoadedRatings> {
     const started = performance.now();
     const context = { session: this.#session, options: this.#options, reporter: this.#options.reporter };
     const loaded = await loadRatings(location, context, training?.meaning);
@@ -140,7 +140,7 @@ class SparkEngine implements Engine {
   }
 
   /** One for each fold. A test file is read on the way. */
-  async #splits(holdout: Holdout, { seed = DEFAULT_SEED }: Settings): Promise<Split[]> {
+  async #splits(holdout: Holdout, { seed = DEFAULT_SEED }: Settings): Promise<SparkSplit[]> {
     if (holdout.by !== "file") {
       return Array.from({ length: foldCount(holdout) }, (_, fold) => ({
         ...holdout,
@@ -153,7 +153,7 @@ class SparkEngine implements Engine {
     return [{ ...holdout, seed, fold: 0 }];
   }
 
-  async #score(fits: Fits, holdouts: Split[], scoring: Scoring, lists = true): Promise<Evaluated> {
+  async #score(fits: SparkFits, holdouts: SparkSplit[], scoring: Scoring, lists = true): Promise<Evaluated> {
     const rules = { ...scoring, lists, valuesAreRatings: hasRatings((await this.#load()).scale) };
     type Answer = { scores: Omit<Scores, "heldOut">; objectives: Record<SetName, SparkObjective> };
     const { scores, objectives } = await this.#session.ask<Answer>("evaluate", { fits, holdouts, rules });
@@ -164,17 +164,17 @@ class SparkEngine implements Engine {
   }
 }
 
-function entriesOf(fits: Fits): [SetName, Required<Fits>[SetName]][] {
-  return Object.entries(fits) as [SetName, Required<Fits>[SetName]][];
+function entriesOf(fits: SparkFits): [SetName, Required<SparkFits>[SetName]][] {
+  return Object.entries(fits) as [SetName, Required<SparkFits>[SetName]][];
 }
 
-function describe(split: Split): string {
+function describe(split: SparkSplit): string {
   if (split.by === "file") return `the rows of ${split.path}`;
   if (split.by === "folds") return `each of ${split.folds} random folds (Spark, seed ${split.seed})`;
   if (split.by === "time") return `the latest ${percent(split.share)} of the rows`;
   return `a random ${percent(split.share)} of the rows (Spark, seed ${split.seed})`;
 }
 
-function nothingToScore(split: Split): Error {
+function nothingToScore(split: SparkSplit): Error {
   return new Error(`There is nothing to score in ${describe(split)}. Hold out more rows.`);
 }

@@ -6,13 +6,13 @@ import type {
   SparkImplicitObjective,
   Weighting,
 } from "../../../src/model/objective.ts";
-import { hasRatings, type Rows } from "../../data/rating-matrix.ts";
+import { hasRatings, type RatingMatrix } from "../../data/rating-matrix.ts";
 import { checkUsed, DEFAULT_SEED, type Settings, settingsFor } from "../../fit/als/settings.ts";
 import { fitWeighting, weightingKinds } from "../../fit/als/weighting.ts";
 import { UsageError } from "../../shared/usage-error.ts";
 
 /** The job works out `lambda` and `alpha` from the data where they are left out. */
-interface Fit {
+interface SparkFit {
   rank: number;
   iterations: number;
   seed: number;
@@ -23,7 +23,7 @@ interface Fit {
 }
 
 export type SetName = "taste" | "rating";
-export type Fits = Partial<Record<SetName, Fit>>;
+export type SparkFits = Partial<Record<SetName, SparkFit>>;
 export type SparkObjective = SparkImplicitObjective | ResidualObjective | AlsWrObjective;
 
 /** Spark solves each row exactly, at a cost that grows with the square of the rank. */
@@ -31,7 +31,7 @@ const RANK = 32;
 const ITERATIONS = 10;
 
 /** Rows that have the scale of the whole data, for the rules that go by the scale alone. */
-export function rowsWithLevels(levels: number[], feedback: Feedback): Rows {
+export function rowsWithLevels(levels: number[], feedback: Feedback): RatingMatrix {
   const values = Float32Array.from(levels);
   return {
     offsets: Uint32Array.of(0, values.length),
@@ -48,11 +48,11 @@ function fitOf({
   seed = DEFAULT_SEED,
   nonnegative = false,
   lambda,
-}: Settings): Fit {
+}: Settings): SparkFit {
   return { rank, iterations, seed, nonnegative, lambda };
 }
 
-function tasteFit(settings: Settings, scale: Rows): Fit {
+function tasteFit(settings: Settings, scale: RatingMatrix): SparkFit {
   const { unobservedWeight, weighting = weightingKinds(scale)[0] } = settings;
   if (unobservedWeight === 0)
     throw new UsageError("Spark needs an --unobserved-weight above 0: its alpha is 1 over that.");
@@ -64,7 +64,7 @@ function tasteFit(settings: Settings, scale: Rows): Fit {
 }
 
 /** Spark has no `variational`, so that method stands for the default way to train `rating`. */
-export function fitsFor(settings: Settings, scale: Rows): Fits {
+export function fitsFor(settings: Settings, scale: RatingMatrix): SparkFits {
   const { method } = settings;
   if (method) checkUsed([method], settings);
   if (method === "ials" || (!method && !hasRatings(scale))) return { taste: tasteFit(settings, scale) };
@@ -78,7 +78,7 @@ export function fitsFor(settings: Settings, scale: Rows): Fits {
 }
 
 /** The flags that ask for the same fit again. */
-export function settingsOf({ rank, iterations, seed, nonnegative }: Fit, objective: SparkObjective): Settings {
+export function settingsOf({ rank, iterations, seed, nonnegative }: SparkFit, objective: SparkObjective): Settings {
   const shared = { rank, iterations, lambda: objective.lambda, nonnegative, seed };
   if (objective.method !== "spark-implicit") return { method: "als-wr", ...shared };
   return {

@@ -2,7 +2,7 @@
 import type { ModelCard } from "../../../src/model/card.ts";
 import type { Feedback, Objective } from "../../../src/model/objective.ts";
 import { readItemFiles } from "../../data/item-files.ts";
-import { hasRatings, rowsOf, summarise } from "../../data/rating-matrix.ts";
+import { hasRatings, ratingMatrixOf, summarise } from "../../data/rating-matrix.ts";
 import { readRatings } from "../../data/read-ratings.ts";
 import type { ReadOptions } from "../../data/reading.ts";
 import { openSource, type Source } from "../../data/source.ts";
@@ -15,7 +15,7 @@ import { UsageError } from "../../shared/usage-error.ts";
 import { FactorStore } from "./factors.ts";
 import { alignedHistories } from "./histories.ts";
 import { findLabels, restoreIds } from "./labels.ts";
-import { findModel, type SavedModel, type Side } from "./saved-model.ts";
+import { findModel, type SavedModel, type SparkSide } from "./saved-model.ts";
 
 export interface ImportOptions extends ReadOptions {
   out: string;
@@ -88,7 +88,7 @@ function objectiveOf({ implicit, lambda, alpha = 1, nonnegative = false }: Impor
 
 async function readSide(
   model: SavedModel,
-  side: Side,
+  side: SparkSide,
   labelsPath: string | undefined,
   store: FactorStore,
   reporter: Reporter,
@@ -123,7 +123,7 @@ async function readHistories(
   if (matched < LEAST_MATCHED * total) reporter.warn(`${lacking} ${advice}`);
   else if (matched < total) reporter.notice(`${lacking} They are left out.`);
 
-  const rows = rowsOf(ratings);
+  const rows = ratingMatrixOf(ratings);
   if (!options.implicit && !hasRatings(rows)) {
     reporter.warn(`${options.ratings} holds ${ratings.feedback}. If the model had implicitPrefs, add --implicit.`);
   }

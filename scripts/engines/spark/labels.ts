@@ -7,7 +7,14 @@ import { filledCells, type Table } from "../../data/formats/table.ts";
 import { plainNumber } from "../../data/ids.ts";
 import { listed, quoted } from "../../data/wording.ts";
 import { scanParts } from "./parquet.ts";
-import { findIndexers, type Indexer, isSavedBySpark, partFiles, type SavedModel, type Side } from "./saved-model.ts";
+import {
+  findIndexers,
+  type Indexer,
+  isSavedBySpark,
+  partFiles,
+  type SavedModel,
+  type SparkSide,
+} from "./saved-model.ts";
 
 export interface Labels {
   source: string;
@@ -18,7 +25,7 @@ export interface Labels {
 }
 
 /** From the path that was given, or else from the pipeline's own indexer, if it has one for this side. */
-export async function findLabels(model: SavedModel, side: Side, path?: string): Promise<Labels | undefined> {
+export async function findLabels(model: SavedModel, side: SparkSide, path?: string): Promise<Labels | undefined> {
   const { column } = model.sides[side];
   if (path !== undefined && !isSavedBySpark(path)) return readMapping(path, side, column);
   const indexers = path === undefined ? model.indexers : findIndexers(path);
@@ -47,7 +54,7 @@ async function readIndexer({ folder }: Indexer, position: number): Promise<Label
   return { source: folder, of: (key) => labels[key], unknownKey: labels.length };
 }
 
-async function readMapping(path: string, side: Side, trainedOn?: string): Promise<Labels> {
+async function readMapping(path: string, side: SparkSide, trainedOn?: string): Promise<Labels> {
   if (!existsSync(path)) throw new Error(`${path} does not exist. Check --${side}-ids.`);
   const labels = new Map<number, string>();
   const files = statSync(path).isDirectory() ? partFiles(path).filter((part) => statSync(part).size > 0) : [path];
@@ -90,7 +97,7 @@ function mappingColumns({ file, names, head }: Table, trainedOn?: string): [inde
   );
 }
 
-export function restoreIds(keys: number[], labels: Labels | undefined, side: Side): string[] {
+export function restoreIds(keys: number[], labels: Labels | undefined, side: SparkSide): string[] {
   const ids = keys.map((key) => {
     const id = labels ? labels.of(key) : String(key);
     if (id !== undefined) return id;

@@ -16,7 +16,7 @@ import { openSource } from "../../data/source.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import type { Session } from "./session.ts";
 
-export interface Layout {
+export interface InputLayout {
   paths: string[];
   format: Table["dialect"]["format"];
   separator?: string;
@@ -27,15 +27,15 @@ export interface Layout {
   numericIds: ("user" | "item")[];
 }
 
-export interface Located {
-  layout: Layout;
+export interface LocatedInput {
+  layout: InputLayout;
   /** The name of the column of ratings or counts, where there is one. */
   ratingName?: string;
   /** Frees what was downloaded or unpacked. */
   close(): Promise<void>;
 }
 
-export interface Context {
+export interface ReadContext {
   session: Session;
   options: ReadOptions;
   reporter: Reporter;
@@ -49,14 +49,14 @@ export function isOnCluster(location: string): boolean {
 }
 
 /** `name` tells apart the scratch files of several locations. */
-export function locate(location: string, name: string, context: Context): Promise<Located> {
+export function locate(location: string, name: string, context: ReadContext): Promise<LocatedInput> {
   const scratchFile = join(context.session.scratch.path, `${name}.txt`);
   const options =
     context.options.feedback === "interactions" ? { ratingColumn: "none", ...context.options } : context.options;
   return (isOnCluster(location) ? onCluster : onThisMachine)(location, scratchFile, { ...context, options });
 }
 
-async function onCluster(location: string, scratchFile: string, context: Context): Promise<Located> {
+async function onCluster(location: string, scratchFile: string, context: ReadContext): Promise<LocatedInput> {
   const { parquet, lines } = await context.session.ask<{ parquet: boolean; lines: string[] }>("head", { location });
   await writeFile(scratchFile, `${lines.join("\n")}\n`);
   const table = await open({ name: location, path: scratchFile }, context.options);
@@ -69,7 +69,7 @@ async function onCluster(location: string, scratchFile: string, context: Context
   return { layout: parquet ? { ...layout, format: "parquet" } : layout, ratingName, close: async () => {} };
 }
 
-async function onThisMachine(location: string, scratchFile: string, context: Context): Promise<Located> {
+async function onThisMachine(location: string, scratchFile: string, context: ReadContext): Promise<LocatedInput> {
   const source = await openSource(location, context.reporter);
   try {
     const tables: Table[] = [];
@@ -120,10 +120,10 @@ async function* jsonLines(tables: Table[], roles: (keyof Columns)[], options: Re
   }
 }
 
-function layoutOf(table: Table, paths: string[], { options, reporter }: Context): Layout {
-  const { columns, doubts } = chooseColumns(table, options);
+function layoutOf(table: Table, paths: string[], { options, reporter }: ReadContext): InputLayout {
+  const { columns, guesses } = chooseColumns(table, options);
   reporter.notice(`Columns of ${table.file.name}: ${describeColumns(labelsOf(table, columns))}.`);
-  for (const doubt of doubts) reporter.warn(doubt);
+  for (const doubt of guesses) reporter.warn(doubt);
   const times = filledCells(table.head, columns.time ?? -1).filter((cell) => !isMissing(cell));
   if (times.length > 0 && !mostly(times, (cell) => isNumber(cell) || /^\d{4}-\d\d?-\d/.test(cell))) {
     reporter.notice(`Spark reads times as numbers or as 2024-01-31, so those of ${table.file.name} are not used.`);

@@ -1,8 +1,8 @@
 // Has the job read ratings. It counts the values, and the usual rules say here what they mean.
 import { decimalMarkOf, isMissing, parseNumber } from "../../data/cells.ts";
 import { type ValueHint, valueHint } from "../../data/column-names.ts";
-import { decideMeaning, type Histogram, type Meaning } from "../../data/meaning.ts";
-import type { Rows } from "../../data/rating-matrix.ts";
+import { decideMeaning, type Meaning, type ValueCounts } from "../../data/meaning.ts";
+import type { RatingMatrix } from "../../data/rating-matrix.ts";
 import { checkFeedback, describeDuplicates } from "../../data/ratings/assemble.ts";
 import { checkedValue } from "../../data/ratings/cell-readers.ts";
 import { noteMeaning } from "../../data/ratings/notices.ts";
@@ -10,29 +10,29 @@ import type { ReadOptions } from "../../data/reading.ts";
 import { counted, listed, percent } from "../../data/wording.ts";
 import { DEFAULT_SEED } from "../../fit/als/settings.ts";
 import { rowsWithLevels } from "./fits.ts";
-import { type Context, locate } from "./layout.ts";
+import { locate, type ReadContext } from "./layout.ts";
 
-export interface Loaded {
+export interface LoadedRatings {
   /** Pairs of user and item. */
   rows: number;
   meaning: Meaning;
   /** A few rows with the scale of them all. */
-  scale: Rows;
+  scale: RatingMatrix;
   fingerprint: string;
 }
 
 /** Each text in the column of ratings, with its number of rows. */
-type Levels = [cell: string, rows: number][];
+type CellCounts = [cell: string, rows: number][];
 
-interface Prepared {
+interface PreparedRatings {
   rows: number;
   duplicates: number;
   checksum: string;
   levels: number[];
 }
 
-interface Cells {
-  histogram: Histogram;
+interface ParsedCells {
+  histogram: ValueCounts;
   /** Texts that Spark would not read as we do, such as `yes` and `4/5`, with their values. */
   spelled: [cell: string, value: number][];
   /** Texts whose rows are skipped. */
@@ -43,15 +43,15 @@ interface Cells {
 const MOST_SKIPPED = 0.05;
 
 /** With the `meaning` of the training rows, it reads a test file, whole. */
-export async function loadRatings(location: string, context: Context, given?: Meaning): Promise<Loaded> {
+export async function loadRatings(location: string, context: ReadContext, given?: Meaning): Promise<LoadedRatings> {
   const { session, options, reporter } = context;
   const name = given ? "test" : "ratings";
   const { layout, ratingName, close } = await locate(location, name, context);
   try {
-    type Counted = { rows: number; withIds: number; levels: Levels };
+    type Counted = { rows: number; withIds: number; levels: CellCounts };
     const { rows, withIds, levels } = await session.ask<Counted>("read", { name, layout }, "Reading ratings on Spark");
     const hint = options.feedback === "counts" ? "counts" : valueHint(ratingName ?? "");
-    const { histogram, soundRows, ...texts } = judgeCells(
+    const { histogram, soundRows, ...texts } = parseCells(
       ratingName === undefined ? [] : levels,
       withIds,
       hint,
@@ -66,7 +66,7 @@ export async function loadRatings(location: string, context: Context, given?: Me
     const unrated = [meaning.zero === "unrated" ? 0 : undefined, meaning.marker].filter((value) => value !== undefined);
     const sample = given ? {} : { sample: options.sample, seed: options.seed ?? DEFAULT_SEED };
     const rules = { ...meaning, ...texts, ...sample, unrated };
-    const prepared = await session.ask<Prepared>("prepare", { name, meaning: rules }, "Numbering the ids");
+    const prepared = await session.ask<PreparedRatings>("prepare", { name, meaning: rules }, "Numbering the ids");
     if (prepared.rows === 0) throw new Error(`${location} has no rows to use. Check the file, and any --sample.`);
 
     if (prepared.duplicates > 0) reporter.notice(describeDuplicates(prepared.duplicates, meaning));
@@ -77,16 +77,16 @@ export async function loadRatings(location: string, context: Context, given?: Me
   }
 }
 
-function judgeCells(
-  levels: Levels,
+function parseCells(
+  levels: CellCounts,
   rowsWithIds: number,
   hint: ValueHint | undefined,
   { decimal, blank = "auto" }: ReadOptions,
-): Cells {
+): ParsedCells {
   const mark = decimal ?? decimalMarkOf(levels.map(([cell]) => cell));
   const blanks = levels.reduce((sum, [cell, rows]) => sum + (isMissing(cell) ? rows : 0), 0);
   const blankIsUnrated = blank === "unrated" || (blank === "auto" && blanks > MOST_SKIPPED * rowsWithIds);
-  const cells: Cells = { histogram: new Map(), spelled: [], unreadable: [], soundRows: rowsWithIds };
+  const cells: ParsedCells = { histogram: new Map(), spelled: [], unreadable: [], soundRows: rowsWithIds };
   for (const [cell, rows] of levels) {
     const value = checkedValue(parseNumber(cell, mark), hint);
     if (Number.isFinite(value)) {

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { z } from "zod";
 
-export type Side = "user" | "item";
+export type SparkSide = "user" | "item";
 
 const Params = z.record(z.string(), z.unknown()).default({});
 const Metadata = z.object({
@@ -31,11 +31,11 @@ export interface Indexer {
 export interface SavedModel {
   rank: number;
   /** Each side's folder of factors, and the column that held its integer ids in training. */
-  sides: Record<Side, { factors: string; column?: string }>;
+  sides: Record<SparkSide, { factors: string; column?: string }>;
   indexers: Indexer[];
 }
 
-const FACTOR_FOLDERS = new Map<string, Record<Side, string>>([
+const FACTOR_FOLDERS = new Map<string, Record<SparkSide, string>>([
   ["ALSModel", { user: "userFactors", item: "itemFactors" }],
   ["MatrixFactorizationModel", { user: "data/user", item: "data/product" }],
 ]);
@@ -107,7 +107,7 @@ export function findModel(folder: string): SavedModel {
     const kinds = stages.map((stage) => stage.kind).join(", ") || "nothing";
     throw new Error(`${folder} holds no fitted ALS model, only: ${kinds}. Save the model that fit() returns.`);
   }
-  const side = (name: Side): SavedModel["sides"][Side] => {
+  const side = (name: SparkSide): SavedModel["sides"][SparkSide] => {
     const column = model.params[`${name}Col`];
     return { factors: join(model.folder, factors[name]), column: typeof column === "string" ? column : undefined };
   };

@@ -1,8 +1,9 @@
+import type { Side } from "../../../src/model/manifest.ts";
 import type { AlsWrObjective } from "../../../src/model/objective.ts";
-import { type Rows, summarise } from "../../data/rating-matrix.ts";
+import { type RatingMatrix, summarise } from "../../data/rating-matrix.ts";
 import type { VectorSet } from "../../pack/contents.ts";
 import type { Pool } from "./pool.ts";
-import { type SideName, Trainer, type TrainerSettings } from "./trainer.ts";
+import { Trainer, type TrainerSettings } from "./trainer.ts";
 
 export interface AlsWrSettings extends TrainerSettings {
   lambda: number;
@@ -16,7 +17,7 @@ export class AlsWrTrainer extends Trainer {
   readonly #objective: AlsWrObjective;
   readonly #steps: number;
 
-  constructor(pool: Pool, rows: Rows, { rank, seed, lambda, nonnegative, steps = STEPS }: AlsWrSettings) {
+  constructor(pool: Pool, rows: RatingMatrix, { rank, seed, lambda, nonnegative, steps = STEPS }: AlsWrSettings) {
     super(pool, rows, rank, rank, (rating) => rating);
     this.#objective = { method: "als-wr", lambda, nonnegative };
     this.#steps = steps;
@@ -26,7 +27,7 @@ export class AlsWrTrainer extends Trainer {
     this.start(seed, Math.sqrt((Math.hypot(mean, deviation) || 1) / rank), true);
   }
 
-  halfStep(ownName: SideName, otherName: SideName): void {
+  halfStep(ownName: Side, otherName: Side): void {
     const { lambda, nonnegative } = this.#objective;
     const [own, other] = [this[ownName], this[otherName]];
     const flag = nonnegative ? 1 : 0;

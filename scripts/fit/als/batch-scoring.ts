@@ -1,8 +1,8 @@
 // A trainer's predictions and lists in bulk, on every thread, a bounded batch of users at a time.
 import type { Pointer } from "../../../src/kernel/kernel.ts";
-import { type Rows, rowsOfUsers, summarise } from "../../data/rating-matrix.ts";
+import { type RatingMatrix, rowsOfUsers, summarise } from "../../data/rating-matrix.ts";
 import { balancedBounds, evenBounds } from "./blocks.ts";
-import { putSide, type Side } from "./sides.ts";
+import { type FactorSide, putSide } from "./sides.ts";
 import type { Trainer } from "./trainer.ts";
 import { VariationalTrainer } from "./variational.ts";
 
@@ -12,13 +12,13 @@ const TILE_BATCH = 1_024;
 
 interface Batch {
   users: Uint32Array;
-  rows: Rows;
+  rows: RatingMatrix;
   /** The rows and the users' vectors, in the kernel's memory. */
   side: Pointer;
   values: Pointer;
 }
 
-function inBatches(trainer: Trainer, all: Rows, everyone: Uint32Array, visit: (batch: Batch) => void): void {
+function inBatches(trainer: Trainer, all: RatingMatrix, everyone: Uint32Array, visit: (batch: Batch) => void): void {
   const { kernel } = trainer.pool;
   for (let start = 0, end = 0; start < everyone.length; start = end) {
     for (let size = 0; end < everyone.length && end - start < BATCH_USERS && size < BATCH_ROWS; end++) {
@@ -35,7 +35,7 @@ function inBatches(trainer: Trainer, all: Rows, everyone: Uint32Array, visit: (b
   }
 }
 
-function gather({ pool: { kernel }, width }: Trainer, side: Side, rows: Uint32Array): Pointer {
+function gather({ pool: { kernel }, width }: Trainer, side: FactorSide, rows: Uint32Array): Pointer {
   const bytes = width * 4;
   const target = kernel.allocate(rows.length * bytes);
   const memory = new Uint8Array(kernel.memory.buffer);
@@ -48,8 +48,8 @@ function gather({ pool: { kernel }, width }: Trainer, side: Side, rows: Uint32Ar
 /** Visits the given users' rows that have a rating, each with the rating that the product would predict for it. */
 export function predictRows(
   trainer: Trainer,
-  training: Rows,
-  pairs: Rows,
+  training: RatingMatrix,
+  pairs: RatingMatrix,
   everyone: Uint32Array,
   visit: (predicted: number, actual: number, user: number, item: number) => void,
 ): void {
@@ -89,7 +89,7 @@ export function predictRows(
  */
 export function listItems(
   trainer: Trainer,
-  { seen, candidates, length }: { seen: Rows; candidates: Uint32Array; length: number },
+  { seen, candidates, length }: { seen: RatingMatrix; candidates: Uint32Array; length: number },
   everyone: Uint32Array,
   visit: (user: number, list: Uint32Array | undefined) => void,
 ): void {

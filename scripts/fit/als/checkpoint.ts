@@ -17,7 +17,7 @@ export interface FitRecord {
   measures: number[][];
 }
 
-interface Header extends FitRecord {
+interface CheckpointHeader extends FitRecord {
   format: number;
   iterations: number;
   sha256: string;
@@ -42,7 +42,7 @@ export class Checkpoint {
   async save(trainer: Trainer, record: FitRecord): Promise<void> {
     const hash = createHash("sha256");
     for (const chunk of chunksOf(trainer)) hash.update(chunk);
-    const header: Header = {
+    const header: CheckpointHeader = {
       format: CHECKPOINT_FORMAT,
       iterations: trainer.iterations,
       sha256: hash.digest("hex"),
@@ -85,7 +85,7 @@ export class Checkpoint {
   }
 }
 
-async function readHeader(file: FileHandle): Promise<[header: Header | undefined, end: number]> {
+async function readHeader(file: FileHandle): Promise<[header: CheckpointHeader | undefined, end: number]> {
   const length = (await file.read(Buffer.alloc(4), 0, 4, 0)).buffer.readUInt32LE();
   if (length > MOST_HEADER_BYTES) return [undefined, 0];
   const { buffer } = await file.read(Buffer.alloc(length), 0, length, 4);

@@ -1,22 +1,22 @@
 import { setImmediate } from "node:timers/promises";
-import { fingerprintRows, type Rows } from "../../data/rating-matrix.ts";
+import { fingerprintRows, type RatingMatrix } from "../../data/rating-matrix.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import { Checkpoint, type FitRecord } from "./checkpoint.ts";
-import { createTrainer, type Plan } from "./plan.ts";
+import { createTrainer, type TrainingPlan } from "./plan.ts";
 import type { Pool } from "./pool.ts";
 import { describeSettings } from "./settings.ts";
 import type { Trainer } from "./trainer.ts";
 
 /** What every fit works with. */
-export interface Workshop {
+export interface TrainingContext {
   pool: Pool;
   reporter: Reporter;
   checkpoints?: { folder: string; everySeconds: number };
 }
 
-export interface Fit {
-  rows: Rows;
-  plan: Plan;
+export interface FitRequest {
+  rows: RatingMatrix;
+  plan: TrainingPlan;
   label: string;
   /** Called after each iteration. Its results are kept in checkpoints. */
   measure?(trainer: Trainer): number[];
@@ -26,8 +26,8 @@ export interface Fit {
 
 /** Trains, from a checkpoint if there is one, and lends the trainer to `use`. */
 export async function withFitted<Result>(
-  { pool, reporter, checkpoints }: Workshop,
-  { rows, plan, label, measure, continued }: Fit,
+  { pool, reporter, checkpoints }: TrainingContext,
+  { rows, plan, label, measure, continued }: FitRequest,
   use: (trainer: Trainer, record: FitRecord) => Result,
 ): Promise<Result> {
   const describe = (): unknown => [fingerprintRows(rows), describeSettings({ ...plan, iterations: undefined })];

@@ -1,11 +1,12 @@
 import type { Pointer } from "../../../src/kernel/kernel.ts";
+import type { Side } from "../../../src/model/manifest.ts";
 import { type IalsObjective, type WeightingKind, weightOf } from "../../../src/model/objective.ts";
-import type { Rows } from "../../data/rating-matrix.ts";
+import type { RatingMatrix } from "../../data/rating-matrix.ts";
 import type { VectorSet } from "../../pack/contents.ts";
 import { evenBounds } from "./blocks.ts";
 import type { Pool } from "./pool.ts";
-import type { Side } from "./sides.ts";
-import { EXACT, type SideName, Trainer, type TrainerSettings } from "./trainer.ts";
+import type { FactorSide } from "./sides.ts";
+import { EXACT, Trainer, type TrainerSettings } from "./trainer.ts";
 import { fitWeighting } from "./weighting.ts";
 
 export interface IalsSettings extends TrainerSettings {
@@ -25,7 +26,7 @@ export class IalsTrainer extends Trainer {
   readonly #objective: IalsObjective;
   readonly #steps: number;
 
-  constructor(pool: Pool, rows: Rows, settings: IalsSettings) {
+  constructor(pool: Pool, rows: RatingMatrix, settings: IalsSettings) {
     const { rank, seed, lambda, unobservedWeight, nonnegative, steps = STEPS } = settings;
     const weighting = fitWeighting(rows, settings.weighting);
     super(pool, rows, rank, rank, (value) => weightOf(weighting, value));
@@ -34,7 +35,7 @@ export class IalsTrainer extends Trainer {
     this.start(seed, 0.1 / Math.sqrt(rank), nonnegative);
   }
 
-  halfStep(ownName: SideName, otherName: SideName): void {
+  halfStep(ownName: Side, otherName: Side): void {
     const { pool, systems } = this;
     const { lambda, unobservedWeight, nonnegative } = this.#objective;
     const [own, other] = [this[ownName], this[otherName]];
@@ -64,7 +65,7 @@ export class IalsTrainer extends Trainer {
     return { users: this.copyOut(this.users), items: this.copyOut(this.items), objective: this.#objective };
   }
 
-  #gram(side: Side, scale: number): Pointer {
+  #gram(side: FactorSide, scale: number): Pointer {
     const { pool, width } = this;
     const gram = pool.kernel.allocate(width ** 2 * 4);
     pool.kernel.scoped(() => {
@@ -80,7 +81,7 @@ export class IalsTrainer extends Trainer {
    * Turns both sides into the eigenbasis of `gram`, which changes no score and leaves it diagonal: a row then costs
    * O(n·k) and not O(n·k + k²). Rows that are about to be solved without a starting point are not turned.
    */
-  #rotate(gram: Pointer, spectrum: Pointer, own: Side, other: Side): void {
+  #rotate(gram: Pointer, spectrum: Pointer, own: FactorSide, other: FactorSide): void {
     const { pool, width, systems } = this;
     const basis = pool.kernel.allocate(width ** 2 * 4);
     const tiles = pool.kernel.allocate((width + 4) * width * 4);

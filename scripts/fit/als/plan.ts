@@ -1,4 +1,4 @@
-import { hasRatings, type Rows } from "../../data/rating-matrix.ts";
+import { hasRatings, type RatingMatrix } from "../../data/rating-matrix.ts";
 import { UsageError } from "../../shared/usage-error.ts";
 import { type AlsWrSettings, AlsWrTrainer } from "./als-wr.ts";
 import { type IalsSettings, IalsTrainer } from "./ials.ts";
@@ -12,10 +12,10 @@ type Planned<Name extends Method, Values> = { method: Name; iterations: number }
 export type TastePlan = Planned<"ials", IalsSettings>;
 
 /** One method's settings, with nothing left open. */
-export type Plan = TastePlan | Planned<"als-wr", AlsWrSettings> | Planned<"variational", TrainerSettings>;
+export type TrainingPlan = TastePlan | Planned<"als-wr", AlsWrSettings> | Planned<"variational", TrainerSettings>;
 
 /** With no `--method`: `taste` and, where there are ratings, `rating`. */
-export function methodsFor(rows: Rows, { method }: Settings): Method[] {
+export function methodsFor(rows: RatingMatrix, { method }: Settings): Method[] {
   if (!method) return hasRatings(rows) ? ["ials", "variational"] : ["ials"];
   if (method !== "ials" && !hasRatings(rows)) {
     throw new UsageError(
@@ -26,7 +26,7 @@ export function methodsFor(rows: Rows, { method }: Settings): Method[] {
   return [method];
 }
 
-export function createTrainer(pool: Pool, rows: Rows, plan: Plan): Trainer {
+export function createTrainer(pool: Pool, rows: RatingMatrix, plan: TrainingPlan): Trainer {
   switch (plan.method) {
     case "ials":
       return new IalsTrainer(pool, rows, plan);

@@ -6,8 +6,8 @@ import { Kernel, type Pointer } from "../../../src/kernel/kernel.ts";
 import type { BlockArguments, TrainingFunctions } from "../../../src/kernel/training-functions.ts";
 import { kernelModule } from "../../shared/kernel-module.ts";
 import { THREAD_LIMITS } from "../../shared/machine.ts";
-import { JobBoard } from "./job-board.ts";
 import type { ThreadData } from "./thread.ts";
+import { WorkQueue } from "./work-queue.ts";
 
 /** The bounds of some blocks of rows, in the kernel's memory. */
 export interface Blocks {
@@ -31,21 +31,21 @@ export class Pool {
   readonly threads: number;
   /** Settles when each helper is ready or has failed. Nothing needs to wait: a helper joins in when it can. */
   readonly started: Promise<unknown>;
-  readonly #board: JobBoard;
+  readonly #queue: WorkQueue;
   readonly #names: string[];
   readonly #helpers: Worker[] = [];
   #closing = false;
 
   constructor(threads: number = availableParallelism()) {
     const module = kernelModule("kernel-threads");
-    const board = JobBoard.create();
+    const queue = WorkQueue.create();
     this.threads = threads;
     this.kernel = new Kernel(module, Kernel.sharedMemory());
     this.functions = this.kernel.functions<TrainingFunctions>();
     this.#names = Object.keys(this.functions);
-    this.#board = new JobBoard(board, this.kernel, 0);
+    this.#queue = new WorkQueue(queue, this.kernel, 0);
     for (let thread = 1; thread < threads; thread++) {
-      const workerData: ThreadData = { module, memory: this.kernel.memory, board, thread };
+      const workerData: ThreadData = { module, memory: this.kernel.memory, queue, thread };
       const entry = new URL(`./thread${extname(import.meta.url)}`, import.meta.url);
       const helper = new Worker(entry, { workerData, execArgv: [], resourceLimits: THREAD_LIMITS });
       this.#helpers.push(helper);
@@ -81,7 +81,7 @@ export class Pool {
     blocks: Blocks,
     ...args: BlockArguments[Name]
   ): void {
-    this.#board.run({
+    this.#queue.run({
       functionIndex: this.#names.indexOf(name),
       bounds: blocks.bounds,
       blocks: blocks.count,

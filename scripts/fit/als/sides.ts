@@ -1,10 +1,10 @@
 // The ratings in the kernel's memory, as CSR by user and by item.
 import type { Pointer } from "../../../src/kernel/kernel.ts";
-import { type Rows, userCount } from "../../data/rating-matrix.ts";
+import { type RatingMatrix, userCount } from "../../data/rating-matrix.ts";
 import { balancedBounds } from "./blocks.ts";
 import type { Blocks, Pool } from "./pool.ts";
 
-export interface Side {
+export interface FactorSide {
   /** The kernel's own record of this side. */
   pointer: Pointer;
   rows: number;
@@ -31,10 +31,10 @@ export function putSide({ kernel, functions }: Pool, csr: Csr, vectors: Pointer,
 /** `convert` turns each value into what the method trains on. A row that it turns into NaN is left out. */
 export function loadSides(
   pool: Pool,
-  rows: Rows,
+  rows: RatingMatrix,
   convert: (value: number) => number,
   vectors: { users: Pointer; items: Pointer },
-): { users: Side; items: Side } {
+): { users: FactorSide; items: FactorSide } {
   const { kernel } = pool;
   const allocate = (count: number, entries: number): Csr => ({
     offsets: kernel.allocate((count + 2) * 4),
@@ -53,7 +53,7 @@ export function loadSides(
   };
 }
 
-function copyRows({ kernel }: Pool, rows: Rows, convert: (value: number) => number, target: Csr): number {
+function copyRows({ kernel }: Pool, rows: RatingMatrix, convert: (value: number) => number, target: Csr): number {
   const offsets = kernel.integers(target.offsets, rows.offsets.length);
   const indices = kernel.integers(target.indices, rows.items.length);
   const values = kernel.floats(target.values, rows.items.length);
@@ -71,7 +71,7 @@ function copyRows({ kernel }: Pool, rows: Rows, convert: (value: number) => numb
   return kept;
 }
 
-function describeSide(pool: Pool, pointer: Pointer, offsets: Uint32Array, vectors: Pointer): Side {
+function describeSide(pool: Pool, pointer: Pointer, offsets: Uint32Array, vectors: Pointer): FactorSide {
   const rows = offsets.length - 1;
   let [filled, longestRow] = [0, 0];
   for (let row = 0; row < rows; row++) {

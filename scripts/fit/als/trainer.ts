@@ -1,8 +1,9 @@
 import { type Pointer, paddedWidth } from "../../../src/kernel/kernel.ts";
-import { type Rows, userCount } from "../../data/rating-matrix.ts";
+import type { Side } from "../../../src/model/manifest.ts";
+import { type RatingMatrix, userCount } from "../../data/rating-matrix.ts";
 import { type Matrix, matrixOf, type VectorSet } from "../../pack/contents.ts";
 import type { Pool, Systems } from "./pool.ts";
-import { loadSides, type Side } from "./sides.ts";
+import { type FactorSide, loadSides } from "./sides.ts";
 
 /** As a number of conjugate-gradient steps: use the exact solver. */
 export const EXACT = 0;
@@ -13,8 +14,6 @@ export interface TrainerSettings {
   /** Conjugate-gradient steps for each row, or `EXACT`. Each method has its own default. */
   steps?: number;
 }
-
-export type SideName = "users" | "items";
 
 /**
  * One method's factors, in the kernel's memory. Trainers are released in the reverse order of their making.
@@ -30,8 +29,8 @@ export abstract class Trainer {
   readonly pool: Pool;
   readonly rank: number;
   readonly width: number;
-  readonly users: Side;
-  readonly items: Side;
+  readonly users: FactorSide;
+  readonly items: FactorSide;
   readonly systems: Systems;
   /** Frees the trainer's memory. */
   readonly release: () => void;
@@ -39,7 +38,7 @@ export abstract class Trainer {
   readonly #state: [Pointer, number][] = [];
 
   /** A stored vector has `slots` values. `convert` is as in `loadSides`. */
-  constructor(pool: Pool, rows: Rows, rank: number, slots: number, convert: (value: number) => number) {
+  constructor(pool: Pool, rows: RatingMatrix, rank: number, slots: number, convert: (value: number) => number) {
     this.pool = pool;
     this.rank = rank;
     this.width = paddedWidth(slots);
@@ -61,7 +60,7 @@ export abstract class Trainer {
   }
 
   /** Solves each of one side's rows against the other side's vectors. */
-  abstract halfStep(own: SideName, other: SideName): void;
+  abstract halfStep(own: Side, other: Side): void;
 
   /** A copy of the vectors as they are now. */
   abstract vectorSet(): Omit<VectorSet, "settings">;
@@ -94,7 +93,7 @@ export abstract class Trainer {
   }
 
   /** The first `rank` values of each row at `pointer`, times `scale`. */
-  protected copyOut(side: Side, pointer: Pointer = side.vectors, scale = 1): Matrix {
+  protected copyOut(side: FactorSide, pointer: Pointer = side.vectors, scale = 1): Matrix {
     const values = this.pool.kernel.getRows(pointer, side.rows, this.rank, this.width);
     if (scale !== 1) for (let index = 0; index < values.length; index++) values[index] *= scale;
     return matrixOf(values, this.rank);
@@ -103,7 +102,7 @@ export abstract class Trainer {
   /** The penalty on both sides' vectors, and the squared error of the observed rows: see the kernel's `lossBlock`. */
   protected observedLoss(lambda: number, unobservedWeight: number, weighted: boolean): number {
     const { pool, users, items } = this;
-    const part = (own: Side, other: Side, withErrors: boolean): number =>
+    const part = (own: FactorSide, other: FactorSide, withErrors: boolean): number =>
       pool.kernel.scoped(() => {
         const sums = pool.kernel.allocate(own.blocks.count * 8);
         const rest = [lambda, unobservedWeight * other.filled, weighted ? 1 : 0, sums] as const;

@@ -1,9 +1,10 @@
 import type { Pointer } from "../../../src/kernel/kernel.ts";
-import { type Rows, summarise } from "../../data/rating-matrix.ts";
+import type { Side } from "../../../src/model/manifest.ts";
+import { type RatingMatrix, summarise } from "../../data/rating-matrix.ts";
 import type { VectorSet } from "../../pack/contents.ts";
 import type { Pool } from "./pool.ts";
-import type { Side } from "./sides.ts";
-import { type SideName, Trainer, type TrainerSettings } from "./trainer.ts";
+import type { FactorSide } from "./sides.ts";
+import { Trainer, type TrainerSettings } from "./trainer.ts";
 
 const STEPS = 3;
 /** Variances would switch off factors that have not yet found anything, so they start after this many iterations. */
@@ -15,7 +16,7 @@ const LEAST_NOISE = 1e-4;
 const LEAST_PRIOR = 1e-8;
 
 /** What a side has beyond its vectors. */
-interface Beliefs {
+interface Posterior {
   biases: Pointer;
   variances: Pointer;
   /** π for each factor, then for the bias. */
@@ -26,12 +27,12 @@ interface Beliefs {
 export class VariationalTrainer extends Trainer {
   readonly mean: number;
   readonly deviation: number;
-  readonly #beliefs: Record<SideName, Beliefs>;
+  readonly #posteriors: Record<Side, Posterior>;
   /** σ² */
   readonly #noise: Pointer;
   readonly #steps: number;
 
-  constructor(pool: Pool, rows: Rows, { rank, seed, steps = STEPS }: TrainerSettings) {
+  constructor(pool: Pool, rows: RatingMatrix, { rank, seed, steps = STEPS }: TrainerSettings) {
     const { mean, deviation } = summarise(rows);
     const unit = deviation > 0 ? deviation : 1;
     super(pool, rows, rank, rank + 1, (rating) => (rating - mean) / unit);
@@ -39,15 +40,15 @@ export class VariationalTrainer extends Trainer {
     this.deviation = unit;
     this.#steps = steps;
     this.start(seed, 0.1, false);
-    this.#beliefs = { users: this.#firstBeliefs(this.users), items: this.#firstBeliefs(this.items) };
+    this.#posteriors = { users: this.#firstBeliefs(this.users), items: this.#firstBeliefs(this.items) };
     this.#noise = this.#filled(1, FIRST_NOISE);
   }
 
-  halfStep(ownName: SideName, otherName: SideName): void {
+  halfStep(ownName: Side, otherName: Side): void {
     const { pool, rank, width } = this;
     const { kernel } = pool;
     const [own, other] = [this[ownName], this[otherName]];
-    const [mine, theirs] = [this.#beliefs[ownName], this.#beliefs[otherName]];
+    const [mine, theirs] = [this.#posteriors[ownName], this.#posteriors[otherName]];
     const warm = this.iterations >= WARM_UP;
     const noise = kernel.floats(this.#noise, 1);
     const prior = kernel.floats(mine.prior, rank + 1);
@@ -76,8 +77,8 @@ export class VariationalTrainer extends Trainer {
   }
 
   /** In standard deviations of the ratings. */
-  biases(side: SideName): Float32Array {
-    return this.pool.kernel.floats(this.#beliefs[side].biases, this[side].rows);
+  biases(side: Side): Float32Array {
+    return this.pool.kernel.floats(this.#posteriors[side].biases, this[side].rows);
   }
 
   /** The ratings' scale goes into the users' vectors and both biases, so that scores come out as ratings. */
@@ -90,18 +91,18 @@ export class VariationalTrainer extends Trainer {
     return {
       users: this.copyOut(this.users, this.users.vectors, deviation),
       items: this.copyOut(this.items),
-      itemVariances: this.copyOut(this.items, this.#beliefs.items.variances),
+      itemVariances: this.copyOut(this.items, this.#posteriors.items.variances),
       biases: { mean, users, items },
       objective: {
         method: "variational",
         noise: kernel.floats(this.#noise, 1)[0] * deviation ** 2,
-        prior: Array.from(kernel.floats(this.#beliefs.users.prior, rank + 1), (prior) => prior * deviation ** 2),
+        prior: Array.from(kernel.floats(this.#posteriors.users.prior, rank + 1), (prior) => prior * deviation ** 2),
       },
     };
   }
 
   /** π is the side's mean of x² + v, and σ² is the mean expected squared error. */
-  #learnScales(side: Side, totals: Pointer, prior: Float32Array, noise: Float32Array): void {
+  #learnScales(side: FactorSide, totals: Pointer, prior: Float32Array, noise: Float32Array): void {
     const { kernel } = this.pool;
     const stride = this.width + 4;
     const moments = kernel.floats(totals, side.blocks.count * stride);
@@ -116,7 +117,7 @@ export class VariationalTrainer extends Trainer {
     noise[0] = Math.max(error / side.offsets[side.rows], LEAST_NOISE);
   }
 
-  #firstBeliefs({ rows, offsets, vectors }: Side): Beliefs {
+  #firstBeliefs({ rows, offsets, vectors }: FactorSide): Posterior {
     const values = this.pool.kernel.floats(vectors, rows * this.width);
     for (let row = 0; row < rows; row++) if (offsets[row + 1] > offsets[row]) values[row * this.width + this.rank] = 1;
     return {

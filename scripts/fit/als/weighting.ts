@@ -1,8 +1,8 @@
 import { type Weighting, type WeightingKind, weightOf } from "../../../src/model/objective.ts";
-import { type Rows, summarise } from "../../data/rating-matrix.ts";
+import { type RatingMatrix, summarise } from "../../data/rating-matrix.ts";
 
 /** The kinds worth trying on these rows, the likeliest first. */
-export function weightingKinds(rows: Rows): WeightingKind[] {
+export function weightingKinds(rows: RatingMatrix): WeightingKind[] {
   const { graded, min, max } = summarise(rows);
   if (min === max) return ["none"];
   if (rows.feedback === "counts") return ["log", "none"];
@@ -12,13 +12,13 @@ export function weightingKinds(rows: Rows): WeightingKind[] {
 }
 
 /** 0 and 1, or thumbs down and up as −1 and 1. */
-function isYesOrNo(rows: Rows): boolean {
+function isYesOrNo(rows: RatingMatrix): boolean {
   const { graded, min, max } = summarise(rows);
   return rows.feedback === "binary" || (rows.feedback === "ratings" && !graded && min <= 0 && max > 0);
 }
 
 /** Scales a kind of weight so that its mean over the rows with a value is 1. */
-export function fitWeighting(rows: Rows, wanted: WeightingKind): Weighting {
+export function fitWeighting(rows: RatingMatrix, wanted: WeightingKind): Weighting {
   const { count, mean, min, max, graded } = summarise(rows);
   const lowestIsDislike = isYesOrNo(rows) || (rows.feedback === "ratings" && graded);
   // The least count is still a purchase, and the lower of two ratings is still a like.

@@ -8,7 +8,7 @@ import type { Machine } from "../../shared/machine.ts";
 export const SUMMARY_FILE = "summary.json";
 export const TUNING_FORMAT = 1;
 
-export type Metric = "rmse" | "ndcg";
+export type TuningMetric = "rmse" | "ndcg";
 
 export interface Trial {
   settings: Settings;
@@ -24,7 +24,7 @@ export interface Trial {
 
 export interface TuningSummary {
   format: typeof TUNING_FORMAT;
-  metric: Metric;
+  metric: TuningMetric;
   /** Which rows the trials were scored on, in words. */
   validation: string;
   trials: Trial[];

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { shortfalls } from "../../../src/model/scores.ts";
-import type { Division } from "../../data/split.ts";
-import type { Engine, Trained, TrainOptions } from "../../engines/engine.ts";
+import type { RowHoldout } from "../../data/split.ts";
+import type { Engine, EngineTrainOptions, Trained } from "../../engines/engine.ts";
 import { DEFAULT_HOLDOUT, type Scoring } from "../../evaluate/protocol.ts";
 import { removeCheckpoints } from "../../fit/als/checkpoint.ts";
 import { DEFAULT_SEED, describeSettings, type Settings } from "../../fit/als/settings.ts";
@@ -12,24 +12,24 @@ import type { Reporter } from "../../shared/progress.ts";
 import { UsageError } from "../../shared/usage-error.ts";
 import { type ItemOptions, type JobOptions, withJob } from "../job.ts";
 import { packTrained } from "../train-model.ts";
-import { expandGrid, type Grid, type Group, metricFor } from "./grid.ts";
+import { expandGrid, type Grid, type GridGroup, metricFor } from "./grid.ts";
 import { checkRunFolder, ERROR_LOG, Journal } from "./journal.ts";
-import { type Metric, SUMMARY_FILE, TUNING_FORMAT, type TuningSummary } from "./summary.ts";
+import { SUMMARY_FILE, TUNING_FORMAT, type TuningMetric, type TuningSummary } from "./summary.ts";
 
 export interface TuneJob extends JobOptions, ItemOptions {
   out: string;
   grid: Grid;
-  metric?: Metric;
+  metric?: TuningMetric;
   /** How the rows that are left after the test rows are divided for the trials. */
-  validation: Division;
+  validation: RowHoldout;
   scoring: Scoring;
 }
 
-interface Search {
+interface GridSearch {
   engine: Engine;
   journal: Journal;
-  metric: Metric;
-  holdouts: { test: Division; validation: Division };
+  metric: TuningMetric;
+  holdouts: { test: RowHoldout; validation: RowHoldout };
   scoring: Scoring;
   checkpoints: string;
   reporter: Reporter;
@@ -46,7 +46,7 @@ export async function tuneModel(options: TuneJob): Promise<TuningSummary> {
   // Every trial meets the same rows, whatever seed it trains with.
   const seed = grid.seed?.[0] ?? DEFAULT_SEED;
   const validation = { ...options.validation, seed };
-  const test: Division = { ...DEFAULT_HOLDOUT, by: validation.by === "time" ? "time" : "random", seed };
+  const test: RowHoldout = { ...DEFAULT_HOLDOUT, by: validation.by === "time" ? "time" : "random", seed };
   await checkRunFolder(out);
   await checkOutFolder(join(out, "best"));
 
@@ -90,7 +90,7 @@ export async function tuneModel(options: TuneJob): Promise<TuningSummary> {
   });
 }
 
-function describeProtocol({ spark, scoring }: TuneJob, metric: Metric, validation: Division): string {
+function describeProtocol({ spark, scoring }: TuneJob, metric: TuningMetric, validation: RowHoldout): string {
   const rows =
     validation.by === "folds"
       ? `--folds ${validation.folds}`
@@ -99,14 +99,14 @@ function describeProtocol({ spark, scoring }: TuneJob, metric: Metric, validatio
   return `--metric ${metric} ${rows} --seed ${validation.seed} --k ${scoring.k} --cold ${scoring.cold} --engine ${engine}`;
 }
 
-function describeValidation(validation: Division): string {
+function describeValidation(validation: RowHoldout): string {
   const rest = "of the rows outside the test rows";
   if (validation.by === "folds") return `each of ${validation.folds} random folds ${rest}`;
   return `${validation.by === "time" ? "the latest" : "a random"} ${Number((validation.share * 100).toPrecision(6))}% ${rest}`;
 }
 
 /** Adds the group's trials to `outcomes`. A failure ends this group alone, unless the call itself was wrong. */
-async function runGroup(search: Search, { settings, iterations }: Group, outcomes: Outcomes): Promise<void> {
+async function runGroup(search: GridSearch, { settings, iterations }: GridGroup, outcomes: Outcomes): Promise<void> {
   const { engine, journal, metric, reporter } = search;
   const trialOf = (count: number): Settings => ({ ...settings, iterations: count });
   const earlier = iterations.flatMap((count) => journal.finished(trialOf(count)) ?? []);
@@ -145,7 +145,7 @@ async function runGroup(search: Search, { settings, iterations }: Group, outcome
 async function trainWinner(
   engine: Engine,
   settings: Settings,
-  options: TrainOptions,
+  options: EngineTrainOptions,
 ): Promise<{ trained: Trained; test: TuningSummary["best"]["test"] }> {
   const winner = await engine.train(settings, options);
   if (!winner.scores) throw new Error("There are too few rows to score the winner on rows that no trial saw.");

@@ -3,8 +3,8 @@ import { extname } from "node:path";
 import { Worker } from "node:worker_threads";
 import { QueryError } from "../../../src/model/errors.ts";
 import { THREAD_LIMITS } from "../../shared/machine.ts";
-import type { BatchQuestion } from "./rows.ts";
-import type { Block, Reply } from "./thread.ts";
+import type { BatchRequest } from "./rows.ts";
+import type { ListBlock, ThreadReply } from "./thread.ts";
 
 const THREAD_FILE = new URL(`./thread${extname(import.meta.url)}`, import.meta.url);
 
@@ -14,20 +14,20 @@ const BLOCK_IDS = 128;
 /** How many blocks each thread may run ahead of the reader. It bounds memory, however slow the reader is. */
 const BLOCKS_AHEAD = 4;
 
-/** Answers the question for each id on several threads, and yields the blocks in the ids' order. */
+/** Answers the request for each id on several threads, and yields the blocks in the ids' order. */
 export async function* answerInBlocks(
-  question: BatchQuestion,
+  request: BatchRequest,
   ids: string[],
   threads: number,
-): AsyncGenerator<Block & { done: number }> {
+): AsyncGenerator<ListBlock & { done: number }> {
   const blocks = Math.ceil(ids.length / BLOCK_IDS);
   const workers = Array.from(
     { length: Math.min(threads, blocks) },
-    () => new Worker(THREAD_FILE, { workerData: question, resourceLimits: THREAD_LIMITS }),
+    () => new Worker(THREAD_FILE, { workerData: request, resourceLimits: THREAD_LIMITS }),
   );
   // Each thread works through its own chain of blocks. A failure is a value here, so that none goes unhandled.
-  const tails = workers.map((): Promise<Reply | undefined> => Promise.resolve(undefined));
-  const waiting: Promise<Reply>[] = [];
+  const tails = workers.map((): Promise<ThreadReply | undefined> => Promise.resolve(undefined));
+  const waiting: Promise<ThreadReply>[] = [];
   let started = 0;
   try {
     for (let block = 0; block < blocks; block++) {
@@ -38,7 +38,7 @@ export async function* answerInBlocks(
         tails[thread] = reply;
         waiting.push(reply);
       }
-      const reply = await (waiting.shift() as Promise<Reply>);
+      const reply = await (waiting.shift() as Promise<ThreadReply>);
       if ("failure" in reply) throw reply.kind ? new QueryError(reply.kind, reply.failure) : new Error(reply.failure);
       yield { ...reply, done: Math.min((block + 1) * BLOCK_IDS, ids.length) };
     }
@@ -47,7 +47,7 @@ export async function* answerInBlocks(
   }
 }
 
-async function ask(worker: Worker, ids: string[]): Promise<Reply> {
+async function ask(worker: Worker, ids: string[]): Promise<ThreadReply> {
   worker.postMessage(ids);
   try {
     const [reply] = await once(worker, "message");

@@ -5,8 +5,8 @@ export const BATCH_FORMATS = ["jsonl", "csv"] as const;
 
 export type BatchFormat = (typeof BATCH_FORMATS)[number];
 
-/** One question, to be asked for every user or every item. */
-export interface BatchQuestion {
+/** What to ask for every user or every item. */
+export interface BatchRequest {
   folder: string;
   exact?: boolean;
   kind: "recommend" | "similar";
@@ -19,7 +19,7 @@ type Cell = string | number | undefined;
 /** The columns that hold whom a list is for, and each result's id. */
 const ID_COLUMNS = { recommend: ["user", "item"], similar: ["item", "similar"] } as const;
 
-export function formatHeader({ kind, options, format }: BatchQuestion): string {
+export function formatHeader({ kind, options, format }: BatchRequest): string {
   if (format === "jsonl") return "";
   const [subject, result] = ID_COLUMNS[kind];
   const columns = [subject, "rank", result, "score", "by", "title", "categories", "ratingCount", "meanRating"];
@@ -29,7 +29,7 @@ export function formatHeader({ kind, options, format }: BatchQuestion): string {
 }
 
 /** One line of JSON, which is the HTTP body with the id in front; or a line of CSV for each result. */
-export function formatList({ kind, options, format }: BatchQuestion, id: string, list: List<Recommendation>): string {
+export function formatList({ kind, options, format }: BatchRequest, id: string, list: List<Recommendation>): string {
   if (format === "jsonl") return `${JSON.stringify({ [ID_COLUMNS[kind][0]]: id, ...list })}\n`;
   const lines = list.results.map((result, index) => {
     const cells: Cell[] = [id, (options.offset ?? 0) + index + 1, result.id, result.score, list.by];

@@ -4,7 +4,7 @@ import { pipeline } from "node:stream/promises";
 import { listIds } from "../../pack/open.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import { answerInBlocks } from "./blocks.ts";
-import { type BatchQuestion, formatHeader } from "./rows.ts";
+import { type BatchRequest, formatHeader } from "./rows.ts";
 
 interface BatchOptions {
   /** Standard output by default. */
@@ -14,24 +14,24 @@ interface BatchOptions {
 }
 
 /** Streams every user's or every item's list, in the same order on any number of threads. */
-export async function writeBatch(question: BatchQuestion, { out, threads, reporter }: BatchOptions): Promise<void> {
-  const ids = await listIds(question.folder, question.kind === "recommend" ? "users" : "items");
-  const text = batchText(question, ids, threads ?? availableParallelism(), reporter);
+export async function writeBatch(request: BatchRequest, { out, threads, reporter }: BatchOptions): Promise<void> {
+  const ids = await listIds(request.folder, request.kind === "recommend" ? "users" : "items");
+  const text = batchText(request, ids, threads ?? availableParallelism(), reporter);
   if (out === undefined) await pipeline(text, process.stdout, { end: false });
   else await writeWhole(out, text);
 }
 
 async function* batchText(
-  question: BatchQuestion,
+  request: BatchRequest,
   ids: string[],
   threads: number,
   reporter: Reporter,
 ): AsyncGenerator<string> {
   const task = reporter.task("Writing lists", ids.length);
-  // Held back until the first block, so that a question that cannot be answered prints nothing.
-  let header = formatHeader(question);
+  // Held back until the first block, so that a request that cannot be answered prints nothing.
+  let header = formatHeader(request);
   let skipped = 0;
-  for await (const block of answerInBlocks(question, ids, threads)) {
+  for await (const block of answerInBlocks(request, ids, threads)) {
     yield header + block.text;
     header = "";
     skipped += block.skipped;

@@ -6,7 +6,7 @@ import { z } from "zod";
 import type { VectorSet } from "../../pack/contents.ts";
 import { readContents } from "../../pack/unpack.ts";
 import type { Reporter } from "../../shared/progress.ts";
-import { type ExportFormat, type VectorTable, writeTable } from "./table.ts";
+import { type ExportFormat, type ExportTable, writeTable } from "./table.ts";
 
 const SUMMARY_FILE = "export.json";
 const EXPORT_FORMAT = 1;
@@ -66,8 +66,8 @@ export async function exportModel(
   return summary;
 }
 
-function tablesOf({ userIds, itemIds, content, ...sets }: Contents): [string, VectorTable][] {
-  const tables: [string, VectorTable][] = [];
+function tablesOf({ userIds, itemIds, content, ...sets }: Contents): [string, ExportTable][] {
+  const tables: [string, ExportTable][] = [];
   for (const name of ["taste", "rating"] as const) {
     const set = sets[name];
     if (!set) continue;

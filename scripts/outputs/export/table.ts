@@ -8,7 +8,7 @@ export const EXPORT_FORMATS = ["parquet", "jsonl"] as const;
 
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 
-export interface VectorTable {
+export interface ExportTable {
   ids: string[];
   vectors: Matrix;
   biases?: Float32Array;
@@ -23,7 +23,7 @@ const COPY_OPTIONS: Record<ExportFormat, string> = {
 };
 
 /** Streams rows of `{id, features}`, with `bias` where the table has biases. */
-export async function writeTable(table: VectorTable, path: string, format: ExportFormat, task: Task): Promise<void> {
+export async function writeTable(table: ExportTable, path: string, format: ExportFormat, task: Task): Promise<void> {
   let done = 0;
   const rows = DuckDBTableFunction.create({
     name: "vectors",
@@ -44,7 +44,7 @@ export async function writeTable(table: VectorTable, path: string, format: Expor
   });
 }
 
-function fillChunk(chunk: DuckDBDataChunk, { ids, vectors, biases }: VectorTable, start: number): number {
+function fillChunk(chunk: DuckDBDataChunk, { ids, vectors, biases }: ExportTable, start: number): number {
   const count = Math.min(CHUNK_ROWS, ids.length - start);
   chunk.rowCount = count;
   if (count === 0) return 0;

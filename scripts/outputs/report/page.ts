@@ -1,12 +1,12 @@
 import { readFile } from "node:fs/promises";
 import { html, raw } from "hono/html";
-import { type Content, code, type Markup } from "./markup.ts";
+import { code, type HtmlContent, type Markup } from "./markup.ts";
 import type { Verdict } from "./verdict.ts";
 import { clipped } from "./wording.ts";
 
 export interface Section {
   title: string;
-  content: Content;
+  content: HtmlContent;
 }
 
 interface Report {

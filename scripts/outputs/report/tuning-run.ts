@@ -1,12 +1,18 @@
 import { join } from "node:path";
 import { describeSettings } from "../../fit/als/settings.ts";
-import { RUN_FILE, type Run } from "../../jobs/tune/journal.ts";
-import { type Metric, readRunFile, readSummary, type Trial, type TuningSummary } from "../../jobs/tune/summary.ts";
+import { RUN_FILE, type RunHeader } from "../../jobs/tune/journal.ts";
+import {
+  readRunFile,
+  readSummary,
+  type Trial,
+  type TuningMetric,
+  type TuningSummary,
+} from "../../jobs/tune/summary.ts";
 
 export type ScoredTrial = Omit<Trial, "resumed">;
 
 export interface TuningRun {
-  metric: Metric;
+  metric: TuningMetric;
   /** In the order that they ran. */
   trials: ScoredTrial[];
   /** The same, best first. */
@@ -21,7 +27,7 @@ export interface TuningRun {
 
 /** `undefined` if the folder holds no tuning run. */
 export async function readTuningRun(folder: string): Promise<TuningRun | undefined> {
-  const [summary, journal] = await Promise.all([readSummary(folder), readRunFile<Run>(join(folder, RUN_FILE))]);
+  const [summary, journal] = await Promise.all([readSummary(folder), readRunFile<RunHeader>(join(folder, RUN_FILE))]);
   const trials = (summary ?? journal)?.trials;
   if (!trials) return undefined;
   const metric = summary?.metric ?? (journal?.protocol.includes("--metric rmse") ? "rmse" : "ndcg");

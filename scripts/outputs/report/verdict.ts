@@ -2,7 +2,7 @@
 import { amount, whole } from "../../../src/explorer/wording.ts";
 import type { ModelCard } from "../../../src/model/card.ts";
 import type { RankingScores, RatingScores, Scores } from "../../../src/model/scores.ts";
-import { type Content, code } from "./markup.ts";
+import { code, type HtmlContent } from "./markup.ts";
 import type { TuningRun } from "./tuning-run.ts";
 import { clipped, rounded, score, share } from "./wording.ts";
 
@@ -11,7 +11,7 @@ export interface Verdict {
   caution?: string;
   findings: Finding[];
   /** Which rows the scores come from, or why there are none. */
-  basis: Content;
+  basis: HtmlContent;
 }
 
 interface Finding {
@@ -111,7 +111,7 @@ function basisOf({ heldOut, rows, ranking }: Scores): string {
 }
 
 function unscored(card: ModelCard | undefined): Verdict {
-  const cause: Content =
+  const cause: HtmlContent =
     card?.source === "spark-import"
       ? "It was imported from Spark, which does not record the rows that it held out. "
       : ["No rows were held out: it was trained with ", code("--no-validate"), ", or on too few rows. "];

@@ -3,6 +3,7 @@ import { basename, join, resolve } from "node:path";
 import { writeAtomically } from "../../shared/atomic-file.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import { UsageError } from "../../shared/usage-error.ts";
+import { holdsModel, type ReportInputs, readReportInputs } from "./inputs.ts";
 import { reportPage, type Section } from "./page.ts";
 import { catalogueSection } from "./sections/catalogue.ts";
 import { dataSection } from "./sections/data.ts";
@@ -10,7 +11,6 @@ import { examplesSection } from "./sections/examples.ts";
 import { mapSection } from "./sections/map.ts";
 import { modelSection } from "./sections/model.ts";
 import { tuningSection } from "./sections/tuning.ts";
-import { holdsModel, readSubject, type Subject } from "./subject.ts";
 import { readTuningRun } from "./tuning-run.ts";
 import { verdictOn } from "./verdict.ts";
 
@@ -33,14 +33,14 @@ export async function writeReport(folder: string, options: ReportOptions, report
   const run = await readTuningRun(folder);
   const modelFolder = run ? join(folder, "best") : folder;
   const describesModel = !run || (run.summary && holdsModel(modelFolder));
-  const subject = describesModel ? await readSubject(modelFolder, anonymous) : undefined;
+  const inputs = describesModel ? await readReportInputs(modelFolder, anonymous) : undefined;
 
   const task = reporter.task("Drawing the report");
-  const verdict = verdictOn(subject?.card, run);
-  const sections = [run && tuningSection(run), ...(subject ? await describe(subject) : [])];
+  const verdict = verdictOn(inputs?.card, run);
+  const sections = [run && tuningSection(run), ...(inputs ? await describe(inputs) : [])];
   const page = await reportPage({
     name: basename(resolve(folder)),
-    version: subject?.card.version,
+    version: inputs?.card.version,
     anonymous,
     verdict,
     sections: sections.filter((section) => section !== undefined),
@@ -52,13 +52,13 @@ export async function writeReport(folder: string, options: ReportOptions, report
   return { out, bytes: Buffer.byteLength(page), verdict: [verdict.headline, verdict.caution ?? []].flat().join(" ") };
 }
 
-async function describe(subject: Subject): Promise<(Section | undefined)[]> {
+async function describe(inputs: ReportInputs): Promise<(Section | undefined)[]> {
   return [
-    dataSection(subject),
-    catalogueSection(subject),
-    modelSection(subject),
-    mapSection(subject),
-    await examplesSection(subject),
+    dataSection(inputs),
+    catalogueSection(inputs),
+    modelSection(inputs),
+    mapSection(inputs),
+    await examplesSection(inputs),
   ];
 }
 

@@ -3,14 +3,14 @@ import { heldToken, privateRoutes } from "./token.ts";
 
 export const API: string = location.origin + location.pathname.replace(/\/$/, "");
 
-export interface Call {
+export interface ApiCall {
   path: string;
   query?: Fields;
   body?: object;
   private?: boolean;
 }
 
-export interface Reply<Body> {
+export interface ApiReply<Body> {
   body: Body;
   milliseconds: number;
   /** How many reads of storage the answer took. */
@@ -28,7 +28,7 @@ export class ApiError extends Error {
 }
 
 /** A call about one item or user. URLs lose a segment that is `.` or `..`, so those ids go in the query. */
-export function about(side: "items" | "users", id: string, tail = "", query: Fields = {}): Call {
+export function about(side: "items" | "users", id: string, tail = "", query: Fields = {}): ApiCall {
   const inQuery = id === "." || id === "..";
   return {
     path: `/v1/${side}/${inQuery ? "-" : encodeURIComponent(id)}${tail}`,
@@ -37,12 +37,12 @@ export function about(side: "items" | "users", id: string, tail = "", query: Fie
   };
 }
 
-function urlOf({ path, query = {} }: Call): string {
+function urlOf({ path, query = {} }: ApiCall): string {
   const search = String(parameters(query));
   return API + path + (search && `?${search}`);
 }
 
-export async function ask<Body>(call: Call): Promise<Reply<Body>> {
+export async function ask<Body>(call: ApiCall): Promise<ApiReply<Body>> {
   const started = performance.now();
   const response = await send(call);
   const body = await response.json().catch(() => undefined);
@@ -53,7 +53,7 @@ export async function ask<Body>(call: Call): Promise<Reply<Body>> {
   return { body, milliseconds: performance.now() - started, reads: reads ? Number(reads) : undefined };
 }
 
-async function send(call: Call): Promise<Response> {
+async function send(call: ApiCall): Promise<Response> {
   const token = call.private && heldToken();
   try {
     return await fetch(urlOf(call), {
@@ -72,7 +72,7 @@ async function send(call: Call): Promise<Response> {
 }
 
 /** The same call for a POSIX shell. It names the token and never holds it, so that it is safe to share. */
-export function curlLine(call: Call): string {
+export function curlLine(call: ApiCall): string {
   const quoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
   const words = ["curl", quoted(urlOf(call))];
   if (call.private && privateRoutes === "token") words.push('-H "Authorization: Bearer $API_TOKEN"');

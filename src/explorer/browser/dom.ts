@@ -1,11 +1,11 @@
 export type Child = Node | string | false | undefined | Child[];
 
-type Attributes = Record<string, string | number | boolean | undefined | ((event: Event) => void)>;
+type ElementAttributes = Record<string, string | number | boolean | undefined | ((event: Event) => void)>;
 
 /** The only way that the page is built, so a string is always text. A function listens for the event of its name. */
 export function element<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
-  attributes: Attributes = {},
+  attributes: ElementAttributes = {},
   ...children: Child[]
 ): HTMLElementTagNameMap[Tag] {
   const node = document.createElement(tag);

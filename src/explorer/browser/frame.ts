@@ -8,10 +8,10 @@ import { field, href, redraw } from "./route.ts";
 import { heldToken, holdToken } from "./token.ts";
 import { visitorHref } from "./visitor-history.ts";
 
-export type Section = "Items" | "Users" | "Visitor";
+export type NavSection = "Items" | "Users" | "Visitor";
 
 /** Puts the frame around `main`. The function that it returns brings the frame up to date with the view. */
-export function drawFrame(card: ModelCard, main: HTMLElement): (section: Section) => void {
+export function drawFrame(card: ModelCard, main: HTMLElement): (section: NavSection) => void {
   const input = searchInput(card);
   const nav = element("nav", { "aria-label": "Views" });
   const skip = element("button", { class: "skip", click: () => main.querySelector("h1")?.focus() }, "Skip to the view");

@@ -8,7 +8,7 @@ import { href } from "./route.ts";
 
 const REASONS_SHOWN = 3;
 
-export interface Row {
+export interface ListRow {
   name: Child;
   categories?: string[];
   facts: string[];
@@ -17,7 +17,7 @@ export interface Row {
   below?: Child;
 }
 
-export function list(rows: Row[], empty: string, first = 1): HTMLElement {
+export function list(rows: ListRow[], empty: string, first = 1): HTMLElement {
   if (rows.length === 0) return notice(empty);
   const entries = rows.map(({ name, categories, facts, figure, below }, index) =>
     element(
@@ -48,7 +48,7 @@ export function activity({ feedback }: ModelCard, { ratingCount, meanRating }: U
   return hasRatings(feedback) && meanRating !== undefined ? [count, `mean ${meanRating.toFixed(1)}`] : [count];
 }
 
-export function itemRow(card: ModelCard, item: ItemFacts, figure?: Child): Row {
+export function itemRow(card: ModelCard, item: ItemFacts, figure?: Child): ListRow {
   return { name: itemLink(item), categories: item.categories, facts: activity(card, item), figure };
 }
 
@@ -59,7 +59,7 @@ export function meter(score: number, full: number, text: string = scoreText(scor
   return [text, bar];
 }
 
-export function userRows(card: ModelCard, users: UserResult[], full: number): Row[] {
+export function userRows(card: ModelCard, users: UserResult[], full: number): ListRow[] {
   return users.map((user) => ({
     name: element("a", { href: href({ user: user.id }) }, `User ${user.id}`),
     facts: activity(card, user),
@@ -67,7 +67,7 @@ export function userRows(card: ModelCard, users: UserResult[], full: number): Ro
   }));
 }
 
-export function recommendationRows(card: ModelCard, by: string, results: Recommendation[]): Row[] {
+export function recommendationRows(card: ModelCard, by: string, results: Recommendation[]): ListRow[] {
   return results.map((result) => {
     if (by === "popular") return itemRow(card, result);
     const row = itemRow(card, result, meter(result.score, results[0].score));

@@ -1,7 +1,7 @@
 import type { ModelCard } from "../../model/card.ts";
 import { ask } from "./api.ts";
 import { element, fill, latestIn } from "./dom.ts";
-import { drawFrame, type Section } from "./frame.ts";
+import { drawFrame, type NavSection } from "./frame.ts";
 import { failure } from "./panel.ts";
 import { field } from "./route.ts";
 import { page, type View } from "./view.ts";
@@ -11,7 +11,7 @@ import { searchView } from "./views/search.ts";
 import { usersView, userView } from "./views/user.ts";
 import { visitorView } from "./views/visitor.ts";
 
-function open(card: ModelCard): [Section, Promise<View>] {
+function open(card: ModelCard): [NavSection, Promise<View>] {
   const [item, user, query, view] = ["item", "user", "q", "view"].map(field);
   if (item) return ["Items", itemView(card, item)];
   if (user) return ["Users", userView(card, user)];

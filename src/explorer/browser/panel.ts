@@ -1,18 +1,18 @@
 // A card that shows one call to the API: its answer, its time, and the line that repeats it.
 import { amount } from "../wording.ts";
-import { ApiError, ask, type Call, curlLine, type Reply } from "./api.ts";
+import { type ApiCall, ApiError, type ApiReply, ask, curlLine } from "./api.ts";
 import { type Child, element } from "./dom.ts";
 
 const COPIED_MILLISECONDS = 1500;
 
-export interface Heading {
+export interface PanelHeading {
   title: string;
   note?: string;
   /** Picks the card's colour. */
   by?: string;
 }
 
-export function box({ title, note, by }: Heading, ...content: Child[]): HTMLElement {
+export function box({ title, note, by }: PanelHeading, ...content: Child[]): HTMLElement {
   const heading = element("header", {}, element("h2", {}, title), note && element("p", { class: "soft" }, note));
   return element("section", { class: "card panel", "data-by": by, "aria-label": title }, heading, content);
 }
@@ -30,14 +30,14 @@ export function failure(error: unknown): HTMLElement {
   return element("p", { class: "notice failure", role: "alert" }, error.message);
 }
 
-export async function panel<Body>(heading: Heading, call: Call, show: Show<Body>): Promise<HTMLElement> {
+export async function panel<Body>(heading: PanelHeading, call: ApiCall, show: Show<Body>): Promise<HTMLElement> {
   return box(heading, await answer(call, show));
 }
 
 type Show<Body> = (body: Body) => Child;
 
 /** A failure stays within its card, unless it is the token's, which concerns the whole view. */
-async function answer<Body>(call: Call, show: Show<Body>): Promise<Child> {
+async function answer<Body>(call: ApiCall, show: Show<Body>): Promise<Child> {
   try {
     const reply = await ask<Body>(call);
     return [show(reply.body), receipt(call, reply)];
@@ -47,7 +47,7 @@ async function answer<Body>(call: Call, show: Show<Body>): Promise<Child> {
   }
 }
 
-export function receipt(call: Call, { milliseconds, reads }: Reply<unknown>): HTMLElement {
+export function receipt(call: ApiCall, { milliseconds, reads }: ApiReply<unknown>): HTMLElement {
   const line = element("code", {}, curlLine(call));
   const button = element("button", { type: "button", "aria-live": "polite" }, "Copy curl");
   button.addEventListener("click", async () => {

@@ -5,13 +5,13 @@ import { element } from "./dom.ts";
 
 const STARS = 5;
 
-interface Choice {
+interface RatingChoice {
   label: string;
   rating?: number;
 }
 
 /** What a visitor may say of an item, worst first. */
-export function choicesOf({ feedback, scale }: ModelCard): Choice[] {
+export function choicesOf({ feedback, scale }: ModelCard): RatingChoice[] {
   if (feedback === "binary") return ["No", "Yes"].map((label, rating) => ({ label, rating }));
   if (feedback !== "ratings") return [{ label: "Like" }];
   // An import may not know its scale. Rating vectors still need numbers, and five stars is the likeliest.

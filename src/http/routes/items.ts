@@ -1,5 +1,5 @@
 import { OpenAPIHono } from "@hono/zod-openapi";
-import type { Answer } from "../answer.ts";
+import type { Responder } from "../answer.ts";
 import { itemDetails, itemList, titleMatches, userList } from "../answer-schemas.ts";
 import type { AppEnv } from "../bindings.ts";
 import { endpoint } from "../endpoint.ts";
@@ -55,7 +55,7 @@ const popular = endpoint({
   answer: itemList,
 });
 
-export function itemRoutes(answer: Answer) {
+export function itemRoutes(answer: Responder) {
   return new OpenAPIHono<AppEnv>()
     .openapi(similar, (c) => {
       const query = c.req.valid("query");

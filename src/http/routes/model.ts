@@ -1,5 +1,5 @@
 import { OpenAPIHono } from "@hono/zod-openapi";
-import type { Answer } from "../answer.ts";
+import type { Responder } from "../answer.ts";
 import { health } from "../answer-schemas.ts";
 import type { AppEnv } from "../bindings.ts";
 import { modelCard } from "../card-schema.ts";
@@ -23,7 +23,7 @@ const readiness = endpoint({
   answer: health,
 });
 
-export function modelRoutes(answer: Answer) {
+export function modelRoutes(answer: Responder) {
   return new OpenAPIHono<AppEnv>()
     .openapi(card, (c) => answer(c, (model) => model.card))
     .openapi(readiness, (c) =>

@@ -1,5 +1,5 @@
 import { OpenAPIHono } from "@hono/zod-openapi";
-import type { Answer } from "../answer.ts";
+import type { Responder } from "../answer.ts";
 import { prediction, predictions } from "../answer-schemas.ts";
 import type { AppEnv } from "../bindings.ts";
 import { endpoint, jsonBody } from "../endpoint.ts";
@@ -25,7 +25,7 @@ const predictMany = endpoint({
   answer: predictions,
 });
 
-export function predictionRoutes(answer: Answer) {
+export function predictionRoutes(answer: Responder) {
   return new OpenAPIHono<AppEnv>()
     .openapi(predict, (c) => {
       const { user, item } = c.req.valid("query");

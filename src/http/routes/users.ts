@@ -1,5 +1,5 @@
 import { OpenAPIHono } from "@hono/zod-openapi";
-import type { Answer } from "../answer.ts";
+import type { Responder } from "../answer.ts";
 import { recommendations, userList, userRatings, visitorList } from "../answer-schemas.ts";
 import type { AppEnv } from "../bindings.ts";
 import { endpoint, jsonBody } from "../endpoint.ts";
@@ -65,7 +65,7 @@ const ratings = endpoint({
   answer: userRatings,
 });
 
-export function userRoutes(answer: Answer) {
+export function userRoutes(answer: Responder) {
   return new OpenAPIHono<AppEnv>()
     .openapi(recommend, (c) => {
       const query = c.req.valid("query");

@@ -132,10 +132,10 @@ def indexed(rows: DataFrame, ids: dict[str, DataFrame]) -> DataFrame:
     return rows
 
 
-def with_strangers(ids: DataFrame, rows: DataFrame, side: str) -> DataFrame:
+def with_test_only_ids(ids: DataFrame, rows: DataFrame, side: str) -> DataFrame:
     """Adds negative numbers for the ids that only a test file has."""
-    strangers = numbered(rows.join(ids, rows[side] == ids["label"], "left_anti"), side)
-    return ids.unionByName(strangers.withColumn("id", -1 - F.col("id")))
+    test_only = numbered(rows.join(ids, rows[side] == ids["label"], "left_anti"), side)
+    return ids.unionByName(test_only.withColumn("id", -1 - F.col("id")))
 
 
 def describe(rows: DataFrame) -> Json:

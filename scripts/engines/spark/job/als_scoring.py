@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from als_training import Biases, Fitted, Json, fit_biases, held, rated
+from als_training import Biases, Fitted, Json, fit_biases, cached, rated
 from numpy.typing import NDArray
 from pyspark.sql import Column, DataFrame, Row
 from pyspark.sql import functions as F
@@ -128,7 +128,7 @@ def ranking_scores(fitted: Fitted, train: DataFrame, test: DataFrame, scoring: J
     mean = train.agg(F.avg("value")).collect()[0][0]
     if scoring["valuesAreRatings"] and mean is not None:
         test = test.where(F.isnull("value") | (F.col("value") >= mean))
-    wanted = held(test.groupBy("user").agg(F.collect_list("item").alias("relevant")), scope)
+    wanted = cached(test.groupBy("user").agg(F.collect_list("item").alias("relevant")), scope)
     if (candidates := wanted.count()) == 0:
         return None
     users = (
@@ -148,7 +148,7 @@ def ranking_scores(fitted: Fitted, train: DataFrame, test: DataFrame, scoring: J
 
 
 def score(fits: dict[str, Fitted], train: DataFrame, test: DataFrame, scoring: Json, scope: ExitStack) -> Json:
-    test = held(mark_cold(train, test), scope)
+    test = cached(mark_cold(train, test), scope)
     rows, cold = test.agg(F.count("*"), F.count(F.when(F.col("cold"), 1))).collect()[0]
     if scoring["cold"] == "drop":
         test, rows = test.where(~F.col("cold")), rows - cold

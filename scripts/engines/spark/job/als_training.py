@@ -62,7 +62,7 @@ class Fitted:
     biases: Biases | None = None
 
 
-def held(frame: DataFrame, scope: ExitStack) -> DataFrame:
+def cached(frame: DataFrame, scope: ExitStack) -> DataFrame:
     """Caches a frame until the scope ends."""
     scope.callback(frame.unpersist)
     return frame.cache()
@@ -128,7 +128,7 @@ def fit_biases(rows: DataFrame, scope: ExitStack) -> Biases:
 
     def solve(side: str, joined: DataFrame, other_bias: Column) -> DataFrame:
         bias = F.sum(F.col("value") - mean - other_bias) / (F.count("*") + BIAS_DAMPING)
-        return held(joined.groupBy(side).agg(bias.alias(f"{side}_bias")), scope)
+        return cached(joined.groupBy(side).agg(bias.alias(f"{side}_bias")), scope)
 
     with_users = rows.withColumn("user_bias", F.lit(0.0))
     for _ in range(BIAS_SWEEPS):
@@ -145,7 +145,7 @@ def fit_rating(rows: DataFrame, settings: Json, scope: ExitStack) -> Fitted:
     biases = None if settings["nonnegative"] else fit_biases(rows, scope)
     target = F.col("value")
     if biases:
-        rows, target = held(biases.baseline(rows), scope), target - F.col("baseline")
+        rows, target = cached(biases.baseline(rows), scope), target - F.col("baseline")
     spread = rows.agg(F.stddev_pop(target)).collect()[0][0] or 1.0
     penalty = settings.get("lambda", rounded(RATING_LAMBDA_SHARE * spread * shape.noise_level))
     model = fit_als(rows, target, shape, settings, regParam=penalty)

@@ -15,7 +15,7 @@ from typing import Any
 
 import als_reading as reading
 import als_scoring as scoring
-from als_training import Fitted, Json, fit_rating, fit_taste, held
+from als_training import Fitted, Json, fit_rating, fit_taste, cached
 from py4j.protocol import Py4JJavaError
 from pyspark import SparkConf, SparkContext
 from pyspark.sql import DataFrame, SparkSession
@@ -95,12 +95,12 @@ class Job:
     def prepare(self, name: str, meaning: Json) -> Json:
         with ExitStack() as scope:
             scope.callback(self.cells[name].unpersist)
-            rows = held(reading.merge(self.cells.pop(name), meaning), scope)
+            rows = cached(reading.merge(self.cells.pop(name), meaning), scope)
             if name == "ratings":
                 # Checkpoints cut the plans short, and Spark would otherwise analyse them anew for every step.
                 ids = self.ids = {side: reading.numbered(rows, side).checkpoint() for side in SIDES}
             else:
-                ids = {side: reading.with_strangers(self.ids[side], rows, side) for side in SIDES}
+                ids = {side: reading.with_test_only_ids(self.ids[side], rows, side) for side in SIDES}
             self.rows[name] = reading.indexed(rows, ids).select(*SIDES, "value", "time").checkpoint()
             return reading.describe(rows)
 
@@ -110,7 +110,7 @@ class Job:
         for holdout in holdouts:
             train, test = (train, self.rows["test"]) if holdout["by"] == "file" else scoring.split(train, holdout)
         with ExitStack() as scope:
-            train = held(train, scope)
+            train = cached(train, scope)
             fitted = self._fit(train, fits, scope)
             self._send({"step": "Scoring on Spark"})
             scores = scoring.score(fitted, train, test, rules, scope)

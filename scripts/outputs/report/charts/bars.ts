@@ -2,7 +2,7 @@
 import * as Plot from "@observablehq/plot";
 import type { Heading, Markup } from "../markup.ts";
 import { type Axis, countAxis, linearAxis } from "./axes.ts";
-import { COLOURS, chartCard, type Key, MARGIN, sideMargins, WIDTH } from "./draw.ts";
+import { COLOURS, chartCard, type LegendKey, MARGIN, sideMargins, WIDTH } from "./draw.ts";
 import { fitted, textWidth } from "./text-width.ts";
 
 /** In pixels: the line of text above the bars, one bar, and the gap below them. */
@@ -20,7 +20,7 @@ interface Bars extends Heading {
   labels: [names: string, values: string];
   bars: Bar[];
   format(value: number): string;
-  series?: Key[];
+  series?: LegendKey[];
 }
 
 export function barChart({ labels: [kind, measure], bars, format, series, ...heading }: Bars): Markup {

@@ -2,7 +2,7 @@
 import * as Plot from "@observablehq/plot";
 import { html, raw } from "hono/html";
 import { parseHTML } from "linkedom";
-import { type Content, card, type Heading, type Markup, type Table, table } from "../markup.ts";
+import { card, type Heading, type HtmlContent, type HtmlTable, type Markup, table } from "../markup.ts";
 import type { Axis } from "./axes.ts";
 import { FONT_SIZE, fitted, textWidth } from "./text-width.ts";
 
@@ -15,7 +15,7 @@ const TICK_GAP = 8;
 export const COLOURS = ["accent", "gold", "violet", "blue", "rose", "olive"].map((name) => `var(--${name})`);
 export const BASELINE_COLOUR = "var(--faint)";
 
-export interface Key {
+export interface LegendKey {
   name: string;
   colour: string;
 }
@@ -32,9 +32,9 @@ export interface Chart extends Heading {
   drawing: Drawing;
   /** Shown instead where the card is as wide as a page. */
   wideDrawing?: Drawing;
-  legend?: Key[];
+  legend?: LegendKey[];
   /** The same figures, for those who want them exactly or cannot see the chart. */
-  figures: Table;
+  figures: HtmlTable;
 }
 
 const { document } = parseHTML("<html></html>");
@@ -42,7 +42,7 @@ const { document } = parseHTML("<html></html>");
 export function chartCard({ drawing, wideDrawing, legend = [], figures, ...heading }: Chart): Markup {
   const keys = legend.map(({ name, colour }) => html`<li style="--key:${colour}"><bdi>${name}</bdi></li>`);
   const { title } = heading;
-  const pictures: Content = wideDrawing
+  const pictures: HtmlContent = wideDrawing
     ? [svg(title, drawing, "chart when-narrow"), svg(title, wideDrawing, "chart when-wide")]
     : svg(title, drawing, "chart");
   return card(

@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import type { Heading, Markup } from "../markup.ts";
 import type { Axis } from "./axes.ts";
-import { chartCard, type Key } from "./draw.ts";
+import { chartCard, type LegendKey } from "./draw.ts";
 
 /** A line has at most this many points, and shows each as a dot where they are few. */
 const MOST_POINTS = 120;
@@ -9,7 +9,7 @@ const MOST_DOTS = 24;
 
 export type Point = [x: number, y: number];
 
-export interface Line extends Key {
+export interface Line extends LegendKey {
   points: Point[];
   /** For a line to compare with, which is no measurement. */
   dashed?: boolean;

@@ -4,32 +4,32 @@ import { type CatalogueColumn, describeColumns } from "../catalogue-columns.ts";
 import { barChart } from "../charts/bars.ts";
 import { COLOURS } from "../charts/draw.ts";
 import { binned, histogram } from "../charts/histogram.ts";
-import { type Content, card, grid, type Markup, pairs, table } from "../markup.ts";
+import type { ReportInputs } from "../inputs.ts";
+import { card, grid, type HtmlContent, type Markup, pairs, table } from "../markup.ts";
 import type { Section } from "../page.ts";
-import type { Subject } from "../subject.ts";
 import { brief, clipped } from "../wording.ts";
 
 const MOST = { categories: 12, columns: 60, charts: 12, values: 6 };
 const COLOUR = COLOURS[2];
 
-export function catalogueSection(subject: Subject): Section | undefined {
-  const { catalogue } = subject.contents;
+export function catalogueSection(inputs: ReportInputs): Section | undefined {
+  const { catalogue } = inputs.contents;
   if (!catalogue) return undefined;
-  const { counts } = subject.card;
+  const { counts } = inputs.card;
   const { columns, total } = describeColumns(catalogue, MOST.columns);
   const figures = pairs("figures", [
     ["items in the catalogue", whole(catalogue.size)],
-    [`with no ${rowNoun(subject.card.feedback)}s yet`, counts.unratedItems > 0 && whole(counts.unratedItems)],
+    [`with no ${rowNoun(inputs.card.feedback)}s yet`, counts.unratedItems > 0 && whole(counts.unratedItems)],
     ["titles", whole(counts.titles)],
     ["categories", whole(counts.categories)],
     ["other columns", total > 0 && whole(total)],
   ]);
   const charts = columns.filter(isWorthAChart).slice(0, MOST.charts).map(columnChart);
-  const cards = [grid(categoryCharts(subject, catalogue)), grid(total > 0 && columnTable(columns, total), charts)];
+  const cards = [grid(categoryCharts(inputs, catalogue)), grid(total > 0 && columnTable(columns, total), charts)];
   return { title: "The catalogue", content: [figures, cards] };
 }
 
-interface Category {
+interface CategoryShare {
   name: string;
   items: number;
   rows: number;
@@ -37,7 +37,7 @@ interface Category {
   sum: number;
 }
 
-function commonestCategories({ card, contents, tallies }: Subject, catalogue: Catalogue): Category[] {
+function commonestCategories({ card, contents, stats }: ReportInputs, catalogue: Catalogue): CategoryShare[] {
   const commonest = card.categories.slice(0, MOST.categories);
   // The card counts a category as one whatever its case.
   const totals = new Map(commonest.map((each) => [each.name.toLowerCase(), { ...each, rows: 0, rated: 0, sum: 0 }]));
@@ -45,22 +45,22 @@ function commonestCategories({ card, contents, tallies }: Subject, catalogue: Ca
     for (const name of catalogue.get(id)?.categories ?? []) {
       const category = totals.get(name.toLowerCase());
       if (!category) continue;
-      category.rows += tallies.items.counts[item];
-      category.rated += tallies.items.rated[item];
-      category.sum += tallies.items.sums[item];
+      category.rows += stats.items.counts[item];
+      category.rated += stats.items.rated[item];
+      category.sum += stats.items.sums[item];
     }
   }
   return [...totals.values()];
 }
 
-function categoryCharts(subject: Subject, catalogue: Catalogue): Content {
-  const categories = commonestCategories(subject, catalogue);
-  const { feedback, counts } = subject.card;
+function categoryCharts(inputs: ReportInputs, catalogue: Catalogue): HtmlContent {
+  const categories = commonestCategories(inputs, catalogue);
+  const { feedback, counts } = inputs.card;
   const note =
     counts.categories > categories.length
       ? `The commonest ${categories.length} of ${whole(counts.categories)} categories.`
       : "An item may be in several.";
-  const chart = (measure: string, measureOf: (category: Category) => number, format = whole): Content => {
+  const chart = (measure: string, measureOf: (category: CategoryShare) => number, format = whole): HtmlContent => {
     const bars = categories
       .map((category) => ({ name: clipped(category.name), values: [measureOf(category)], colour: COLOUR }))
       .filter(({ values }) => !Number.isNaN(values[0]))
@@ -71,7 +71,7 @@ function categoryCharts(subject: Subject, catalogue: Catalogue): Content {
   const twoPlaces = (mean: number): string => mean.toFixed(2);
   return [
     chart("Items", ({ items }) => items),
-    counts.ratings !== undefined && chart(`${capitalised(subject.noun)}s`, ({ rows }) => rows),
+    counts.ratings !== undefined && chart(`${capitalised(inputs.noun)}s`, ({ rows }) => rows),
     hasRatings(feedback) && chart("Mean rating", ({ sum, rated }) => sum / rated, twoPlaces),
   ];
 }

@@ -1,23 +1,23 @@
 // What the model was trained on. The counts come from the code that `inspect` uses.
 import { amount, capitalised, hasRatings, rowNoun, whole } from "../../../../src/explorer/wording.ts";
 import { type Activity, profileRatings, type RatingsProfile } from "../../../data/profile.ts";
-import { shrunkMeanOf, type Tally } from "../../../fit/tallies.ts";
+import { type SideStats, shrunkMeanOf } from "../../../fit/rating-stats.ts";
 import { barChart } from "../charts/bars.ts";
 import { COLOURS } from "../charts/draw.ts";
 import { binned, histogram } from "../charts/histogram.ts";
-import { type Content, code, grid, type Markup, type Pair, pairs, paragraph } from "../markup.ts";
+import type { ReportInputs } from "../inputs.ts";
+import { code, grid, type HtmlContent, type LabelledValue, type Markup, pairs, paragraph } from "../markup.ts";
 import type { Section } from "../page.ts";
-import type { Subject } from "../subject.ts";
 import { rounded, share } from "../wording.ts";
 import { longTails } from "./long-tails.ts";
 
 const TITLE = "The data";
 const LISTED = 10;
 
-export function dataSection(subject: Subject): Section {
-  const { card, contents, tallies, noun } = subject;
+export function dataSection(inputs: ReportInputs): Section {
+  const { card, contents, stats, noun } = inputs;
   const { histories, userIds, itemIds, feedback } = contents;
-  const sizes: Pair[] = [
+  const sizes: LabelledValue[] = [
     ["users", whole(card.counts.users)],
     ["items", whole(card.counts.items)],
   ];
@@ -36,11 +36,11 @@ export function dataSection(subject: Subject): Section {
   ]);
   const cards = grid(
     profile.histogram.length > 0 && distribution(profile, rated),
-    rated && [means("item", tallies.items), means("user", tallies.users)],
-    longTails(tallies, noun),
-    busiest(rated ? "Most rated items" : "Most popular items", ["Item", noun], profile.topItems, subject.nameOfItem),
-    rated && bestRated(subject),
-    busiest("Most active users", ["User", noun], profile.topUsers, subject.nameOfUser),
+    rated && [means("item", stats.items), means("user", stats.users)],
+    longTails(stats, noun),
+    busiest(rated ? "Most rated items" : "Most popular items", ["Item", noun], profile.topItems, inputs.nameOfItem),
+    rated && bestRated(inputs),
+    busiest("Most active users", ["User", noun], profile.topUsers, inputs.nameOfUser),
   );
   const density = "Density is the share of all pairs of a user and an item that have a row.";
   return { title: TITLE, content: [figures, paragraph(density), cards] };
@@ -57,7 +57,7 @@ function distribution({ histogram: bars, min, max }: RatingsProfile, rated: bool
   });
 }
 
-function means(side: "item" | "user", { rated, sums }: Tally): Content {
+function means(side: "item" | "user", { rated, sums }: SideStats): HtmlContent {
   const values = sums.map((sum, index) => sum / rated[index]).filter((mean) => !Number.isNaN(mean));
   const once = rated.reduce((count, ratings) => count + (ratings === 1 ? 1 : 0), 0);
   return histogram({
@@ -80,17 +80,17 @@ function busiest(title: string, [kind, noun]: string[], top: Activity[], nameOf:
   });
 }
 
-function bestRated({ contents, tallies, nameOfItem, card }: Subject): Markup {
-  const { counts, rated } = tallies.items;
+function bestRated({ contents, stats, nameOfItem, card }: ReportInputs): Markup {
+  const { counts, rated } = stats.items;
   const candidates = [...rated.keys()].filter((item) => rated[item] > 0);
   const known = candidates.filter((item) => counts[item] >= card.minRatings.items);
   const best = (known.length > 0 ? known : candidates)
-    .map((item) => ({ item, mean: shrunkMeanOf(tallies, item) }))
+    .map((item) => ({ item, mean: shrunkMeanOf(stats, item) }))
     .sort((a, b) => b.mean - a.mean)
     .slice(0, LISTED);
   return barChart({
     title: "Best rated items",
-    note: `By their mean, as if each had ${rounded(tallies.priorRatings, 2)} average ratings more.`,
+    note: `By their mean, as if each had ${rounded(stats.priorRatings, 2)} average ratings more.`,
     labels: ["Item", "Discounted mean rating"],
     bars: best.map(({ item, mean }) => ({
       name: nameOfItem(contents.itemIds[item]),

@@ -7,27 +7,22 @@ import { countAxis, linearAxis, stepAxis } from "../charts/axes.ts";
 import { type Bar, barChart } from "../charts/bars.ts";
 import { BASELINE_COLOUR, COLOURS, chartCard } from "../charts/draw.ts";
 import { type Line, lineChart, lineMarks } from "../charts/lines.ts";
-import { type Content, card, type Markup, table } from "../markup.ts";
-import type { Subject } from "../subject.ts";
+import type { ReportInputs } from "../inputs.ts";
+import { card, type HtmlContent, type Markup, table } from "../markup.ts";
 import { brief, score } from "../wording.ts";
 
 const [, HELD_OUT, TRAINING] = COLOURS;
 
-export function errorCharts(scores: RatingScores, subject: Subject): Content {
-  const {
-    errorByIteration = [],
-    predictedByActual = [],
-    errorByActivity = [],
-    sample = [],
-  } = subject.diagnostics ?? {};
+export function errorCharts(scores: RatingScores, inputs: ReportInputs): HtmlContent {
+  const { errorByIteration = [], predictedByActual = [], errorByActivity = [], sample = [] } = inputs.diagnostics ?? {};
   return [
     besideBaselines("RMSE", "The root of the mean squared error. Lower is better.", scores, 1),
     besideBaselines("MSE", "The mean squared error. Lower is better.", scores, 2),
     trainingBesideTest(scores),
-    errorByIteration.length > 0 && byIteration(errorByIteration, subject),
+    errorByIteration.length > 0 && byIteration(errorByIteration, inputs),
     predictedByActual.length > 0 && againstActual(predictedByActual),
     errorByActivity.length > 0 && byActivity(errorByActivity),
-    sample.length > 0 && sampleTable(sample, subject),
+    sample.length > 0 && sampleTable(sample, inputs),
   ];
 }
 
@@ -58,7 +53,7 @@ function heightsOf(lines: Line[]): number[] {
   return lines.flatMap(({ points }) => points.map(([, height]) => height));
 }
 
-function byIteration(errors: Required<Diagnostics>["errorByIteration"], { card: model }: Subject): Markup {
+function byIteration(errors: Required<Diagnostics>["errorByIteration"], { card: model }: ReportInputs): Markup {
   const lines: Line[] = [
     { name: "Test", colour: HELD_OUT, points: errors.map(({ iteration, testRmse }) => [iteration, testRmse]) },
     { name: "Training", colour: TRAINING, points: errors.map(({ iteration, trainRmse }) => [iteration, trainRmse]) },
@@ -140,7 +135,7 @@ function byActivity(groups: Required<Diagnostics>["errorByActivity"]): Markup {
   });
 }
 
-function sampleTable(sample: Required<Diagnostics>["sample"], { nameOfUser, nameOfItem }: Subject): Markup {
+function sampleTable(sample: Required<Diagnostics>["sample"], { nameOfUser, nameOfItem }: ReportInputs): Markup {
   const title = "A sample of predictions";
   const rows = sample.map(({ user, item, actual, predicted }) => [
     nameOfUser(user),

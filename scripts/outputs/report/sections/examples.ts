@@ -10,9 +10,9 @@ import {
 } from "../../../../src/explorer/wording.ts";
 import { QueryError } from "../../../../src/model/errors.ts";
 import type { ItemResult, Recommendation } from "../../../../src/query/answers.ts";
-import { type Content, card, grid, type Markup, paragraph } from "../markup.ts";
+import { largestFirst, type ReportInputs } from "../inputs.ts";
+import { card, grid, type HtmlContent, type Markup, paragraph } from "../markup.ts";
 import type { Section } from "../page.ts";
-import { largestFirst, type Subject } from "../subject.ts";
 import { brief } from "../wording.ts";
 
 const EXAMPLES = 3;
@@ -22,19 +22,19 @@ const CANDIDATES = 20;
 /** Where the example users stand among all, busiest first. */
 const USER_PLACES = [0.1, 0.5, 0.8];
 
-export async function examplesSection(subject: Subject): Promise<Section> {
-  const { contents, tallies } = subject;
-  const items = await variedItems(subject);
-  const byActivity = largestFirst(tallies.users.counts);
+export async function examplesSection(inputs: ReportInputs): Promise<Section> {
+  const { contents, stats } = inputs;
+  const items = await variedItems(inputs);
+  const byActivity = largestFirst(stats.users.counts);
   const users = new Set(
     USER_PLACES.map((place) => contents.userIds[byActivity[Math.floor(place * byActivity.length)]]),
   );
   const cards = async (
     ids: Iterable<string>,
-    draw: (subject: Subject, id: string) => Promise<Markup>,
-  ): Promise<Content> => {
-    const drawn: Content[] = [];
-    for (const id of ids) drawn.push(await draw(subject, id));
+    draw: (inputs: ReportInputs, id: string) => Promise<Markup>,
+  ): Promise<HtmlContent> => {
+    const drawn: HtmlContent[] = [];
+    for (const id of ids) drawn.push(await draw(inputs, id));
     return grid(drawn);
   };
   const choice = contents.histories
@@ -52,9 +52,9 @@ export async function examplesSection(subject: Subject): Promise<Section> {
 }
 
 /** The most popular items that are not among each other's neighbours. */
-async function variedItems({ contents, tallies, recommender }: Subject): Promise<string[]> {
+async function variedItems({ contents, stats, recommender }: ReportInputs): Promise<string[]> {
   const popular = Array.from(
-    largestFirst(tallies.items.counts).subarray(0, CANDIDATES),
+    largestFirst(stats.items.counts).subarray(0, CANDIDATES),
     (item) => contents.itemIds[item],
   );
   const [chosen, near] = [new Set<string>(), new Set<string>()];
@@ -66,13 +66,13 @@ async function variedItems({ contents, tallies, recommender }: Subject): Promise
   return [...new Set([...chosen, ...popular])].slice(0, EXAMPLES);
 }
 
-interface Row {
+interface ExampleRow {
   name: string;
   figure?: string;
   reason?: string;
 }
 
-function list(heading: string, colour: string, rows: Row[], empty = "None qualifies."): Markup {
+function list(heading: string, colour: string, rows: ExampleRow[], empty = "None qualifies."): Markup {
   const entries = rows.map(
     ({ name, figure, reason }) =>
       html`<li><bdi>${name}</bdi><span class="soft">${figure}</span>${reason && html`<small class="soft">${reason}</small>`}</li>`,
@@ -86,8 +86,8 @@ function noneIfUnsupported(error: unknown): undefined {
   if (!(error instanceof QueryError && error.kind === "unsupported")) throw error;
 }
 
-async function similarItems({ card: model, recommender, nameOfItem }: Subject, id: string): Promise<Markup> {
-  const row = (item: ItemResult): Row => ({ name: nameOfItem(item.id), figure: scoreText(item.score) });
+async function similarItems({ card: model, recommender, nameOfItem }: ReportInputs, id: string): Promise<Markup> {
+  const row = (item: ItemResult): ExampleRow => ({ name: nameOfItem(item.id), figure: scoreText(item.score) });
   const lists = model.by.map(async (by) => {
     const answer = await recommender.similar(id, { ...LENGTH, by }).catch(noneIfUnsupported);
     if (!answer) return undefined;
@@ -97,7 +97,7 @@ async function similarItems({ card: model, recommender, nameOfItem }: Subject, i
   return card({ title: `Similar to ${nameOfItem(id)}`, note: "With their cosines." }, await Promise.all(lists));
 }
 
-async function topUsers({ recommender, nameOfItem, nameOfUser, noun }: Subject, id: string): Promise<Markup> {
+async function topUsers({ recommender, nameOfItem, nameOfUser, noun }: ReportInputs, id: string): Promise<Markup> {
   const { by, results } = await recommender.topUsers(id, LENGTH);
   const rows = results.map(({ id, score, ratingCount }) => ({
     name: nameOfUser(id) + (ratingCount === undefined ? "" : ` (${amount(ratingCount, noun)})`),
@@ -108,7 +108,7 @@ async function topUsers({ recommender, nameOfItem, nameOfUser, noun }: Subject, 
 }
 
 async function recommendations(
-  { card: model, recommender, nameOfItem, nameOfUser, noun }: Subject,
+  { card: model, recommender, nameOfItem, nameOfUser, noun }: ReportInputs,
   id: string,
 ): Promise<Markup> {
   const history = model.counts.ratings === undefined ? undefined : await recommender.ratings(id, LENGTH);
@@ -119,7 +119,7 @@ async function recommendations(
     name: nameOfItem(id),
     figure: rating === undefined ? undefined : `${sign} ${brief(rating)}`,
   }));
-  const row = ({ id, score, because: [first] = [] }: Recommendation): Row => ({
+  const row = ({ id, score, because: [first] = [] }: Recommendation): ExampleRow => ({
     name: nameOfItem(id),
     figure: by === "popular" ? undefined : scoreText(score),
     reason: first?.contribution > 0 ? `Because of ${nameOfItem(first.id)}` : undefined,

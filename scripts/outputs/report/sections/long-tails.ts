@@ -1,6 +1,6 @@
 // How unevenly the rows are spread over the items and the users.
 import { amount, capitalised, whole } from "../../../../src/explorer/wording.ts";
-import type { Tallies } from "../../../fit/tallies.ts";
+import type { RatingStats } from "../../../fit/rating-stats.ts";
 import { linearAxis, logAxis } from "../charts/axes.ts";
 import { COLOURS } from "../charts/draw.ts";
 import { type Line, lineChart, type Point } from "../charts/lines.ts";
@@ -10,9 +10,9 @@ import { rounded } from "../wording.ts";
 const TAIL_POINTS = 60;
 const PERCENTAGES = [0, 0.5, 1, 2, 3, 4, 6, 8, 10, 12, 15, ...Array.from({ length: 17 }, (_, step) => 20 + 5 * step)];
 
-export function longTails(tallies: Tallies, noun: string): Markup[] {
+export function longTails(stats: RatingStats, noun: string): Markup[] {
   // An import may have vectors for users and items that its ratings lack.
-  const [items, users] = [tallies.items, tallies.users].map(({ counts }) => counts.filter(Boolean).sort().reverse());
+  const [items, users] = [stats.items, stats.users].map(({ counts }) => counts.filter(Boolean).sort().reverse());
   if (items.length === 0) return [];
   return [tail("item", items, noun, COLOURS[0]), tail("user", users, noun, COLOURS[2]), shares(items, users, noun)];
 }

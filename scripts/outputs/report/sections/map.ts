@@ -2,11 +2,11 @@
 import * as Plot from "@observablehq/plot";
 import { whole } from "../../../../src/explorer/wording.ts";
 import type { Axis } from "../charts/axes.ts";
-import { BASELINE_COLOUR, COLOURS, chartCard, type Drawing, type Key, MARGIN, WIDTH } from "../charts/draw.ts";
+import { BASELINE_COLOUR, COLOURS, chartCard, type Drawing, type LegendKey, MARGIN, WIDTH } from "../charts/draw.ts";
 import { placeLabels, spreadApart } from "../charts/scatter.ts";
+import { largestFirst, type ReportInputs } from "../inputs.ts";
 import { grid } from "../markup.ts";
 import type { Section } from "../page.ts";
-import { largestFirst, type Subject } from "../subject.ts";
 import { layOut } from "../tsne.ts";
 import { clipped } from "../wording.ts";
 
@@ -21,17 +21,17 @@ interface Mapped {
   place: [x: number, y: number];
 }
 
-export function mapSection({ card, contents, tallies, nameOfItem }: Subject): Section | undefined {
+export function mapSection({ card, contents, stats, nameOfItem }: ReportInputs): Section | undefined {
   const by = contents.taste ? "taste" : "rating";
   const matrix = contents[by]?.items;
   if (!matrix || matrix.rows < LEAST_ITEMS) return undefined;
-  const items = [...largestFirst(tallies.items.counts).subarray(0, MOST_ITEMS)];
+  const items = [...largestFirst(stats.items.counts).subarray(0, MOST_ITEMS)];
   const ids = items.map((item) => contents.itemIds[item]);
   const places = layOut(items.map((item) => matrix.read(item, 1).slice()));
   const categories = ids.map((id) => contents.catalogue?.get(id)?.categories ?? []);
   const keys = colourKeys(categories);
   // The rarest of an item's categories says the most about it.
-  const keyOf = (point: number): Key | undefined => keys.findLast(({ name }) => categories[point].includes(name));
+  const keyOf = (point: number): LegendKey | undefined => keys.findLast(({ name }) => categories[point].includes(name));
   const mapped = ids.map((id, point) => ({
     name: nameOfItem(id),
     colour: keyOf(point)?.colour ?? (keys.length > 0 ? BASELINE_COLOUR : COLOURS[0]),
@@ -59,7 +59,7 @@ export function mapSection({ card, contents, tallies, nameOfItem }: Subject): Se
 }
 
 /** The commonest categories on the map, commonest first. One that nearly all items have tells none apart. */
-function colourKeys(categories: string[][]): Key[] {
+function colourKeys(categories: string[][]): LegendKey[] {
   const counts = new Map<string, number>();
   for (const name of categories.flat()) counts.set(name, (counts.get(name) ?? 0) + 1);
   return [...counts]

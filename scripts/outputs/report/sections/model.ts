@@ -8,9 +8,9 @@ import { countAxis, linearAxis } from "../charts/axes.ts";
 import { barChart } from "../charts/bars.ts";
 import { BASELINE_COLOUR, COLOURS } from "../charts/draw.ts";
 import { lineChart } from "../charts/lines.ts";
-import { type Content, card, code, grid, type Markup, pairs } from "../markup.ts";
+import type { ReportInputs } from "../inputs.ts";
+import { card, code, grid, type HtmlContent, type Markup, pairs } from "../markup.ts";
 import type { Section } from "../page.ts";
-import type { Subject } from "../subject.ts";
 import { clipped, rounded, score } from "../wording.ts";
 import { errorCharts } from "./errors.ts";
 
@@ -24,20 +24,20 @@ const MEASURES = {
 
 const MEASURE_NAMES = Object.keys(MEASURES) as (keyof typeof MEASURES)[];
 
-export function modelSection(subject: Subject): Section {
-  const { card: model, diagnostics } = subject;
+export function modelSection(inputs: ReportInputs): Section {
+  const { card: model, diagnostics } = inputs;
   const { ranking, rating } = model.scores ?? {};
   const content = grid(
     vectors(model),
     ranking && [rankingChart(ranking, model), glossary()],
     lossChart(diagnostics?.tasteLoss),
-    rating && errorCharts(rating, subject),
+    rating && errorCharts(rating, inputs),
   );
   return { title: "The model", content };
 }
 
 function vectors({ vectors: { taste, rating, content } }: ModelCard): Markup {
-  const describe = (set: FactorCard | undefined, source: string): Content =>
+  const describe = (set: FactorCard | undefined, source: string): HtmlContent =>
     set && [
       `${amount(set.rank, "factor")}, learnt from ${source}. `,
       code(clipped(describeSettings(set.settings), 300)),
@@ -76,7 +76,7 @@ function glossary(): Markup {
   return card({ title: "What the scores mean", note }, terms);
 }
 
-function lossChart(losses: Diagnostics["tasteLoss"] = []): Content {
+function lossChart(losses: Diagnostics["tasteLoss"] = []): HtmlContent {
   if (losses.length === 0) return undefined;
   return lineChart({
     title: "Taste loss by iteration",

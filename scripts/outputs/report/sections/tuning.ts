@@ -3,7 +3,7 @@ import { describeSettings } from "../../../fit/als/settings.ts";
 import type { TuningSummary } from "../../../jobs/tune/summary.ts";
 import type { Machine } from "../../../shared/machine.ts";
 import { formatDuration } from "../../../shared/progress.ts";
-import { type Content, card, code, grid, type Markup, pairs, paragraph, table } from "../markup.ts";
+import { card, code, grid, type HtmlContent, type Markup, pairs, paragraph, table } from "../markup.ts";
 import type { Section } from "../page.ts";
 import type { TuningRun } from "../tuning-run.ts";
 import { clipped, score, seconds } from "../wording.ts";
@@ -80,7 +80,7 @@ function trialTable({ metric, ranked }: TuningRun): Markup {
   );
 }
 
-function failures(summary: TuningSummary | undefined): Content {
+function failures(summary: TuningSummary | undefined): HtmlContent {
   if (!summary?.failures.length) return undefined;
   const title = "Trials that failed";
   const rows = summary.failures

@@ -2,10 +2,10 @@
 import type { ModelCard } from "../../../model/card.ts";
 import type { ItemFacts } from "../../../query/answers.ts";
 import { LIMITS } from "../../../query/limits.ts";
-import { about, ask, type Call } from "../api.ts";
+import { type ApiCall, about, ask } from "../api.ts";
 import { inputForm, onTyping } from "../controls.ts";
 import { type Child, element, fill, latestIn } from "../dom.ts";
-import { itemRow, list, type Row } from "../lists.ts";
+import { itemRow, type ListRow, list } from "../lists.ts";
 import { failure, notice } from "../panel.ts";
 
 const OFFERED = 6;
@@ -21,11 +21,11 @@ export async function picker(card: ModelCard, control: (item: ItemFacts) => Chil
   const show = latestIn(results);
   const more = element("button", { type: "button", click: () => turn() }, "Show others");
   let offered: ItemFacts[] = [];
-  let source: Call | undefined;
+  let source: ApiCall | undefined;
   let offset = 0;
 
   // Beside the stars, a phone has room for the categories or the counts, but not for both.
-  const row = (item: ItemFacts): Row => ({
+  const row = (item: ItemFacts): ListRow => ({
     ...itemRow(card, item, control(item)),
     ...(item.categories?.length && { facts: [] }),
   });
@@ -54,7 +54,7 @@ export async function picker(card: ModelCard, control: (item: ItemFacts) => Chil
   return { content: [entry, results, notice(more)], refresh: () => fill(results, rows()) };
 }
 
-async function pageOf(source: Call | undefined, offset: number): Promise<ItemFacts[]> {
+async function pageOf(source: ApiCall | undefined, offset: number): Promise<ItemFacts[]> {
   if (!source) return [];
   const call = { ...source, query: { ...source.query, limit: OFFERED, offset } };
   return (await ask<{ results: ItemFacts[] }>(call)).body.results;

@@ -75,7 +75,7 @@ export async function visitorView(card: ModelCard): Promise<View> {
   return page("Visitor", TITLE, introduction, panels, status);
 }
 
-interface Loaded {
+interface LoadedList {
   content: Child;
   ids?: string[];
   top?: string;
@@ -86,7 +86,7 @@ async function loadList(
   by: string | undefined,
   events: HistoryEvent[],
   earlier: string[] | undefined,
-): Promise<Loaded> {
+): Promise<LoadedList> {
   if (events.length === 0 && card.counts.ratings === undefined) return { content: notice("Rate an item to begin.") };
   const call = { path: "/v1/recommendations", body: { history: events, by, explain: true } };
   try {

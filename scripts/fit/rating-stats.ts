@@ -1,12 +1,12 @@
 // Counts and means of the histories.
-import { tidy } from "../../src/query/results.ts";
+import { roundToFloat32Digits } from "../../src/query/results.ts";
 import type { ModelContents } from "../pack/contents.ts";
 
 /** The least number of average ratings that a shrunk mean starts from. */
 const LEAST_PRIOR_RATINGS = 5;
 
 /** By index, for users or for items. */
-export interface Tally {
+export interface SideStats {
   /** Rows of history, unrated ones too. */
   counts: Uint32Array;
   /** Rows with a rating, and the sum of those. */
@@ -14,9 +14,9 @@ export interface Tally {
   sums: Float64Array;
 }
 
-export interface Tallies {
-  users: Tally;
-  items: Tally;
+export interface RatingStats {
+  users: SideStats;
+  items: SideStats;
   /** The mean of all values. Missing where there is none. */
   mean?: number;
   /** The lowest rating, if it means dislike: on a scale of three levels or more, or as "no". */
@@ -25,13 +25,13 @@ export interface Tallies {
   priorRatings: number;
 }
 
-function emptyTally(length: number): Tally {
+function emptyStats(length: number): SideStats {
   return { counts: new Uint32Array(length), rated: new Uint32Array(length), sums: new Float64Array(length) };
 }
 
 /** `itemCount` includes the items that are only in the catalogue. */
-export function tally({ userIds, histories, feedback }: ModelContents, itemCount: number): Tallies {
-  const [users, items] = [emptyTally(userIds.length), emptyTally(itemCount)];
+export function ratingStatsOf({ userIds, histories, feedback }: ModelContents, itemCount: number): RatingStats {
+  const [users, items] = [emptyStats(userIds.length), emptyStats(itemCount)];
   const levels = new Set<number>();
   let lowest = Number.POSITIVE_INFINITY;
   for (let user = 0; histories && user < userIds.length; user++) {
@@ -61,10 +61,10 @@ export function tally({ userIds, histories, feedback }: ModelContents, itemCount
   };
 }
 
-export function meanOf({ rated, sums }: Tally, index: number): number | undefined {
-  return rated[index] > 0 ? tidy(sums[index] / rated[index]) : undefined;
+export function meanOf({ rated, sums }: SideStats, index: number): number | undefined {
+  return rated[index] > 0 ? roundToFloat32Digits(sums[index] / rated[index]) : undefined;
 }
 
-export function shrunkMeanOf({ items, mean = 0, priorRatings }: Tallies, item: number): number {
-  return tidy((items.sums[item] + priorRatings * mean) / (items.rated[item] + priorRatings));
+export function shrunkMeanOf({ items, mean = 0, priorRatings }: RatingStats, item: number): number {
+  return roundToFloat32Digits((items.sums[item] + priorRatings * mean) / (items.rated[item] + priorRatings));
 }

@@ -6,7 +6,7 @@ const RETRY_MILLISECONDS = 2;
  * Bounds the bytes that all of an isolate's requests are reading at once. Waiters poll on their own timers, because
  * a promise that another request should settle hangs if that request is cancelled.
  */
-export class ReadGate {
+export class ReadLimiter {
   readonly #loans = new Set<{ bytes: number; lapses: number }>();
   readonly #capacity: number;
   #lent = 0;
@@ -20,7 +20,7 @@ export class ReadGate {
     return this.#lent;
   }
 
-  /** Waits for room, and gives the function that frees it again. A read larger than the gate goes alone. */
+  /** Waits for room, and gives the function that frees it again. A read larger than the limiter goes alone. */
   async borrow(bytes: number): Promise<() => void> {
     while (this.held > 0 && this.#lent + bytes > this.#capacity) {
       await new Promise((resolve) => setTimeout(resolve, RETRY_MILLISECONDS));

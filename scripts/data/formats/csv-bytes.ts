@@ -11,7 +11,7 @@ const TAB = 9;
 const BACKSLASH = 92;
 
 /** Visits every line that is not empty. Those up to `firstLine` go as text. */
-export async function sweepLines(
+export async function visitLines(
   { file, text, syntax, firstLine }: { file: DataFile; text: TextFile; syntax: Required<Syntax>; firstLine: number },
   visitor: RowVisitor,
   onProgress?: (bytes: number) => void,

@@ -12,18 +12,18 @@ const TRANSIENT = /\((10001|10043|10058)\)|Network connection lost/;
 const MOST_TRIES = 5;
 const FIRST_WAIT_MILLISECONDS = 25;
 
-export interface Body {
+export interface ObjectBody {
   arrayBuffer(): Promise<ArrayBuffer>;
 }
 
 /** As much of an R2 binding as is used. */
-export interface Bucket {
-  get(key: string, options?: { range?: ByteRange }): Promise<Body | null>;
+export interface ObjectStore {
+  get(key: string, options?: { range?: ByteRange }): Promise<ObjectBody | null>;
 }
 
 /** The bytes, or `undefined` if there is no such object. A transient error is retried while the budget lasts. */
 export async function readObject(
-  bucket: Bucket,
+  bucket: ObjectStore,
   key: string,
   range: ByteRange | undefined,
   budget: RequestBudget,

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { createScratch, type Scratch } from "../../shared/scratch.ts";
 
 /** What opening one location leaves to be cleaned up. A plain file needs nothing, so the folder is made on demand. */
-export class Workspace {
+export class TempFiles {
   #scratch?: Scratch;
   #files = 0;
   readonly #closers: (() => void)[] = [];

@@ -6,18 +6,18 @@ import type { ModelCard } from "../../../src/model/card.ts";
 import { MANIFEST_FILE } from "../../../src/model/manifest.ts";
 import type { Recommender } from "../../../src/query/recommender.ts";
 import { DIAGNOSTICS_FILE, DIAGNOSTICS_FORMAT, type Diagnostics } from "../../evaluate/diagnostics.ts";
-import { type Tallies, tally } from "../../fit/tallies.ts";
+import { type RatingStats, ratingStatsOf } from "../../fit/rating-stats.ts";
 import type { ModelContents } from "../../pack/contents.ts";
 import { readLocalFile } from "../../pack/folder.ts";
 import { openModel } from "../../pack/open.ts";
 import { readContents } from "../../pack/unpack.ts";
 import { clipped } from "./wording.ts";
 
-export interface Subject {
+export interface ReportInputs {
   card: ModelCard;
   contents: ModelContents;
   /** All zero for an import with no ratings. */
-  tallies: Tallies;
+  stats: RatingStats;
   recommender: Recommender;
   diagnostics?: Diagnostics;
   /** What the counts for a user or an item are counts of: ratings, interactions or, where only some are rated, rows. */
@@ -31,15 +31,15 @@ export function holdsModel(folder: string): boolean {
   return existsSync(join(folder, MANIFEST_FILE));
 }
 
-export async function readSubject(folder: string, anonymous: boolean): Promise<Subject> {
+export async function readReportInputs(folder: string, anonymous: boolean): Promise<ReportInputs> {
   const contents = await readContents(folder);
-  const tallies = tally(contents, contents.itemIds.length);
-  const { counts, rated } = tallies.items;
+  const stats = ratingStatsOf(contents, contents.itemIds.length);
+  const { counts, rated } = stats.items;
   const mixed = hasRatings(contents.feedback) && counts.some((count, item) => count > rated[item]);
   return {
     card: contents.card,
     contents,
-    tallies,
+    stats,
     noun: mixed ? "row" : rowNoun(contents.feedback),
     recommender: await openModel(folder),
     diagnostics: await readDiagnostics(folder),

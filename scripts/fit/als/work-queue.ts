@@ -11,7 +11,7 @@ const MAX_VALUES = 32;
 /** Waking a sleeping thread takes about as long as this many looks at a counter. */
 const SPINS = 5_000;
 
-export interface Job {
+export interface KernelCall {
   /** A function of the kernel, by its place among the module's exports. */
   functionIndex: number;
   /** Block b runs from row `bounds[b]` up to `bounds[b + 1]`. */
@@ -25,7 +25,7 @@ export interface Job {
 
 type KernelFunction = (...args: number[]) => void;
 
-export class JobBoard {
+export class WorkQueue {
   readonly #counters: Int32Array;
   readonly #job: Float64Array;
   readonly #kernel: Kernel;
@@ -45,7 +45,7 @@ export class JobBoard {
   }
 
   /** Posts a job, works on it beside the other threads, and returns when all of it is done. */
-  run({ functionIndex, bounds, blocks, systems, systemBytes, args }: Job): void {
+  run({ functionIndex, bounds, blocks, systems, systemBytes, args }: KernelCall): void {
     const first = Atomics.load(this.#counters, POSTED);
     const memoryBytes = this.#kernel.memory.buffer.byteLength;
     this.#job.set([first, memoryBytes, functionIndex, bounds, systems, systemBytes, args.length, ...args]);
@@ -78,7 +78,7 @@ export class JobBoard {
     }
   }
 
-  /** A job stays on the board while any of its blocks is unfinished, so it is read only after a claim. */
+  /** A call stays in the queue while any of its blocks is unfinished, so it is read only after a claim. */
   #runBlock(ticket: number): void {
     const [first, memoryBytes, functionIndex, bounds, systems, systemBytes, count] = this.#job;
     // Growing by nothing makes this thread see what another has added to the memory.
