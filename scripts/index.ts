@@ -1,6 +1,7 @@
 // The package's `edge-als`, for Node.
 
-import { DEFAULT_HOLDOUT, type Holdout } from "./evaluate/protocol.ts";
+import type { Holdout } from "./data/split.ts";
+import { DEFAULT_HOLDOUT } from "./evaluate/protocol.ts";
 import { RULES, type Settings } from "./fit/als/settings.ts";
 import { type Evaluation, evaluateModel } from "./jobs/evaluate-model.ts";
 import type { JobOptions, RatingsInput } from "./jobs/job.ts";

@@ -1,35 +1,72 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { dirname, join, sep } from "node:path";
+import { posix } from "node:path";
 import { expect, test } from "vitest";
 
 /** A part may import only from itself and from those before it. docs/architecture.md says what each does. */
 const ORDER = [
-  ...["kernel", "model", "query", "explorer", "http", "index.ts", "worker.ts"].map((name) => `src/${name}`),
-  ...[
-    ...["atomic-file.ts", "kernel-module.ts", "machine.ts", "progress.ts", "random.ts", "usage-error.ts"],
-    ...["build", "demo", "ingest", "pack", "train", "evaluate", "engine", "spark", "jobs", "tune"],
-    ...["publish", "serve", "init", "report", "export", "batch", "library", "index.ts", "commands", "cli.ts"],
-  ].map((name) => `scripts/${name}`),
+  ..."kernel model search signals ranking query explorer http index.ts worker.ts"
+    .split(" ")
+    .map((name) => `src/${name}`),
+  ..."shared data fit pack evaluate engines jobs deploy outputs commands build cli.ts index.ts"
+    .split(" ")
+    .map((name) => `scripts/${name}`),
 ];
 
-const partOf = (path) => path.split(sep).slice(0, 2).join("/");
-const imports = ["src", "scripts"]
-  .flatMap((root) => readdirSync(root, { recursive: true }).map((name) => join(root, name)))
-  .filter((file) => /(?<!\.d)\.ts$/.test(file))
-  .flatMap((file) =>
-    [...readFileSync(file, "utf8").matchAll(/^(?:(?:import|export|\}).*from |import |.*\bimport\()"([^"]+)"/gm)].map(
-      ([, name]) => ({ file, name }),
-    ),
-  );
+const sources = new Map(
+  ["src", "scripts"]
+    .flatMap((root) => readdirSync(root, { recursive: true }).map((name) => `${root}/${name.replaceAll("\\", "/")}`))
+    .filter((file) => /(?<!\.d)\.ts$/.test(file))
+    .map((file) => [file, readFileSync(file, "utf8")]),
+);
+
+/** Those of types alone count too. */
+const imports = [...sources].flatMap(([file, text]) =>
+  [...text.matchAll(/^(?:(?:import|export|\}).*from |import |.*\bimport\()"([^"]+)"/gm)].map(([, name]) => ({
+    file,
+    name,
+  })),
+);
+const local = imports
+  .filter(({ name }) => name.startsWith("."))
+  .map(({ file, name }) => ({ file, target: posix.join(posix.dirname(file), name) }));
+
+function circlesIn(edges) {
+  const targets = Map.groupBy(edges, ({ file }) => file);
+  const [circles, finished] = [[], new Set()];
+  function visit(file, path) {
+    if (path.includes(file)) return circles.push([...path.slice(path.indexOf(file)), file].join(" → "));
+    if (finished.has(file)) return;
+    for (const { target } of targets.get(file) ?? []) visit(target, [...path, file]);
+    finished.add(file);
+  }
+  for (const file of targets.keys()) visit(file, []);
+  return circles;
+}
 
 test("imports run one way", () => {
-  const local = imports.filter(({ name }) => name.startsWith("."));
   expect(local.length).toBeGreaterThan(500);
-  const wrong = local.filter(({ file, name }) => {
-    const [from, to] = [file, join(dirname(file), name)].map((path) => ORDER.indexOf(partOf(path)));
-    return to === -1 || to > from;
-  });
-  expect(wrong).toEqual([]);
+  const placeOf = (path) => ORDER.indexOf(path.split("/").slice(0, 2).join("/"));
+  expect(local.filter(({ file, target }) => placeOf(target) === -1 || placeOf(target) > placeOf(file))).toEqual([]);
+});
+
+test("no imports run in a circle", () => {
+  expect(circlesIn(local)).toEqual([]);
+  const { file, target } = local[0];
+  expect(circlesIn([...local, { file: target, target: file }])).not.toEqual([]);
+});
+
+test("no signal imports another", () => {
+  const isSignal = (path) => /^src\/signals\/(?!index\.ts)[^/]+$/.test(path);
+  const toSignals = local.filter(({ file, target }) => file.startsWith("src/signals/") && isSignal(target));
+  expect(new Set(toSignals.map(({ file }) => file))).toEqual(new Set(["src/signals/index.ts"]));
+});
+
+test("no two types share a name", () => {
+  const names = [...sources.values()].flatMap(
+    (text) => text.match(/(?<=^(?:export )?(?:abstract )?(?:interface|type|class) )\w+/gm) ?? [],
+  );
+  expect(names.length).toBeGreaterThan(300);
+  expect(names.filter((name, place) => names.indexOf(name) !== place)).toEqual([]);
 });
 
 test("the Worker uses no Node API", () => {

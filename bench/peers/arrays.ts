@@ -2,7 +2,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { RatingMatrix } from "../../scripts/data/rating-matrix.ts";
-import type { VectorSet } from "../../scripts/pack/contents.ts";
+import type { VectorSet } from "../../scripts/fit/parts.ts";
 
 export function saveRows({ offsets, items, values, itemCount, feedback }: RatingMatrix, folder: string): void {
   mkdirSync(folder, { recursive: true });

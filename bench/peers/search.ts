@@ -1,7 +1,7 @@
 // A warm query against faiss, over the same `taste` vectors.
 import { join } from "node:path";
 import { itemCounts, userCount } from "../../scripts/data/rating-matrix.ts";
-import { matrixOf } from "../../scripts/pack/contents.ts";
+import { matrixOf } from "../../scripts/fit/parts.ts";
 import { packModel } from "../../scripts/pack/pack.ts";
 import { silent } from "../../scripts/shared/progress.ts";
 import { loadRows, readWords } from "./arrays.ts";

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import type { Holdout } from "../evaluate/protocol.ts";
+import type { Holdout } from "../data/split.ts";
 import { describeSettings, type Settings } from "../fit/als/settings.ts";
 import { evaluateModel } from "../jobs/evaluate-model.ts";
 import { examples } from "./flags.ts";

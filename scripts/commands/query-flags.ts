@@ -1,8 +1,10 @@
 // The options of the HTTP queries, as flags.
+
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { VECTOR_NAMES } from "../../src/model/card.ts";
 import type { HistoryEvent } from "../../src/query/answers.ts";
 import { DEFAULT_LIMIT, LIMITS } from "../../src/query/limits.ts";
+import { SIGNAL_CHOICES } from "../../src/signals/index.ts";
 import { BATCH_FORMATS, type BatchFormat } from "../outputs/batch/rows.ts";
 import { repeated, wholeNumber } from "./flags.ts";
 
@@ -33,6 +35,8 @@ const OPTIONS = {
   category: () => new Option("--category <name>", "keep only items of this category; may repeat").argParser(repeated),
   by: () =>
     new Option("--by <vectors>", "which vectors to use (default: the first that can answer)").choices(VECTOR_NAMES),
+  signal: () =>
+    new Option("--by <signal>", "which signal to score by (default: the model's first)").choices(SIGNAL_CHOICES),
   exact: () => new Option("--exact", "scan every row, even of a table that the Worker searches by pages"),
 };
 
@@ -42,6 +46,7 @@ export const PAGE: OptionName[] = ["limit", "offset"];
 export const FILTERS: OptionName[] = [...PAGE, "minRatings", "exclude"];
 export const USER_LIST: OptionName[] = [...FILTERS, "by", "exact"];
 export const ITEM_LIST: OptionName[] = [...USER_LIST, "category"];
+export const PERSONAL_LIST: OptionName[] = [...FILTERS, "signal", "exact", "category"];
 
 export function queryCommand(program: Command, name: string, options: OptionName[] = []): Command {
   const command = program

@@ -14,6 +14,7 @@ import {
   ITEM_LIST,
   type ModelFlags,
   PAGE,
+  PERSONAL_LIST,
   queryCommand,
   USER_LIST,
 } from "./query-flags.ts";
@@ -36,7 +37,7 @@ export function register(program: Command): void {
     .addHelpText("after", examples("top-users 260 --no-include-seen"))
     .action(topUsers);
 
-  addBatchFlags(queryCommand(program, "recommend [user]", ITEM_LIST), "every user")
+  addBatchFlags(queryCommand(program, "recommend [user]", PERSONAL_LIST), "every user")
     .description("list the best items for a user, or for a visitor's history")
     .option("--history <item[=rating]>", "a visitor's event, or a user's new one; may repeat", historyEvent)
     .option("--include-seen", "list items that are in the history too")

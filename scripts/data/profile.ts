@@ -1,5 +1,5 @@
+import { roundToFloat32Digits } from "../../src/model/rounding.ts";
 import type { Ratings } from "./tables.ts";
-import { shortNumber } from "./wording.ts";
 
 /** The values from `from` to `to`. The two are equal where the ratings have few enough levels to list. */
 export interface HistogramBar {
@@ -68,8 +68,8 @@ export function profileRatings(ratings: Ratings): RatingsProfile {
     items: itemIds.length,
     density: rows / (userIds.length * itemIds.length),
     mean: rated > 0 ? byItem.sums.reduce((sum, value) => sum + value, 0) / rated : null,
-    min: rated > 0 ? shortNumber(min) : null,
-    max: rated > 0 ? shortNumber(max) : null,
+    min: rated > 0 ? roundToFloat32Digits(min) : null,
+    max: rated > 0 ? roundToFloat32Digits(max) : null,
     histogram:
       levelBars(values) ?? rangeBars(values, feedback === "counts" ? doublingEdges(min, max) : evenEdges(min, max)),
     topItems: mostActive(itemIds, byItem),
@@ -107,7 +107,11 @@ function levelBars(values: Float32Array): HistogramBar[] | undefined {
     counts[level]++;
   }
   return levels
-    .map((value, level) => ({ from: shortNumber(value), to: shortNumber(value), count: counts[level] }))
+    .map((value, level) => ({
+      from: roundToFloat32Digits(value),
+      to: roundToFloat32Digits(value),
+      count: counts[level],
+    }))
     .sort((a, b) => a.from - b.from);
 }
 
@@ -124,7 +128,9 @@ function doublingEdges(min: number, max: number): number[] {
 
 /** Each bar holds its lower edge, and the last one its upper edge too. */
 function rangeBars(values: Float32Array, edges: number[]): HistogramBar[] {
-  const bars = edges.slice(1).map((to, bar) => ({ from: shortNumber(edges[bar]), to: shortNumber(to), count: 0 }));
+  const bars = edges
+    .slice(1)
+    .map((to, bar) => ({ from: roundToFloat32Digits(edges[bar]), to: roundToFloat32Digits(to), count: 0 }));
   for (let row = 0; row < values.length; row++) {
     if (Number.isNaN(values[row])) continue;
     let bar = 0;

@@ -1,7 +1,12 @@
-import type { Holdout } from "../evaluate/protocol.ts";
 import { seededRandom } from "../shared/random.ts";
 import { type RatingMatrix, ratingMatrixOf, rowsOfUsers, selectRows, userCount } from "./rating-matrix.ts";
 import type { Ratings } from "./tables.ts";
+
+/** Which rows to score on. With no seed of its own, a split uses the settings'. */
+export type Holdout =
+  | { by: "file"; path: string }
+  | { by: "random" | "time"; share: number; seed?: number }
+  | { by: "folds"; folds: number; seed?: number };
 
 export interface Split {
   train: RatingMatrix;

@@ -16,6 +16,13 @@ export interface Ratings {
   feedback: Feedback;
 }
 
+/** Each user's rows, laid out as in `Ratings`. */
+export interface Histories {
+  offsets: Uint32Array;
+  items: Uint32Array;
+  values: Float32Array;
+}
+
 export interface CatalogueItem {
   title?: string;
   categories: string[];

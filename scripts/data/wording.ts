@@ -17,8 +17,3 @@ export function listed(texts: string[], most = 12): string {
   const shown = texts.slice(0, most).map(quoted).join(", ");
   return texts.length > most ? `${shown} and ${texts.length - most} more` : shown;
 }
-
-/** Hides the noise that 32-bit floats add to a value such as 4.1. */
-export function shortNumber(value: number): number {
-  return Number(value.toPrecision(7));
-}

@@ -1,6 +1,8 @@
 // What `train`, `evaluate` and `tune` ask of an engine: the kernel on this machine, or a Spark cluster.
+
+import type { Holdout } from "../data/split.ts";
 import type { Diagnostics } from "../evaluate/diagnostics.ts";
-import type { Evaluated, Holdout, Scoring } from "../evaluate/protocol.ts";
+import type { Evaluated, Scoring } from "../evaluate/protocol.ts";
 import type { Settings } from "../fit/als/settings.ts";
 import type { ModelContents } from "../pack/contents.ts";
 

@@ -9,7 +9,7 @@ import type { Pool } from "../fit/als/pool.ts";
 import { DEFAULT_SEED, DEFAULTS, type Settings } from "../fit/als/settings.ts";
 import { weightingKinds } from "../fit/als/weighting.ts";
 import type { Reporter } from "../shared/progress.ts";
-import { RankingTest } from "./ranking.ts";
+import { HeldOutLists } from "./held-out-lists.ts";
 
 const VALIDATION = { by: "random", share: 0.15 } as const;
 /** Longer lists than the product shows make the score less noisy. */
@@ -98,9 +98,9 @@ export async function chooseTaste(
 
   const { train, test } = splitRows(sampleUsers(rows, MOST_ROWS, guess.seed).rows, VALIDATION, guess.seed, 0, 1);
   const cost = iterationCost(train, guess.rank);
-  const ranking = new RankingTest(train, test, LIST_LENGTH, Math.max((2 * cost) / train.itemCount, 1_000));
+  const ranking = new HeldOutLists(train, test, LIST_LENGTH, Math.max((2 * cost) / train.itemCount, 1_000));
   const iterations = Math.min(TRIAL_ITERATIONS, guess.iterations);
-  const trialCost = iterations * cost + ranking.users.length * ranking.candidates.length;
+  const trialCost = iterations * cost + ranking.users.length * ranking.items.length;
   const affordable = Math.floor((BUDGET * guess.iterations * iterationCost(rows, guess.rank)) / trialCost);
   const most = Math.min(affordable, MOST_TRIALS);
   if (ranking.users.length < LEAST_USERS || most < 2) return { plan: guess, trials: 0 };
@@ -123,13 +123,13 @@ export async function chooseTaste(
   return { plan: planner(rows, settings)(best), trials: scores.size };
 }
 
-async function tryPlan(trainer: IalsTrainer, iterations: number, ranking: RankingTest): Promise<number> {
+async function tryPlan(trainer: IalsTrainer, iterations: number, ranking: HeldOutLists): Promise<number> {
   try {
     while (trainer.iterations < iterations) {
       trainer.iterate();
       await setImmediate();
     }
-    return ranking.scoreModel(trainer).ndcg;
+    return (await ranking.scoreModel(trainer)).ndcg;
   } finally {
     trainer.release();
   }

@@ -10,9 +10,9 @@ import type { Trainer } from "../fit/als/trainer.ts";
 import { handleCold } from "./cold.ts";
 import { DIAGNOSTICS_FORMAT, type Diagnostics } from "./diagnostics.ts";
 import { profileErrors, samplePredictions } from "./error-profile.ts";
+import { HeldOutLists } from "./held-out-lists.ts";
 import { makePlan } from "./make-plan.ts";
 import type { Evaluated, Scoring } from "./protocol.ts";
-import { RankingTest } from "./ranking.ts";
 import { meanRmse, measureErrors, withBiases } from "./rating.ts";
 
 /** Errors after each iteration are measured on about this many rows. */
@@ -44,7 +44,7 @@ export async function evaluateSplit(
     settings: {},
     diagnostics: { format: DIAGNOSTICS_FORMAT },
   };
-  const lists = new RankingTest(train, test, options.k, options.mostUsers);
+  const lists = new HeldOutLists(train, test, options.k, options.mostUsers);
   const methods = methodsFor(train, settings);
   for (const method of methods) {
     const plan = await makePlan(context, train, method, settings);
@@ -53,9 +53,9 @@ export async function evaluateSplit(
     result.settings[vectorsOf(method)] = plan;
     const predictsRatings = method !== "ials" && summarise(test).count > 0;
     const baseline = predictsRatings ? scoreBiases(context, split, options) : undefined;
-    await withFitted(context, { rows: train, plan, label, measure }, (trainer, { measures }) => {
+    await withFitted(context, { rows: train, plan, label, measure }, async (trainer, { measures }) => {
       // The product lists by the first set of vectors that it has.
-      if (method === methods[0]) result.scores.ranking = scoreLists(context, trainer, lists);
+      if (method === methods[0]) result.scores.ranking = await scoreLists(context, trainer, lists);
       if (method === "ials") {
         result.diagnostics.tasteLoss = measures.map(([loss], index) => ({ iteration: index + 1, loss }));
       }
@@ -91,12 +91,16 @@ function measureIteration(trainer: Trainer, { train, test }: Split): number[] {
   return [train, test].map((pairs) => measureErrors(trainer, train, pairs, users).rmse);
 }
 
-function scoreLists({ reporter }: TrainingContext, trainer: Trainer, lists: RankingTest): RankingScores | undefined {
+async function scoreLists(
+  { reporter }: TrainingContext,
+  trainer: Trainer,
+  lists: HeldOutLists,
+): Promise<RankingScores | undefined> {
   if (lists.users.length === 0) return undefined;
   const task = reporter.task("Scoring the lists", lists.users.length);
-  const scores = lists.scoreModel(trainer, task);
+  const scores = await lists.scoreModel(trainer, task);
   task.finish();
-  return { k: lists.k, ...scores, users: lists.users.length, baselines: { popular: lists.scoreBestsellers() } };
+  return { k: lists.k, ...scores, users: lists.users.length, baselines: { popular: await lists.scoreBestsellers() } };
 }
 
 function scoreBiases(

@@ -1,12 +1,8 @@
 // Which rows a model is scored on, and how.
-import type { Scores } from "../../src/model/scores.ts";
-import type { Settings } from "../fit/als/settings.ts";
 
-/** Which rows to score on. With no seed of its own, a split uses the settings'. */
-export type Holdout =
-  | { by: "file"; path: string }
-  | { by: "random" | "time"; share: number; seed?: number }
-  | { by: "folds"; folds: number; seed?: number };
+import type { Scores } from "../../src/model/scores.ts";
+import type { Holdout } from "../data/split.ts";
+import type { Settings } from "../fit/als/settings.ts";
 
 export interface Scoring {
   /** The length of the lists. */

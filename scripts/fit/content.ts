@@ -2,42 +2,36 @@
 import type { Vector } from "../../src/kernel/scan.ts";
 import { categoryKey } from "../../src/model/segment.ts";
 import type { Catalogue, Features } from "../data/tables.ts";
-import type { ModelContents } from "../pack/contents.ts";
+import type { FitInputs } from "./fitter.ts";
+import { type ItemTable, lazyMatrix } from "./parts.ts";
 
 /** Past this share of cells filled, a dense row is no larger than a sparse one once it is quantised. */
 const DENSE_SHARE = 1 / 4;
 /** The kernel takes a shorter vector for zero, and a zero vector is like nothing. */
 const SMALLEST_VALUE = 1e-14;
 
-export interface ItemContent {
+/** Items' records hold these vectors too, for histories and similar items. */
+export interface ItemContent extends ItemTable {
   source: "features" | "categories";
   names: string[];
-  dense: boolean;
   /** The size of all the vectors. */
   bytes: number;
   has(item: number): boolean;
   vectorOf(item: number): Vector | undefined;
 }
 
-/** The trained items, then those that only the catalogue or the features know. */
-export function allItemIds({ itemIds, catalogue, features }: ModelContents): string[] {
-  if (!catalogue && !features) return itemIds;
-  const ids = new Set(itemIds);
-  for (const id of catalogue?.keys() ?? []) ids.add(id);
-  for (const id of features?.itemIds ?? []) ids.add(id);
-  return [...ids];
-}
-
-export function itemContent({ features, catalogue }: ModelContents, itemIds: string[]): ItemContent | undefined {
+export function fitContent({ features, catalogue, itemIds, byPopularity }: FitInputs): {
+  "content-items"?: ItemContent;
+} {
   const table = features ?? (catalogue && categoryFeatures(catalogue));
-  if (!table) return undefined;
+  if (!table) return {};
   const { names, offsets, columns, values } = table;
   const rowOfId = new Map<string, number>();
   for (const [row, id] of table.itemIds.entries()) {
     if (values.subarray(offsets[row], offsets[row + 1]).some((value) => Math.abs(value) > SMALLEST_VALUE))
       rowOfId.set(id, row);
   }
-  if (rowOfId.size === 0) return undefined;
+  if (rowOfId.size === 0) return {};
   const rows = Int32Array.from(itemIds, (id) => rowOfId.get(id) ?? -1);
   const dense = values.length > DENSE_SHARE * rowOfId.size * names.length;
 
@@ -51,14 +45,15 @@ export function itemContent({ features, catalogue }: ModelContents, itemIds: str
   }
 
   const bytes = dense ? 4 * rowOfId.size * names.length : 8 * values.length;
-  return {
-    source: features ? "features" : "categories",
-    names,
-    dense,
-    bytes,
-    has: (item) => rows[item] >= 0,
-    vectorOf,
-  };
+  const has = (item: number): boolean => rows[item] >= 0;
+  // Many items have the same categories, so ties go to the most rated.
+  const items = byPopularity.filter(has);
+  const vectorOfRow = (row: number): Vector => vectorOf(items[row]) as Vector;
+  const vectors = dense
+    ? lazyMatrix(items.length, names.length, (row, filled) => filled.set(vectorOfRow(row).values))
+    : { columns: names.length, vectorOf: vectorOfRow };
+  const source = features ? "features" : "categories";
+  return { "content-items": { items, vectors, source, names, bytes, has, vectorOf } };
 }
 
 function categoryFeatures(catalogue: Catalogue): Features {

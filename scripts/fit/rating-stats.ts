@@ -1,6 +1,8 @@
 // Counts and means of the histories.
-import { roundToFloat32Digits } from "../../src/query/results.ts";
-import type { ModelContents } from "../pack/contents.ts";
+
+import type { Feedback } from "../../src/model/objective.ts";
+import { roundToFloat32Digits } from "../../src/model/rounding.ts";
+import type { Histories } from "../data/tables.ts";
 
 /** The least number of average ratings that a shrunk mean starts from. */
 const LEAST_PRIOR_RATINGS = 5;
@@ -19,6 +21,8 @@ export interface RatingStats {
   items: SideStats;
   /** The mean of all values. Missing where there is none. */
   mean?: number;
+  /** Whether the values are ratings, so that their means are worth showing. */
+  areRatings: boolean;
   /** The lowest rating, if it means dislike: on a scale of three levels or more, or as "no". */
   dislike?: number;
   /** How many average ratings a shrunk mean starts from: as many as the average rated item has. */
@@ -30,7 +34,10 @@ function emptyStats(length: number): SideStats {
 }
 
 /** `itemCount` includes the items that are only in the catalogue. */
-export function ratingStatsOf({ userIds, histories, feedback }: ModelContents, itemCount: number): RatingStats {
+export function ratingStatsOf(
+  { userIds, histories, feedback }: { userIds: string[]; histories?: Histories; feedback: Feedback },
+  itemCount: number,
+): RatingStats {
   const [users, items] = [emptyStats(userIds.length), emptyStats(itemCount)];
   const levels = new Set<number>();
   let lowest = Number.POSITIVE_INFINITY;
@@ -56,6 +63,7 @@ export function ratingStatsOf({ userIds, histories, feedback }: ModelContents, i
     users,
     items,
     mean: rated > 0 ? users.sums.reduce((sum, value) => sum + value, 0) / rated : undefined,
+    areRatings: rated > 0 && (feedback === "ratings" || feedback === "binary"),
     dislike: feedback === "binary" ? 0 : graded ? lowest : undefined,
     priorRatings: Math.max(rated / Math.max(ratedItems, 1), LEAST_PRIOR_RATINGS),
   };

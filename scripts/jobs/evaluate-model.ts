@@ -1,5 +1,6 @@
 import { type Scores, shortfalls } from "../../src/model/scores.ts";
-import { DEFAULT_HOLDOUT, DEFAULT_SCORING, type Evaluated, type Holdout, type Scoring } from "../evaluate/protocol.ts";
+import type { Holdout } from "../data/split.ts";
+import { DEFAULT_HOLDOUT, DEFAULT_SCORING, type Evaluated, type Scoring } from "../evaluate/protocol.ts";
 import { checkSettings, type Settings } from "../fit/als/settings.ts";
 import { type JobOptions, withJob } from "./job.ts";
 

@@ -5,8 +5,10 @@ import type { Metric, ProbePlan, Side, Span, VectorTable } from "../../src/model
 import type { StoredModel } from "../../src/model/model.ts";
 import { decodeRows } from "../../src/model/row-page.ts";
 import { type Segment, tableSegments } from "../../src/model/segment.ts";
+import { rank } from "../../src/ranking/pipeline.ts";
+import type { Candidate } from "../../src/search/candidate.ts";
 import { ExclusionSet } from "../../src/search/exclusion-set.ts";
-import { type Hit, type Search, search } from "../../src/search/nearest.ts";
+import { type NearestQuery, nearest } from "../../src/search/nearest.ts";
 import { rankSpans } from "../../src/search/rank-spans.ts";
 import { seededRandom } from "../shared/random.ts";
 import { allowanceFor, SEARCH_PAGES } from "./budget.ts";
@@ -32,13 +34,13 @@ export interface ListKind {
 
 /** A sample query, with its true results. */
 interface SampleQuery {
-  query: Search;
-  truth: Hit[];
+  query: NearestQuery;
+  truth: Candidate[];
 }
 
 /** Sets the table's plan for this kind of list. */
 export async function calibrate(store: StoredModel, inputs: PackInputs, kind: ListKind): Promise<SearchCard> {
-  const table = store.layout.tables[`${kind.by}-${kind.side}` as "taste-items"] as VectorTable;
+  const table = store.layout.tables[`${kind.by}-${kind.side}`] as VectorTable;
   const minCount = kind.by === "content" ? 0 : inputs[kind.side].minRatings;
   const [{ spans, cells }] = await tableSegments(store.pages, table, minCount);
   const pages = spans.length;
@@ -46,9 +48,9 @@ export async function calibrate(store: StoredModel, inputs: PackInputs, kind: Li
 
   // Side by side, the exact searches go through the pages in step, so each page is read once and stays in the cache.
   const samples = await Promise.all(
-    sampleQueries(store, inputs, kind).map(async (sample): Promise<SampleQuery> => {
+    sampleQueries(inputs, kind).map(async (sample): Promise<SampleQuery> => {
       const query = { ...sample, table, minCount, segments: [{ spans, cells }] };
-      return { query, truth: await search({ ...store, exact: true }, query) };
+      return { query, truth: await servedList({ ...store, exact: true }, query) };
     }),
   );
   const widest = Math.min(SEARCH_PAGES * allowanceFor(inputs[kind.side].trained), pages);
@@ -56,9 +58,15 @@ export async function calibrate(store: StoredModel, inputs: PackInputs, kind: Li
   table.plans = { ...table.plans, [kind.metric]: plan };
   // These read different pages, so side by side they would hold most of the table at once.
   let found = 0;
-  for (const { query, truth } of samples) found += shareFound(await search(store, query), truth);
+  for (const { query, truth } of samples) found += shareFound(await servedList(store, query), truth);
   const recall = found / samples.length;
   return { exact: false, recall: Number(recall.toFixed(4)), width: plan.width, pages };
+}
+
+async function servedList(store: StoredModel, query: NearestQuery): Promise<Candidate[]> {
+  const { by: name, excluded } = query;
+  const source = { name, candidates: ({ depth }: { depth: number }) => nearest(store, query, depth) };
+  return (await rank({ sources: [source], excluded, offset: 0, limit: LIST_LENGTH })).results;
 }
 
 /** Sees how far down each spread's order of pages the true results lie, which takes no further search. */
@@ -97,18 +105,14 @@ async function choosePlan(
 }
 
 /** A row that ties with the last true result counts as found. */
-function shareFound(hits: Hit[], truth: Hit[]): number {
+function shareFound(hits: Candidate[], truth: Candidate[]): number {
   const threshold = truth.at(-1)?.score;
   if (threshold === undefined) return 1;
   return hits.filter(({ score }) => score >= threshold - TIE * Math.abs(threshold)).length / truth.length;
 }
 
 /** Most are drawn from all rows alike. A quarter lean toward the most rated, which are asked about most. */
-function sampleQueries(
-  store: StoredModel,
-  inputs: PackInputs,
-  kind: ListKind,
-): Omit<Search, "table" | "segments" | "minCount">[] {
+function sampleQueries(inputs: PackInputs, kind: ListKind): Omit<NearestQuery, "table" | "segments" | "minCount">[] {
   const { by, side, metric } = kind;
   const from = metric === "cosine" ? side : side === "items" ? "users" : "items";
   const { byPopularity, trained } = inputs[from];
@@ -122,10 +126,8 @@ function sampleQueries(
   return draws.map((index) => ({
     ...kind,
     vector: vectorOf(inputs, by, from, index),
-    hidden: new ExclusionSet(store.layout[side], [], seenKeys(inputs, kind, index)),
-    reach: "usual",
-    offset: 0,
-    limit: LIST_LENGTH,
+    excluded: new ExclusionSet(seenKeys(inputs, kind, index)),
+    probe: "calibrated",
   }));
 }
 

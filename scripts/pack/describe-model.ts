@@ -2,7 +2,7 @@
 import type { ContentCard, FactorCard, ModelCard, SearchCard } from "../../src/model/card.ts";
 import type { ManifestContents } from "../../src/model/manifest.ts";
 import type { StoredModel } from "../../src/model/model.ts";
-import { roundToFloat32Digits } from "../../src/query/results.ts";
+import { roundToFloat32Digits } from "../../src/model/rounding.ts";
 import type { Reporter } from "../shared/progress.ts";
 import { calibrate, type ListKind } from "./calibration.ts";
 import type { PackInputs } from "./inputs.ts";
@@ -17,7 +17,7 @@ export async function describeModel(
   inputs: PackInputs,
   onProgress: (share: number) => void,
 ): Promise<ManifestContents["card"]> {
-  const { contents, users, items, catalogue, categories, stats, rated } = inputs;
+  const { contents, users, items, catalogue, categories, stats } = inputs;
   const searches = SEARCHES_OF_FACTORS * inputs.factors.length + (inputs.content ? 1 : 0);
   let measured = 0;
   const vectors = await describeVectors(inputs, async (kind) => {
@@ -37,7 +37,7 @@ export async function describeModel(
       categories: categories.size,
     },
     scale: contents.scale,
-    meanRating: rated ? roundToFloat32Digits(stats.mean as number) : undefined,
+    meanRating: stats.areRatings ? roundToFloat32Digits(stats.mean as number) : undefined,
     minRatings: { items: items.minRatings, users: users.minRatings },
     by: Object.keys(vectors) as ModelCard["by"],
     vectors,
@@ -60,13 +60,15 @@ async function describeVectors(
     };
     vectors[by] = { rank: items.columns, settings, objective, search };
   }
-  const { content, items } = inputs;
+  const { content } = inputs;
   if (!content) return vectors;
   const search: ContentCard["search"] = {
     similar: await measure({ by: "content", side: "items", metric: "cosine" }),
   };
-  const count = items.byPopularity.filter(content.has).length;
-  return { ...vectors, content: { rank: content.names.length, source: content.source, items: count, search } };
+  return {
+    ...vectors,
+    content: { rank: content.names.length, source: content.source, items: content.items.length, search },
+  };
 }
 
 export function warnOfLowRecall({ vectors }: ModelCard, reporter: Reporter): void {

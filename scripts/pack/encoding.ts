@@ -1,11 +1,13 @@
 // A table's vectors in the form that its pages store.
+
 import type { Kernel } from "../../src/kernel/kernel.ts";
 import { DIRECTION_LENGTH, type Quantised, quantiseRows } from "../../src/kernel/quantise.ts";
 import { normOf, type Vector, type Vectors } from "../../src/kernel/scan.ts";
 import { wordsPerRow } from "../../src/model/row-page.ts";
 import { addToSketch, sketchRank } from "../../src/model/sketch.ts";
+import type { Matrix } from "../fit/parts.ts";
+import { lazyMatrix } from "../fit/parts.ts";
 import { pickRows } from "../shared/ordering.ts";
-import type { Matrix } from "./contents.ts";
 
 /** How many values the kernel sees at a time. */
 const CHUNK_VALUES = 2 ** 18;
@@ -28,16 +30,6 @@ export function forEachChunk(matrix: Matrix, visit: (values: Float32Array, start
   const step = Math.ceil(CHUNK_VALUES / matrix.columns);
   for (let start = 0; start < matrix.rows; start += step)
     visit(matrix.read(start, Math.min(step, matrix.rows - start)), start);
-}
-
-/** A matrix whose rows are filled in when they are read. */
-export function lazyMatrix(rows: number, columns: number, fill: (row: number, values: Float32Array) => void): Matrix {
-  const read = (start: number, count: number): Float32Array => {
-    const values = new Float32Array(count * columns);
-    for (let row = 0; row < count; row++) fill(start + row, values.subarray(row * columns, (row + 1) * columns));
-    return values;
-  };
-  return { rows, columns, read };
 }
 
 function quantise(kernel: Kernel, matrix: Matrix): Quantised {

@@ -4,10 +4,13 @@ import type { Side } from "../../src/model/manifest.ts";
 import { defaultMinRatings } from "../../src/model/min-ratings.ts";
 import { categoryKey } from "../../src/model/segment.ts";
 import type { CatalogueItem } from "../data/tables.ts";
-import { allItemIds, type ItemContent, itemContent } from "../fit/content.ts";
+import type { ItemContent } from "../fit/content.ts";
+import type { ItemTables } from "../fit/fitter.ts";
+import { FITTERS } from "../fit/index.ts";
+import type { VectorSet } from "../fit/parts.ts";
 import { type RatingStats, ratingStatsOf } from "../fit/rating-stats.ts";
 import { descendingOrder } from "../shared/ordering.ts";
-import type { ModelContents, VectorSet } from "./contents.ts";
+import type { ModelContents } from "./contents.ts";
 import type { PackSizes } from "./context.ts";
 import { type Placement, placeIds } from "./placement.ts";
 
@@ -34,8 +37,8 @@ export interface PackInputs extends Record<Side, SideInputs> {
   contents: ModelContents;
   factors: [FactorName, VectorSet][];
   stats: RatingStats;
-  /** Whether the values are ratings, so that their means are worth showing. */
-  rated: boolean;
+  /** What the fitters gave. */
+  tables: ItemTables;
   content?: ItemContent;
   /** By item. */
   catalogue: (CatalogueItem | undefined)[];
@@ -53,20 +56,23 @@ export function packInputsOf(contents: ModelContents, sizes: PackSizes): PackInp
   checkShapes(contents, factors);
   const itemIds = allItemIds(contents);
   const stats = ratingStatsOf(contents, itemIds.length);
-  const content = itemContent(contents, itemIds);
+  const popularityOf = (side: Side): Uint32Array => descendingOrder(Float32Array.from(stats[side].counts));
+  const byPopularity = { users: popularityOf("users"), items: popularityOf("items") };
+  const data = { ...contents, itemIds, trainedItems: contents.itemIds.length, byPopularity: byPopularity.items, stats };
+  const tables: ItemTables = Object.assign({}, ...FITTERS.map((fitter) => fitter(data)));
+  const content = tables["content-items"] as ItemContent | undefined;
   const catalogue = itemIds.map((id) => contents.catalogue?.get(id));
 
-  const membersOf = (side: Side, ids: string[], trained: number, otherBytes: number): SideInputs => {
+  const sideOf = (side: Side, ids: string[], trained: number, otherBytes: number): SideInputs => {
     const { counts } = stats[side];
     const vectorBytes = factors.reduce((sum, [, set]) => sum + 4 * trained * set[side].columns, 0);
     const bytes = ids.reduce((sum, id) => sum + id.length + RECORD_BYTES, vectorBytes + otherBytes);
-    const byPopularity = descendingOrder(Float32Array.from(counts));
     return {
       ...placeIds(ids, bytes, sizes),
       ids,
       trained,
       counts,
-      byPopularity,
+      byPopularity: byPopularity[side],
       minRatings: defaultMinRatings(counts),
     };
   };
@@ -76,12 +82,12 @@ export function packInputsOf(contents: ModelContents, sizes: PackSizes): PackInp
     contents,
     factors,
     stats,
-    rated: stats.mean !== undefined && (contents.feedback === "ratings" || contents.feedback === "binary"),
+    tables,
     content,
     catalogue,
     ...countCategories(catalogue),
-    users: membersOf("users", contents.userIds, contents.userIds.length, 0),
-    items: membersOf("items", itemIds, contents.itemIds.length, itemBytes),
+    users: sideOf("users", contents.userIds, contents.userIds.length, 0),
+    items: sideOf("items", itemIds, contents.itemIds.length, itemBytes),
   };
 }
 
@@ -113,4 +119,13 @@ function countCategories(catalogue: PackInputs["catalogue"]): Pick<PackInputs, "
   const categoryKeys = catalogue.map((item) => item && [...new Set(item.categories.map(keyOf))]);
   for (const keys of categoryKeys) for (const key of keys ?? []) (categories.get(key) as Category).items++;
   return { categories, categoryKeys };
+}
+
+/** The trained items, then those that only the catalogue or the features know. */
+function allItemIds({ itemIds, catalogue, features }: ModelContents): string[] {
+  if (!catalogue && !features) return itemIds;
+  const ids = new Set(itemIds);
+  for (const id of catalogue?.keys() ?? []) ids.add(id);
+  for (const id of features?.itemIds ?? []) ids.add(id);
+  return [...ids];
 }

@@ -1,8 +1,8 @@
 // Spreads ids over buckets, and writes their records.
 import { bucketOfId, checkOfId, keyOf, MAX_BUCKET_RECORDS } from "../../src/model/buckets.ts";
+import { HISTORY_READS } from "../../src/model/histories.ts";
 import type { Buckets } from "../../src/model/manifest.ts";
 import { joinParts } from "../../src/model/parts.ts";
-import { HISTORY_READS } from "../../src/query/history.ts";
 import type { PackContext, PackSizes } from "./context.ts";
 
 /** Each bucket has a line in the manifest, which every cold query reads. */

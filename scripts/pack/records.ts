@@ -2,9 +2,9 @@
 import { type EntryContents, encodeEntry } from "../../src/model/entries.ts";
 import { encodeHistory, encodeRaters, type History } from "../../src/model/histories.ts";
 import type { Buckets, Side } from "../../src/model/manifest.ts";
+import type { Histories } from "../data/tables.ts";
 import { meanOf, shrunkMeanOf } from "../fit/rating-stats.ts";
 import { descendingOrder, pickFloats, pickWords } from "../shared/ordering.ts";
-import type { Histories } from "./contents.ts";
 import type { PackContext } from "./context.ts";
 import type { PackInputs } from "./inputs.ts";
 import { type Placement, placeIds, writeBuckets } from "./placement.ts";
@@ -14,10 +14,10 @@ export function writeUsers(packing: PackContext, inputs: PackInputs): Promise<Bu
 }
 
 export function writeItems(packing: PackContext, inputs: PackInputs): Promise<Buckets> {
-  const { contents, items, catalogue, content, stats, rated } = inputs;
+  const { contents, items, catalogue, content, stats } = inputs;
   return writeBuckets(packing, items, (item) => {
     const entry = entryOf(inputs, "items", item);
-    if (rated && items.counts[item] > 0) entry.header.shrunkMean = shrunkMeanOf(stats, item);
+    if (stats.areRatings && items.counts[item] > 0) entry.header.shrunkMean = shrunkMeanOf(stats, item);
     if (item < items.trained) entry.variances = contents.rating?.itemVariances?.read(item, 1);
     entry.header.title = catalogue[item]?.title;
     entry.header.categories = catalogue[item]?.categories;
@@ -28,11 +28,11 @@ export function writeItems(packing: PackContext, inputs: PackInputs): Promise<Bu
 }
 
 function entryOf(inputs: PackInputs, side: Side, index: number): EntryContents {
-  const { contents, factors, stats, rated } = inputs;
+  const { contents, factors, stats } = inputs;
   const { ids, counts, trained } = inputs[side];
   const count = contents.histories && counts[index];
   const entry: EntryContents = {
-    header: { id: ids[index], index, count, mean: rated ? meanOf(stats[side], index) : undefined },
+    header: { id: ids[index], index, count, mean: stats.areRatings ? meanOf(stats[side], index) : undefined },
   };
   for (const [name, set] of index < trained ? factors : []) {
     entry[name] = set[side].read(index, 1);

@@ -1,13 +1,12 @@
 // Which tables a model has, and what goes into each.
-import type { Vector } from "../../src/kernel/scan.ts";
+
 import type { Side, TableName } from "../../src/model/manifest.ts";
 import { ROW_FACT_BYTES, wordsPerRow } from "../../src/model/row-page.ts";
-import type { ItemContent } from "../fit/content.ts";
-import { shrunkMeanOf } from "../fit/rating-stats.ts";
-import { sequence, sortedBy } from "../shared/ordering.ts";
-import { hasGram, type Matrix, matrixOf, type VectorSet } from "./contents.ts";
+import type { ItemTable } from "../fit/parts.ts";
+import { hasGram, type Matrix, type VectorSet } from "../fit/parts.ts";
+import { sequence } from "../shared/ordering.ts";
 import type { PackContext } from "./context.ts";
-import { type Encoded, encodeAsCodes, encodeAsFloats, encodeAsSparse, lazyMatrix } from "./encoding.ts";
+import { type Encoded, encodeAsCodes, encodeAsFloats, encodeAsSparse } from "./encoding.ts";
 import type { PackInputs } from "./inputs.ts";
 import type { TableSource } from "./table-writer.ts";
 
@@ -16,23 +15,15 @@ const TYPICAL_COSINE = 0.5;
 
 /** Each source is made when it is called for, so that only one table's codes are in memory at a time. */
 export function tableSources(packing: PackContext, inputs: PackInputs): Map<TableName, () => TableSource> {
-  const { factors, content, contents, items, stats } = inputs;
+  const { factors, tables } = inputs;
   const sources = new Map<TableName, () => TableSource>();
   for (const [name, set] of factors) {
     for (const side of ["items", "users"] as const) {
       sources.set(`${name}-${side}`, () => factorSource(packing, inputs, set, side));
     }
   }
-  if (content) sources.set("content-items", () => contentSource(packing, inputs, content));
-  const sold = (): Uint32Array => items.byPopularity.filter((item) => item < items.trained);
-  if (contents.histories) sources.set("popular-count", () => rankingSource(packing, inputs, sold()));
-  if (inputs.rated) {
-    const best = (): Uint32Array =>
-      sortedBy(
-        sold().filter((item) => stats.items.rated[item] > 0),
-        (item) => shrunkMeanOf(stats, item),
-      );
-    sources.set("popular-mean", () => rankingSource(packing, inputs, best()));
+  for (const [name, table] of Object.entries(tables)) {
+    if (table) sources.set(name as TableName, () => itemSource(packing, inputs, table));
   }
   return sources;
 }
@@ -74,29 +65,15 @@ function typicalLength(matrix: Matrix): number {
   return Math.sqrt(matrix.read(0, rows).reduce((sum, value) => sum + value * value, 0) / rows);
 }
 
-/** Many items have the same categories, so its rows are numbered by popularity: ties go to the most rated. */
-function contentSource(packing: PackContext, inputs: PackInputs, content: ItemContent): TableSource {
-  const { items } = inputs;
-  const indices = items.byPopularity.filter(content.has);
-  const vectorOf = (row: number): Vector => content.vectorOf(indices[row]) as Vector;
-  const rank = content.names.length;
-  const encoded = content.dense
-    ? encodeDense(
-        packing,
-        lazyMatrix(indices.length, rank, (row, values) => values.set(vectorOf(row).values)),
-      )
-    : encodeAsSparse(packing.kernel, indices.length, rank, vectorOf);
-  checkFinite(encoded.norms, (row) => items.ids[indices[row]]);
-  return itemsInOrder(inputs, indices, encoded);
-}
-
-/** A fixed ranking, as vectors of rank 1 that hold each item's place from the bottom. Few need more than a page. */
-function rankingSource(packing: PackContext, inputs: PackInputs, indices: Uint32Array): TableSource {
-  const places = new Float32Array(indices.length).map((_, row) => indices.length - row);
-  const encoded = encodeAsFloats(packing.kernel, matrixOf(places, 1));
-  return itemsInOrder(inputs, indices, encoded);
-}
-
-function itemsInOrder({ items, categoryKeys }: PackInputs, indices: Uint32Array, encoded: Encoded): TableSource {
-  return { encoded, members: items, indices, sequence: sequence(indices.length), minRatings: 0, categoryKeys };
+function itemSource(packing: PackContext, inputs: PackInputs, table: ItemTable): TableSource {
+  const { items: indices, vectors } = table;
+  const encodeRows = (): Encoded => {
+    if ("vectorOf" in vectors) return encodeAsSparse(packing.kernel, indices.length, vectors.columns, vectors.vectorOf);
+    // Quantised rows are rescored from the items' records, which hold the content vectors and no other fitter's.
+    return table === inputs.content ? encodeDense(packing, vectors) : encodeAsFloats(packing.kernel, vectors);
+  };
+  const encoded = encodeRows();
+  checkFinite(encoded.norms, (row) => inputs.items.ids[indices[row]]);
+  const { items: members, categoryKeys } = inputs;
+  return { encoded, members, indices, sequence: sequence(indices.length), minRatings: 0, categoryKeys };
 }

@@ -1,7 +1,7 @@
 import { decodeHistory, type History } from "../../src/model/histories.ts";
 import type { Manifest } from "../../src/model/manifest.ts";
+import type { Histories } from "../data/tables.ts";
 import { descendingOrder, pickFloats, pickWords } from "../shared/ordering.ts";
-import type { Histories } from "./contents.ts";
 import { forEachRecord } from "./stored-entries.ts";
 
 /** Users are stored by hash and their items best first. This gives both in the order of their indices. */

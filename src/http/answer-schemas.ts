@@ -1,6 +1,7 @@
 // The answers, as OpenAPI describes them. The compiler holds each handler's result to its schema.
 import { z } from "@hono/zod-openapi";
 import { VECTOR_NAMES } from "../model/card.ts";
+import { SIGNAL_NAMES } from "../signals/index.ts";
 
 const model = z.string().describe("The version of the model that answered.");
 const vectorName = z.enum(VECTOR_NAMES);
@@ -26,7 +27,7 @@ const recommendation = itemFacts
   })
   .openapi("Recommendation");
 
-const list = z.object({ model, by: z.enum([...VECTOR_NAMES, "popular"]) });
+const list = z.object({ model, by: z.enum(SIGNAL_NAMES) });
 
 export const itemList = list.extend({ results: z.array(itemFacts.extend({ score })) }).openapi("ItemList");
 export const userList = list.extend({ results: z.array(userFacts.extend({ score })) }).openapi("UserList");

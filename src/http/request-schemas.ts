@@ -1,7 +1,9 @@
 // What requests may hold. These schemas both validate them and describe them in OpenAPI.
+
 import { z } from "@hono/zod-openapi";
 import { VECTOR_NAMES } from "../model/card.ts";
 import { DEFAULT_LIMIT, LIMITS } from "../query/limits.ts";
+import { SIGNAL_CHOICES } from "../signals/index.ts";
 import { MAX_EXCLUDED_IN_URL, MAX_ID_LENGTH } from "./limits.ts";
 
 function text(most: number): z.ZodString {
@@ -55,6 +57,7 @@ const category = listOf(text(MAX_ID_LENGTH), LIMITS.category).describe(
   "Keeps items that have any of these categories.",
 );
 const by = oneOf(VECTOR_NAMES).describe("Which vectors to use. By default, the first that can answer.");
+const signal = oneOf(SIGNAL_CHOICES).describe("Which signal to score by. By default, the model's first.");
 const yesOrNo = z.boolean({ error: "must be true or false" });
 const includeSeen = yesOrNo.describe("Whether to list items that are in the history; false by default.");
 const explain = yesOrNo.describe("Adds `because` and `rest`: the items of the history that produced each score.");
@@ -75,7 +78,7 @@ const itemFilters = { ...filters, category: z.preprocess(asList, category).optio
 
 const recommending = {
   ...itemFilters,
-  by: by.optional(),
+  by: signal.optional(),
   includeSeen: z.preprocess(asBoolean, includeSeen).optional(),
   explain: z.preprocess(asBoolean, explain).optional(),
 };
@@ -131,7 +134,7 @@ export const historyBody = record({
   minRatings: minRatings.optional(),
   exclude: listOf(jsonId, LIMITS.exclude).describe(EXCLUDE).optional(),
   category: category.optional(),
-  by: by.optional(),
+  by: signal.optional(),
   includeSeen: includeSeen.optional(),
   explain: explain.optional(),
 }).openapi("History", { description: "An option in the body wins over the same one in the query." });

@@ -1,5 +1,5 @@
 // The record of one user or item: all that is known of it, with its true f32 vectors.
-import type { Vector } from "../kernel/scan.ts";
+import { addToDense, type Vector } from "../kernel/scan.ts";
 import { recordById, recordByKey } from "./buckets.ts";
 import type { VectorName } from "./card.ts";
 import type { Side } from "./manifest.ts";
@@ -59,6 +59,15 @@ export class Entry {
   get content(): Vector | undefined {
     const values = this.floats("content");
     return values && { values, columns: this.#record.has(PART.columns) ? this.#record.words(PART.columns) : undefined };
+  }
+
+  /** `columns` is the number of features. */
+  denseContent(columns: number): Float32Array | undefined {
+    const { content } = this;
+    if (!content?.columns) return content?.values;
+    const dense = new Float32Array(columns);
+    addToDense(dense, content, 1);
+    return dense;
   }
 
   get details(): [string, string][] {

@@ -1,7 +1,7 @@
 /**
- * - `unknown-item`: the question is about an item that the model does not have.
+ * - `unknown-item`: the query is about an item that the model does not have.
  * - `invalid`: an option is outside its limits, or does not apply to this list.
- * - `unsupported`: the model lacks what the question needs.
+ * - `unsupported`: the model lacks what the query needs.
  * - `damaged`: a file or page is missing, altered, or in an unknown format.
  * - `unavailable`: the storage failed, and another try may work.
  */

@@ -25,7 +25,8 @@ export interface Buckets {
 
 export type Side = "items" | "users";
 export type Metric = "dot" | "cosine";
-export type TableName = `${FactorName}-${Side}` | "content-items" | "popular-count" | "popular-mean";
+/** A signal's name, and then the side that the rows are from. The bestsellers have a table for each order. */
+export type TableName = `${string}-${Side}` | "popular-count" | "popular-mean";
 
 /** The rows that a segment has in one page, with bounds that may spare reading it. */
 export interface Span {

@@ -8,7 +8,7 @@ export interface StoredModel {
   layout: Layout;
   pages: Pages;
   kernel: Kernel;
-  /** Whether to scan every page and rescore every doubtful row. Never set in a Worker. */
+  /** Whether to scan every page and rescore every row that could be on the page. Never set in a Worker. */
   exact: boolean;
 }
 

@@ -1,6 +1,7 @@
 // The options and answers of every query. An answer is exactly the HTTP body.
 import type { VectorName } from "../model/card.ts";
 import type { Metric } from "../model/manifest.ts";
+import type { SignalChoice, SignalName } from "../signals/index.ts";
 
 export type { Metric };
 
@@ -29,7 +30,9 @@ export interface TopUsersOptions extends ListOptions {
   includeSeen?: boolean;
 }
 
-export interface RecommendOptions extends ListOptions {
+export interface RecommendOptions extends FilterOptions {
+  /** The signal to score by. The default is the first of `taste` and `rating` that the model has. */
+  by?: SignalChoice;
   /** Whether to list items that are in the history. False by default. */
   includeSeen?: boolean;
   explain?: boolean;
@@ -90,7 +93,7 @@ export interface Recommendation extends ItemResult {
 export interface List<Result> {
   /** The model's version. */
   model: string;
-  by: VectorName | "popular";
+  by: SignalName;
   results: Result[];
 }
 

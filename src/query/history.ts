@@ -1,25 +1,20 @@
 // Reads the items of a history, as far as the read budget goes.
-import { bucketOfId, bucketOfKey } from "../model/buckets.ts";
-import type { ModelCard } from "../model/card.ts";
-import { type Entry, entryById, entryByKey } from "../model/entries.ts";
-import { QueryError } from "../model/errors.ts";
-import { type History, historyOf } from "../model/histories.ts";
-import type { Model } from "../model/model.ts";
-import type { HistoryEvent, PageOptions, UserRatings } from "./answers.ts";
-import { pageOf, requireRatings } from "./options.ts";
-import { factsOf, omitUndefined, roundToFloat32Digits } from "./results.ts";
 
-/** The reads that one history may cost. Packing gives a small model no more buckets, so its histories are whole. */
-export const HISTORY_READS = 128;
+import { bucketOfId, bucketOfKey } from "../model/buckets.ts";
+import { requireRatings } from "../model/capabilities.ts";
+import type { ModelCard } from "../model/card.ts";
+import { entryById, entryByKey } from "../model/entries.ts";
+import { QueryError } from "../model/errors.ts";
+import { HISTORY_READS, type History, type HistoryItem, historyOf } from "../model/histories.ts";
+import type { Model } from "../model/model.ts";
+import { roundToFloat32Digits } from "../model/rounding.ts";
+import type { HistoryEvent, PageOptions, UserRatings } from "./answers.ts";
+import { pageOf } from "./options.ts";
+import { factsOf, omitUndefined } from "./results.ts";
+
 const MAX_STORED_ITEMS = 2000;
 /** Keeps squares within f32 where the model has no scale. */
 const LARGEST_VALUE = 1e9;
-
-export interface HistoryItem {
-  entry: Entry;
-  /** NaN where there is no rating. */
-  value: number;
-}
 
 export interface ReadHistory {
   items: HistoryItem[];

@@ -1,9 +1,12 @@
-export const DEFAULT_LIMIT = 10;
+import { POOL_SIZE } from "../search/candidate.ts";
 
-/** The most that one question may ask for or name. */
+export const DEFAULT_LIMIT = 10;
+const MAX_LIMIT = 100;
+
+/** The most that one query may ask for or name. */
 export const LIMITS = {
-  limit: 100,
-  offset: 1000,
+  limit: MAX_LIMIT,
+  offset: POOL_SIZE - MAX_LIMIT,
   exclude: 1000,
   category: 10,
   history: 1000,

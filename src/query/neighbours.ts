@@ -1,24 +1,30 @@
 // Lists that start from one stored vector: similar items, top users and similar users.
-import type { FactorName, ModelCard, VectorName } from "../model/card.ts";
+import { requireRatings } from "../model/capabilities.ts";
+import { type FactorName, type ModelCard, VECTOR_NAMES, type VectorName } from "../model/card.ts";
 import { type Entry, entryById } from "../model/entries.ts";
 import { QueryError } from "../model/errors.ts";
 import { ratersOf } from "../model/histories.ts";
 import type { Model } from "../model/model.ts";
-import { Listing } from "../search/table-search.ts";
+import type { CandidateSource } from "../ranking/candidates.ts";
+import { rankWithDetails } from "../ranking/pipeline.ts";
+import { TableSearch } from "../search/table-search.ts";
 import type { ItemResult, List, ListOptions, TopUsersOptions, UserResult } from "./answers.ts";
 import { requireItem } from "./items.ts";
-import { checkChoice, requireRatings, vectorsFor } from "./options.ts";
-import { denseContent } from "./profiles.ts";
-import { clampCosine, resultOf } from "./results.ts";
+import { type CheckedList, checkBy, checkChoice, checkList, exclusionsOf } from "./options.ts";
+import { listOf } from "./results.ts";
 
 export async function similarItems(model: Model, id: string, options: ListOptions): Promise<List<ItemResult>> {
   const { card } = model;
-  const by = vectorsFor(card, options.by);
-  const listing = new Listing(model, `${by}-items`, options);
+  const by = checkBy(card, options.by, VECTOR_NAMES);
+  const list = checkList(card, "items", options);
+  const search = new TableSearch(model, `${by}-items`, list);
   const item = await requireItem(model, id);
   if (!options.by && !item.floats(by) && item.content) return similarItems(model, id, { ...options, by: "content" });
-  const hits = await listing.rank(vectorOf(card, item, by), "cosine", { keys: Uint32Array.of(item.key) });
-  return { model: card.version, by, results: hits.map(({ entry, score }) => resultOf(entry, clampCosine(score))) };
+  const vector = vectorOf(card, item, by);
+  return rankFrom(model, list, Uint32Array.of(item.key), {
+    name: by,
+    candidates: (request) => search.nearest(vector, "cosine", request),
+  });
 }
 
 export async function topUsers(model: Model, id: string, options: TopUsersOptions): Promise<List<UserResult>> {
@@ -27,31 +33,50 @@ export async function topUsers(model: Model, id: string, options: TopUsersOption
   checkChoice("metric", metric, ["dot", "cosine"]);
   if (!includeSeen) requireRatings(card, "includeSeen=false");
   const by = userVectorsFor(card, options.by);
-  const listing = new Listing(model, `${by}-users`, options);
-  const [item, keys] = await Promise.all([requireItem(model, id), includeSeen ? undefined : ratersOf(model, id)]);
-  const hits = await listing.rank(vectorOf(card, item, by), metric, { keys });
+  const list = checkList(card, "users", options);
+  const search = new TableSearch(model, `${by}-users`, list);
+  const [item, raters] = await Promise.all([requireItem(model, id), includeSeen ? undefined : ratersOf(model, id)]);
+  const vector = vectorOf(card, item, by);
   const base = (model.layout.factors[by]?.mean ?? 0) + item.bias(by);
-  const shown = (score: number): number => (metric === "dot" ? base + score : clampCosine(score));
-  return { model: card.version, by, results: hits.map(({ entry, score }) => resultOf(entry, shown(score))) };
+  return rankFrom(model, list, raters, {
+    name: by,
+    async candidates(request) {
+      const pool = await search.nearest(vector, metric, request);
+      return metric === "dot" ? { ...pool, finalScore: ({ score }) => base + score } : pool;
+    },
+  });
 }
 
 export async function similarUsers(model: Model, id: string, options: ListOptions): Promise<List<UserResult>> {
   const { card } = model;
   const by = userVectorsFor(card, options.by);
-  const listing = new Listing(model, `${by}-users`, options);
+  const list = checkList(card, "users", options);
+  const search = new TableSearch(model, `${by}-users`, list);
   const user = await entryById(model, "users", id);
-  const hits = user ? await listing.rank(vectorOf(card, user, by), "cosine", { keys: Uint32Array.of(user.key) }) : [];
-  return { model: card.version, by, results: hits.map(({ entry, score }) => resultOf(entry, clampCosine(score))) };
+  return rankFrom(model, list, user && Uint32Array.of(user.key), {
+    name: by,
+    candidates: (request) => user && search.nearest(vectorOf(card, user, by), "cosine", request),
+  });
+}
+
+async function rankFrom(
+  model: Model,
+  list: CheckedList,
+  excludedKeys: Uint32Array | undefined,
+  source: CandidateSource<VectorName>,
+): Promise<List<ItemResult>> {
+  const excluded = exclusionsOf(model, list, { keys: excludedKeys });
+  return listOf(model.card, await rankWithDetails(model, { ...list, excluded, sources: [source] }));
 }
 
 function userVectorsFor(card: ModelCard, wanted?: VectorName): FactorName {
-  const by = vectorsFor(card, wanted);
+  const by = checkBy(card, wanted, VECTOR_NAMES);
   if (by !== "content") return by;
   throw new QueryError("unsupported", `Only items have content vectors. List users with by=${card.by[0]}.`);
 }
 
 function vectorOf(card: ModelCard, entry: Entry, by: VectorName): Float32Array {
-  const vector = by === "content" ? denseContent(card, entry) : entry.floats(by);
+  const vector = by === "content" ? entry.denseContent(card.vectors.content?.rank ?? 0) : entry.floats(by);
   if (vector) return vector;
   const item = `Item ${JSON.stringify(entry.header.id)}`;
   const cause = by === "content" ? "has no features or categories" : "has no ratings";

@@ -1,10 +1,16 @@
-// Checks a question's options against the limits, and against what the model has.
-import { type ModelCard, VECTOR_NAMES, type VectorName } from "../model/card.ts";
+// Checks a query's options against the limits, and against what the model has.
+import { missingCapability, requireRatings } from "../model/capabilities.ts";
+import { type ModelCard, VECTOR_NAMES } from "../model/card.ts";
 import { QueryError } from "../model/errors.ts";
-import type { PageOptions } from "./answers.ts";
+import type { Side } from "../model/manifest.ts";
+import type { Model } from "../model/model.ts";
+import { ExclusionSet } from "../search/exclusion-set.ts";
+import type { FilterOptions, PageOptions } from "./answers.ts";
 import { DEFAULT_LIMIT, LIMITS } from "./limits.ts";
 
-export function checkRange(name: string, value: number, least: number, most: number): void {
+const MAX_COUNT = 2 ** 32 - 1;
+
+function checkRange(name: string, value: number, least: number, most: number): void {
   if (Number.isInteger(value) && value >= least && value <= most) return;
   throw new QueryError("invalid", `${name} must be a whole number from ${least} to ${most}.`);
 }
@@ -24,64 +30,44 @@ export function pageOf({ limit = DEFAULT_LIMIT, offset = 0 }: PageOptions): Requ
   return { limit, offset };
 }
 
-type Capability = VectorName | "ratings" | "ratingValues" | "titles" | "categories" | "objective";
-
-const CAPABILITIES: Record<Capability, { what: string; trained: string; imported: string }> = {
-  taste: {
-    what: "taste vectors",
-    trained: "Train it with no --method, or with --method ials",
-    imported: "Only a model imported with --implicit has them",
-  },
-  rating: {
-    what: "rating vectors",
-    trained: "Train it on a file that has ratings, with no --method",
-    imported: "Only a model imported without --implicit has them",
-  },
-  content: {
-    what: "content vectors",
-    trained: "Train it with --features, or with --items naming a catalogue that has categories",
-    imported: "Import it again with --features, or with --items naming a catalogue that has categories",
-  },
-  ratings: {
-    what: "histories or counts of ratings",
-    trained: "Train it again",
-    imported: "Import it again with --ratings",
-  },
-  ratingValues: {
-    what: "ratings to average",
-    trained: "Train it on a file that has ratings",
-    imported: "Import it again with --ratings naming a file that has ratings",
-  },
-  titles: {
-    what: "titles",
-    trained: "Train it with --items naming a catalogue",
-    imported: "Import it again with --items naming a catalogue",
-  },
-  categories: {
-    what: "categories",
-    trained: "Train it with --items naming a catalogue that has them",
-    imported: "Import it again with --items naming a catalogue that has them",
-  },
-  objective: {
-    what: "record of the objective that it was trained under",
-    trained: "Train it again",
-    imported: "Import it again with --lambda set to Spark's regParam",
-  },
-};
-
-/** Says what a question needs that the model lacks, and how to add it. */
-export function missingCapability(card: ModelCard, part: Capability, question: string): QueryError {
-  const { what, trained, imported } = CAPABILITIES[part];
-  const remedy = card.source === "spark-import" ? imported : trained;
-  return new QueryError("unsupported", `This model has no ${what}, which ${question} needs. ${remedy}.`);
-}
-
-export function requireRatings(card: ModelCard, question: string): void {
-  if (card.counts.ratings === undefined) throw missingCapability(card, "ratings", question);
-}
-
-export function vectorsFor(card: ModelCard, by: VectorName = card.by[0]): VectorName {
-  checkChoice("by", by, VECTOR_NAMES);
-  if (!card.by.includes(by)) throw missingCapability(card, by, `by=${by}`);
+/** The default is the model's first set of vectors, which every list can go by. */
+export function checkBy<Choice extends string>(
+  card: ModelCard,
+  wanted: Choice | undefined,
+  choices: readonly Choice[],
+): Choice {
+  const by = wanted === undefined ? (card.by[0] as Choice) : wanted;
+  checkChoice("by", by, choices);
+  const vectors = VECTOR_NAMES.find((name) => name === by);
+  if (vectors && !card.by.includes(vectors)) throw missingCapability(card, vectors, `by=${by}`);
   return by;
+}
+
+export interface CheckedList extends Required<Omit<FilterOptions, "minRatings">> {
+  side: Side;
+  minRatings?: number;
+}
+
+export function checkList(card: ModelCard, side: Side, options: FilterOptions): CheckedList {
+  const { exclude = [], category = [] } = options;
+  const page = pageOf(options);
+  const minRatings = options.minRatings === undefined ? undefined : Math.min(options.minRatings, MAX_COUNT);
+  checkRange("minRatings", minRatings ?? 0, 0, MAX_COUNT);
+  checkLength("exclude", exclude);
+  checkLength("category", category);
+  if (minRatings) requireRatings(card, "minRatings");
+  if (category.length > 0) {
+    if (side === "users") throw new QueryError("invalid", "category applies to lists of items, not of users.");
+    if (card.counts.categories === 0) throw missingCapability(card, "categories", "category");
+  }
+  return { ...page, side, minRatings, exclude, category };
+}
+
+/** The `exclude` option, and whatever else the list leaves out. `keys` are in ascending order. */
+export function exclusionsOf(
+  { layout }: Model,
+  { side, exclude }: CheckedList,
+  { ids = [], keys }: { ids?: string[]; keys?: Uint32Array } = {},
+): ExclusionSet {
+  return new ExclusionSet(keys, { ids: [...exclude, ...ids], buckets: layout[side] });
 }

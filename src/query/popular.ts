@@ -1,17 +1,21 @@
+import { missingCapability, requireRatings } from "../model/capabilities.ts";
 import type { Model } from "../model/model.ts";
-import type { Hit } from "../search/nearest.ts";
-import { Listing, type Seen } from "../search/table-search.ts";
-import type { PopularOptions } from "./answers.ts";
-import { checkChoice, missingCapability, requireRatings } from "./options.ts";
+import { rankWithDetails } from "../ranking/pipeline.ts";
+import { popularItems } from "../signals/popular.ts";
+import type { ItemResult, List, PopularOptions } from "./answers.ts";
+import { checkChoice, checkList, exclusionsOf } from "./options.ts";
+import { listOf } from "./results.ts";
 
-/** The bestsellers are a table of vectors of rank 1, each its item's place counted from the bottom. */
-const PLACE = Float32Array.of(1);
-
-export async function popularHits(model: Model, options: PopularOptions, seen?: Seen): Promise<Hit[]> {
+export async function bestsellers(model: Model, options: PopularOptions): Promise<List<ItemResult>> {
   const { sort = "count" } = options;
   checkChoice("sort", sort, ["count", "mean"]);
   requireRatings(model.card, "a list of bestsellers");
   if (!model.layout.tables[`popular-${sort}`]) throw missingCapability(model.card, "ratingValues", "sort=mean");
-  const hits = await new Listing(model, `popular-${sort}`, options).rank(PLACE, "dot", seen);
-  return hits.map((hit) => ({ ...hit, score: hit.entry.header[sort === "count" ? "count" : "shrunkMean"] ?? 0 }));
+  const list = checkList(model.card, "items", options);
+  const page = await rankWithDetails<"popular">(model, {
+    ...list,
+    excluded: exclusionsOf(model, list),
+    sources: [{ name: "popular", candidates: (request) => popularItems(model, sort, request) }],
+  });
+  return listOf(model.card, page);
 }

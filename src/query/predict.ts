@@ -1,9 +1,12 @@
 import { dotProduct } from "../kernel/scan.ts";
+import { missingCapability } from "../model/capabilities.ts";
 import { type Entry, entryById } from "../model/entries.ts";
+import type { HistoryItem } from "../model/histories.ts";
 import type { Model } from "../model/model.ts";
+import { roundToFloat32Digits } from "../model/rounding.ts";
+import { foldInRatings } from "../signals/rating.ts";
 import type { Pair, PredictedPair } from "./answers.ts";
-import { checkLength, missingCapability } from "./options.ts";
-import { roundToFloat32Digits } from "./results.ts";
+import { checkLength } from "./options.ts";
 
 /** One side of a prediction. */
 export interface RatingFactors {
@@ -15,6 +18,13 @@ export interface RatingFactors {
 export function ratingFactorsOf(entry: Entry | undefined): RatingFactors {
   const [vector, bias] = [entry?.floats("rating"), entry?.bias("rating") ?? 0];
   return bias !== 0 || vector?.some((value) => value !== 0) ? { vector, bias } : { bias };
+}
+
+export function visitorRatingFactors(model: Model, history: HistoryItem[]): RatingFactors {
+  const rated = history.filter(({ value }) => !Number.isNaN(value));
+  if (rated.length === 0 || !model.card.vectors.rating?.objective) return { bias: 0 };
+  const { vector, bias, items } = foldInRatings(model, rated);
+  return items.length > 0 ? { vector, bias } : { bias: 0 };
 }
 
 /** The model must have `rating` vectors. */

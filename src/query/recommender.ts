@@ -4,14 +4,13 @@ import type * as Answers from "./answers.ts";
 import { userRatings } from "./history.ts";
 import { itemDetails } from "./items.ts";
 import { similarItems, similarUsers, topUsers } from "./neighbours.ts";
-import { popularHits } from "./popular.ts";
+import { bestsellers } from "./popular.ts";
 import { predictPairs } from "./predict.ts";
 import { recommendFromHistory, recommendToUser } from "./recommend.ts";
-import { resultOf } from "./results.ts";
 import { searchTitles } from "./titles.ts";
 
 /**
- * Answers questions from one version of a model. Every method may reject with a `QueryError`.
+ * Answers queries from one version of a model. Every method may reject with a `QueryError`.
  * An unknown user is never an error.
  */
 export class Recommender {
@@ -73,9 +72,7 @@ export class Recommender {
     return searchTitles(this.#model, query, options);
   }
 
-  async popular(options: Answers.PopularOptions = {}): Promise<Answers.List<Answers.ItemResult>> {
-    const hits = await popularHits(this.#model, options);
-    const results = hits.map(({ entry, score }) => resultOf(entry, score));
-    return { model: this.card.version, by: "popular", results };
+  popular(options: Answers.PopularOptions = {}): Promise<Answers.List<Answers.ItemResult>> {
+    return bestsellers(this.#model, options);
   }
 }

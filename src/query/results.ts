@@ -1,11 +1,11 @@
 // What a list shows of a record.
-import type { Entry } from "../model/entries.ts";
-import type { ItemFacts, ItemResult } from "./answers.ts";
 
-/** Seven digits, which is what an f32 holds. */
-export function roundToFloat32Digits(value: number): number {
-  return Number(value.toPrecision(7));
-}
+import type { ModelCard } from "../model/card.ts";
+import type { Entry } from "../model/entries.ts";
+import { roundToFloat32Digits } from "../model/rounding.ts";
+import type { RankedPage } from "../ranking/pipeline.ts";
+import type { DetailedCandidate } from "../search/candidate.ts";
+import type { ItemFacts, ItemResult, List, Recommendation } from "./answers.ts";
 
 /** Drops the fields that are undefined, so that an answer equals its own JSON. */
 export function omitUndefined<Fields extends object>(fields: Fields): Fields {
@@ -19,12 +19,20 @@ export function factsOf({ header }: Entry): ItemFacts {
   return omitUndefined({ id, title, categories, ratingCount: count, meanRating: mean });
 }
 
-export function resultOf(entry: Entry, score: number): ItemResult {
+export function resultOf({ entry, score }: DetailedCandidate): ItemResult {
   const { id, ...facts } = factsOf(entry);
   return { id, score: roundToFloat32Digits(score), ...facts };
 }
 
-/** Rounding can take a cosine just past 1. */
-export function clampCosine(score: number): number {
-  return Math.max(-1, Math.min(1, score));
+export function listOf(card: ModelCard, page: RankedPage<List<ItemResult>["by"], DetailedCandidate>): List<ItemResult> {
+  return { model: card.version, by: page.by, results: page.results.map(resultOf) };
+}
+
+/** `rest` is worked out from the rounded figures, so that what is shown adds up to the `score` that is shown. */
+export function reasonsOf({ reasons }: DetailedCandidate, score: number): Pick<Recommendation, "because" | "rest"> {
+  if (!reasons) return {};
+  const because = reasons.map(({ entry: { header }, contribution }) =>
+    omitUndefined({ id: header.id, title: header.title, contribution: roundToFloat32Digits(contribution) }),
+  );
+  return { because, rest: roundToFloat32Digits(because.reduce((rest, reason) => rest - reason.contribution, score)) };
 }

@@ -1,11 +1,13 @@
 // Title search: each word of the query must begin a word of the title.
+
+import { missingCapability } from "../model/capabilities.ts";
 import { entryByKey } from "../model/entries.ts";
 import { QueryError } from "../model/errors.ts";
 import type { Model } from "../model/model.ts";
 import { linesStartingWith, type TitleIndex, type TitleLine, wholeTitleTerm, wordsOf } from "../model/title-words.ts";
 import type { PageOptions, TitleMatches } from "./answers.ts";
 import { LIMITS } from "./limits.ts";
-import { missingCapability, pageOf } from "./options.ts";
+import { pageOf } from "./options.ts";
 import { factsOf } from "./results.ts";
 
 /** A word's lines start with its most rated titles, so these are the ones that a search of a common word sees. */

@@ -6,27 +6,28 @@ const signature = (bucket: number, check: number): number => bucket * 2 ** 32 + 
 /** The rows that a list leaves out, known by key or by id. Neither costs a read. */
 export class ExclusionSet {
   readonly #keys: Uint32Array;
-  readonly #signatures: Set<number>;
+  readonly #signatures?: Set<number>;
 
   /** `keys` are in ascending order. */
-  constructor(buckets: Buckets, ids: string[], keys: Uint32Array = new Uint32Array(0)) {
+  constructor(keys: Uint32Array = new Uint32Array(0), named?: { ids: string[]; buckets: Buckets }) {
     this.#keys = keys;
-    this.#signatures = new Set(ids.map((id) => signature(bucketOfId(id, buckets.count), checkOfId(id))));
+    if (!named?.ids.length) return;
+    this.#signatures = new Set(named.ids.map((id) => signature(bucketOfId(id, named.buckets.count), checkOfId(id))));
   }
 
-  /** No more rows than this are hidden. */
+  /** No more rows than this are left out. */
   get size(): number {
-    return this.#keys.length + this.#signatures.size;
+    return this.#keys.length + (this.#signatures?.size ?? 0);
   }
 
   has(key: number, check: number): boolean {
-    let [low, high] = [0, this.#keys.length];
-    while (low < high) {
+    let low = 0;
+    for (let high = this.#keys.length; low < high; ) {
       const middle = (low + high) >>> 1;
       if (this.#keys[middle] < key) low = middle + 1;
       else high = middle;
     }
     if (low < this.#keys.length && this.#keys[low] === key) return true;
-    return this.#signatures.size > 0 && this.#signatures.has(signature(bucketOfKey(key), check));
+    return this.#signatures?.has(signature(bucketOfKey(key), check)) ?? false;
   }
 }

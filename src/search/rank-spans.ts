@@ -9,8 +9,9 @@ import { addToSketch, sketchRank } from "../model/sketch.ts";
 const SHARPNESS = 60;
 
 /**
- * Spans from the most promising to the least. A cell's best row is guessed to have the cosine
- * `mean · q + spread · radius`. By cosine, a span's cells add up their chances. By dot product, a span promises what
+ * As in an IVF index, compares the query with the cells' centroids, and orders the spans from the best to the worst.
+ * A cell's best row is guessed to have the cosine
+ * `mean · q + spread · radius`. By cosine, a span's cells add up their chances. By dot product, a span scores as
  * its best cell does, given that cell's largest length and bias.
  */
 export function rankSpans(

@@ -1,12 +1,4 @@
-export interface Candidate {
-  key: number;
-  score: number;
-  order: number;
-}
-
-export function bestFirst(a: Candidate, b: Candidate): number {
-  return b.score - a.score || a.order - b.order;
-}
+import { bestFirst, type Candidate } from "./candidate.ts";
 
 /** The best `size` rows that were offered, whatever the order of the offers. A row offered twice counts once. */
 export class TopK {

@@ -6,8 +6,8 @@ import { readRatings } from "../../scripts/data/read-ratings.ts";
 import type { ReadOptions } from "../../scripts/data/reading.ts";
 import { openSource } from "../../scripts/data/source.ts";
 import type { Ratings } from "../../scripts/data/tables.ts";
-import { shortNumber } from "../../scripts/data/wording.ts";
 import { type Reporter, silent } from "../../scripts/shared/progress.ts";
+import { roundToFloat32Digits } from "../../src/model/rounding.ts";
 import { scratchFolder } from "../support/environment.ts";
 
 export type Content = string | Uint8Array;
@@ -44,7 +44,7 @@ export function linesOf({ userIds, itemIds, offsets, items, values }: Omit<Ratin
   const lines: string[] = [];
   for (const [user, id] of userIds.entries()) {
     for (let row = offsets[user]; row < offsets[user + 1]; row++) {
-      lines.push(`${id} ${itemIds[items[row]]} ${shortNumber(values[row])}`);
+      lines.push(`${id} ${itemIds[items[row]]} ${roundToFloat32Digits(values[row])}`);
     }
   }
   return lines.sort();

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import { generateRatings } from "../../bench/support/generate.ts";
 import { ratingMatrixOf } from "../../scripts/data/rating-matrix.ts";
-import { RankingTest } from "../../scripts/evaluate/ranking.ts";
+import { HeldOutLists } from "../../scripts/evaluate/held-out-lists.ts";
 import { measureErrors } from "../../scripts/evaluate/rating.ts";
 import { checkMemory, memoryNeeded } from "../../scripts/fit/als/memory.ts";
 import { createTrainer } from "../../scripts/fit/als/plan.ts";
@@ -108,7 +108,7 @@ test.each(METHODS)("the memory that is worked out for %s covers what it uses, an
   };
   const trainer = createTrainer(own, rows, plan);
   trainer.iterate();
-  new RankingTest(rows, rows, 10, 50).scoreModel(trainer);
+  await new HeldOutLists(rows, rows, 10, 50).scoreModel(trainer);
   measureErrors(trainer, rows, rows);
   const spare =
     memoryNeeded({ ...shape, rows: shape.ratings, threads: 2 }, method, 200) - own.kernel.memory.buffer.byteLength;

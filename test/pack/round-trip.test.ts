@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import type { Matrix, ModelContents } from "../../scripts/pack/contents.ts";
+import type { Matrix } from "../../scripts/fit/parts.ts";
+import type { ModelContents } from "../../scripts/pack/contents.ts";
 import { listIds, openModel } from "../../scripts/pack/open.ts";
 import { packModel } from "../../scripts/pack/pack.ts";
 import { readContents } from "../../scripts/pack/unpack.ts";

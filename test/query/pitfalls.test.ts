@@ -2,7 +2,8 @@
 import { describe, expect, test } from "vitest";
 import { localEngine } from "../../scripts/engines/local/engine.ts";
 import type { Settings } from "../../scripts/fit/als/settings.ts";
-import { type ModelContents, matrixOf } from "../../scripts/pack/contents.ts";
+import { matrixOf } from "../../scripts/fit/parts.ts";
+import type { ModelContents } from "../../scripts/pack/contents.ts";
 import { openModel } from "../../scripts/pack/open.ts";
 import { silent } from "../../scripts/shared/progress.ts";
 import { generatedContents, LAYOUTS, packedModel } from "../support/models.ts";

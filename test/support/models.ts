@@ -1,6 +1,7 @@
 import { basename, join } from "node:path";
-import type { Catalogue } from "../../scripts/data/tables.ts";
-import { type Histories, type ModelContents, matrixOf } from "../../scripts/pack/contents.ts";
+import type { Catalogue, Histories } from "../../scripts/data/tables.ts";
+import { matrixOf } from "../../scripts/fit/parts.ts";
+import type { ModelContents } from "../../scripts/pack/contents.ts";
 import { folderStorage } from "../../scripts/pack/folder.ts";
 import { packModel } from "../../scripts/pack/pack.ts";
 import { silent } from "../../scripts/shared/progress.ts";

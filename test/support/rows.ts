@@ -1,6 +1,6 @@
 import type { RatingMatrix } from "../../scripts/data/rating-matrix.ts";
 import type { Ratings } from "../../scripts/data/tables.ts";
-import type { Matrix } from "../../scripts/pack/contents.ts";
+import type { Matrix } from "../../scripts/fit/parts.ts";
 import type { Feedback } from "../../src/model/objective.ts";
 
 /** Users and items are numbered from 0, and a pair's last value counts. */

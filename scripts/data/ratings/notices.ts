@@ -1,9 +1,11 @@
 // Tells the user what reading decided, and which flag overrides it.
+
+import { roundToFloat32Digits } from "../../../src/model/rounding.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import { type Meaning, outliers, type ValueCounts } from "../meaning.ts";
 import type { ColumnLabel, Reading, ReadOptions, SkippedRow } from "../reading.ts";
 import type { Ratings } from "../tables.ts";
-import { counted, quoted, shortNumber } from "../wording.ts";
+import { counted, quoted } from "../wording.ts";
 
 export function describeSkipped(rows: SkippedRow[], withFiles: boolean): string {
   return rows.map(({ file, line, reason }) => `line ${line}${withFiles ? ` of ${file}` : ""} (${reason})`).join(", ");
@@ -33,7 +35,7 @@ export function noteMeaning(meaning: Meaning, histogram: ValueCounts, options: R
       `Took ${marker}, which lies off the scale, for "not rated" in ${rowsOf(marker)}. --unrated none keeps it as a rating.`,
     );
   }
-  const strays = outliers(histogram, meaning).map(shortNumber);
+  const strays = outliers(histogram, meaning).map(roundToFloat32Digits);
   if (strays.length > 0) {
     reporter.warn(
       `Some ratings lie far off the scale of the rest: ${strays.slice(0, 5).join(", ")}. Correct them, or pass ` +
@@ -47,7 +49,7 @@ function describeFeedback({ feedback, zero, marker }: Meaning, histogram: ValueC
   if (feedback === "binary") return "The values are read as no (0) and yes (1).";
   const values = [...histogram.keys()].filter((value) => value !== marker && (value !== 0 || zero === "rating"));
   values.sort((a, b) => a - b);
-  return `The values are read as ${feedback}, from ${shortNumber(values[0])} to ${shortNumber(values[values.length - 1])}.`;
+  return `The values are read as ${feedback}, from ${roundToFloat32Digits(values[0])} to ${roundToFloat32Digits(values[values.length - 1])}.`;
 }
 
 export function noteOddIds(

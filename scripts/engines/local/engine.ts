@@ -12,6 +12,7 @@ import {
   alignSplit,
   countOverlap,
   foldCount,
+  type Holdout,
   type RowHoldout,
   type Split,
   sampleUsers,
@@ -21,13 +22,7 @@ import type { Ratings } from "../../data/tables.ts";
 import { guessTaste, rescalePlan } from "../../evaluate/choose-taste.ts";
 import { evaluateSplit, type SplitEvaluation } from "../../evaluate/evaluate-split.ts";
 import { makePlan } from "../../evaluate/make-plan.ts";
-import {
-  DEFAULT_HOLDOUT,
-  DEFAULT_SCORING,
-  type Evaluated,
-  type Holdout,
-  type Scoring,
-} from "../../evaluate/protocol.ts";
+import { DEFAULT_HOLDOUT, DEFAULT_SCORING, type Evaluated, type Scoring } from "../../evaluate/protocol.ts";
 import { type TrainingContext, withFitted } from "../../fit/als/fit.ts";
 import { checkMemory } from "../../fit/als/memory.ts";
 import { methodsFor, type TrainingPlan } from "../../fit/als/plan.ts";

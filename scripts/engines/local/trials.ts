@@ -4,9 +4,9 @@ import { type RatingMatrix, summarise } from "../../data/rating-matrix.ts";
 import { foldCount, type RowHoldout, type Split, splitRows } from "../../data/split.ts";
 import { handleCold } from "../../evaluate/cold.ts";
 import { checkSplit } from "../../evaluate/evaluate-split.ts";
+import { HeldOutLists } from "../../evaluate/held-out-lists.ts";
 import { makePlan } from "../../evaluate/make-plan.ts";
 import type { Scoring } from "../../evaluate/protocol.ts";
-import { RankingTest } from "../../evaluate/ranking.ts";
 import { measureErrors } from "../../evaluate/rating.ts";
 import { type TrainingContext, withFitted } from "../../fit/als/fit.ts";
 import { methodsFor } from "../../fit/als/plan.ts";
@@ -40,9 +40,9 @@ export async function* runTrials(
       const split = fold === 0 ? first : splitOf(fold);
       const label = describeSettings({ ...settings, iterations: count }) + (folds > 1 ? `, fold ${fold + 1}` : "");
       const continued = count !== iterations.at(-1);
-      await withFitted(context, { rows: split.train, plan, label, continued }, (trainer, { seconds }) => {
+      await withFitted(context, { rows: split.train, plan, label, continued }, async (trainer, { seconds }) => {
         const started = performance.now();
-        total.score += scoreTrial(trainer, split, metric, scoring.k) / folds;
+        total.score += (await scoreTrial(trainer, split, metric, scoring.k)) / folds;
         total.seconds += seconds + (performance.now() - started) / 1000;
       });
     }
@@ -50,12 +50,17 @@ export async function* runTrials(
   }
 }
 
-function scoreTrial(trainer: Trainer, { train, test }: Split, metric: TrialGroup["metric"], k: number): number {
+async function scoreTrial(
+  trainer: Trainer,
+  { train, test }: Split,
+  metric: TrialGroup["metric"],
+  k: number,
+): Promise<number> {
   if (metric === "rmse") {
     if (summarise(test).count === 0) throw new Error("No validation row has a rating. Hold out more with --split.");
     return measureErrors(trainer, train, test).rmse;
   }
-  const lists = new RankingTest(train, test, k, MOST_USERS);
+  const lists = new HeldOutLists(train, test, k, MOST_USERS);
   if (lists.users.length === 0) throw new Error("No validation row is relevant. Hold out more with --split.");
-  return lists.scoreModel(trainer).ndcg;
+  return (await lists.scoreModel(trainer)).ndcg;
 }

@@ -1,24 +1,21 @@
 // The engine that reads, trains and scores on a Spark cluster.
+
 import { mkdtemp, rm } from "node:fs/promises";
 import { join } from "node:path";
+import type { FactorName } from "../../../src/model/card.ts";
 import type { Scores } from "../../../src/model/scores.ts";
 import { MAX_ROWS } from "../../data/limits.ts";
 import { hasRatings, summarise } from "../../data/rating-matrix.ts";
 import type { ReadOptions } from "../../data/reading.ts";
-import { foldCount } from "../../data/split.ts";
+import { foldCount, type Holdout } from "../../data/split.ts";
 import { percent } from "../../data/wording.ts";
-import {
-  DEFAULT_HOLDOUT,
-  DEFAULT_SCORING,
-  type Evaluated,
-  type Holdout,
-  type Scoring,
-} from "../../evaluate/protocol.ts";
+import { DEFAULT_HOLDOUT, DEFAULT_SCORING, type Evaluated, type Scoring } from "../../evaluate/protocol.ts";
 import { DEFAULT_SEED, type Settings } from "../../fit/als/settings.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import type { Engine, EngineTrainOptions, Trained, TrialGroup, TrialScore } from "../engine.ts";
 import { FactorStore } from "./factors.ts";
-import { fitsFor, type SetName, type SparkFits, type SparkObjective, settingsOf } from "./fits.ts";
+import { fitsFor, type SparkFits, type SparkObjective, settingsOf } from "./fits.ts";
+import { scoreLists } from "./lists.ts";
 import { type LoadedRatings, loadRatings } from "./load.ts";
 import { readHistories, readIds, readVectors } from "./results.ts";
 import { Session } from "./session.ts";
@@ -30,6 +27,12 @@ export interface SparkEngineOptions extends SparkOptions, ReadOptions {
 
 /** One way to divide rows, as the job takes it. */
 type SparkSplit = Holdout & { seed: number; fold: number };
+
+interface JobEvaluation extends Pick<Scores, "rows" | "rating"> {
+  objectives: Record<FactorName, SparkObjective>;
+  /** Present where lists were asked for. */
+  itemCounts?: number[];
+}
 
 /** Spark starts when it is first needed, and runs until `close`. */
 export function sparkEngine(location: string, options: SparkEngineOptions): Engine {
@@ -65,7 +68,7 @@ class SparkEngine implements Engine {
     const scores = options.validate ? (await this.#score(fits, [split], scoring)).scores : undefined;
 
     const out = await mkdtemp(join(this.#session.scratch.path, "results-"));
-    type Fitted = Record<SetName, { objective: SparkObjective; mean: number | null }>;
+    type Fitted = Record<FactorName, { objective: SparkObjective; mean: number | null }>;
     const fitted = await this.#session.ask<Fitted>("train", { fits, out });
     const ids = await readIds(out);
     const { min, max } = summarise(scale);
@@ -154,18 +157,25 @@ class SparkEngine implements Engine {
   }
 
   async #score(fits: SparkFits, holdouts: SparkSplit[], scoring: Scoring, lists = true): Promise<Evaluated> {
-    const rules = { ...scoring, lists, valuesAreRatings: hasRatings((await this.#load()).scale) };
-    type Answer = { scores: Omit<Scores, "heldOut">; objectives: Record<SetName, SparkObjective> };
-    const { scores, objectives } = await this.#session.ask<Answer>("evaluate", { fits, holdouts, rules });
+    const rules = { cold: scoring.cold, lists, valuesAreRatings: hasRatings((await this.#load()).scale) };
+    const request = { fits, holdouts, rules };
+    const { rows, rating, itemCounts, objectives } = await this.#session.ask<JobEvaluation>("evaluate", request);
+    const by = fits.taste ? "taste" : "rating";
+    const ranking = itemCounts && (await scoreLists(this.#session, { by, k: scoring.k, itemCounts }));
     return {
-      scores: { heldOut: describe(holdouts[holdouts.length - 1]), ...scores },
+      scores: {
+        heldOut: describe(holdouts[holdouts.length - 1]),
+        rows,
+        ...(rating && { rating }),
+        ...(ranking && { ranking }),
+      },
       settings: Object.fromEntries(entriesOf(fits).map(([name, fit]) => [name, settingsOf(fit, objectives[name])])),
     };
   }
 }
 
-function entriesOf(fits: SparkFits): [SetName, Required<SparkFits>[SetName]][] {
-  return Object.entries(fits) as [SetName, Required<SparkFits>[SetName]][];
+function entriesOf(fits: SparkFits): [FactorName, Required<SparkFits>[FactorName]][] {
+  return Object.entries(fits) as [FactorName, Required<SparkFits>[FactorName]][];
 }
 
 function describe(split: SparkSplit): string {

@@ -2,7 +2,7 @@
 import { appendFileSync, closeSync, openSync, readSync } from "node:fs";
 import { join } from "node:path";
 import type { DuckDBListVector } from "@duckdb/node-api";
-import type { Matrix } from "../../pack/contents.ts";
+import type { Matrix } from "../../fit/parts.ts";
 import { createScratch } from "../../shared/scratch.ts";
 import { scanParts } from "./parquet.ts";
 

@@ -1,4 +1,5 @@
 // Our training flags as the job's settings, and back.
+import type { FactorName } from "../../../src/model/card.ts";
 import type {
   AlsWrObjective,
   Feedback,
@@ -22,8 +23,7 @@ interface SparkFit {
   weighting?: Weighting;
 }
 
-export type SetName = "taste" | "rating";
-export type SparkFits = Partial<Record<SetName, SparkFit>>;
+export type SparkFits = Partial<Record<FactorName, SparkFit>>;
 export type SparkObjective = SparkImplicitObjective | ResidualObjective | AlsWrObjective;
 
 /** Spark solves each row exactly, at a cost that grows with the square of the rank. */

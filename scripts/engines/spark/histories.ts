@@ -1,5 +1,4 @@
-import type { Ratings } from "../../data/tables.ts";
-import type { Histories } from "../../pack/contents.ts";
+import type { Histories, Ratings } from "../../data/tables.ts";
 
 const ABSENT = -1;
 

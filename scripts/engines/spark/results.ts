@@ -1,7 +1,8 @@
 // Reads the Parquet that the job delivers. Every table is in the order of its ids, which count from 0.
 import { join } from "node:path";
 import { vectorBytes } from "../../data/ratings/vector-memo.ts";
-import type { Histories, VectorSet } from "../../pack/contents.ts";
+import type { Histories } from "../../data/tables.ts";
+import type { VectorSet } from "../../fit/parts.ts";
 import type { FactorStore } from "./factors.ts";
 import { scanParts } from "./parquet.ts";
 

@@ -1,5 +1,7 @@
-// A trainer's predictions and lists in bulk, on every thread, a bounded batch of users at a time.
+// A trainer's predictions and candidates in bulk, on every thread, a bounded batch of users at a time.
+
 import type { Pointer } from "../../../src/kernel/kernel.ts";
+import { isZero } from "../../../src/signals/shared/signal.ts";
 import { type RatingMatrix, rowsOfUsers, summarise } from "../../data/rating-matrix.ts";
 import { balancedBounds, evenBounds } from "./blocks.ts";
 import { type FactorSide, putSide } from "./sides.ts";
@@ -18,7 +20,8 @@ interface Batch {
   values: Pointer;
 }
 
-function inBatches(trainer: Trainer, all: RatingMatrix, everyone: Uint32Array, visit: (batch: Batch) => void): void {
+/** What a batch allocates in the kernel, and what its user does, is freed when the next is asked for. */
+function* batchesOf(trainer: Trainer, all: RatingMatrix, everyone: Uint32Array): Generator<Batch> {
   const { kernel } = trainer.pool;
   for (let start = 0, end = 0; start < everyone.length; start = end) {
     for (let size = 0; end < everyone.length && end - start < BATCH_USERS && size < BATCH_ROWS; end++) {
@@ -26,12 +29,15 @@ function inBatches(trainer: Trainer, all: RatingMatrix, everyone: Uint32Array, v
     }
     const users = everyone.subarray(start, end);
     const rows = rowsOfUsers(all, users);
-    kernel.scoped(() => {
+    const release = kernel.mark();
+    try {
       const values = kernel.allocate(rows.values.byteLength);
       const csr = { offsets: kernel.put(rows.offsets), indices: kernel.put(rows.items), values };
       const side = putSide(trainer.pool, csr, gather(trainer, trainer.users, users), users.length);
-      visit({ users, rows, values, side });
-    });
+      yield { users, rows, values, side };
+    } finally {
+      release();
+    }
   }
 }
 
@@ -62,7 +68,7 @@ export function predictRows(
     biased?.biases("items"),
     biased?.deviation ?? 1,
   ];
-  inBatches(trainer, pairs, everyone, ({ users, rows, side, values }) => {
+  for (const { users, rows, side, values } of batchesOf(trainer, pairs, everyone)) {
     const blocks = pool.putBlocks(balancedBounds(rows.offsets));
     pool.run("dotPairsBlock", trainer.systems, blocks, side, trainer.items.vectors);
     const products = pool.kernel.floats(values, rows.items.length);
@@ -80,39 +86,49 @@ export function predictRows(
         visit(Math.min(Math.max(score, min), max), rows.values[row], user, item);
       }
     }
-  });
+  }
+}
+
+/** Best first. */
+export interface TopItems {
+  items: number[];
+  scores: number[];
 }
 
 /**
- * Visits each user with their `length` best candidates that are not among their `seen` rows, or with `undefined` if
- * their vector is zero. Candidates ascend, and ties go to the earlier one.
+ * Each user's best `k` of `items` that are not among their `seen` rows, or no `top` if their vector is zero. `items`
+ * ascend, and ties go to the earlier one.
  */
-export function listItems(
+export function* topItems(
   trainer: Trainer,
-  { seen, candidates, length }: { seen: RatingMatrix; candidates: Uint32Array; length: number },
+  { seen, items, k }: { seen: RatingMatrix; items: Uint32Array; k: number },
   everyone: Uint32Array,
-  visit: (user: number, list: Uint32Array | undefined) => void,
-): void {
+): Generator<{ user: number; top?: TopItems }> {
   const { pool, width, rank } = trainer;
   const { kernel } = pool;
-  kernel.scoped(() => {
-    const found = [kernel.put(candidates), candidateTiles(trainer, candidates), candidates.length] as const;
-    inBatches(trainer, seen, everyone, ({ users, side }) => {
-      const size = users.length * length;
-      const [items, scores] = [kernel.allocate(size * 4), kernel.allocate(size * 4)];
+  const release = kernel.mark();
+  try {
+    const candidates = [kernel.put(items), candidateTiles(trainer, items), items.length] as const;
+    for (const { users, side } of batchesOf(trainer, seen, everyone)) {
+      const size = users.length * k;
+      const [listsAt, scoresAt] = [kernel.allocate(size * 4), kernel.allocate(size * 4)];
       const blocks = pool.putBlocks(evenBounds(users.length, BATCH_USERS, 32));
-      const best = kernel.floats(scores, size).fill(Number.NEGATIVE_INFINITY);
-      pool.run("topListsBlock", trainer.systems, blocks, side, ...found, length, items, scores);
-      const lists = kernel.integers(items, size);
+      const scores = kernel.floats(scoresAt, size).fill(Number.NEGATIVE_INFINITY);
+      pool.run("topListsBlock", trainer.systems, blocks, side, ...candidates, k, listsAt, scoresAt);
+      const lists = kernel.integers(listsAt, size);
       const vectors = kernel.floats(trainer.users.vectors, trainer.users.rows * width);
-      users.forEach((user, index) => {
-        let end = (index + 1) * length;
-        while (end > index * length && best[end - 1] === Number.NEGATIVE_INFINITY) end--;
-        const isZero = vectors.subarray(user * width, user * width + rank).every((value) => value === 0);
-        visit(user, isZero ? undefined : lists.subarray(index * length, end));
-      });
-    });
-  });
+      for (const [index, user] of users.entries()) {
+        const top: TopItems = { items: [], scores: [] };
+        for (let at = index * k; at < (index + 1) * k && scores[at] > Number.NEGATIVE_INFINITY; at++) {
+          top.items.push(lists[at]);
+          top.scores.push(scores[at]);
+        }
+        yield { user, top: isZero(vectors.subarray(user * width, user * width + rank)) ? undefined : top };
+      }
+    }
+  } finally {
+    release();
+  }
 }
 
 function candidateTiles(trainer: Trainer, candidates: Uint32Array): Pointer {

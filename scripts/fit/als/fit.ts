@@ -28,7 +28,7 @@ export interface FitRequest {
 export async function withFitted<Result>(
   { pool, reporter, checkpoints }: TrainingContext,
   { rows, plan, label, measure, continued }: FitRequest,
-  use: (trainer: Trainer, record: FitRecord) => Result,
+  use: (trainer: Trainer, record: FitRecord) => Result | Promise<Result>,
 ): Promise<Result> {
   const describe = (): unknown => [fingerprintRows(rows), describeSettings({ ...plan, iterations: undefined })];
   const checkpoint = checkpoints && new Checkpoint(checkpoints.folder, describe);
@@ -55,7 +55,7 @@ export async function withFitted<Result>(
     }
     trainer.checkFinite();
     task.finish();
-    return use(trainer, record);
+    return await use(trainer, record);
   } finally {
     trainer.release();
   }

@@ -2,7 +2,7 @@ import type { Pointer } from "../../../src/kernel/kernel.ts";
 import type { Side } from "../../../src/model/manifest.ts";
 import { type IalsObjective, type WeightingKind, weightOf } from "../../../src/model/objective.ts";
 import type { RatingMatrix } from "../../data/rating-matrix.ts";
-import type { VectorSet } from "../../pack/contents.ts";
+import type { VectorSet } from "../parts.ts";
 import { evenBounds } from "./blocks.ts";
 import type { Pool } from "./pool.ts";
 import type { FactorSide } from "./sides.ts";

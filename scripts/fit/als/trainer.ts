@@ -1,7 +1,7 @@
 import { type Pointer, paddedWidth } from "../../../src/kernel/kernel.ts";
 import type { Side } from "../../../src/model/manifest.ts";
 import { type RatingMatrix, userCount } from "../../data/rating-matrix.ts";
-import { type Matrix, matrixOf, type VectorSet } from "../../pack/contents.ts";
+import { type Matrix, matrixOf, type VectorSet } from "../parts.ts";
 import type { Pool, Systems } from "./pool.ts";
 import { type FactorSide, loadSides } from "./sides.ts";
 

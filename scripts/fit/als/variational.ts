@@ -1,7 +1,7 @@
 import type { Pointer } from "../../../src/kernel/kernel.ts";
 import type { Side } from "../../../src/model/manifest.ts";
 import { type RatingMatrix, summarise } from "../../data/rating-matrix.ts";
-import type { VectorSet } from "../../pack/contents.ts";
+import type { VectorSet } from "../parts.ts";
 import type { Pool } from "./pool.ts";
 import type { FactorSide } from "./sides.ts";
 import { Trainer, type TrainerSettings } from "./trainer.ts";

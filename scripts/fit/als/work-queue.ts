@@ -1,7 +1,7 @@
 // How threads share out blocks of rows. The atomics are all here, so that the kernel needs none.
 import type { Kernel, Pointer } from "../../../src/kernel/kernel.ts";
 
-/** Blocks are numbered on from one job to the next, so a late thread can never claim a block of a finished job. */
+/** Blocks are numbered on from one call to the next, so a late thread can never claim a block of a finished call. */
 const POSTED = 0;
 const CLAIMED = 1;
 const FINISHED = 2;
@@ -27,7 +27,7 @@ type KernelFunction = (...args: number[]) => void;
 
 export class WorkQueue {
   readonly #counters: Int32Array;
-  readonly #job: Float64Array;
+  readonly #call: Float64Array;
   readonly #kernel: Kernel;
   readonly #functions: KernelFunction[];
   readonly #thread: number;
@@ -38,17 +38,17 @@ export class WorkQueue {
 
   constructor(buffer: SharedArrayBuffer, kernel: Kernel, thread: number) {
     this.#counters = new Int32Array(buffer, 0, COUNTERS);
-    this.#job = new Float64Array(buffer, COUNTERS * 4);
+    this.#call = new Float64Array(buffer, COUNTERS * 4);
     this.#kernel = kernel;
     this.#functions = Object.values(kernel.functions<Record<string, KernelFunction>>());
     this.#thread = thread;
   }
 
-  /** Posts a job, works on it beside the other threads, and returns when all of it is done. */
+  /** Posts a call, works on it beside the other threads, and returns when all of it is done. */
   run({ functionIndex, bounds, blocks, systems, systemBytes, args }: KernelCall): void {
     const first = Atomics.load(this.#counters, POSTED);
     const memoryBytes = this.#kernel.memory.buffer.byteLength;
-    this.#job.set([first, memoryBytes, functionIndex, bounds, systems, systemBytes, args.length, ...args]);
+    this.#call.set([first, memoryBytes, functionIndex, bounds, systems, systemBytes, args.length, ...args]);
     const end = (first + blocks) | 0;
     Atomics.store(this.#counters, POSTED, end);
     Atomics.notify(this.#counters, POSTED);
@@ -80,13 +80,13 @@ export class WorkQueue {
 
   /** A call stays in the queue while any of its blocks is unfinished, so it is read only after a claim. */
   #runBlock(ticket: number): void {
-    const [first, memoryBytes, functionIndex, bounds, systems, systemBytes, count] = this.#job;
+    const [first, memoryBytes, functionIndex, bounds, systems, systemBytes, count] = this.#call;
     // Growing by nothing makes this thread see what another has added to the memory.
     if (this.#kernel.memory.buffer.byteLength < memoryBytes) this.#kernel.memory.grow(0);
     const block = (ticket - first) | 0;
     const [from, to] = this.#kernel.integers(bounds + block * 4, 2);
     const system = systems + this.#thread * systemBytes;
-    this.#functions[functionIndex](system, block, from, to, ...this.#job.subarray(7, 7 + count));
+    this.#functions[functionIndex](system, block, from, to, ...this.#call.subarray(7, 7 + count));
   }
 
   #awaitChange(counter: number, known: number): number {

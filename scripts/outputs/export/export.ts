@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { mkdir, mkdtemp, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { z } from "zod";
-import type { VectorSet } from "../../pack/contents.ts";
+import type { VectorSet } from "../../fit/parts.ts";
 import { readContents } from "../../pack/unpack.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import { type ExportFormat, type ExportTable, writeTable } from "./table.ts";

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { type DuckDBDataChunk, DuckDBTableFunction, FLOAT, LIST, listValue, VARCHAR } from "@duckdb/node-api";
 import { sqlText, withDuckDb } from "../../data/duckdb.ts";
-import type { Matrix } from "../../pack/contents.ts";
+import type { Matrix } from "../../fit/parts.ts";
 import type { Task } from "../../shared/progress.ts";
 
 export const EXPORT_FORMATS = ["parquet", "jsonl"] as const;

@@ -1,4 +1,4 @@
-"""Reads ratings on the cluster. What the columns and values mean is decided in scripts/engines/spark/, by the usual rules."""
+"""Reads ratings on the cluster. What the columns and values mean is decided by ../load.ts, by the usual rules."""
 
 from __future__ import annotations
 

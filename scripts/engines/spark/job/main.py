@@ -1,4 +1,4 @@
-"""The Spark job. It answers requests from scripts/engines/spark/session.ts, one JSON object to a line, over a local socket."""
+"""The Spark job. It answers requests from ../session.ts, one JSON object to a line, over a local socket."""
 
 from __future__ import annotations
 
@@ -15,7 +15,8 @@ from typing import Any
 
 import als_reading as reading
 import als_scoring as scoring
-from als_training import Fitted, Json, fit_rating, fit_taste, cached
+from als_candidates import candidates, items_with_ratings
+from als_training import Fitted, Json, cached, fit_rating, fit_taste
 from py4j.protocol import Py4JJavaError
 from pyspark import SparkConf, SparkContext
 from pyspark.sql import DataFrame, SparkSession
@@ -37,7 +38,7 @@ def start_spark() -> SparkSession:
     conf.setIfMissing("spark.cleaner.referenceTracking.cleanCheckpoints", "true")
     spark: SparkSession = SparkSession.builder.config(conf=conf).getOrCreate()
     spark.sparkContext.setLogLevel("WARN")
-    for module in ("als_scoring.py", "als_training.py"):
+    for module in ("als_candidates.py", "als_training.py"):
         spark.sparkContext.addPyFile(str(Path(__file__).with_name(module)))
     return spark
 
@@ -73,6 +74,8 @@ class Job:
     def __init__(self, channel: socket.socket) -> None:
         self.channel = channel
         self.ending = ExitStack()
+        # Holds what the last `evaluate` cached, until the next fit.
+        self.evaluation = ExitStack()
         self.cells: dict[str, DataFrame] = {}
         self.rows: dict[str, DataFrame] = {}
         self.ids: dict[str, DataFrame] = {}
@@ -109,14 +112,32 @@ class Job:
         train = self.rows["ratings"]
         for holdout in holdouts:
             train, test = (train, self.rows["test"]) if holdout["by"] == "file" else scoring.split(train, holdout)
-        with ExitStack() as scope:
-            train = cached(train, scope)
-            fitted = self._fit(train, fits, scope)
-            self._send({"step": "Scoring on Spark"})
-            scores = scoring.score(fitted, train, test, rules, scope)
-        return {"scores": scores, "objectives": {name: fit.objective for name, fit in fitted.items()}}
+        self.evaluation.close()
+        scope = self.evaluation
+        train = cached(train, scope)
+        self.fitted = self._fit(train, fits, scope)
+        self._send({"step": "Scoring on Spark"})
+        test, rows = scoring.handle_cold(train, test, rules, scope)
+        result: Json = {"rows": rows, "objectives": {name: fit.objective for name, fit in self.fitted.items()}}
+        if "rating" in self.fitted:
+            result["rating"] = scoring.rating_scores(self.fitted["rating"], train, test, scope)
+        if rules["lists"]:
+            self.users = cached(scoring.held_out_users(train, test, rules, scope), scope)
+            self.counts = cached(train.groupBy("item").count(), scope)
+            counts = dict(map(tuple, self.counts.collect()))
+            result["itemCounts"] = [counts.get(item, 0) for item in range(max(counts) + 1)]
+        return result
+
+    def candidates(self, by: str, k: int, min_ratings: int, out: str) -> int:
+        """Follows an `evaluate` that asked for lists. Gives the number of users whose candidates are in `out`."""
+        users = self.users.count()
+        if users > 0:
+            items = items_with_ratings(self.fitted[by], self.counts, min_ratings)
+            self.shared.deliver(candidates(self.fitted[by], self.users, items, k, self.evaluation), Path(out))
+        return users
 
     def train(self, fits: Json, out: str) -> Json:
+        self.evaluation.close()
         rows = self.rows["ratings"]
         with ExitStack() as scope:
             fitted = self._fit(rows, fits, scope)

@@ -1,0 +1,23 @@
+import type { TableName } from "../../src/model/manifest.ts";
+import type { Catalogue, Features, Histories } from "../data/tables.ts";
+import type { ItemTable } from "./parts.ts";
+import type { RatingStats } from "./rating-stats.ts";
+
+/** The data that a model was trained on. Items are numbered by their place in `itemIds`. */
+export interface FitInputs {
+  itemIds: string[];
+  /** The first this many items were trained on. The others are in the catalogue or the features alone. */
+  trainedItems: number;
+  /** All items, from the most rated to the least. */
+  byPopularity: Uint32Array;
+  stats: RatingStats;
+  /** Missing for an import with no ratings. */
+  histories?: Histories;
+  catalogue?: Catalogue;
+  features?: Features;
+}
+
+export type ItemTables = Partial<Record<TableName, ItemTable>>;
+
+/** Gives the tables that a signal reads, or none if the data lacks what they are made from. */
+export type Fitter = (inputs: FitInputs) => ItemTables;

@@ -1,0 +1,66 @@
+// What a model may lack, and how to add it.
+import type { FactorName, ModelCard, VectorName } from "./card.ts";
+import { QueryError } from "./errors.ts";
+import type { Objective } from "./objective.ts";
+
+type Capability = VectorName | "ratings" | "ratingValues" | "titles" | "categories" | "objective";
+
+const CAPABILITIES: Record<Capability, { what: string; trained: string; imported: string }> = {
+  taste: {
+    what: "taste vectors",
+    trained: "Train it with no --method, or with --method ials",
+    imported: "Only a model imported with --implicit has them",
+  },
+  rating: {
+    what: "rating vectors",
+    trained: "Train it on a file that has ratings, with no --method",
+    imported: "Only a model imported without --implicit has them",
+  },
+  content: {
+    what: "content vectors",
+    trained: "Train it with --features, or with --items naming a catalogue that has categories",
+    imported: "Import it again with --features, or with --items naming a catalogue that has categories",
+  },
+  ratings: {
+    what: "histories or counts of ratings",
+    trained: "Train it again",
+    imported: "Import it again with --ratings",
+  },
+  ratingValues: {
+    what: "ratings to average",
+    trained: "Train it on a file that has ratings",
+    imported: "Import it again with --ratings naming a file that has ratings",
+  },
+  titles: {
+    what: "titles",
+    trained: "Train it with --items naming a catalogue",
+    imported: "Import it again with --items naming a catalogue",
+  },
+  categories: {
+    what: "categories",
+    trained: "Train it with --items naming a catalogue that has them",
+    imported: "Import it again with --items naming a catalogue that has them",
+  },
+  objective: {
+    what: "record of the objective that it was trained under",
+    trained: "Train it again",
+    imported: "Import it again with --lambda set to Spark's regParam",
+  },
+};
+
+/** Says what a feature needs that the model lacks, and how to add it. */
+export function missingCapability(card: ModelCard, capability: Capability, feature: string): QueryError {
+  const { what, trained, imported } = CAPABILITIES[capability];
+  const remedy = card.source === "spark-import" ? imported : trained;
+  return new QueryError("unsupported", `This model has no ${what}, which ${feature} needs. ${remedy}.`);
+}
+
+export function requireRatings(card: ModelCard, feature: string): void {
+  if (card.counts.ratings === undefined) throw missingCapability(card, "ratings", feature);
+}
+
+export function objectiveOf(card: ModelCard, by: FactorName, feature: string): Objective {
+  const objective = card.vectors[by]?.objective;
+  if (!objective) throw missingCapability(card, "objective", feature);
+  return objective;
+}

@@ -1,0 +1,21 @@
+import type { HistoryItem } from "../model/histories.ts";
+import type { CandidatePool, DetailedCandidate } from "../search/candidate.ts";
+
+const MOST_REASONS = 5;
+
+/** Gives each candidate the largest parts of its score. A source that uses no history has none to give. */
+export async function addReasons(
+  candidates: DetailedCandidate[],
+  contributions: CandidatePool["contributions"],
+  history: () => Promise<HistoryItem[]>,
+): Promise<DetailedCandidate[]> {
+  const targets = candidates.map(({ entry }) => entry);
+  const { items, parts } = (await contributions?.(targets, history())) ?? { items: [], parts: [] };
+  return candidates.map((candidate, row) => {
+    const all = items.map((entry, item) => ({ entry, contribution: parts[row][item] }));
+    const largest = all
+      .filter(({ contribution }) => contribution !== 0)
+      .sort((a, b) => b.contribution - a.contribution);
+    return { ...candidate, reasons: largest.slice(0, MOST_REASONS) };
+  });
+}

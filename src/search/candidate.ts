@@ -1,0 +1,60 @@
+import type { Entry } from "../model/entries.ts";
+import type { HistoryItem } from "../model/histories.ts";
+import type { ExclusionSet } from "./exclusion-set.ts";
+
+/** The deepest place that a list can reach. A search finds this many rows, however few are asked for. */
+export const POOL_SIZE = 1100;
+
+/** An item, or a user, on its way into a list. Searches make them, and every stage of ranking passes them on. */
+export interface Candidate {
+  key: number;
+  /** With the key, it identifies the id without a read. */
+  check: number;
+  /** Its rows in the training data. */
+  count: number;
+  /** Ties go to the lower one. */
+  order: number;
+  score: number;
+  /** Its record, once that has been read. */
+  entry?: Entry;
+  /** The items of the history that add most to the score. */
+  reasons?: { entry: Entry; contribution: number }[];
+}
+
+export type DetailedCandidate = Candidate & { entry: Entry };
+
+export function bestFirst(a: Candidate, b: Candidate): number {
+  return b.score - a.score || a.order - b.order;
+}
+
+/** Which rows a list may hold. */
+export interface Filter {
+  /** Without it, each source has its own default. */
+  minRatings?: number;
+  /** Only a source can apply this, since a candidate does not know its categories. */
+  category?: string[];
+  /** A promise lets a source start its reads while the user's history is being read. */
+  excluded: ExclusionSet | Promise<ExclusionSet>;
+}
+
+export interface CandidateRequest extends Filter {
+  /** How many candidates must pass the filter, where there are that many. */
+  depth: number;
+}
+
+/** For each target, each of the items' part of its score. */
+export interface Contributions {
+  items: Entry[];
+  parts: ArrayLike<number>[];
+}
+
+/** What one source found, and how the later stages finish its scores. */
+export interface CandidatePool {
+  /** Best first. */
+  candidates: Candidate[];
+  /** Present where the scores are estimates. Gives the same candidates with true ones, at a read each. */
+  rescore?(candidates: Candidate[]): Promise<Candidate[]>;
+  /** The score to show, where that is not the one that was ranked by. It must keep the order. */
+  finalScore?(candidate: DetailedCandidate): number;
+  contributions?(targets: Entry[], history: Promise<HistoryItem[]>): Promise<Contributions>;
+}

@@ -1,0 +1,27 @@
+import type { ModelCard } from "../../model/card.ts";
+import type { Entry } from "../../model/entries.ts";
+import type { HistoryItem } from "../../model/histories.ts";
+import type { Model } from "../../model/model.ts";
+import type { CandidatePool, CandidateRequest } from "../../search/candidate.ts";
+
+/** Whom a list is for. */
+export interface UserContext {
+  /** A stored user's record, or `undefined` for an unknown id. Absent where the request brings events of its own. */
+  record?: Promise<Entry | undefined>;
+  /** Reads the history's items, the first time that it is called. */
+  history(): Promise<HistoryItem[]>;
+}
+
+/** One way to score items for a person: a history in, scored candidates out. */
+export interface Signal {
+  /** Throws if the model lacks something that this kind of request needs. It is called before any read. */
+  check?(card: ModelCard, request: { hasEvents: boolean; explain: boolean }): void;
+  /** Whether this item of a history counts. By default all do. */
+  uses?(item: Entry): boolean;
+  /** Gives `undefined` if the signal knows nothing of this person. */
+  candidates(model: Model, user: UserContext, request: CandidateRequest): Promise<CandidatePool | undefined>;
+}
+
+export function isZero(vector: Float32Array): boolean {
+  return vector.every((value) => value === 0);
+}
