@@ -4,7 +4,7 @@ import { closeSync, createReadStream, existsSync, openSync, readFileSync, readSy
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Kernel } from "../../src/kernel/kernel.ts";
-import { BoundedCache } from "../../src/model/bounded-cache.ts";
+import { cacheOf } from "../../src/model/cache.ts";
 import type { ModelCard } from "../../src/model/card.ts";
 import { damaged } from "../../src/model/errors.ts";
 import { MANIFEST_FILE, type Manifest, type PackFile, parseManifest, sha256 } from "../../src/model/manifest.ts";
@@ -54,7 +54,7 @@ export function folderPages(
     version: "",
     directory,
     storage: folderStorage(folder),
-    cache: new BoundedCache(cacheBytes),
+    cache: cacheOf(cacheBytes),
     kernel,
   });
 }

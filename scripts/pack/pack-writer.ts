@@ -1,4 +1,4 @@
-import { open } from "node:fs/promises";
+import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { checksum } from "../../src/kernel/checksum.ts";
 import type { Kernel } from "../../src/kernel/kernel.ts";
@@ -8,17 +8,6 @@ const FILE_BYTES = 64_000_000;
 
 /** A pack file is named by its contents, so that two models' files can stand side by side. */
 export const PACK_FILE_NAME = /^[0-9a-f]{16}\.pack$/;
-
-/** Writes a file, and waits until the disk has it. */
-export async function writeDurably(path: string, data: Uint8Array | string): Promise<void> {
-  const file = await open(path, "w");
-  try {
-    await file.writeFile(data);
-    await file.sync();
-  } finally {
-    await file.close();
-  }
-}
 
 /** Numbers pages as they come, and gathers them into files. */
 export class PackWriter {
@@ -71,7 +60,7 @@ export class PackWriter {
     const bytes = Buffer.concat(pages);
     const hash = await sha256(bytes);
     const name = `${hash.slice(0, 16)}.pack`;
-    await writeDurably(join(this.#folder, name), bytes);
+    await writeFile(join(this.#folder, name), bytes, { flush: true });
     return { name, sha256: hash, lengths: pages.map((page) => page.length), checksums };
   }
 }

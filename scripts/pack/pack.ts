@@ -1,3 +1,4 @@
+import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { gramMatrix } from "../../src/kernel/gram.ts";
 import { Kernel } from "../../src/kernel/kernel.ts";
@@ -16,7 +17,7 @@ import { forEachChunk } from "./encoding.ts";
 import { folderPages } from "./folder.ts";
 import { type PackInputs, packInputsOf } from "./inputs.ts";
 import { replaceModel } from "./out-folder.ts";
-import { PackWriter, writeDurably } from "./pack-writer.ts";
+import { PackWriter } from "./pack-writer.ts";
 import { writeHistories, writeItems, writeRaters, writeUsers } from "./records.ts";
 import { tableSources } from "./table-sources.ts";
 import { writeTable } from "./table-writer.ts";
@@ -59,9 +60,9 @@ async function writeModel(
       (share) => task.update(0.75 + share / 4),
     );
     const localFiles = Object.entries(contents.localFiles ?? {}).filter(([, value]) => value !== undefined);
-    for (const [name, value] of localFiles) await writeDurably(join(folder, name), JSON.stringify(value));
+    for (const [name, value] of localFiles) await writeFile(join(folder, name), JSON.stringify(value), { flush: true });
     const manifest = await encodeManifest({ card, layout, files, localFiles: localFiles.map(([name]) => name) });
-    await writeDurably(join(folder, MANIFEST_FILE), manifest);
+    await writeFile(join(folder, MANIFEST_FILE), manifest, { flush: true });
     return (await parseManifest(manifest)).card;
   } finally {
     await writer.abandon();

@@ -1,6 +1,6 @@
 import { checksum } from "../kernel/checksum.ts";
 import type { Kernel } from "../kernel/kernel.ts";
-import type { BoundedCache } from "./bounded-cache.ts";
+import { keepFirst, type SizedCache } from "./cache.ts";
 import { damaged } from "./errors.ts";
 import type { PackFile } from "./manifest.ts";
 import { Parts } from "./parts.ts";
@@ -40,7 +40,7 @@ export interface PageSource {
   version: string;
   directory: PageDirectory;
   storage: Storage;
-  cache: BoundedCache<Parts>;
+  cache: SizedCache<Parts>;
   kernel: Kernel;
 }
 
@@ -68,10 +68,7 @@ export class Pages {
     const accept = (bytes: Uint8Array): Parts => {
       if (bytes.length !== length) throw damaged(`${file} is cut short`);
       if (checksum(kernel, bytes) !== expected) throw damaged(`page ${page} in ${file} fails its checksum`);
-      const parts = new Parts(bytes);
-      cache.set(key, parts, length + ENTRY_BYTES);
-      // Requests that read it at the same time share the first copy.
-      return cache.get(key) ?? parts;
+      return keepFirst(cache, key, new Parts(bytes), length + ENTRY_BYTES);
     };
     const parts = await storage.read(file, { offset, length }, accept, () => cache.get(key));
     if (!parts) throw damaged(`${file} is missing`);

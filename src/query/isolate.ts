@@ -1,5 +1,5 @@
 import { Kernel } from "../kernel/kernel.ts";
-import { BoundedCache } from "../model/bounded-cache.ts";
+import { cacheOf, keepFirst } from "../model/cache.ts";
 import { damaged } from "../model/errors.ts";
 import { MANIFEST_FILE, type Manifest, parseManifest } from "../model/manifest.ts";
 import { PageDirectory, Pages } from "../model/pages.ts";
@@ -21,8 +21,8 @@ interface OpenManifest extends Manifest {
 /** All that a Worker keeps between requests: one kernel, and finished values within fixed bounds. */
 export class Isolate {
   readonly #module: WebAssembly.Module;
-  readonly #manifests = new BoundedCache<OpenManifest>(6 * MEGABYTE);
-  readonly #pages = new BoundedCache<Parts>(36 * MEGABYTE);
+  readonly #manifests = cacheOf<OpenManifest>(6 * MEGABYTE);
+  readonly #pages = cacheOf<Parts>(36 * MEGABYTE);
   readonly #reads: IsolateReads = { limiter: new ReadLimiter(10 * MEGABYTE), claims: new ReadClaims() };
   #kernel?: Kernel;
 
@@ -33,7 +33,7 @@ export class Isolate {
   /** The bytes of the caches, of the reads under way and of the kernel's memory. */
   get held(): number {
     const kernel = this.#kernel?.memory.buffer.byteLength ?? 0;
-    return this.#manifests.held + this.#pages.held + this.#reads.limiter.held + kernel;
+    return this.#manifests.calculatedSize + this.#pages.calculatedSize + this.#reads.limiter.held + kernel;
   }
 
   /** A recommender for one request. It must not be kept for another. */
@@ -51,9 +51,7 @@ export class Isolate {
       const manifest = await parseManifest(bytes);
       if (manifest.card.version !== version) throw damaged(`${MANIFEST_FILE} belongs to another version`);
       const open = { ...manifest, directory: new PageDirectory(manifest.files) };
-      this.#manifests.set(version, open, bytes.length * PARSED_SIZE);
-      // Requests that read it at the same time share the first copy.
-      return this.#manifests.get(version) ?? open;
+      return keepFirst(this.#manifests, version, open, bytes.length * PARSED_SIZE);
     };
     const opened = await storage.read(MANIFEST_FILE, undefined, accept, () => this.#manifests.get(version));
     if (!opened) throw damaged(`${MANIFEST_FILE} of version ${version} is missing`);

@@ -48,6 +48,24 @@ test.each([
   expect(warnings).toEqual([]);
 });
 
+test.each(["ustar", "pax"])("a %s tar may have paths of over 100 characters", async (format) => {
+  const folder = `${"export_".repeat(10)}/${"shop_".repeat(12)}`;
+  const files = Object.fromEntries(Object.entries(MOVIELENS).map(([path, text]) => [`${folder}/${path}`, text]));
+  const { lines, catalogue } = await readAt(fileOf(gzipSync(tar(files, format))));
+  expect([lines, catalogue?.get("20")?.title]).toEqual([LINES, "Up"]);
+});
+
+test("a tar whose first name fills its field is still known for one", async () => {
+  const archive = tar({ [`${"a".repeat(88)}/ratings.csv`]: RATINGS });
+  expect(archive[99]).not.toBe(0);
+  expect((await readAt(fileOf(archive))).lines).toEqual(LINES);
+});
+
+test("a tar may lack the empty blocks at its end", async () => {
+  const archive = tar({ "ratings.csv": RATINGS }).subarray(0, 512 + Math.ceil(RATINGS.length / 512) * 512);
+  expect((await readAt(fileOf(archive))).lines).toEqual(LINES);
+});
+
 test("what was unpacked is removed", async () => {
   const source = await openSource(fileOf(ARCHIVE), silent);
   expect(existsSync(source.ratings[0].path)).toBe(true);
@@ -157,6 +175,9 @@ test.each<[string, string | Uint8Array]>([
   ["one column", "one\ntwo\nthree\n"],
   ["Text to Columns", '"user,item"\n"1,2"\n'],
   ["incomplete gzip", gzipSync(RATINGS).subarray(0, -6)],
+  ["incomplete gzip", gzipSync(tar(MOVIELENS)).subarray(0, -6)],
+  ["incomplete tar", tar(MOVIELENS).subarray(0, 3 * 512 + 20)],
+  ["damaged or incomplete tar", tar(MOVIELENS).fill("x", 2 * 512, 2 * 512 + 4)],
   ["incomplete or encrypted zip", ARCHIVE.subarray(0, 300)],
   ["in the middle of its JSON", '[{"user": 1, "item": 2}, {"user": 1,'],
   ["Save it as xlsx", Buffer.from("d0cf11e0a1b11ae1", "hex")],

@@ -1,4 +1,5 @@
 // Writes tables in the formats that the reader takes.
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { crc32, deflateRawSync } from "node:zlib";
@@ -76,16 +77,9 @@ export function zip(files: Record<string, Content>, declaredSize?: number) {
   return Buffer.concat([...bodies, ...directory, Buffer.from("PK\x05\x06"), end]);
 }
 
-export function tar(files: Record<string, string>) {
-  const blocks = Object.entries(files).flatMap(([path, text]) => {
-    const [header, bytes] = [Buffer.alloc(512), Buffer.from(text)];
-    header.write(path);
-    header.write(bytes.length.toString(8).padStart(11, "0"), 124);
-    header.write("0", 156);
-    header.write("ustar", 257);
-    return [header, bytes, Buffer.alloc(-bytes.length & 511)];
-  });
-  return Buffer.concat([...blocks, Buffer.alloc(1024)]);
+/** Written by the system's own `tar`. */
+export function tar(files: Record<string, string>, format = "ustar") {
+  return execFileSync("tar", ["-c", `--format=${format}`, "-f", "-", "-C", folderOf(files), ...Object.keys(files)]);
 }
 
 /** A number in one of the workbook's formats: a date, or five digits with leading zeros. */

@@ -1,22 +1,17 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import { BoundedCache } from "../../src/model/bounded-cache.ts";
+import { cacheOf, keepFirst } from "../../src/model/cache.ts";
 import { defaultMinRatings } from "../../src/model/min-ratings.ts";
 import { ReadClaims } from "../../src/model/read-claims.ts";
 import { ReadLimiter } from "../../src/model/read-limiter.ts";
 
 test("the cache lets the least recently used go, and refuses what could never fit", () => {
-  const cache = new BoundedCache<string>(10);
-  for (const key of ["a", "b", "a"]) cache.set(key, key, 4);
-  cache.get("a");
-  cache.set("c", "c", 4);
-  cache.set("d", "d", 11);
-  expect([cache.held, ...["a", "b", "c", "d"].map((key) => cache.get(key))]).toEqual([
-    8,
-    "a",
-    undefined,
-    "c",
-    undefined,
-  ]);
+  const cache = cacheOf<string[]>(10);
+  const [first, , again] = ["a", "b", "a"].map((key) => keepFirst(cache, key, [key], 4));
+  expect(again).toBe(first);
+  keepFirst(cache, "c", ["c"], 4);
+  expect(keepFirst(cache, "d", ["d"], 11)).toEqual(["d"]);
+  const kept = ["a", "b", "c", "d"].map((key) => cache.get(key)?.[0]);
+  expect([cache.calculatedSize, ...kept]).toEqual([8, "a", undefined, "c", undefined]);
 });
 
 test("the limiter holds a read back until there is room, or until a cancelled request's loan lapses", async () => {

@@ -162,7 +162,7 @@ describe.concurrent("the package", () => {
     const [image, tarball] = [await building, await packedTarball()];
     expect((await stat(tarball)).size).toBeLessThan(1_000_000);
     const python = (await readdir("scripts/engines/spark", { recursive: true })).filter((file) => file.endsWith(".py"));
-    const installed = image.path("/opt/edge-als/node_modules/edge-als/dist/scripts/spark");
+    const installed = image.path("/opt/edge-als/node_modules/edge-als/dist/scripts/engines/spark");
     expect(new Set(python.map((file) => existsSync(join(installed, file))))).toEqual(new Set([true]));
     const { run } = shell(process.execPath, ".");
     expect(await run(tool("publint"), "--strict", tarball)).toContain("All good");

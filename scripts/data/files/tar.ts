@@ -1,12 +1,12 @@
-import { type FileHandle, open } from "node:fs/promises";
+import { appendFileSync } from "node:fs";
 import { bytesOf, type DataFile, type FileEntry } from "./data-file.ts";
 import type { TempFiles } from "./temp-files.ts";
 
-const BLOCK = 512;
+/** POSIX's mark and GNU's. Each has a zero byte, which text does not. */
+const MAGIC = /^ustar( {2})?\0/;
 
 export async function isTar(file: DataFile): Promise<boolean> {
-  for await (const bytes of bytesOf(file))
-    return /^ustar[\0 ]/.test(bytes.toString("latin1", 257, 263)) && bytes[99] === 0;
+  for await (const bytes of bytesOf(file)) return MAGIC.test(bytes.toString("latin1", 257, 265));
   return false;
 }
 
@@ -16,41 +16,22 @@ export async function tarEntries(
   isWanted: (path: string) => boolean,
   tempFiles: TempFiles,
 ): Promise<FileEntry[]> {
+  const { Parser } = await import("tar");
   const entries: FileEntry[] = [];
-  let held: Buffer = Buffer.alloc(0);
-  let [content, padding] = [0, 0];
-  let output: FileHandle | undefined;
-  try {
-    for await (const chunk of bytesOf(file)) {
-      held = Buffer.concat([held, chunk]);
-      while (held.length >= (content + padding > 0 ? 1 : BLOCK)) {
-        if (content + padding > 0) {
-          const taken = held.subarray(0, content || padding);
-          if (content > 0) await output?.writeFile(taken);
-          [content, padding] = content > 0 ? [content - taken.length, padding] : [0, padding - taken.length];
-          held = held.subarray(taken.length);
-          continue;
-        }
-        const { path, size, isFile } = headerOf(held);
-        [content, padding, held] = [size, (BLOCK - (size % BLOCK)) % BLOCK, held.subarray(BLOCK)];
-        await output?.close();
-        output = undefined;
-        if (!isFile || size === 0 || !isWanted(path)) continue;
-        const unpacked = { name: `${path} in ${file.name}`, path: tempFiles.newPath() };
-        output = await open(unpacked.path, "w");
-        entries.push({ path, fetch: async () => unpacked });
-      }
-    }
-  } finally {
-    await output?.close();
-  }
-  if (content > 0) throw new Error(`${file.name} is an incomplete tar file. Fetch it again.`);
+  // The parser calls back from within `write` and `end`, so whatever a callback throws comes out of those.
+  const parser = new Parser({
+    onReadEntry(entry) {
+      const { path, type, size } = entry;
+      if (type !== "File" || size === 0 || !isWanted(path)) return void entry.resume();
+      const unpacked = { name: `${path} in ${file.name}`, path: tempFiles.newPath() };
+      entry.on("data", (bytes) => appendFileSync(unpacked.path, bytes));
+      entries.push({ path, fetch: async () => unpacked });
+    },
+    onwarn(_code, cause) {
+      throw new Error(`${file.name} is a damaged or incomplete tar file. Fetch it again.`, { cause });
+    },
+  });
+  for await (const bytes of bytesOf(file)) parser.write(bytes);
+  parser.end();
   return entries;
-}
-
-function headerOf(block: Buffer): { path: string; size: number; isFile: boolean } {
-  const field = (start: number, length: number): string => block.toString("utf8", start, start + length).split("\0")[0];
-  // Sizes from 8 GiB up are in binary, and marked by their first bit.
-  const size = block[124] & 0x80 ? block.readUIntBE(130, 6) : Math.max(Number.parseInt(field(124, 12), 8) || 0, 0);
-  return { path: field(0, 100), size, isFile: ["0", ""].includes(field(156, 1)) };
 }
