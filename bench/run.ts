@@ -10,6 +10,7 @@ const BENCHMARKS = [
   "evaluate/quality",
   "engines/import-spark",
   "jobs/scale",
+  "jobs/compare",
   "peers/peers",
 ];
 

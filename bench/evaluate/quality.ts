@@ -5,9 +5,10 @@ import { formatTable, printLines } from "../../scripts/commands/output.ts";
 import { type EvaluateJob, type Evaluation, evaluateModel } from "../../scripts/jobs/evaluate-model.ts";
 import { silent } from "../../scripts/shared/progress.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
-import { publicFile } from "../support/data.ts";
+import { publicFile, publicRatings } from "../support/data.ts";
 import { choosingCost } from "./choosing.ts";
 import { leaveOneOut } from "./leave-one-out.ts";
+import { compareWithServed } from "./served.ts";
 import { sparkAtItsBest } from "./spark.ts";
 
 const RATED = ["ml-100k/u.data", "ml-1m/ratings.csv", "ml-latest-small/ratings.csv", "movietweetings-100k/ratings.dat"];
@@ -73,6 +74,12 @@ const PARTS: Record<string, () => Promise<string>> = {
     return `ncf-ml-1m, the settings of Rendle et al.: HR@10 ${figure(hitRate)}, NDCG@10 ${figure(ndcg)}`;
   },
   gowalla,
+  async served() {
+    const [train, test] = [await publicRatings("gowalla/train.csv.gz"), await publicRatings("gowalla/test.csv.gz")];
+    const { evaluated, served } = await compareWithServed(train, test);
+    const apart = `${(100 * Math.abs(evaluated / served - 1)).toFixed(2)}% apart`;
+    return `gowalla, NDCG@10: ${evaluated.toFixed(5)} from evaluate, ${served.toFixed(5)} from the Worker; ${apart}`;
+  },
   async choosing() {
     const rows: string[][] = [];
     for (const file of RATED) rows.push([file, `${(await choosingCost(file)).toFixed(1)}×`]);

@@ -8,6 +8,7 @@ import { readRatings } from "../../../scripts/data/read-ratings.ts";
 import type { Ratings } from "../../../scripts/data/tables.ts";
 import type { Engine, Trained } from "../../../scripts/engines/engine.ts";
 import { sparkEngine } from "../../../scripts/engines/spark/engine.ts";
+import { ListMetrics } from "../../../scripts/evaluate/list-metrics.ts";
 import { DEFAULT_HOLDOUT, DEFAULT_SCORING } from "../../../scripts/evaluate/protocol.ts";
 import { openModel } from "../../../scripts/pack/open.ts";
 import { silent } from "../../../scripts/shared/progress.ts";
@@ -74,6 +75,7 @@ describe.skipIf(!outside.python)("one Spark session", () => {
   let folder: string;
   let engine: Engine;
   let trained: Trained;
+  let scoredLists: number[][];
 
   beforeAll(async () => {
     for (const [name, value] of Object.entries(sparkEnvironment)) vi.stubEnv(name, value);
@@ -89,7 +91,9 @@ describe.skipIf(!outside.python)("one Spark session", () => {
       reporter: silent,
     });
     const holdout = { by: "file", path: join(folder, "test [1].json.gz") } as const;
+    const scored = vi.spyOn(ListMetrics.prototype, "add");
     trained = await engine.train(SETTINGS, { validate: true, holdout });
+    scoredLists = scored.mock.calls.map(([list]) => list);
   }, SPARK_TIMEOUT);
   afterAll(() => engine.close());
 
@@ -100,7 +104,7 @@ describe.skipIf(!outside.python)("one Spark session", () => {
     expect(pairsOf(trained, trained.histories)).toEqual(pairsOf(ratings, ratings));
   });
 
-  test("scores a test file as the packed model answers it", async () => {
+  test("scores a test file on the very lists and ratings that the packed model gives", async () => {
     const model = await openModel(await packedModel(trained));
     let squares = 0;
     for (const { user, item, rating } of held) squares += ((await model.predict(user, item)).rating - rating) ** 2;
@@ -110,11 +114,16 @@ describe.skipIf(!outside.python)("one Spark session", () => {
     const users = [...new Set(relevant.map(({ user }) => user))];
     const gain = (hits: boolean[]) => hits.reduce((sum, hit, place) => sum + Number(hit) / Math.log2(place + 2), 0);
     let ndcg = 0;
+    const served = [];
     for (const user of users) {
       const wanted = relevant.filter((row) => row.user === user).map(({ item }) => item);
       const { results } = await model.recommend(user);
+      served.push(results.map(({ id }) => id).join());
       ndcg += gain(results.map(({ id }) => wanted.includes(id))) / gain(wanted.slice(0, 10).map(() => true));
     }
+    // The bestsellers' lists are scored after the model's.
+    const scored = scoredLists.slice(0, users.length).map((list) => list.map((item) => trained.itemIds[item]).join());
+    expect(scored.sort()).toEqual(served.sort());
     expect(trained.scores?.ranking).toMatchObject({
       users: users.length,
       ndcg: expect.closeTo(ndcg / users.length, 4),
