@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { writeFile } from "node:fs/promises";
-import { filesUnder, isUpToDate } from "./tools.ts";
+import { filesUnder, isUpToDate } from "./files.ts";
 
 const OUTPUT = "src/explorer/built.ts";
 

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import { filesUnder, isUpToDate, runTool } from "./tools.ts";
+import { setFlagsFromString } from "node:v8";
+import { filesUnder, isUpToDate } from "./files.ts";
 
 export async function compileKernels(): Promise<void> {
   const { targets }: { targets: Record<string, { outFile: string }> } = JSON.parse(
@@ -7,5 +8,12 @@ export async function compileKernels(): Promise<void> {
   );
   const inputs = ["asconfig.json", "node_modules/assemblyscript/package.json", ...filesUnder("assembly")];
   const stale = Object.keys(targets).filter((target) => !isUpToDate(targets[target].outFile, inputs));
-  await Promise.all(stale.map((target) => runTool("assemblyscript/bin/asc.js", "--target", target)));
+  if (stale.length === 0) return;
+  // The compiler is itself WebAssembly, and optimising it would take longer than its work does.
+  setFlagsFromString("--no-wasm-tier-up --no-wasm-dynamic-tiering");
+  const { main } = await import("assemblyscript/asc");
+  for (const target of stale) {
+    const { error } = await main(["--target", target], { stdout: process.stderr, stderr: process.stderr });
+    if (error) process.exit(1);
+  }
 }

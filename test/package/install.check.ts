@@ -85,7 +85,19 @@ async function publishesToStaging({ cwd, run }: Shell) {
   }
 }
 
+// The longest come first, so that none is left running alone at the end.
 describe.concurrent("the package", () => {
+  test("in a fresh clone on Node 20, `npm start` answers, Ctrl-C leaves no process, and `npm test` runs", async () => {
+    const folder = await scratchFolder();
+    const { run, serving } = shell(nodes[20], folder);
+    await run("git", "clone", "--quiet", repository, ".");
+    await serving(["npm", "start", "--", "--port", "0"], SERVING, async (url) => {
+      expect(await getJson(`${url}/v1/users/reader-1/recommendations`)).toMatchObject(titled);
+    });
+    expect(await run("npm", "test", "--", "test/http/cors")).toMatch(/Test Files +1 passed/);
+    expect(await run("git", "status", "--porcelain")).toBe("");
+  });
+
   test.for([
     { from: "git", major: 20, hono: 5 },
     { from: "git", major: 24, hono: 4 },
@@ -100,7 +112,7 @@ describe.concurrent("the package", () => {
     await run("npm", "install", source, `hono@${hono}`, "@types/node@22");
     await run("npx", "edge-als", "init", ".");
     await run("npm", "install");
-    await run("npx", "edge-als", "train", "ratings.csv", "--items", "movies.csv", "--no-validate");
+    await run("npx", ..."edge-als train ratings.csv --items movies.csv --iterations 3 --no-validate".split(" "));
     await run("npx", "edge-als", "publish", "--local");
     await project.wranglerDev(async (url) => {
       expect(await getJson(`${url}/v1/items/1/similar`)).toMatchObject(titled);
@@ -123,17 +135,6 @@ describe.concurrent("the package", () => {
     expect(await runExample("rows")).toBe("stove\n");
     await run("npx", "edge-als", "report", "--out", "report.html");
     expect(await readFile(join(cwd, "report.html"), "utf8")).toContain("<svg");
-  });
-
-  test("in a fresh clone on Node 20, `npm start` answers, Ctrl-C leaves no process, and `npm test` runs", async () => {
-    const folder = await scratchFolder();
-    const { run, serving } = shell(nodes[20], folder);
-    await run("git", "clone", "--quiet", repository, ".");
-    await serving(["npm", "start", "--", "--port", "0"], SERVING, async (url) => {
-      expect(await getJson(`${url}/v1/users/reader-1/recommendations`)).toMatchObject(titled);
-    });
-    expect(await run("npm", "test", "--", "test/http/cors")).toMatch(/Test Files +1 passed/);
-    expect(await run("git", "status", "--porcelain")).toBe("");
   });
 
   test("what the Dockerfile builds trains, tunes, and serves with routes about users closed", async () => {

@@ -1,5 +1,5 @@
-import { existsSync } from "node:fs";
-import { mkdtemp, rm } from "node:fs/promises";
+import { existsSync, rmSync } from "node:fs";
+import { mkdtemp } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { afterAll } from "vitest";
@@ -15,7 +15,9 @@ export const onPath = (...names: string[]) =>
 export const outside = {
   /** The folder of public data sets. */
   data: process.env.EDGE_ALS_DATA,
-  chromium: process.env.EDGE_ALS_CHROMIUM ?? onPath("chromium", "chromium-browser", "google-chrome").at(0),
+  chromium:
+    process.env.EDGE_ALS_CHROMIUM ??
+    onPath("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome").at(0),
   /** The `bin` folder of a Python environment that has pyspark and schemathesis. */
   python: process.env.EDGE_ALS_PYTHON_BIN,
 };
@@ -23,7 +25,9 @@ export const outside = {
 export const dataFile = (path: string) => join(outside.data ?? "", path);
 
 const folders: string[] = [];
-afterAll(() => Promise.all(folders.map((folder) => rm(folder, { recursive: true, force: true }))));
+afterAll(() => {
+  for (const folder of folders) rmSync(folder, { recursive: true, force: true });
+});
 
 /** An empty folder that is removed after the file's tests. */
 export async function scratchFolder() {

@@ -7,7 +7,7 @@ import { cliJson, runCli } from "../../support/cli.ts";
 import { dataFile, outside, scratchFolder } from "../../support/environment.ts";
 import { packedModel } from "../../support/models.ts";
 import { startWorker } from "../../support/worker.ts";
-import { SPARK_TIMEOUT, sparkEnvironment } from "./support.ts";
+import { SPARK_TIMEOUT, sparkEnvironment, sparkEnvironmentForManyRows } from "./support.ts";
 
 async function trainCall() {
   const cwd = await scratchFolder();
@@ -49,7 +49,9 @@ describe.skipIf(!outside.python)("--engine spark", () => {
       const model = join(await scratchFolder(), "model");
       // Less than the default rank and iterations, which take several times as long.
       const flags = "--engine spark --master local-cluster[2,1,2048] --rank 12 --iterations 5".split(" ");
-      await cliJson(["train", dataFile("ml-1m/ratings.csv"), "--out", model, ...flags], { env: sparkEnvironment });
+      await cliJson(["train", dataFile("ml-1m/ratings.csv"), "--out", model, ...flags], {
+        env: sparkEnvironmentForManyRows,
+      });
       const worker = await startWorker({ model });
       try {
         const { counts, vectors, scores } = await worker.json("/v1/model");

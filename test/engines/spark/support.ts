@@ -3,11 +3,9 @@ import { delimiter, join } from "node:path";
 import { sqlText, withDuckDb } from "../../../scripts/data/duckdb.ts";
 import { outside } from "../../support/environment.ts";
 
-/** In so short a run, Java's second compiler and its checks of each class cost more than they give. */
-const QUICK_JAVA = [
-  "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=256m",
-  "-XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote",
-];
+/** In so short a run, Java's parallel collector and its checks of each class cost more than they give. */
+const QUICK_JAVA =
+  "-XX:+UseSerialGC -XX:ReservedCodeCacheSize=256m -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote";
 
 /** Spark is slow to start and to plan, however few the rows. */
 export const SPARK_TIMEOUT = 900_000;
@@ -17,7 +15,13 @@ export const sparkEnvironment = {
   PATH: `${outside.python}${delimiter}${process.env.PATH}`,
   SPARK_HOME: undefined,
   SPARK_LOCAL_IP: "127.0.0.1",
-  JAVA_TOOL_OPTIONS: QUICK_JAVA.join(" "),
+  JAVA_TOOL_OPTIONS: `${QUICK_JAVA} -XX:TieredStopAtLevel=1`,
+};
+
+/** On many rows, Java's optimising compiler pays for the arithmetic of ALS, and for nothing else. */
+export const sparkEnvironmentForManyRows = {
+  ...sparkEnvironment,
+  JAVA_TOOL_OPTIONS: `${QUICK_JAVA} -XX:-DisplayVMOutput "-XX:CompilerDirectivesFile=${join(import.meta.dirname, "compiler-directives.json")}"`,
 };
 
 export async function writeMetadata(folder: string, kind: string, fields: object = {}) {

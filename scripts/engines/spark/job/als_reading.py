@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from als_scoring import draw
 from als_training import Json
 from pyspark.sql import Column, DataFrame, SparkSession, Window
@@ -66,6 +68,15 @@ def parquet_cells(spark: SparkSession, layout: Json) -> tuple[DataFrame, dict[st
     return table, {role: quoted(name) if name in table.columns else F.col(name) for role, name in names.items()}
 
 
+def trimmed(cell: Column) -> Column:
+    return F.regexp_replace(cell, r"(?U)^\s+|\s+$", "")
+
+
+def unless_digits(cell: Column, clean: Callable[[Column], Column]) -> Column:
+    """Most cells are whole numbers as they are, and telling that costs far less than the regular expressions do."""
+    return F.when(cell.cast("long").cast("string") == cell, cell).otherwise(clean(cell))
+
+
 def read_cells(spark: SparkSession, layout: Json) -> DataFrame:
     """Each row's user, item, rating and time as text, with its place in the files. A missing id is null."""
     table, cells = {"csv": csv_cells, "json": json_cells, "parquet": parquet_cells}[layout["format"]](spark, layout)
@@ -73,15 +84,18 @@ def read_cells(spark: SparkSession, layout: Json) -> DataFrame:
     def text(role: str) -> Column:
         # With no column of values, a row counts once.
         cell = cells.get(role, F.lit("1" if role == "rating" else "")).cast("string")
-        return F.regexp_replace(F.coalesce(cell, F.lit("")), r"(?U)^\s+|\s+$", "").alias(role)
+        return unless_digits(F.coalesce(cell, F.lit("")), trimmed).alias(role)
 
     def identifier(role: str) -> Column:
-        cell = F.regexp_replace(text(role), '^="(.*)"$', "$1")
-        missing = cell.isin("", "\\N")
-        if role in layout["numericIds"]:
-            missing = missing | F.lower(cell).isin(MISSING_IDS)
-            cell = F.regexp_replace(cell, r"^(-?\d+)(\.0+|,00?)$", "$1")
-        return F.when(~missing, cell).alias(role)
+        def cleaned(raw: Column) -> Column:
+            cell = F.regexp_replace(trimmed(raw), '^="(.*)"$', "$1")
+            missing = cell.isin("", "\\N")
+            if role in layout["numericIds"]:
+                missing = missing | F.lower(cell).isin(MISSING_IDS)
+                cell = F.regexp_replace(cell, r"^(-?\d+)(\.0+|,00?)$", "$1")
+            return F.when(~missing, cell)
+
+        return unless_digits(cells[role].cast("string"), cleaned).alias(role)
 
     place = F.struct(F.input_file_name(), F.expr("input_file_block_start()"), F.monotonically_increasing_id())
     return table.select(identifier("user"), identifier("item"), text("rating"), text("time"), place.alias("place"))
