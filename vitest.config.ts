@@ -5,6 +5,7 @@ export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
     exclude: ["test/package/**"],
+    globalSetup: "test/support/shared-setup.ts",
     reporters: ["default", skippedTests],
     maxWorkers: "100%",
     // Node runs the TypeScript itself, as it does for the command line, and keeps what it has compiled.

@@ -5,6 +5,7 @@ import { train } from "../../scripts/index.ts";
 import type { ModelContents } from "../../scripts/pack/contents.ts";
 import { scratchFolder } from "../support/environment.ts";
 import { generatedContents } from "../support/models.ts";
+import { shared } from "../support/shared.ts";
 
 /** Few enough choices are left open that training is quick. */
 export const QUICK = { rank: 16, iterations: 8, lambda: 0.02, unobservedWeight: 0.5, weighting: "rating" } as const;
@@ -17,10 +18,11 @@ export async function trained(ratings: string, options: Parameters<typeof train>
 
 export const demoFiles = async () => writeDemoFiles(await scratchFolder());
 
-export async function demoModel() {
-  const { ratings, items } = await demoFiles();
-  return trained(ratings, { items });
-}
+export const demoModel = () =>
+  shared("demo", async () => {
+    const { ratings, items } = await demoFiles();
+    return trained(ratings, { items });
+  });
 
 export const MARKUP = ["<img src=x onerror=alert(1)>", "</script>", `"'></title></svg></style><b>&amp;`];
 

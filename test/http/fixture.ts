@@ -1,6 +1,7 @@
 import { sign } from "hono/jwt";
 import { expect } from "vitest";
 import { generatedContents, packedModel } from "../support/models.ts";
+import { shared } from "../support/shared.ts";
 
 /** Each of these is both a user and an item of the model, and is part of that item's title. */
 export const AWKWARD_IDS = [
@@ -34,7 +35,8 @@ export function awkwardContents(seed = 1) {
   return contents;
 }
 
-export const awkwardModel = ({ paged = false, seed = 1 } = {}) => packedModel(awkwardContents(seed), { paged });
+export const awkwardModel = ({ paged = false, seed = 1 } = {}) =>
+  shared(`awkward-${paged}-${seed}`, () => packedModel(awkwardContents(seed), { paged }));
 
 export const OPEN = { PUBLIC_USER_ROUTES: "true" };
 export const SECRETS = { API_TOKEN: "the api token", USER_TOKEN_SECRET: "a PRIVATE secret, not a PUBLIC key" };

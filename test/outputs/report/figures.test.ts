@@ -6,7 +6,7 @@ import type { RatingsProfile } from "../../../scripts/data/profile.ts";
 import type { Diagnostics } from "../../../scripts/evaluate/diagnostics.ts";
 import { describeSettings } from "../../../scripts/fit/als/settings.ts";
 import { openModel } from "../../../scripts/index.ts";
-import { demoFiles, QUICK, trained } from "../../explorer/models.ts";
+import { demoFiles, demoModel, QUICK } from "../../explorer/models.ts";
 import { cliJson } from "../../support/cli.ts";
 import { type Report, reportOn } from "./reading.ts";
 
@@ -15,7 +15,7 @@ let model: string;
 let report: Report;
 beforeAll(async () => {
   files = await demoFiles();
-  model = await trained(files.ratings, { items: files.items });
+  model = await demoModel();
   report = await reportOn(model);
 });
 
