@@ -8,10 +8,6 @@ export default defineConfig({
     globalSetup: "test/support/shared-setup.ts",
     reporters: ["default", skippedTests],
     maxWorkers: "100%",
-    // Node runs the TypeScript itself, as it does for the command line, and keeps what it has compiled.
-    experimental: { viteModuleRunner: false, nodeLoader: false },
-    // Every core has a worker already, so none is free to collect garbage on.
-    execArgv: ["--single-threaded-gc", "--max-semi-space-size=32"],
     testTimeout: 180_000,
     hookTimeout: 180_000,
     env: {

@@ -104,17 +104,17 @@ export async function underLoad(served: Served, queries: number, cache: boolean)
   await served.worker.miniflare.purgeCache("edge-als");
   const each = Math.ceil(queries / MAIN_LISTS.length);
   const ids = MAIN_LISTS.map((name) => served.draw(LISTS[name].about, each));
-  const questions = Array.from({ length: queries }, (_, turn) => ({
+  const requests = Array.from({ length: queries }, (_, turn) => ({
     list: LISTS[MAIN_LISTS[turn % ids.length]],
     id: ids[turn % ids.length][Math.floor(turn / ids.length)],
     answer: "",
   }));
-  const waiting = questions.values();
+  const waiting = requests.values();
   let held = 0;
   const client = async (): Promise<void> => {
-    for (const question of waiting) {
-      const [answer, headers] = await get(served, question.list.path(question.id), cache ? undefined : SKIP_CACHE);
-      question.answer = answer;
+    for (const request of waiting) {
+      const [answer, headers] = await get(served, request.list.path(request.id), cache ? undefined : SKIP_CACHE);
+      request.answer = answer;
       held = Math.max(held, Number(/held=(\d+)/.exec(headers.get("Server-Timing") ?? "")?.[1]));
     }
   };
@@ -124,6 +124,6 @@ export async function underLoad(served: Served, queries: number, cache: boolean)
 
   const alone = await openModel(served.folder);
   let different = 0;
-  for (const { list, id, answer } of questions) if (JSON.stringify(await list.ask(alone, id)) !== answer) different++;
+  for (const { list, id, answer } of requests) if (JSON.stringify(await list.ask(alone, id)) !== answer) different++;
   return { queries, held, heap, different, reads: reads / queries };
 }

@@ -9,7 +9,7 @@ import { UsageError } from "../shared/usage-error.ts";
 import { printJson, printLines } from "./output.ts";
 import type { BatchFlags, ModelFlags } from "./query-flags.ts";
 
-/** Asks one question, and prints the HTTP body or the lines that `show` makes of it. */
+/** Runs one query, and prints the HTTP body or the lines that `show` makes of it. */
 export async function printAnswer<Body>(
   flags: ModelFlags,
   ask: (model: Recommender) => Body | Promise<Body>,

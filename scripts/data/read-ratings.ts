@@ -30,7 +30,7 @@ export async function readRatings(
   const labels = labelsOf(first, columns);
   const name = files.length === 1 ? files[0].name : source.name;
   reporter.notice(`Columns of ${name}: ${describeColumns(labels)}.`);
-  for (const doubt of guesses) reporter.warn(doubt);
+  for (const guess of guesses) reporter.warn(guess);
 
   const logged: Logged = {
     name,

@@ -14,7 +14,7 @@ interface AnswerOptions {
   fresh?: boolean;
 }
 
-/** Puts one question to one version of the live model, and sends the answer with its caching headers. */
+/** Runs one query on one version of the live model, and sends the answer with its caching headers. */
 export type Responder = <Body extends object>(
   c: Context<AppEnv>,
   ask: (recommender: Recommender) => Body | Promise<Body>,

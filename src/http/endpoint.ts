@@ -69,7 +69,7 @@ export function endpoint<const Definition extends Endpoint>(definition: Definiti
 
 function refusalsOf({ method, path, access, request }: Endpoint): Partial<Record<ErrorStatus, string>> {
   return {
-    ...(request && { 400: "A value is wrong or past its limit.", 409: "The model lacks what the question needs." }),
+    ...(request && { 400: "A value is wrong or past its limit.", 409: "The model lacks what the query needs." }),
     ...(access !== "anyone" && {
       401: "The token is missing, wrong or expired.",
       403: "Private routes are closed, or the token does not open this one.",

@@ -8,6 +8,6 @@ export default defineConfig({
     include: ["test/package/*.check.ts"],
     testTimeout: 900_000,
     hookTimeout: 900_000,
-    maxConcurrency: 3,
+    maxConcurrency: 5,
   },
 });

@@ -123,7 +123,7 @@ async function* jsonLines(tables: Table[], roles: (keyof Columns)[], options: Re
 function layoutOf(table: Table, paths: string[], { options, reporter }: ReadContext): InputLayout {
   const { columns, guesses } = chooseColumns(table, options);
   reporter.notice(`Columns of ${table.file.name}: ${describeColumns(labelsOf(table, columns))}.`);
-  for (const doubt of guesses) reporter.warn(doubt);
+  for (const guess of guesses) reporter.warn(guess);
   const times = filledCells(table.head, columns.time ?? -1).filter((cell) => !isMissing(cell));
   if (times.length > 0 && !mostly(times, (cell) => isNumber(cell) || /^\d{4}-\d\d?-\d/.test(cell))) {
     reporter.notice(`Spark reads times as numbers or as 2024-01-31, so those of ${table.file.name} are not used.`);
