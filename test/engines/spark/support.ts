@@ -18,10 +18,12 @@ export const sparkEnvironment = {
   JAVA_TOOL_OPTIONS: `${QUICK_JAVA} -XX:TieredStopAtLevel=1`,
 };
 
+const DIRECTIVES = join(import.meta.dirname, "compiler-directives.json");
+
 /** On many rows, Java's optimising compiler pays for the arithmetic of ALS, and for nothing else. */
 export const sparkEnvironmentForManyRows = {
   ...sparkEnvironment,
-  JAVA_TOOL_OPTIONS: `${QUICK_JAVA} -XX:-DisplayVMOutput "-XX:CompilerDirectivesFile=${join(import.meta.dirname, "compiler-directives.json")}"`,
+  JAVA_TOOL_OPTIONS: `${QUICK_JAVA} -XX:-DisplayVMOutput "-XX:CompilerDirectivesFile=${DIRECTIVES}"`,
 };
 
 export async function writeMetadata(folder: string, kind: string, fields: object = {}) {
