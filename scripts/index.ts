@@ -39,13 +39,18 @@ export async function train(ratings: RatingsInput, options: TrainOptions = {}): 
 /** Trains without some rows, and scores on them beside the average and the bestsellers. */
 export async function evaluate(ratings: RatingsInput, options: EvaluateOptions = {}): Promise<Evaluation> {
   checkOptions(EVALUATE_CHECKS, options);
-  return evaluateModel({ ...jobOf(ratings, options), holdout: holdoutOf(options), scoring: options });
+  return evaluateModel({
+    ...jobOf(ratings, options),
+    items: options.items,
+    holdout: holdoutOf(options),
+    scoring: options,
+  });
 }
 
 function jobOf(ratings: RatingsInput, options: CommonOptions): JobOptions & { settings: Settings } {
   const rows: object = Object(ratings);
   if (!(Symbol.iterator in rows || Symbol.asyncIterator in rows)) {
-    throw new UsageError("The first argument must be a path, or an iterable of { user, item, rating }.");
+    throw new UsageError("The first argument must be a path, or an iterable of events such as { user, item, rating }.");
   }
   const settings = Object.fromEntries(
     Object.entries(options).filter(([name, value]) => name in RULES && value !== undefined),

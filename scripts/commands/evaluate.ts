@@ -8,20 +8,27 @@ import { scoreLines } from "./score-tables.ts";
 import { addScoringFlags, divisionOf, type ScoringFlags } from "./scoring-flags.ts";
 import { addTrainingFlags, type JobFlags, jobOptions, pickSettings } from "./training-flags.ts";
 
-type EvaluateFlags = JobFlags & Settings & ScoringFlags & { test?: string };
+type EvaluateFlags = JobFlags & Settings & ScoringFlags & { test?: string; items?: string };
 
 export function register(program: Command): void {
   const command = program
     .command("evaluate")
     .description("train without some rows, and score on them beside the average and the bestsellers")
     .argument("<ratings>", "a file, folder, zip or URL of ratings, clicks or purchases; - for standard input")
+    .option("--items <file>", "a shop's catalogue, so that a product's variants count as one item, as in train")
     .addOption(new Option("--test <file>", "score on the rows of this file").conflicts(["split", "splitBy", "folds"]));
   addTrainingFlags(addScoringFlags(command))
     .addHelpText("after", examples("evaluate ratings.csv", "evaluate ratings.csv --folds 5 --method als-wr --rank 10"))
     .action(async (ratings: string, flags: EvaluateFlags) => {
       const holdout: Holdout = flags.test ? { by: "file", path: flags.test } : divisionOf(flags);
       const settings = pickSettings(flags);
-      const result = await evaluateModel({ ...jobOptions(ratings, flags), settings, holdout, scoring: flags });
+      const result = await evaluateModel({
+        ...jobOptions(ratings, flags),
+        items: flags.items,
+        settings,
+        holdout,
+        scoring: flags,
+      });
       if (flags.json) return printJson(result);
       const used = Object.entries(result.settings).map(
         ([name, values]) => `${name.padEnd(6)}  ${describeSettings(values)}`,

@@ -1,19 +1,21 @@
 import type { Command } from "commander";
+import { type EventsProfile, profileEvents } from "../data/events/profile.ts";
 import type { Dialect } from "../data/formats/table.ts";
-import { type ItemFileOptions, type ItemFiles, readItemFiles } from "../data/item-files.ts";
+import type { ItemFileOptions, ItemFiles } from "../data/item-files.ts";
 import { type Activity, type HistogramBar, profileRatings, type RatingsProfile } from "../data/profile.ts";
 import { describeColumns } from "../data/ratings/notices.ts";
-import { readRatings } from "../data/read-ratings.ts";
+import { readData } from "../data/read-data.ts";
 import type { Reading } from "../data/reading.ts";
 import { openSource } from "../data/source.ts";
 import type { Catalogue } from "../data/tables.ts";
 import { counted } from "../data/wording.ts";
 import { consoleReporter } from "../shared/progress.ts";
+import { eventTable, typeTable } from "./event-tables.ts";
 import { examples, wholeNumber } from "./flags.ts";
 import { formatCount, formatTable, printJson, printLines } from "./output.ts";
 import { addReadingFlags, type ReadingFlags } from "./reading-flags.ts";
 
-interface InspectFlags extends ReadingFlags, ItemFileOptions {
+interface InspectFlags extends ReadingFlags, Pick<ItemFileOptions, "items" | "features"> {
   seed?: number;
   json?: boolean;
 }
@@ -25,7 +27,7 @@ interface ItemSummary {
 }
 
 const BAR_WIDTH = 36;
-const FORMATS = { csv: "CSV", json: "JSON", parquet: "Parquet", xlsx: "Excel workbook" };
+const FORMATS = { csv: "CSV", json: "JSON", parquet: "Parquet", xlsx: "Excel workbook", xml: "XML feed" };
 const SEPARATORS: Record<string, string> = {
   ",": "commas",
   ";": "semicolons",
@@ -37,7 +39,7 @@ const SEPARATORS: Record<string, string> = {
 export function register(program: Command): void {
   const command = program
     .command("inspect")
-    .description("Show how a ratings file is read, and what is in it")
+    .description("Show how a file of ratings, clicks or orders is read, and what is in it")
     .argument("<ratings>", "a file, folder, archive or URL, or - for standard input")
     .option("--items <file>", "a catalogue of titles and categories")
     .option("--features <file>", "a tag genome, free tags, or a table of numbers for each item")
@@ -52,15 +54,18 @@ async function inspect(location: string, flags: InspectFlags): Promise<void> {
   const reporter = consoleReporter();
   const source = await openSource(location, reporter);
   try {
-    const { ratings, reading } = await readRatings(source, flags, reporter);
-    const files = await readItemFiles(source, flags, ratings.itemIds, reporter);
-    const profile = profileRatings(ratings);
+    const { events, ratings, reading, firstEvents, ...files } = await readData(source, flags, reporter);
+    const profile = { ...profileRatings(ratings), ...profileEvents(events) };
+    const examples = firstEvents(events);
     const summary = summarise(files, ratings.itemIds);
     const topItems = profile.topItems.map((item) => ({ ...item, title: files.catalogue?.get(item.id)?.title }));
-    if (flags.json) printJson({ ...profile, topItems, ...reading, ...summary });
+    if (flags.json) printJson({ ...profile, topItems, ...reading, ...summary, examples });
     else
       printLines(
         overview(reading, profile, summary),
+        ...typeTable(reading),
+        "",
+        eventTable(examples, files.catalogue),
         ...histogram(profile.histogram),
         "",
         activity("item", profile.topItems, files.catalogue),
@@ -83,20 +88,29 @@ function summarise({ catalogue, features }: ItemFiles, itemIds: string[]): ItemS
   };
 }
 
-function overview(reading: Reading, profile: RatingsProfile, { catalogue, features }: ItemSummary): string {
+function overview(
+  reading: Reading,
+  profile: RatingsProfile & EventsProfile,
+  { catalogue, features }: ItemSummary,
+): string {
   const { files, dialect, columns, feedback } = reading;
   const range = profile.mean === null ? "" : ` from ${profile.min} to ${profile.max}, mean ${profile.mean.toFixed(2)}`;
-  const facts = [
+  const facts: [string, string | false | undefined][] = [
     ["File", files.length > 1 ? `${files[0]} and ${counted(files.length - 1, "more part")}` : files[0]],
     ["Format", dialect && describeDialect(dialect)],
+    ["Shape", reading.shape !== "rows" && reading.shape],
     ["Columns", columns && describeColumns(columns)],
     ["Feedback", feedback + range],
+    ["Events", formatCount(profile.events)],
+    ["Times", profile.firstTime ? `${profile.firstTime} to ${profile.lastTime}` : reading.ordered && "none; in order"],
     [feedback === "ratings" ? "Ratings" : "Rows", formatCount(profile.ratings)],
     ["Users", formatCount(profile.users)],
+    ["Guests", reading.guests > 0 && formatCount(reading.guests)],
     ["Items", formatCount(profile.items)],
     ["Density", `${Number((profile.density * 100).toPrecision(3))}%`],
     ["Unrated", formatCount(reading.unrated)],
     ["Duplicates", formatCount(reading.duplicates)],
+    ["Taken back", reading.takenBack > 0 && formatCount(reading.takenBack)],
     ["Skipped", formatCount(reading.skipped)],
     [
       "Catalogue",
@@ -105,7 +119,7 @@ function overview(reading: Reading, profile: RatingsProfile, { catalogue, featur
     ],
     ["Features", features && `${formatCount(features.features)} for ${counted(features.items, "item")}`],
   ];
-  return facts.flatMap(([label = "", text]) => (text ? [label.padEnd(12) + text] : [])).join("\n");
+  return facts.flatMap(([label, text]) => (text ? [label.padEnd(12) + text] : [])).join("\n");
 }
 
 function describeDialect({ format, gzip, encoding, separator, header, linesAbove }: Dialect): string {

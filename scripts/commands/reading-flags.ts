@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { ReadOptions } from "../data/reading.ts";
+import { MAX_WEIGHT, type ReadOptions, SHAPES } from "../data/reading.ts";
 import { numberWhere, type Parser } from "./flags.ts";
 
 export type ReadingFlags = Omit<ReadOptions, "seed" | "threads" | "times">;
@@ -19,6 +19,15 @@ const separator: Parser<string> = (text) => {
 const unrated: Parser<ReadOptions["unrated"]> = (text) =>
   text === "auto" || text === "none" ? text : numberWhere(() => true, "a number, auto or none")(text);
 
+const eventWeights: Parser<Record<string, number>> = (text) => {
+  const weight = numberWhere(
+    (value) => value >= 0 && value <= MAX_WEIGHT,
+    "types with weights of 0 or more, as in view=1,purchase=5",
+  );
+  const pairs = text.split(",").map((pair) => /^(.+)=(.*)$/.exec(pair.trim()) ?? []);
+  return Object.fromEntries(pairs.map(([, name = "", value = ""]) => [name.trim(), weight(value)]));
+};
+
 /** The flags of every command that reads ratings. None has a default here: a flag left out is decided from the file. */
 export function addReadingFlags(command: Command): Command {
   const choice = (flags: string, description: string, choices: string[]): Option =>
@@ -28,6 +37,14 @@ export function addReadingFlags(command: Command): Command {
     new Option("--item-column <column>", "the column of items"),
     new Option("--rating-column <column>", "the column of ratings or counts, or none"),
     new Option("--time-column <column>", "the column of times, or none"),
+    new Option("--type-column <column>", "the column of event types, such as view and purchase, or none"),
+    new Option("--order-column <column>", "the column of orders, baskets or sessions, or none"),
+    choice("--shape <shape>", "what each line of the file is", [...SHAPES]),
+    new Option("--ordered", "the rows are in order of time, though the file has no times"),
+    new Option("--event-weights <weights>", "how much each type counts, as in view=1,purchase=5").argParser(
+      eventWeights,
+    ),
+    new Option("--guest <id>", "the id that guests have in the column of users, or none"),
     choice("--feedback <kind>", "what the values are", ["auto", "ratings", "binary", "counts", "interactions"]),
     choice("--zero <meaning>", "what a value of 0 means", ["auto", "unrated", "rating"]),
     new Option("--unrated <value>", 'another value that means "not rated", or auto or none').argParser(unrated),

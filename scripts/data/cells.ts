@@ -5,6 +5,7 @@ export type DecimalMark = "point" | "comma";
 const LONGEST_NUMBER = 100;
 const NUMBER = /^[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?$/i;
 const MISSING = /^(|null|nan|na|n\/a|#n\/a|#(div\/0|ref|value|num)!|#name\?|none|nil|undefined|<na>|\\n|-|\?)$/i;
+const NOT_SET = /^[([<](not ?set|not provided|none|other|unknown|null|empty|blank)[)\]>]$|^not[ _]set$/i;
 /** Either a thousand and more, or three decimals. */
 const AMBIGUOUS = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
 const GROUPED = /^[-+]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?$/;
@@ -21,6 +22,16 @@ export function isNumber(cell: string): boolean {
 /** Empty, or one of the words that tools write for an empty cell. */
 export function isMissing(cell: string): boolean {
   return MISSING.test(cell);
+}
+
+/** What analytics and shops write where there is no id. */
+export function isPlaceholder(cell: string): boolean {
+  return isMissing(cell) || NOT_SET.test(cell);
+}
+
+/** The same, where a title may really be "None" or "Nil". */
+export function isNoItem(cell: string): boolean {
+  return NOT_SET.test(cell) || /^(null|NULL|undefined|NaN|nan|#?N\/A|n\/a|<NA>)$/.test(cell);
 }
 
 /** Whether nine cells in ten pass, so that a few bad rows decide nothing. */

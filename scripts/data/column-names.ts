@@ -38,8 +38,8 @@ const COUNTS = words(`
   menge anzahl quantite cantidad quantidade`);
 const VALUES = words("value eventvalue weight label feedback strength eventstrength confidence relevance target r y");
 const TIMES = words(`
-  timestamp unixreviewtime unixtime ts time datetime ratedat eventtime updatedat dateupdated date createdat
-  created dateadded when t tdat day datum zeit zeitstempel fecha data 时间`);
+  timestamp eventtimestamp unixreviewtime unixtime ts time datetime ratedat eventtime updatedat dateupdated date createdat
+  orderdate invoicedate purchasedate datecreated created dateadded when t tdat day datum zeit zeitstempel fecha data 时间`);
 const CATALOGUE = words("id name title genre genres category categories tag tags tagid year description");
 
 /** Figures about an item or a user, which are not this user's own rating of this item. */
@@ -91,7 +91,7 @@ function idRanking(stems: string[]): (name: string) => number {
   return (name) => rank(name) + (isCode(name) && !isWeak(name) ? 0 : 2 * names.length);
 }
 
-const userRank = idRanking(USERS);
+export const userRank = idRanking(USERS);
 export const itemRank = idRanking(ITEMS);
 const ratingRank = ranking(RATINGS);
 const countRank = ranking(COUNTS);
@@ -102,7 +102,7 @@ function valueRank(name: string): number {
   const endsAsRating = /(ratings?|score|stars|overall)$/.test(plain) && !SUMMARY.test(plain);
   if ((RATINGS.includes(plain) || endsAsRating) && ratingRank(name) < Infinity) return ratingRank(name);
   // A longer name, such as `comment_count`, is as often about something else.
-  if (COUNTS.includes(plain) || /^(n|num|total)(plays|clicks|views|purchases)$|quantity/.test(plain)) {
+  if (COUNTS.includes(plain) || /^(n|num|total)(plays|clicks|views|purchases)$|quantity|qty$/.test(plain)) {
     return 1000 + Math.min(countRank(name), 999);
   }
   return VALUES.includes(plain) ? 2000 + VALUES.indexOf(plain) : Infinity;

@@ -1,4 +1,4 @@
-// Times, as seconds since 1970. They serve only to put rows in order.
+// Dates, as seconds since 1970. A time that is a number stays as it is here.
 import { parseNumber } from "./cells.ts";
 
 export type DateOrder = "dmy" | "mdy";

@@ -6,11 +6,14 @@ import type { DataFile, FileEntry } from "./files/data-file.ts";
 import { type OpenLocation, openLocation } from "./files/location.ts";
 import { openTable } from "./formats/open-table.ts";
 import type { Table } from "./formats/table.ts";
+import { joinKeys } from "./shapes/joined.ts";
 import { counted, listed } from "./wording.ts";
 
 export interface DataSet {
   /** One file, or the parts of one table. */
   ratings: DataFile[];
+  /** Where `ratings` are the lines of orders: the orders, with their buyers. */
+  orders?: DataFile[];
   items?: DataFile[];
   features?: DataFile[];
   links?: DataFile;
@@ -40,7 +43,9 @@ const CATALOGUE = [
   new RegExp(`^(u |bx )?(${ITEM_KINDS})( meta ?data)?$`),
   /\bmeta( ?data)?\b/,
   new RegExp(`\\b(${ITEM_KINDS})$`),
+  /\bproducts? export\b|\bfeed\b/,
 ];
+const ORDERS = /order|invoice|transaction|sale|purchase|basket|receipt|line|detail/;
 const FEATURES = [/^genome scores$/, /\b(features?|tags?)\b/];
 const HELD_OUT = /\b(test|valid|validation|val|dev|probe|holdout|sample|small|tags?)\b/;
 
@@ -49,9 +54,12 @@ export const LINKS = /^links?\.csv(\.gz)?$/i;
 export async function findDataSet(place: OpenLocation, reporter: Reporter): Promise<DataSet> {
   const groups = groupsOf(place.entries);
   const choices = groupsOf(place.named ?? place.entries);
+  const joined = await findJoined(groups, choices);
   const chosen =
-    choices.length === 1 ? choices[0] : (byLabel(choices, RATINGS, place) ?? (await byHeader(choices, place)));
-  const rest = groups.filter((group) => !group.entries.some((entry) => chosen.entries.includes(entry)));
+    joined?.lines ??
+    (choices.length === 1 ? choices[0] : (byLabel(choices, RATINGS, place) ?? (await byHeader(choices, place))));
+  const taken = [...chosen.entries, ...(joined?.orders.entries ?? [])];
+  const rest = groups.filter((group) => !group.entries.some((entry) => taken.includes(entry)));
   const catalogues = rest.filter(({ label }) => !RATINGS.some((pattern) => pattern.test(label)));
   const labelled = matching(catalogues, CATALOGUE);
   const ratings = await filesOf(chosen);
@@ -59,7 +67,8 @@ export async function findDataSet(place: OpenLocation, reporter: Reporter): Prom
   const features = matching(rest, FEATURES.slice(0, 1));
   if (place.entries.length > 1) {
     const found = [
-      ["the ratings", [chosen]],
+      [joined ? "the lines of orders" : "the ratings", [chosen]],
+      ["the orders", joined ? [joined.orders] : []],
       ["the catalogue", items],
       ["the tag genome", features],
     ] as const;
@@ -72,10 +81,40 @@ export async function findDataSet(place: OpenLocation, reporter: Reporter): Prom
     reporter.notice(`Several files may be the catalogue: ${listed(items.map(nameOf))}. Name one with --items.`);
   return {
     ratings,
+    orders: joined && (await filesOf(joined.orders)),
     items: items.length === 1 ? await filesOf(items[0]) : undefined,
     features: features.length === 1 ? await filesOf(features[0]) : undefined,
     links: await ratings[0].sibling?.(LINKS),
   };
+}
+
+/** Orders and their lines in two tables, one of which is among the `choices`. Lines may be in several with one header. */
+async function findJoined(
+  groups: FileGroup[],
+  choices: FileGroup[],
+): Promise<{ lines: FileGroup; orders: FileGroup } | undefined> {
+  const labelled = groups.filter(({ label }) => ORDERS.test(label) && !HELD_OUT.test(label));
+  // Opening a table unpacks it, which a folder with a plain file of ratings is spared.
+  const possible =
+    labelled.length > 1
+      ? labelled
+      : matching(groups, RATINGS.slice(0, 4)).length > 0 || groups.length === 1
+        ? []
+        : groups;
+  const headers = new Map<FileGroup, string[]>();
+  for (const group of possible) headers.set(group, (await firstTable(group))?.names ?? []);
+  const isChosen = (group: FileGroup): boolean => choices.some(({ entries }) => group.entries.includes(entries[0]));
+  if ([...headers].some(([group, names]) => isChosen(group) && namesPairs(names))) return undefined;
+  const pairs = [...headers].flatMap(([lines, names]) =>
+    [...headers]
+      .filter(([orders, own]) => joinKeys(names, own) && (isChosen(lines) || isChosen(orders)))
+      .map(([orders, own]) => ({ lines, names, orders, own })),
+  );
+  const best = pairs.find(({ own }) => columnsByName(own).user !== undefined);
+  if (!best) return undefined;
+  const alike = possible.filter((group) => headers.get(group)?.join("\n") === best.names.join("\n"));
+  const lines = alike.some(isChosen) ? alike.filter(isChosen) : alike;
+  return { lines: { label: "", entries: lines.flatMap(({ entries }) => entries) }, orders: best.orders };
 }
 
 /** Runs `work` on the table that `--items` or `--features` points to, then removes what was unpacked for it. */
@@ -118,7 +157,7 @@ function groupsOf(entries: FileEntry[]): FileGroup[] {
 }
 
 function labelOf(name: string): string {
-  const bare = name.replace(/(\.(csv|tsv|psv|tab|txt|dat|json|jsonl|ndjson|parquet|pq|xlsx|gz|snappy))+$/i, "");
+  const bare = name.replace(/(\.(csv|tsv|psv|tab|txt|dat|json|jsonl|ndjson|parquet|pq|xlsx|xml|gz|snappy))+$/i, "");
   return (
     bare
       .replace(/(?<=[a-z])(?=[A-Z])/g, " ")

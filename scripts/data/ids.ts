@@ -1,4 +1,6 @@
-// Ids are text. The few rules here undo what tools do to a column of numbers, and nothing else.
+// Ids are text. The few rules here undo what tools do to a column of numbers, and join the spellings of one id.
+import { canonicalId, hasOtherSpellings } from "../../src/model/aliases.ts";
+import type { Side } from "../../src/model/manifest.ts";
 import { isMissing, isNumber, mostly } from "./cells.ts";
 import { detached } from "./formats/text.ts";
 import { checkIdLength } from "./limits.ts";
@@ -29,6 +31,7 @@ export const NO_ID = -1;
 
 /** Numbers each id as it first appears. */
 export class IdList {
+  /** By code. Codes whose ids are made equal merge when the ids are sorted, and an id that is emptied is left out. */
   readonly ids: string[] = [];
   readonly #codes = new Map<string, number>();
   readonly #source: string;
@@ -43,16 +46,46 @@ export class IdList {
     return this.#codes.get(cell) ?? this.#add(detached(cell));
   }
 
-  #add(cell: string): number {
-    const id = unwrapped(cell);
-    if (id === "" || id === "\\N" || (this.#numeric && isMissing(id))) return NO_ID;
+  /** A new code, even for an id that has one. */
+  append(id: string): number {
     checkIdLength(this.#source, id);
     if (this.ids.length === 2 ** 24 - 1) {
       throw new Error(`${this.#source} has more than 16 million different ids in one column. Use --engine spark.`);
     }
-    this.#codes.set(cell, this.ids.length);
     return this.ids.push(id) - 1;
   }
+
+  #add(cell: string): number {
+    const id = unwrapped(cell);
+    if (id === "" || id === "\\N" || (this.#numeric && isMissing(id))) return NO_ID;
+    const code = this.append(id);
+    this.#codes.set(cell, code);
+    return code;
+  }
+}
+
+/** Gives all spellings of an id the same one of them: the canonical one if the file has it. Returns how many changed. */
+export function mergeSpellings(side: Side, ids: string[]): number {
+  const chosen = new Map<string, string>();
+  for (const id of ids) {
+    if (!hasOtherSpellings(side, id)) continue;
+    const canonical = canonicalId(side, id);
+    const rival = chosen.get(canonical);
+    if (rival === undefined || id === canonical || (rival !== canonical && id < rival)) chosen.set(canonical, id);
+  }
+  const changed = new Set<string>();
+  for (let code = 0; chosen.size > 0 && code < ids.length; code++) {
+    const id = chosen.get(canonicalId(side, ids[code])) ?? ids[code];
+    if (id !== ids[code]) changed.add(ids[code]);
+    ids[code] = id;
+  }
+  return changed.size;
+}
+
+/** Finds the one of `ids` that another file's id is a spelling of. Any other id stays as it is. */
+export function speller(side: Side, ids: string[]): (id: string) => string {
+  const spellings = new Map(ids.filter((id) => hasOtherSpellings(side, id)).map((id) => [canonicalId(side, id), id]));
+  return (id) => (spellings.size > 0 && spellings.get(canonicalId(side, id))) || id;
 }
 
 export interface Numbering {
@@ -62,7 +95,7 @@ export interface Numbering {
 }
 
 /** Sorts the ids that are in use, shortest first, which puts whole numbers in their order. Equal ids merge. */
-export function sortedNumbering(list: IdList, used: Uint8Array): Numbering {
+export function sortedNumbering(list: Pick<IdList, "ids">, used: Uint8Array): Numbering {
   const codes = list.ids.map((_, code) => code).filter((code) => used[code]);
   const texts = areNumbers(codes.map((code) => list.ids[code])) ? list.ids.map(plainNumber) : list.ids;
   codes.sort((a, b) => texts[a].length - texts[b].length || Number(texts[a] > texts[b]) - Number(texts[a] < texts[b]));

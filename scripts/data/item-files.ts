@@ -1,14 +1,19 @@
 import type { Reporter } from "../shared/progress.ts";
+import { speller } from "./ids.ts";
 import { noteMatch } from "./items/match.ts";
+import { readSoldProducts } from "./items/sold-products.ts";
 import { readCatalogue } from "./read-catalogue.ts";
 import { readFeatures } from "./read-features.ts";
 import type { ReadOptions } from "./reading.ts";
 import type { Source } from "./source.ts";
 import type { Catalogue, Features } from "./tables.ts";
+import { counted } from "./wording.ts";
 
-export interface ItemFileOptions extends Pick<ReadOptions, "encoding" | "decimal"> {
+export interface ItemFileOptions extends ReadOptions {
   items?: string;
   features?: string;
+  /** Where no model will be written, only a catalogue's variants matter. */
+  onlyVariants?: boolean;
 }
 
 export interface ItemFiles {
@@ -16,14 +21,17 @@ export interface ItemFiles {
   features?: Features;
 }
 
-/** Reads the catalogue and the features that the options name or, failing that, that lay with the ratings. */
+/**
+ * Reads the catalogue and the features that the options name or, failing that, that lay with the ratings.
+ * With no catalogue, what the events say of their products becomes one.
+ */
 export async function readItemFiles(
   source: Source | undefined,
   options: ItemFileOptions,
   itemIds: string[],
   reporter: Reporter,
 ): Promise<ItemFiles> {
-  const { encoding, decimal } = options;
+  const { encoding, decimal, onlyVariants } = options;
 
   /** A file that nobody asked for must not stop the work. */
   async function optional<Result>(
@@ -38,13 +46,21 @@ export async function readItemFiles(
     );
   }
 
-  const catalogue = await optional(options.items, source?.items, (location) =>
-    readCatalogue(location, { itemIds, links: source?.links, encoding }, reporter),
+  const given = await optional(options.items, source?.items, (location) =>
+    readCatalogue(location, { itemIds, links: source?.links, encoding, onlyVariants }, reporter),
   );
+  if (onlyVariants) return { catalogue: given };
+  const catalogue = given?.size ? given : source && (await readSoldProducts(source.ratings, itemIds, options));
+  if (catalogue && catalogue !== given) {
+    reporter.notice(
+      `Took what ${source?.name} says of ${counted(catalogue.size, "item")} for the catalogue. --items names a catalogue.`,
+    );
+  }
   const features = await optional(options.features, source?.features, (location) =>
     readFeatures(location, reporter, { encoding, decimal }),
   );
   if (features) {
+    features.itemIds = features.itemIds.map(speller("items", itemIds));
     const described = new Set(features.itemIds);
     // A genome covers only the best-known items, so the test is whether its items were rated, not the reverse.
     const enough = (0.5 * Math.min(described.size, itemIds.length)) / itemIds.length;

@@ -7,6 +7,12 @@ export const MAX_LINE = 16 * 2 ** 20;
 /** More than a spreadsheet can hold. */
 export const MAX_COLUMNS = 20_000;
 
+/** The most items in one basket, sequence or list. */
+export const MAX_LIST = 100_000;
+
+/** How deep JSON and XML may nest. */
+export const MAX_DEPTH = 500;
+
 /** Row numbers must fit in 32 bits, with a sign. */
 export const MAX_ROWS = 2 ** 31 - 1;
 
@@ -27,6 +33,20 @@ export function checkUnpackedSize(name: string, packed: number, unpacked: number
 export function checkLineLength(name: string, line: number, length: number): void {
   if (length <= MAX_LINE) return;
   throw new Error(`Line ${line} of ${name} is longer than the limit of 16 MiB. Save the table with one row to a line.`);
+}
+
+export function checkListLength(name: string, line: number, length: number): void {
+  if (length <= MAX_LIST) return;
+  throw new Error(
+    `Line ${line} of ${name} lists more than the limit of ${MAX_LIST.toLocaleString("en-US")} items. Save it with a row for each item.`,
+  );
+}
+
+export function checkDepth(name: string, line: number, depth: number): void {
+  if (depth <= MAX_DEPTH) return;
+  throw new Error(
+    `Line ${line} of ${name} is nested deeper than the limit of ${MAX_DEPTH} levels. Export flatter rows.`,
+  );
 }
 
 /** A longer id could never be asked about. */

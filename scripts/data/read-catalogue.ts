@@ -6,12 +6,18 @@ import type { DataFile } from "./files/data-file.ts";
 import { LINKS, withTableFiles } from "./find-data-set.ts";
 import { noteGuessedEncoding, openParts } from "./formats/open-table.ts";
 import type { Row, Table } from "./formats/table.ts";
+import { speller } from "./ids.ts";
 import { itemReader } from "./items/catalogue-item.ts";
 import { type CatalogueKey, directKey, idColumns, linkedKeys } from "./items/catalogue-keys.ts";
 import { ENOUGH_MATCHED, noteMatch } from "./items/match.ts";
+import { readShopProducts } from "./items/product-rows.ts";
+import { isSalesFile } from "./items/sales-file.ts";
+import { shopCatalogue } from "./items/shop-catalogue.ts";
+import { readSoldProducts } from "./items/sold-products.ts";
 import { describeSkipped } from "./ratings/notices.ts";
 import type { SkippedRow } from "./reading.ts";
 import type { Catalogue } from "./tables.ts";
+import { productExportOf } from "./tools.ts";
 import { counted, quoted } from "./wording.ts";
 
 export interface CatalogueOptions {
@@ -20,6 +26,8 @@ export interface CatalogueOptions {
   /** MovieLens's links.csv. One that lies beside the catalogue is found without it. */
   links?: DataFile;
   encoding?: string;
+  /** Leaves a catalogue unread, and gives an empty one, unless it can say that several ids are one product. */
+  onlyVariants?: boolean;
 }
 
 interface Pass {
@@ -35,6 +43,8 @@ interface Pass {
 const LEAST_UNRATED_KEPT = 200_000;
 const SLOW_BYTES = 2 ** 25;
 
+const mostUnratedFor = (rated: number): number => Math.max(rated, LEAST_UNRATED_KEPT);
+
 /** Titles, categories and details, under the ids that the ratings use. */
 export function readCatalogue(
   location: string | DataFile[],
@@ -44,9 +54,21 @@ export function readCatalogue(
   return withTableFiles(location, "catalogue", reporter, async (files) => {
     const tables = await openAlike(files, options);
     const [table] = tables;
+    const [toolName, tool] = productExportOf(table.names) ?? [];
+    const isSales = isSalesFile(table);
+    if (options.onlyVariants && (isSales || !tool)) return new Map();
+    if (isSales) return soldCatalogue(files, options, reporter);
+    if (tool) {
+      const { products, skipped } = await readShopProducts(tables, tool, options.itemIds.length);
+      reporter.notice(`Read ${table.file.name} as ${toolName}: ${counted(products.length, "product")}.`);
+      const shop = shopCatalogue(products, tool, options.itemIds, mostUnratedFor(options.itemIds.length));
+      report(table, { ...shop, skipped }, options, reporter);
+      return shop.catalogue;
+    }
     const links = options.links ?? (await files[0].sibling?.(LINKS));
+    const spell = speller("items", options.itemIds);
     const keys = [
-      ...idColumns(table).map((column) => directKey(table, column)),
+      ...idColumns(table).map((column) => directKey(table, column, spell)),
       ...(links ? await linkedKeys(table, links) : []),
     ];
     const rated = new Set(options.itemIds);
@@ -63,6 +85,26 @@ export function readCatalogue(
     report(table, pass, options, reporter);
     return pass.catalogue;
   });
+}
+
+async function soldCatalogue(
+  files: DataFile[],
+  { itemIds, encoding }: CatalogueOptions,
+  reporter: Reporter,
+): Promise<Catalogue> {
+  const { name } = files[0];
+  const catalogue = (await readSoldProducts(files, itemIds, { encoding })) ?? new Map();
+  if (catalogue.size === 0) {
+    reporter.warn(
+      `${name} holds orders or people, and says nothing of the rated products. A catalogue is public, so none of it is used.`,
+    );
+    return catalogue;
+  }
+  reporter.notice(
+    `${name} holds orders or people. A catalogue is public, so only what it says about the products is used.`,
+  );
+  noteMatch({ name, what: "a row", ids: catalogue.keys(), has: (id) => catalogue.has(id) }, itemIds, reporter);
+  return catalogue;
 }
 
 async function openAlike(files: DataFile[], { encoding }: CatalogueOptions): Promise<Table[]> {
@@ -88,7 +130,7 @@ async function readWith(tables: Table[], keys: CatalogueKey[], rated: Set<string
   const reader = await itemReader(tables[0], keys[0].column, rated.size);
   const found = keys.map(() => new Set<string>());
   const pass: Pass = { catalogue: new Map(), matches: [], skipped: [], leftOut: 0 };
-  const mostUnrated = Math.max(rated.size, LEAST_UNRATED_KEPT);
+  const mostUnrated = mostUnratedFor(rated.size);
 
   function add(row: Row, file: string): void {
     const { line, cells, fault } = reader.mend(row);
@@ -129,7 +171,7 @@ function faultOfId(id: string): string | undefined {
 
 function report(
   table: Table,
-  { catalogue, skipped, leftOut }: Pass,
+  { catalogue, skipped, leftOut }: Omit<Pass, "matches">,
   options: CatalogueOptions,
   reporter: Reporter,
 ): void {

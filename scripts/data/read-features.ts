@@ -1,4 +1,5 @@
 import type { Reporter } from "../shared/progress.ts";
+import { pairsOf } from "./events/pairs.ts";
 import type { DataFile } from "./files/data-file.ts";
 import { withTableFiles } from "./find-data-set.ts";
 import { noteGuessedEncoding, openParts } from "./formats/open-table.ts";
@@ -39,7 +40,11 @@ export function readFeatures(
     // Features have the shape of ratings, with an item for the user and a feature for the item.
     const blocks = logs.flatMap((log) => log.blocks);
     for (const { values, length } of blocks) for (let row = 0; row < length; row++) values[row] ||= 0;
-    const grouped = groupByUser(blocks, shared.items, shared.names, layout.kind === "tags" ? "sum" : "latest", false);
+    const { values, ...rows } = groupByUser(blocks, shared.items, shared.names, true);
+    const { ratings: grouped } = pairsOf(
+      { ...rows, ratings: values, types: [] },
+      { feedback: "ratings", merging: layout.kind === "tags" ? "sum" : "latest" },
+    );
     const named = layout.kind === "wide" ? undefined : await tagNames(file, grouped.itemIds);
     const kind = { scores: "scored tag", tags: "tag", wide: "column" }[layout.kind];
     reporter.notice(

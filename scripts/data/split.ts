@@ -1,4 +1,6 @@
+import type { Side } from "../../src/model/manifest.ts";
 import { seededRandom } from "../shared/random.ts";
+import { speller } from "./ids.ts";
 import { type RatingMatrix, ratingMatrixOf, rowsOfUsers, selectRows, userCount } from "./rating-matrix.ts";
 import type { Ratings } from "./tables.ts";
 
@@ -95,8 +97,8 @@ function markLatest({ times }: RatingMatrix, share: number): Uint8Array {
 
 /** Numbers a test file's ids as the training file does. Ids that are new come after the training file's. */
 export function alignSplit(training: Ratings, testing: Ratings, heldOut: string): Split {
-  const [users, userTotal] = renumber(testing.userIds, training.userIds);
-  const [items, itemCount] = renumber(testing.itemIds, training.itemIds);
+  const [users, userTotal] = renumber("users", testing.userIds, training.userIds);
+  const [items, itemCount] = renumber("items", testing.itemIds, training.itemIds);
   const offsets = new Uint32Array(userTotal + 1);
   users.forEach((user, index) => {
     offsets[user + 1] = testing.offsets[index + 1] - testing.offsets[index];
@@ -118,10 +120,11 @@ export function alignSplit(training: Ratings, testing: Ratings, heldOut: string)
   return { train, test: { ...test, itemCount, feedback: training.feedback }, heldOut };
 }
 
-function renumber(ids: string[], known: string[]): [numbers: number[], total: number] {
+function renumber(side: Side, ids: string[], known: string[]): [numbers: number[], total: number] {
   const numberOf = new Map(known.map((id, index) => [id, index]));
   let total = known.length;
-  const numbers = ids.map((id) => numberOf.get(id) ?? total++);
+  const spell = speller(side, known);
+  const numbers = ids.map((id) => numberOf.get(spell(id)) ?? total++);
   return [numbers, total];
 }
 

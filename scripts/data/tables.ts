@@ -28,6 +28,8 @@ export interface CatalogueItem {
   categories: string[];
   /** The catalogue's other columns, as pairs of name and value. */
   details: [string, string][];
+  /** Other ids that stand for this item, such as the SKUs of its sizes and colours. */
+  aliases?: string[];
 }
 
 /** By the id that the ratings use. It may hold items that nobody rated. */

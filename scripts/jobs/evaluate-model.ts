@@ -6,6 +6,8 @@ import { type JobOptions, withJob } from "./job.ts";
 
 export interface EvaluateJob extends JobOptions {
   settings?: Settings;
+  /** A catalogue, for its variants. */
+  items?: string;
   holdout?: Holdout;
   scoring?: Partial<Scoring>;
 }
@@ -26,7 +28,12 @@ export async function evaluateModel(options: EvaluateJob): Promise<Evaluation> {
   const { settings = {}, holdout = DEFAULT_HOLDOUT, reporter } = options;
   const { k = DEFAULT_SCORING.k, cold = DEFAULT_SCORING.cold } = options.scoring ?? {};
   checkSettings(settings);
-  const needs = { seed: settings.seed, times: holdout.by === "time" };
+  const needs = {
+    seed: settings.seed,
+    times: holdout.by === "time",
+    items: { items: options.items },
+    onlyVariants: true,
+  };
   const results = await withJob(options, needs, ({ engine }) => engine.evaluate(settings, holdout, { k, cold }));
   const folds = results.map((result) => result.scores);
   const scores = folds.length > 1 ? acrossFolds(folds) : folds[0];

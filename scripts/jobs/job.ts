@@ -1,9 +1,9 @@
 // Opens a user's files on the chosen engine: the first step of `train`, `evaluate` and `tune`.
 import { existsSync } from "node:fs";
-import { type ItemFiles, readItemFiles } from "../data/item-files.ts";
+import { type ItemFileOptions, type ItemFiles, readItemFiles } from "../data/item-files.ts";
+import { asProducts, type EventRows, readData } from "../data/read-data.ts";
 import { readRatings } from "../data/read-ratings.ts";
-import { type RatingRow, ratingsFromRows } from "../data/read-rows.ts";
-import { type ReadOptions, type ReadResult, sameMeaning } from "../data/reading.ts";
+import { type ReadOptions, sameMeaning } from "../data/reading.ts";
 import { openSource, type Source } from "../data/source.ts";
 import type { Engine } from "../engines/engine.ts";
 import { localEngine } from "../engines/local/engine.ts";
@@ -12,7 +12,7 @@ import type { Reporter } from "../shared/progress.ts";
 import { UsageError } from "../shared/usage-error.ts";
 
 /** A file, folder, zip or URL, `-` for standard input, or the rows themselves. */
-export type RatingsInput = string | Iterable<RatingRow> | AsyncIterable<RatingRow>;
+export type RatingsInput = string | EventRows;
 
 export interface JobOptions {
   ratings: RatingsInput;
@@ -37,8 +37,9 @@ export interface Job {
 interface Needs {
   seed?: number;
   times?: boolean;
-  /** Left out where no model will be written. */
   items?: ItemOptions;
+  /** For a job that writes no model. */
+  onlyVariants?: boolean;
 }
 
 /** Lends `use` an open job, and closes it. */
@@ -48,7 +49,8 @@ export async function withJob<Result>(
   use: (job: Job) => Promise<Result>,
 ): Promise<Result> {
   const reading = { ...options.reading, seed: needs.seed, times: needs.times, threads: options.threads };
-  const job = await (options.spark ? openOnSpark : openLocally)({ ...options, reading }, needs.items);
+  const items = { ...needs.items, onlyVariants: needs.onlyVariants };
+  const job = await (options.spark ? openOnSpark : openLocally)({ ...options, reading }, items);
   try {
     return await use(job);
   } finally {
@@ -70,50 +72,45 @@ async function withSource<Result>(
 }
 
 /** Every file is read now, so that a fault in the catalogue shows before the training and not after it. */
-async function openLocally(options: JobOptions, items?: ItemOptions): Promise<Job> {
+async function openLocally(options: JobOptions, items: ItemFileOptions): Promise<Job> {
   const { ratings: input, reading = {}, reporter } = options;
   const started = performance.now();
   return withSource(typeof input === "string" ? input : undefined, reporter, async (source) => {
-    const read = await readInput(source ?? (input as Exclude<RatingsInput, string>), reading, reporter);
-    const files = items && (await readItemFiles(source, { ...reading, ...items }, read.ratings.itemIds, reporter));
-    const engine = localEngine(read.ratings, {
+    const {
+      ratings,
+      reading: read,
+      catalogue,
+      features,
+    } = await readData(source ?? (input as EventRows), { ...reading, ...items }, reporter);
+    const engine = localEngine(ratings, {
       threads: options.threads,
       reporter,
       checkpointSeconds: options.checkpointSeconds,
       readSeconds: (performance.now() - started) / 1000,
       async readTest(path) {
         const test = await openSource(path, reporter);
-        return (await readInput(test, sameMeaning(read.reading, reading), reporter).finally(() => test.close()))
-          .ratings;
+        const rows = await readRatings(test, sameMeaning(read, reading), reporter).finally(() => test.close());
+        return asProducts(rows, catalogue, reading, reporter).ratings;
       },
     });
-    return { engine, itemFiles: async () => files ?? {} };
+    return { engine, itemFiles: async () => ({ catalogue, features }) };
   });
 }
 
-function readInput(
-  input: Source | Exclude<RatingsInput, string>,
-  reading: ReadOptions,
-  reporter: Reporter,
-): Promise<ReadResult> {
-  const areRows = Symbol.iterator in input || Symbol.asyncIterator in input;
-  return areRows ? ratingsFromRows(input, reading, reporter) : readRatings(input, reading, reporter);
-}
-
-async function openOnSpark({ ratings, reading, spark, reporter }: JobOptions, items?: ItemOptions): Promise<Job> {
+async function openOnSpark({ ratings, reading, spark, reporter }: JobOptions, items: ItemFileOptions): Promise<Job> {
   if (typeof ratings !== "string")
     throw new UsageError("Spark reads its ratings from a path, not from rows in memory.");
   const [{ sparkEngine }, { isOnCluster }] = await Promise.all([
     import("../engines/spark/engine.ts"),
     import("../engines/spark/layout.ts"),
   ]);
-  for (const file of [items?.items, items?.features]) {
+  for (const file of [items.items, items.features]) {
     if (file && file !== "-" && !file.includes("://") && !existsSync(file))
       throw new Error(`There is no file ${file}.`);
   }
   const local = isOnCluster(ratings) || ratings === "-" ? undefined : ratings;
   return {
-    engine: sparkEngine(ratings, { ...reading, ...spark, reporter }),
+    engine: sparkEngine(ratings, { ...reading, ...spark, items: items.items, reporter }),
     itemFiles: (itemIds) =>
       withSource(local, reporter, (source) => readItemFiles(source, { ...reading, ...items }, itemIds, reporter)),
   };

@@ -1,6 +1,6 @@
 // The library's options are the command line's flags in camel case, so the two share one manual.
 import { z } from "zod";
-import type { ReadOptions } from "../data/reading.ts";
+import { MAX_WEIGHT, type ReadOptions, SHAPES } from "../data/reading.ts";
 import { RULES, type Settings } from "../fit/als/settings.ts";
 import { UsageError } from "../shared/usage-error.ts";
 
@@ -23,6 +23,8 @@ export interface TrainOptions extends CommonOptions {
 export interface EvaluateOptions extends CommonOptions {
   /** A file of rows to score on, in place of a split. */
   test?: string;
+  /** A shop's catalogue, so that the variants of a product count as one item, as in `train`. */
+  items?: string;
   /** The share of the rows to score on. The default is 0.2. */
   split?: number;
   splitBy?: "random" | "time";
@@ -48,6 +50,12 @@ const COMMON: Checks<CommonOptions> = {
   itemColumn: z.string(),
   ratingColumn: z.string(),
   timeColumn: z.string(),
+  typeColumn: z.string(),
+  orderColumn: z.string(),
+  shape: z.enum(SHAPES),
+  ordered: z.boolean(),
+  eventWeights: z.record(z.string(), z.number().min(0).max(MAX_WEIGHT)),
+  guest: z.string(),
   feedback: z.enum(["auto", "ratings", "binary", "counts", "interactions"]),
   zero: z.enum(["auto", "unrated", "rating"]),
   unrated: z.union([z.number(), z.enum(["auto", "none"])]),
@@ -73,6 +81,7 @@ export const TRAIN_CHECKS: Checks<TrainOptions> = {
 export const EVALUATE_CHECKS: Checks<EvaluateOptions> = {
   ...COMMON,
   test: z.string(),
+  items: z.string(),
   split: z.number().gt(0).lt(1),
   splitBy: z.enum(["random", "time"]),
   folds: z.int().min(2).max(100),

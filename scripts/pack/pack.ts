@@ -9,6 +9,7 @@ import { joinParts, jsonPart } from "../../src/model/parts.ts";
 import { hasGram, type Matrix, type VectorSet } from "../fit/parts.ts";
 import { kernelModule } from "../shared/kernel-module.ts";
 import type { Reporter, Task } from "../shared/progress.ts";
+import { writeAliases } from "./aliases.ts";
 import { sizesFor } from "./budget.ts";
 import type { ModelContents } from "./contents.ts";
 import { type PackContext, type PackSizes, SIZES } from "./context.ts";
@@ -90,6 +91,7 @@ async function writePages(packing: PackContext, inputs: PackInputs, task: Task):
     users,
     histories: contents.histories && (await writeHistories(packing, inputs, contents.histories)),
     raters: contents.histories && (await writeRaters(packing, inputs, contents.histories)),
+    aliases: await writeAliases(packing, inputs),
     titles: await writeTitles(packing, inputs),
     featureNames: content && (await packing.writer.add(joinParts([jsonPart(content.names)]))),
     tables,

@@ -10,12 +10,15 @@ const MAX_BUCKETS = 16_384;
 /** How much larger than usual buckets may be, to stay few enough for any history to be read whole. */
 const SMALL_MODEL_STRETCH = 3;
 
-export interface Placement {
+interface Places {
   /** By index. */
   keys: Uint32Array;
   checks: Uint32Array;
   /** The indices in each bucket, in order. */
   members: number[][];
+}
+
+export interface Placement extends Places {
   meanBucketBytes: number;
 }
 
@@ -23,6 +26,10 @@ export interface Placement {
 export function placeIds(ids: string[], bytes: number, { bucketBytes }: PackSizes): Placement {
   const wanted = Math.max(Math.ceil(bytes / bucketBytes), 1);
   const count = Math.min(wanted, wanted <= SMALL_MODEL_STRETCH * HISTORY_READS ? HISTORY_READS : MAX_BUCKETS);
+  return { ...placeInBuckets(ids, count), meanBucketBytes: bytes / count };
+}
+
+export function placeInBuckets(ids: string[], count: number): Places {
   const members = Array.from({ length: count }, (): number[] => []);
   const keys = new Uint32Array(ids.length);
   const checks = new Uint32Array(ids.length);
@@ -33,12 +40,12 @@ export function placeIds(ids: string[], bytes: number, { bucketBytes }: PackSize
     keys[index] = keyOf(bucket, place);
     checks[index] = checkOfId(ids[index]);
   }
-  return { keys, checks, members, meanBucketBytes: bytes / count };
+  return { keys, checks, members };
 }
 
 export async function writeBuckets(
   { writer }: PackContext,
-  { members, checks }: Placement,
+  { members, checks }: Places,
   recordOf: (index: number) => Uint8Array,
 ): Promise<Buckets> {
   const first = writer.nextPage;

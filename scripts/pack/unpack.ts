@@ -2,19 +2,20 @@
 import { join } from "node:path";
 import { Kernel } from "../../src/kernel/kernel.ts";
 import { addToDense, type Vector } from "../../src/kernel/scan.ts";
+import { type AliasRecord, canonicalId } from "../../src/model/aliases.ts";
 import { bucketOfKey, placeOfKey } from "../../src/model/buckets.ts";
 import type { FactorName, ModelCard } from "../../src/model/card.ts";
 import type { Entry } from "../../src/model/entries.ts";
 import { damaged } from "../../src/model/errors.ts";
 import type { Manifest, Side } from "../../src/model/manifest.ts";
 import { PageDirectory } from "../../src/model/pages.ts";
-import type { CatalogueItem, Features } from "../data/tables.ts";
+import type { Catalogue, CatalogueItem, Features } from "../data/tables.ts";
 import type { Matrix, VectorSet } from "../fit/parts.ts";
 import { lazyMatrix } from "../fit/parts.ts";
 import { kernelModule } from "../shared/kernel-module.ts";
 import type { ModelContents } from "./contents.ts";
 import { folderPages, readManifest, readRange } from "./folder.ts";
-import { forEachEntry } from "./stored-entries.ts";
+import { forEachEntry, forEachRecord } from "./stored-entries.ts";
 import { readHistories } from "./unpack-histories.ts";
 
 export interface StoredContents extends ModelContents {
@@ -49,6 +50,7 @@ export async function readContents(folder: string): Promise<StoredContents> {
 
   const content = await readContent(folder, manifest, items.ids, vectors);
   const catalogue = new Map(described.filter(Boolean));
+  await restoreAliases(folder, manifest, catalogue);
   return {
     card,
     userIds: users.ids,
@@ -64,6 +66,18 @@ export async function readContents(folder: string): Promise<StoredContents> {
     scores: card.scores,
     source: card.source,
   };
+}
+
+async function restoreAliases(folder: string, manifest: Manifest, catalogue: Catalogue): Promise<void> {
+  const buckets = manifest.layout.aliases?.items;
+  if (!buckets) return;
+  await forEachRecord(folder, manifest, buckets, (record) => {
+    const { id, to } = record.json<AliasRecord>(0);
+    const item = catalogue.get(to[0]);
+    if (!item || canonicalId("items", to[0]) === id) return;
+    item.aliases ??= [];
+    item.aliases.push(id);
+  });
 }
 
 async function readSide(

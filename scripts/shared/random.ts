@@ -13,3 +13,9 @@ export function seededRandom(seed: number): () => number {
     return scramble(state) / 2 ** 32;
   };
 }
+
+export function hashText(text: string, seed: number): number {
+  let hash = scramble(seed);
+  for (let index = 0; index < text.length; index++) hash = scramble(hash + text.charCodeAt(index));
+  return hash;
+}

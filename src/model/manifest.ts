@@ -78,6 +78,8 @@ export interface Layout {
   /** Each user's items, and each item's users. */
   histories?: Buckets;
   raters?: Buckets;
+  /** For each side whose ids have other spellings or aliases. A side that is missing matches ids exactly. */
+  aliases?: Partial<Record<Side, Buckets>>;
   /** The page that lists the pages of title words. */
   titles?: number;
   featureNames?: number;

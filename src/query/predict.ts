@@ -1,7 +1,9 @@
 import { dotProduct } from "../kernel/scan.ts";
+import { storedId } from "../model/aliases.ts";
 import { missingCapability } from "../model/capabilities.ts";
 import { type Entry, entryById } from "../model/entries.ts";
 import type { HistoryItem } from "../model/histories.ts";
+import type { Side } from "../model/manifest.ts";
 import type { Model } from "../model/model.ts";
 import { roundToFloat32Digits } from "../model/rounding.ts";
 import { foldInRatings } from "../signals/rating.ts";
@@ -43,8 +45,10 @@ export function predictRating(
 export function predictPairs(model: Model, pairs: Pair[]): Promise<PredictedPair[]> {
   checkLength("pairs", pairs);
   if (!model.card.vectors.rating) throw missingCapability(model.card, "rating", "a prediction");
+  const entryOf = async (side: Side, id: string): Promise<Entry | undefined> =>
+    entryById(model, side, await storedId(model, side, id));
   const predictOne = async ({ user, item }: Pair): Promise<PredictedPair> => {
-    const entries = await Promise.all([entryById(model, "users", user), entryById(model, "items", item)]);
+    const entries = await Promise.all([entryOf("users", user), entryOf("items", item)]);
     return { user, item, ...predictRating(model, ratingFactorsOf(entries[0]), ratingFactorsOf(entries[1])) };
   };
   return Promise.all(pairs.map(predictOne));

@@ -1,4 +1,5 @@
 // Recommendations: for a stored user, and for anyone with a history.
+import { storedId, storedIds } from "../model/aliases.ts";
 import { requireRatings } from "../model/capabilities.ts";
 import { entryById } from "../model/entries.ts";
 import { HISTORY_READS, type History, type HistoryItem, historyOf } from "../model/histories.ts";
@@ -51,16 +52,25 @@ export async function recommendToUser(
 
 export async function recommendFromHistory(
   model: Model,
-  events: HistoryEvent[],
+  given: HistoryEvent[],
   options: RecommendOptions & { user?: string },
 ): Promise<VisitorList> {
-  checkLength("history", events);
+  checkLength("history", given);
   const by = checkBy(model.card, options.by, SIGNAL_CHOICES);
   const list = checkList(model.card, "items", options);
   SIGNALS[by].check?.(model.card, { hasEvents: true, explain: Boolean(options.explain) });
   if (options.user !== undefined) requireRatings(model.card, "adding events to a user's history");
 
-  const stored = Promise.resolve(options.user === undefined ? undefined : historyOf(model, options.user));
+  const [user, ids] = await Promise.all([
+    options.user === undefined ? undefined : storedId(model, "users", options.user),
+    storedIds(
+      model,
+      "items",
+      given.map(({ item }) => item),
+    ),
+  ]);
+  const events = given.map((event, place) => ({ ...event, item: ids[place] }));
+  const stored = Promise.resolve(user === undefined ? undefined : historyOf(model, user));
   const read = stored.then((found) => readHistory(model, events, found));
   const history = async (): Promise<HistoryItem[]> => (await read).items;
   const [page, { items, unknown }] = await Promise.all([
@@ -69,7 +79,8 @@ export async function recommendFromHistory(
   ]);
   const used = items.filter(({ entry }) => SIGNALS[by].uses?.(entry) ?? true).length;
   const results = recommendationsOf(model, page, visitorRatingFactors(model, items));
-  return { model: model.card.version, by: page.by, used, unknown, results };
+  const asGiven = unknown.map((id) => given[ids.indexOf(id)].item);
+  return { model: model.card.version, by: page.by, used, unknown: asGiven, results };
 }
 
 function rankPersonal(model: Model, request: PersonalRequest): Promise<PersonalPage> {

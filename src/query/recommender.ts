@@ -1,7 +1,10 @@
+import { storedId } from "../model/aliases.ts";
 import type { ModelCard } from "../model/card.ts";
+import type { Side } from "../model/manifest.ts";
 import type { Model } from "../model/model.ts";
 import type * as Answers from "./answers.ts";
 import { userRatings } from "./history.ts";
+import { withStoredIds } from "./ids.ts";
 import { itemDetails } from "./items.ts";
 import { similarItems, similarUsers, topUsers } from "./neighbours.ts";
 import { bestsellers } from "./popular.ts";
@@ -23,35 +26,35 @@ export class Recommender {
   }
 
   /** The nearest items by cosine, never the item itself. */
-  similar(item: string, options: Answers.ListOptions = {}): Promise<Answers.List<Answers.ItemResult>> {
-    return similarItems(this.#model, item, options);
+  async similar(item: string, options: Answers.ListOptions = {}): Promise<Answers.List<Answers.ItemResult>> {
+    return similarItems(this.#model, ...(await this.#stored("items", item, "items", options)));
   }
 
   /** Who would like the item most. */
-  topUsers(item: string, options: Answers.TopUsersOptions = {}): Promise<Answers.List<Answers.UserResult>> {
-    return topUsers(this.#model, item, options);
+  async topUsers(item: string, options: Answers.TopUsersOptions = {}): Promise<Answers.List<Answers.UserResult>> {
+    return topUsers(this.#model, ...(await this.#stored("items", item, "users", options)));
   }
 
-  similarUsers(user: string, options: Answers.ListOptions = {}): Promise<Answers.List<Answers.UserResult>> {
-    return similarUsers(this.#model, user, options);
+  async similarUsers(user: string, options: Answers.ListOptions = {}): Promise<Answers.List<Answers.UserResult>> {
+    return similarUsers(this.#model, ...(await this.#stored("users", user, "users", options)));
   }
 
   /** The best items that the user has not seen, or the bestsellers if the model knows nothing of them. */
-  recommend(user: string, options: Answers.RecommendOptions = {}): Promise<Answers.List<Answers.Recommendation>> {
-    return recommendToUser(this.#model, user, options);
+  async recommend(user: string, options: Answers.RecommendOptions = {}): Promise<Answers.List<Answers.Recommendation>> {
+    return recommendToUser(this.#model, ...(await this.#stored("users", user, "items", options)));
   }
 
   /** For a visitor; or, with `user`, from that user's stored history followed by these events. */
-  recommendFrom(
+  async recommendFrom(
     history: Answers.HistoryEvent[],
     options: Answers.RecommendOptions & { user?: string } = {},
   ): Promise<Answers.VisitorList> {
-    return recommendFromHistory(this.#model, history, options);
+    return recommendFromHistory(this.#model, history, await withStoredIds(this.#model, "items", options));
   }
 
   /** The user's own history, best first. */
-  ratings(user: string, options: Answers.PageOptions = {}): Promise<Answers.UserRatings> {
-    return userRatings(this.#model, user, options);
+  async ratings(user: string, options: Answers.PageOptions = {}): Promise<Answers.UserRatings> {
+    return userRatings(this.#model, await storedId(this.#model, "users", user), options);
   }
 
   async predict(user: string, item: string): Promise<Answers.Prediction> {
@@ -63,8 +66,8 @@ export class Recommender {
     return { model: this.card.version, results: await predictPairs(this.#model, pairs) };
   }
 
-  item(id: string): Promise<Answers.ItemDetails> {
-    return itemDetails(this.#model, id);
+  async item(id: string): Promise<Answers.ItemDetails> {
+    return itemDetails(this.#model, await storedId(this.#model, "items", id));
   }
 
   /** Titles that have a word beginning with each word of the query, whatever the case and accents. */
@@ -72,7 +75,17 @@ export class Recommender {
     return searchTitles(this.#model, query, options);
   }
 
-  popular(options: Answers.PopularOptions = {}): Promise<Answers.List<Answers.ItemResult>> {
-    return bestsellers(this.#model, options);
+  async popular(options: Answers.PopularOptions = {}): Promise<Answers.List<Answers.ItemResult>> {
+    return bestsellers(this.#model, await withStoredIds(this.#model, "items", options));
+  }
+
+  /** The id that a list starts from and the list's options, with ids as the model stores them. */
+  #stored<Options extends Answers.FilterOptions>(
+    side: Side,
+    id: string,
+    listed: Side,
+    options: Options,
+  ): Promise<[string, Options]> {
+    return Promise.all([storedId(this.#model, side, id), withStoredIds(this.#model, listed, options)]);
   }
 }

@@ -63,7 +63,7 @@ describe("columns by name", () => {
 
   test.each([
     ["user,item,food_rating,service_rating", /several ratings.*--rating-column/],
-    ["order_id,product_id,add_to_cart_order,reordered", /holds the user.*--user-column/],
+    ["who,product_id,where,size", /holds the user.*--user-column/],
   ])("%s is refused, with the flag that settles it", async (header, message) => {
     await expect(read(`${header}\n${csv(rowsOf((user, item, stars) => [user, item, stars, stars]))}`)).rejects.toThrow(
       message,

@@ -26,7 +26,7 @@ const URL_START = /^https?:\/\//i;
 const DEEPEST_FOLDER = 4;
 /** Extensions of tables. A name with no extension may be a part, or a file like `ratings`. */
 const TABLE =
-  /(\.(csv|tsv|psv|tab|txt|dat|data|item|genre|base|test|train|inter|rating|mtx|json|jsonl|ndjson|parquet|pq|xlsx)|^[^.]+)(\.gz)?$/i;
+  /(\.(csv|tsv|psv|tab|txt|dat|data|item|genre|base|test|train|inter|rating|mtx|json|jsonl|ndjson|parquet|pq|xlsx|xml)|^[^.]+)(\.gz)?$/i;
 const NOT_DATA = /^[._~]|^(readme|licen[cs]e|copying|changelog|checksums|md5|node_modules|makefile)/i;
 
 export async function openLocation(location: string, reporter: Reporter): Promise<OpenLocation> {

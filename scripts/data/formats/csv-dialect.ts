@@ -22,6 +22,9 @@ export interface CsvLayout {
   rows: Row[];
 }
 
+/** The lines may still be of another shape, such as baskets. */
+export class NotATableError extends Error {}
+
 /** In the order that breaks a tie: the rarer a character is in ordinary text, the likelier it is the separator. */
 const SEPARATORS = ["::", "\t", "\x01", "\x1f", ";", ",", "|", " "];
 const SEPARATOR_TRIAL_CHARACTERS = 2 ** 15;
@@ -50,10 +53,12 @@ export function findLayout(name: string, head: string, complete: boolean, option
     const remedy = /[,;\t]/.test(rows[0]?.cells[0] ?? "")
       ? "If a spreadsheet has put each whole row in one cell, split them with Text to Columns."
       : "If it is one, name its separator with --separator.";
-    throw new Error(`${name} is not a table: its lines have one column. ${remedy}`);
+    throw new NotATableError(`${name} is not a table: its lines have one column. ${remedy}`);
   }
   if (syntax.width > MAX_COLUMNS) {
-    throw new Error(`${name} has more than the limit of ${counted(MAX_COLUMNS, "column")}. Save one row to a line.`);
+    throw new NotATableError(
+      `${name} has more than the limit of ${counted(MAX_COLUMNS, "column")}. Save one row to a line.`,
+    );
   }
   // Matrix Market gives the size of the matrix in the shape of a row.
   if (head.startsWith("%%MatrixMarket")) rows.splice(0, rows.findIndex(({ cells }) => isNumber(cells[0])) + 1);
@@ -79,7 +84,7 @@ function asPhrases(cells: string[], width: number): string[] {
   return phrases.length === width ? phrases : [cells.join(" ")];
 }
 
-function quoteOf(head: string): string {
+export function quoteOf(head: string): string {
   const cellsIn = (quote: string, padding = ""): number =>
     head.match(new RegExp(`(?:^|[,;\\t|${padding}])${quote}[^${quote}\\n]*${quote}(?=[,;\\t|${padding}]|$)`, "gm"))
       ?.length ?? 0;

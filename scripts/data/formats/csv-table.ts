@@ -7,7 +7,7 @@ import { RecordSplitter } from "./csv-records.ts";
 import { headOf, type Row, type Table } from "./table.ts";
 import type { TextFile } from "./text.ts";
 
-const TOTAL = /^(grand |sub)?(totals?|sum|summe|gesamt):?$/i;
+export const TOTAL = /^(grand |sub)?(totals?|sum|summe|gesamt):?$/i;
 /** What a database's console prints below the header and below the rows. */
 const CONSOLE_LINE = /^:?-{3}[-+: ]*$|^\(\d+ rows?( affected)?\)$/;
 /** How a line that is no row starts: a comment, the fence of pasted Markdown, or one of the above. */

@@ -1,7 +1,8 @@
 import { sqlPath, sqlText } from "../duckdb.ts";
 import type { DataFile } from "../files/data-file.ts";
-import { MAX_COLUMNS, MAX_LINE } from "../limits.ts";
-import { bracketCutter, type Cutter, lineCutter, nestingOf } from "./json-values.ts";
+import { checkDepth, checkListLength, MAX_COLUMNS, MAX_LINE } from "../limits.ts";
+import { eventExportOf } from "../tools.ts";
+import { bracketCutter, type Cutter, depthOf, lineCutter, nestingOf } from "./json-values.ts";
 import { parseLoose } from "./loose-json.ts";
 import { HEAD_ROWS, headOf, type Row, type SqlScan, type Table } from "./table.ts";
 import type { TextFile } from "./text.ts";
@@ -30,7 +31,8 @@ export async function jsonTable(file: DataFile, text: TextFile, gzip: boolean): 
     const cut: Cutter = nesting ? bracketCutter(file.name, preface, nesting) : lineCutter(file.name);
     const parse = (chunk: string, last: boolean): JsonRow[] =>
       cut(chunk, last).flatMap(({ line, text }) => {
-        const value = parseLoose(text);
+        if (!nesting) checkDepth(file.name, line, depthOf(text));
+        const value = unwrapNode(parseLoose(text));
         return ((nesting?.depth === 0 && dataFrameRows(value)) || [value]).map((value) => ({ line, value }));
       });
     for await (const chunk of text.chunks(onProgress)) yield parse(chunk, false);
@@ -42,7 +44,8 @@ export async function jsonTable(file: DataFile, text: TextFile, gzip: boolean): 
     first = first.concat(batch.slice(0, HEAD_ROWS));
     if (first.length >= HEAD_ROWS) break;
   }
-  const paths = pathsIn(first);
+  for (const { line, value } of first) if (Array.isArray(value)) checkListLength(file.name, line, value.length);
+  const paths = withRareKeys(pathsIn(first));
   if (paths.length === 0) throw new Error(`${file.name} holds no rows. JSON needs one object for each row.`);
   const named = first.some(({ value }) => isObject(value));
   // DuckDB checks neither the checksum nor the size of a gzip file.
@@ -54,6 +57,14 @@ export async function jsonTable(file: DataFile, text: TextFile, gzip: boolean): 
     const cells: string[] = [];
     for (const column of columns) cells[column] = cellText(valueAt(value, paths[column]));
     return { line, cells };
+  }
+
+  async function* arrays(onProgress?: (bytes: number) => void): AsyncGenerator<Row[]> {
+    for await (const batch of values(onProgress)) {
+      yield batch.map((row) =>
+        Array.isArray(row.value) ? { line: row.line, cells: row.value.map(cellText) } : toRow(row, []),
+      );
+    }
   }
 
   return {
@@ -69,6 +80,7 @@ export async function jsonTable(file: DataFile, text: TextFile, gzip: boolean): 
     async *rows(columns = all, onProgress = undefined) {
       for await (const batch of values(onProgress)) yield batch.map((row) => toRow(row, columns));
     },
+    arrays: named ? undefined : arrays,
     isRegular,
     scan: isRegular
       ? (columns) =>
@@ -108,12 +120,24 @@ function dataFrameRows(value: unknown): unknown[] | undefined {
   if (entries.length < 2 || !entries.every(([, inner]) => typeof inner === "object" && inner !== null))
     return undefined;
   const keys = Object.keys(entries[0][1] as object);
+  // Columns are all as long, and each user's items are not.
+  if (
+    entries.every(([, list]) => Array.isArray(list)) &&
+    entries.some(([, list]) => (list as unknown[]).length !== keys.length)
+  ) {
+    return entries.map(([user, history]) => ({ user, history }));
+  }
   if (!keys.every((key) => /^\d+$/.test(key))) return entries.map(([key, row]) => ({ key, ...(row as object) }));
   if (entries.some(([name]) => /^\d+$/.test(name))) return undefined;
   return keys.map((key) => Object.fromEntries(entries.map(([name, cells]) => [name, (cells as JsonObject)[key]])));
 }
 
-function isObject(value: unknown): value is JsonObject {
+/** GraphQL wraps each entry of a list. */
+export function unwrapNode(value: unknown): unknown {
+  return isObject(value) && isObject(value.node) && Object.keys(value).length <= 2 ? value.node : value;
+}
+
+export function isObject(value: unknown): value is JsonObject {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
@@ -129,6 +153,12 @@ function pathsIn(rows: JsonRow[]): string[][] {
   return [...paths.values()];
 }
 
+function withRareKeys(paths: string[][]): string[][] {
+  const names = paths.map(nameOf);
+  const missing = eventExportOf(names)?.rareKeys?.filter((key) => !names.includes(key)) ?? [];
+  return [...paths, ...missing.map((key) => key.split("."))];
+}
+
 function valueAt(row: object, path: string[]): unknown {
   let value: unknown = row;
   for (const key of path) {
@@ -138,7 +168,7 @@ function valueAt(row: object, path: string[]): unknown {
   return value;
 }
 
-function cellText(value: unknown): string {
+export function cellText(value: unknown): string {
   if (value === null) return "";
   return typeof value === "object" ? JSON.stringify(value) : String(value).trim();
 }

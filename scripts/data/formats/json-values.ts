@@ -1,5 +1,5 @@
 // Cuts a stream of JSON into the values that are its rows, without holding the whole document.
-import { checkLineLength } from "../limits.ts";
+import { checkDepth, checkLineLength, MAX_DEPTH } from "../limits.ts";
 
 export interface JsonText {
   line: number;
@@ -94,6 +94,7 @@ export function bracketCutter(name: string, skipped: number, nesting: Nesting): 
         checkLineLength(name, heldLine, tokens.lastIndex - start);
         values.push({ line: heldLine, text: text.slice(start, tokens.lastIndex) });
       }
+      if (opens) checkDepth(name, line, rowDepth);
       if (rowDepth === 0) [start, heldLine] = [tokens.lastIndex, line];
     }
     held = text.slice(start);
@@ -103,4 +104,16 @@ export function bracketCutter(name: string, skipped: number, nesting: Nesting): 
     }
     return values;
   };
+}
+
+/** To be asked before parsing, since deep JSON takes far more memory than its text. Short text counts as flat. */
+export function depthOf(text: string): number {
+  let [depth, deepest] = [0, 0];
+  for (let at = 0; at < text.length && text.length > MAX_DEPTH; at++) {
+    const mark = text[at];
+    if (mark === "{" || mark === "[") deepest = Math.max(deepest, ++depth);
+    else if (mark === "}" || mark === "]") depth--;
+    else if (mark === '"') for (at++; at < text.length && text[at] !== '"'; at++) if (text[at] === "\\") at++;
+  }
+  return deepest;
 }

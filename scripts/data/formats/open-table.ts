@@ -7,7 +7,8 @@ import { csvTable } from "./csv-table.ts";
 import { jsonTable, looksLikeJson } from "./json-table.ts";
 import { parquetTable } from "./parquet-table.ts";
 import type { Table, TableOptions } from "./table.ts";
-import { EmptyFileError, openText } from "./text.ts";
+import { EmptyFileError, looksLikeFeed, openText } from "./text.ts";
+import { feedTable } from "./xml-table.ts";
 
 /** Reads the head of a file of any format. `names` are columns that the user named, which help to find the header. */
 export async function openTable(file: DataFile, options: TableOptions = {}, names: string[] = []): Promise<Table> {
@@ -34,7 +35,7 @@ export async function* openParts(
   throw new Error(`${files[0].name} has a header but no rows. Export it again, with its rows.`);
 }
 
-async function hasRows(table: Table): Promise<boolean> {
+export async function hasRows(table: Table): Promise<boolean> {
   for await (const batch of table.rows([])) if (batch.length > 0) return true;
   return false;
 }
@@ -45,6 +46,7 @@ async function openFormat(file: DataFile, options: TableOptions, names: string[]
   const text = await openText(file, options.encoding);
   const gzip = container === "gzip";
   if (!file.sheet && looksLikeJson(text.head)) return jsonTable(file, text, gzip);
+  if (!file.sheet && looksLikeFeed(text.head)) return feedTable(file, text, gzip);
   const isName = (cell: string): boolean => isKnownName(cell) || (!/^\d+$/.test(cell) && names.includes(cell));
   return csvTable(file, text, gzip, { ...options, isName });
 }

@@ -23,6 +23,11 @@ export async function parquetTable(file: DataFile): Promise<Table> {
         yield chunk.getRows().map((cells) => ({ line: ++line, cells: cells.map((cell) => String(cell ?? "").trim()) }));
       }
     } catch (cause) {
+      const codec = /unsupported compression codec "?(\w+)/i.exec(String(cause))?.[1];
+      if (codec) {
+        const remedy = "Save it again with Snappy, Zstandard or gzip, or as CSV.";
+        throw new Error(`${file.name} is compressed with the codec ${codec}, which DuckDB lacks. ${remedy}`, { cause });
+      }
       throw new Error(`${file.name} is a damaged or incomplete Parquet file. Fetch or export it again.`, { cause });
     } finally {
       database.close();

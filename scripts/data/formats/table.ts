@@ -9,7 +9,7 @@ export interface TableOptions {
 }
 
 export interface Dialect {
-  format: "csv" | "json" | "parquet" | "xlsx";
+  format: "csv" | "json" | "parquet" | "xlsx" | "xml";
   gzip?: boolean;
   encoding?: string;
   separator?: string;
@@ -48,10 +48,16 @@ export interface Table {
   dialect: Dialect;
   /** One for each column; empty where it has no name. */
   names: string[];
+  /** For a table that was made from another: what each column would usually be called. */
+  usual?: string[];
+  /** Whether its rows are the entries of lists, with a row of no item for an empty list. */
+  isOfLists?: boolean;
   /** The first sound rows, each as long as `names`. */
   head: string[][];
   /** Every row that is not empty, in batches. With `columns`, only those cells need be filled. */
   rows(columns?: number[], onProgress?: (bytes: number) => void): AsyncIterable<Row[]>;
+  /** For JSON: the same rows with all their cells, where those are arrays of any length. */
+  arrays?(onProgress?: (bytes: number) => void): AsyncIterable<Row[]>;
   /** A faster way through the same rows, for separated text in UTF-8. */
   visitBytes?(visitor: RowVisitor, onProgress?: (bytes: number) => void): Promise<void>;
   /** Whether the file has none of the quirks that other programs, such as Spark, would read differently. */

@@ -143,12 +143,16 @@ function safeEnd(bytes: Buffer): number {
   return end;
 }
 
+export function looksLikeFeed(head: string): boolean {
+  return /^\s*</.test(head) && /<(rss|feed|rdf:RDF)[\s>]/.test(head.slice(0, 2000));
+}
+
 function checkIsText(file: DataFile, head: string, complete: boolean): void {
   const start = head.slice(0, 8192);
   if (complete && head.trim() === "") {
     throw new EmptyFileError(`${file.name} is empty. It needs at least one row.`);
   }
-  if (/^\s*<(!doctype|html|\?xml|head|body)/i.test(start)) {
+  if (/^\s*<(!doctype|html|\?xml|head|body)/i.test(start) && !looksLikeFeed(start)) {
     throw new Error(`${file.name} is a web page or XML, not a table. Pass the data file itself.`);
   }
   // 1 and 31 separate fields in some exports, and 9 to 13 are white space.

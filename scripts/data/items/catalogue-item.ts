@@ -5,7 +5,7 @@ import { isDate } from "../dates.ts";
 import { filledCells, type Row, type Table } from "../formats/table.ts";
 import type { CatalogueItem } from "../tables.ts";
 import { cleanText, isNoValue } from "./catalogue-text.ts";
-import { categoryReader, splitList } from "./categories.ts";
+import { categoryReader, RECBOLE_TYPE, splitList } from "./categories.ts";
 
 export interface ItemReader {
   /** The columns that it reads. */
@@ -40,12 +40,12 @@ export async function itemReader(table: Table, idColumn: number, ratedCount: num
   const details = [...names.keys()]
     .filter((column) => !used.includes(column) && !(dialect.header && isIndexName(names[column])))
     .slice(0, Math.min(MOST_DETAIL_COLUMNS, Math.ceil(MOST_DETAILS / Math.max(ratedCount, 1))));
-  const labels = details.map((column) => cleanText(names[column]) || `column ${column + 1}`);
+  const labels = details.map((column) => cleanText(names[column].replace(RECBOLE_TYPE, "")) || `column ${column + 1}`);
   return {
     columns: [...used, ...details],
     mend: (row) => (title === undefined ? row : repairRow(row, title, table)),
     read: (cells) => ({
-      title: (title !== undefined && shortened(cells[title] ?? "", LONGEST_TITLE)) || undefined,
+      title: (title !== undefined && titleText(cells[title] ?? "")) || undefined,
       categories: categories.read(cells),
       details: details
         .map((column, index): [string, string] => [labels[index], detailText(cells[column] ?? "")])
@@ -81,7 +81,11 @@ function titleColumn({ names, head, dialect }: Table, idColumn: number): number 
   return others.find((column) => isText(column) && isVaried(column) && !isOther(column));
 }
 
-function detailText(cell: string): string {
+export function titleText(cell: string): string {
+  return shortened(cell, LONGEST_TITLE);
+}
+
+export function detailText(cell: string): string {
   const isList = /^\[\s*(["'{[]|u'|\]$)|^\{\s*["']/.test(cell);
   return shortened(isList ? splitList(cell, "\n").join(", ") : cell, LONGEST_DETAIL);
 }

@@ -37,9 +37,12 @@ export function idColumns({ names, head, dialect }: Table): number[] {
   return [...new Set([0, isIndexName(names[0]) ? 1 : 0, ...named])].slice(0, MOST_KEYS);
 }
 
-export function directKey({ head }: Table, column: number): CatalogueKey {
+export function directKey({ head }: Table, column: number, spell: (id: string) => string): CatalogueKey {
   const numeric = areNumbers(filledCells(head, column));
-  return { column, idsOf: (cell) => (cell === "" ? [] : [detached(numeric ? plainNumber(cell) : unwrapped(cell))]) };
+  return {
+    column,
+    idsOf: (cell) => (cell === "" ? [] : [spell(detached(numeric ? plainNumber(cell) : unwrapped(cell)))]),
+  };
 }
 
 /** Keys that go through MovieLens's links.csv, for a catalogue that has TMDB's or IMDb's ids. */

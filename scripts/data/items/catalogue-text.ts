@@ -1,3 +1,4 @@
+import { parseNumber } from "../cells.ts";
 import { detached } from "../formats/text.ts";
 
 const NO_VALUE = /^(|unknown|n\/a|na|#n\/a|nan|null|none|\\n|-|\[\]|\{\}|\(no genres listed\))$/i;
@@ -15,4 +16,50 @@ export function cleanText(cell: string): string {
       .replaceAll("\0", "")
       .trim(),
   );
+}
+
+const LONGEST_LINK = 2000;
+const ENTITIES: Record<string, string> = {
+  amp: "&",
+  lt: "<",
+  gt: ">",
+  quot: '"',
+  apos: "'",
+  nbsp: " ",
+  rsquo: "’",
+  ndash: "–",
+  mdash: "—",
+};
+
+/** A whole address on the web or on the shop's own site, or else nothing. */
+export function safeLink(cell: string): string {
+  return cell.length <= LONGEST_LINK && !/^(?!https?:)[^/?#]*:/i.test(cell) ? cleanText(cell) : "";
+}
+
+/** The words of a description in HTML. The result is text, and is never shown as markup. */
+export function withoutMarkup(html: string): string {
+  const decoded = (entity: string, name: string): string => {
+    const code = name.startsWith("#") ? Number(name.replace(/^#x/i, "0x").replace("#", "")) : undefined;
+    if (code === undefined) return Object.hasOwn(ENTITIES, name) ? ENTITIES[name] : entity;
+    return code > 0 && code < 0xd800 ? String.fromCodePoint(code) : "";
+  };
+  return html
+    .replace(/<(script|style)\b.*?(<\/\1>|$)/gis, "")
+    .replace(/<\/?(b|i|em|strong|span|a|u)\b[^<>]*>/gi, "")
+    .replace(/<[!/a-z][^<>]*(>|$)|\\n/gi, " ")
+    .replace(/&(#?\w{1,8});/g, decoded)
+    .replace(/\s+/g, " ")
+    .trim();
+}
+
+/** The number in `15.00 USD`, `£1,299.00` or `12,50`, written with a point. */
+export function priceIn(cell: string): { value: number; text: string; currency?: string } | undefined {
+  const digits = /\d[\d.,' ]{0,20}/.exec(cell)?.[0].trim() ?? "";
+  const value = parseNumber(digits);
+  if (Number.isNaN(value)) return undefined;
+  return {
+    value,
+    text: /^\d+(\.\d+)?$/.test(digits) ? digits : value.toFixed(2),
+    currency: /\b[A-Z]{3}\b/.exec(cell)?.[0],
+  };
 }

@@ -1,8 +1,10 @@
 // Finds an item's categories, however the catalogue writes them.
 import { plainName } from "../column-names.ts";
+import { depthOf } from "../formats/json-values.ts";
 import { parseLoose } from "../formats/loose-json.ts";
 import { openTable } from "../formats/open-table.ts";
 import { filledCells, type Table } from "../formats/table.ts";
+import { MAX_DEPTH } from "../limits.ts";
 import { cleanText, isNoValue } from "./catalogue-text.ts";
 
 export interface CategoryReader {
@@ -20,6 +22,9 @@ const NAMES = `genres genre categories category categoryname productcategory pro
 const MOVIELENS_GENRES = `unknown Action Adventure Animation Children's Comedy Crime Documentary Drama Fantasy
   Film-Noir Horror Musical Mystery Romance Sci-Fi Thriller War Western`.split(/\s+/);
 
+/** RecBole writes a type after each name, and separates the entries of a `token_seq` with spaces. */
+export const RECBOLE_TYPE = /:(token|float)(_seq)?$/;
+
 const LEAST_FLAGS = 3;
 
 export async function categoryReader(table: Table, taken: number[]): Promise<CategoryReader> {
@@ -36,13 +41,14 @@ export async function categoryReader(table: Table, taken: number[]): Promise<Cat
   if (column === undefined) return { columns: [], read: () => [] };
   const cells = filledCells(table.head, column);
   // Where pipes separate, a comma is part of a name.
-  const separator = cells.some((cell) => cell.includes("|")) ? "|" : /[|,;]/;
+  const usual = table.names[column].endsWith(":token_seq") && !cells.some((cell) => cell.includes(",")) ? " " : /[|,;]/;
+  const separator = cells.some((cell) => cell.includes("|")) ? "|" : usual;
   return { columns: [column], read: (row) => splitList(row[column] ?? "", separator) };
 }
 
 /** The names in `a|b`, `a, b`, or a JSON or Python list of names or of objects with a `name`. */
 export function splitList(cell: string, separator: string | RegExp): string[] {
-  const list = /^[[{]/.test(cell) ? parseLoose(cell) : undefined;
+  const list = /^[[{]/.test(cell) && depthOf(cell) <= MAX_DEPTH ? parseLoose(cell) : undefined;
   const names = list === undefined ? cell.replace(/^\[(.*)\]$/, "$1").split(separator) : namesIn(list);
   return [...new Set(names.map(cleanText).filter((name) => !isNoValue(name)))];
 }

@@ -3,12 +3,12 @@ import { stat } from "node:fs/promises";
 import { MAX_ID_LENGTH } from "../../../src/http/limits.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import { type DecimalMark, isMissing, isNumber } from "../cells.ts";
-import { TimeParser } from "../dates.ts";
 import type { DataFile } from "../files/data-file.ts";
 import { openTable } from "../formats/open-table.ts";
 import type { Table } from "../formats/table.ts";
 import { type IdList, plainNumber } from "../ids.ts";
-import { checkedValue, valueReader } from "../ratings/cell-readers.ts";
+import { checkedValue, readersOf, valueReader } from "../ratings/cell-readers.ts";
+import { NO_EXTRAS } from "../ratings/columns.ts";
 import { loadRows } from "../ratings/load.ts";
 import { RowLog } from "../ratings/row-log.ts";
 import { cleanText, isNoValue } from "./catalogue-text.ts";
@@ -34,16 +34,22 @@ export async function loadFeatureRows(
   const onProgress = (bytes: number): void => task.update(bytes);
   let log: RowLog;
   if (layout.kind === "scores") {
+    const value = numberReader(table, layout.score, shared.decimal);
     const readers = {
-      users: shared.items,
-      items: shared.names,
-      timeParser: new TimeParser(),
-      value: numberReader(table, layout.score, shared.decimal),
+      ...readersOf(table.file.name, shared.items, shared.names, { guest: "none" }),
+      value,
+      quantity: value,
     };
-    log = await loadRows(table, { user: layout.item, item: layout.tag, rating: layout.score }, readers, {
-      bytes: size,
-      onProgress,
-    });
+    const columns = { ...NO_EXTRAS, user: layout.item, item: layout.tag, rating: layout.score };
+    log = await loadRows(
+      table,
+      columns,
+      { ...readers, item: (cell) => shared.names.codeOf(cell) },
+      {
+        bytes: size,
+        onProgress,
+      },
+    );
   } else {
     const read =
       layout.kind === "tags"

@@ -1,156 +1,176 @@
-// Gives logged rows their meaning, and makes ratings of them.
+// Gives logged rows their meaning, makes events of them, and derives the pairs.
 import type { Reporter } from "../../shared/progress.ts";
 import type { ValueHint } from "../column-names.ts";
 import { dayFirst } from "../dates.ts";
+import { toSeconds } from "../events/clock.ts";
+import { type Events, type EventType, typeOfTag } from "../events/events.ts";
+import { pairsOf } from "../events/pairs.ts";
+import { describeWeights, weighTypes } from "../events/types.ts";
 import { decideMeaning, type Meaning, type ValueCounts } from "../meaning.ts";
 import type { Reading, ReadOptions, ReadResult } from "../reading.ts";
 import { counted, percent } from "../wording.ts";
 import type { CellReaders } from "./cell-readers.ts";
+import { firstEvents } from "./examples.ts";
 import { checkFaults } from "./faults.ts";
 import { groupByUser } from "./group.ts";
-import { noteMeaning, noteOddIds } from "./notices.ts";
+import { describeDuplicates, noteDateOrder, noteGuests, noteMeaning } from "./notices.ts";
 import type { RowBlock, RowLog } from "./row-log.ts";
 import { type PairTest, pairSampler } from "./sample.ts";
+import { settleEvents } from "./settle-events.ts";
+import { type IdFacts, settleIds } from "./settle-ids.ts";
+import { noteOddIds } from "./smells.ts";
+import { checkFeedback, histogramOf, markUnrated } from "./values.ts";
 
-export interface Logged extends Pick<CellReaders, "users" | "items" | "timeParser"> {
-  name: string;
+export interface Logged extends IdFacts, Pick<CellReaders, "timeParser" | "types" | "orders"> {
   logs: RowLog[];
   /** If not, each row was logged with the value 1. */
   hasValues: boolean;
   hint?: ValueHint;
+  /** Whether the values are quantities. */
+  isQuantity: boolean;
+  /** Whether each user is an order or a basket. */
+  isOfBaskets: boolean;
   /** A few of the ratings that could not be read. */
   unreadable: Set<string>;
 }
-
-/** Past this many different values, the histogram rounds them. */
-const MOST_LEVELS = 4096;
 
 export function assemble(logged: Logged, options: ReadOptions, reporter: Reporter): ReadResult {
   const { name, users, items, timeParser } = logged;
   const { skipped, firstSkipped, dropBlanks } = checkFaults(logged, options, reporter);
   const blocks = logged.logs.flatMap((log) => log.blocks);
-  const histogram: ValueCounts = logged.hasValues ? histogramOf(blocks) : new Map();
-  const meaning = decideMeaning(histogram, logged.hint, options);
-  const isBare = histogram.size === 0 && options.blank === "unrated" && meaning.feedback !== "counts";
-  if (!isBare) checkFeedback(name, meaning, histogram);
-  noteMeaning(meaning, histogram, options, reporter);
+  const typeCounts = countTypes(blocks, logged.types.types.length);
+  const types = weighTypes(logged.types.types, typeCounts, options.eventWeights, reporter);
+  const meaning = meaningOf(logged, types, typeCounts, options, reporter);
+  const { guestIds, hasEmptied } = settleIds(logged, blocks, options, reporter);
 
   const { sample = 1, seed = 0 } = options;
   const isSampled = sample < 1 ? pairSampler(users, items, sample, seed) : undefined;
+  const isKept: PairTest | undefined = hasEmptied
+    ? (user, item) => users.ids[user] !== "" && items.ids[item] !== "" && (isSampled?.(user, item) ?? true)
+    : isSampled;
   for (const block of blocks) {
-    if (dropBlanks || isSampled) filterRows(block, dropBlanks, isSampled);
-    markUnrated(block, isBare ? { ...meaning, feedback: "interactions" } : meaning);
+    if (dropBlanks || isKept) filterRows(block, dropBlanks, isKept);
+    markUnrated(block, meaning);
     if (timeParser.needsSwap) block.times.set(block.times.subarray(0, block.length).map(dayFirst));
   }
-  const { duplicates, conflicts, ...grouped } = groupByUser(
-    blocks,
-    users,
-    items,
-    meaning.duplicates,
-    options.times === true,
-  );
-  if (grouped.items.length === 0)
-    throw new Error(`No rows of ${name} are left to use.${isSampled ? " Raise --sample." : ""}`);
-  if (isSampled) reporter.notice(`Kept a sample of ${percent(sample)}: ${counted(grouped.items.length, "row")}.`);
-  if (meaning.feedback === "counts") liftNegativeCounts(grouped.values, reporter);
-  if (duplicates > 0) reporter.notice(describeDuplicates(duplicates, meaning));
-  if (timeParser.ambiguous && (options.times || (conflicts && meaning.duplicates === "latest"))) {
-    reporter.warn(
-      `The dates in ${name} could have the day or the month first, and were read month first. --date-order dmy reads them day first.`,
-    );
-  }
-  noteOddIds(name, grouped, reporter);
+  const firstUsers = [...new Set(blocks[0].users.subarray(0, Math.min(blocks[0].length, 1000)))];
+  const { feedback, zero, marker, duplicates: merging } = meaning;
+  const hasValues = logged.hasValues && (feedback !== "interactions" || logged.isQuantity);
+  const { values, userOf, ...grouped } = groupByUser(blocks, users, items, hasValues);
+  const areCounts = feedback === "counts" || feedback === "interactions";
+  const all: Events = {
+    ...grouped,
+    ...(areCounts ? { quantities: values ?? grouped.quantities } : { ratings: values }),
+    types,
+    isDated: false,
+    isOrdered: options.ordered === true,
+  };
+  const shown = firstUsers.slice(0, 20).map((code) => all.userIds[userOf(code)]);
+  const { events, takenBack } = settleEvents(all, logged.logs, userOf, reporter);
+  if (events.items.length === 0) throw nothingLeft(name, types, typeCounts, sample < 1, takenBack);
 
-  const { feedback, zero, marker } = meaning;
-  const unrated = feedback === "interactions" ? 0 : countUnrated(grouped.values);
+  // The pairs keep their times as the file has them, which a tuning run's fingerprint covers.
+  const { ratings, conflicts } = pairsOf(events, { feedback, merging, times: options.times });
+  events.isDated = events.times !== undefined && toSeconds(events.times);
+  const duplicates = events.items.length - ratings.items.length;
+  if (isSampled) reporter.notice(`Kept a sample of ${percent(sample)}: ${counted(ratings.items.length, "row")}.`);
+  if (duplicates > 0) reporter.notice(describeDuplicates(duplicates, meaning));
+  if (timeParser.ambiguous) noteDateOrder(name, options.times || (conflicts && merging === "latest"), reporter);
+  const guests = noteGuests(events.userIds, logged.isOfBaskets ? undefined : guestIds, reporter);
+  noteOddIds(name, ratings, events, reporter);
+
+  const named = types.flatMap((type, code) =>
+    code > 0 && typeCounts[code] > 0 ? { ...type, count: typeCounts[code] } : [],
+  );
   const reading: Reading = {
     files: [],
+    shape: "rows",
+    ordered: events.isOrdered,
     feedback,
     zero,
     marker,
-    merging: meaning.duplicates,
-    unrated,
+    merging,
+    unrated: feedback === "interactions" ? 0 : countUnrated(ratings.values),
     duplicates,
+    guests,
+    takenBack,
+    types: Object.fromEntries(named.map(({ name, count }) => [name, count])),
+    eventWeights: Object.fromEntries(named.map(({ name, weight }) => [name, weight])),
     skipped,
     firstSkipped,
   };
-  return { ratings: { ...grouped, feedback }, reading };
+  return { events, ratings, reading, firstEvents: (current) => firstEvents(current, shown, logged.orders.names) };
 }
 
-function histogramOf(blocks: RowBlock[]): ValueCounts {
-  const histogram: ValueCounts = new Map();
-  const add = (value: number, rows: number): void => {
-    const level = histogram.size < MOST_LEVELS || histogram.has(value) ? value : Number(value.toPrecision(2));
-    histogram.set(level, (histogram.get(level) ?? 0) + rows);
-  };
-  // Whole and half stars are nearly all there is, and an array counts them many times faster than a map.
-  const halves = new Float64Array(256);
-  for (const { length, values } of blocks) {
-    for (let row = 0; row < length; row++) {
-      const doubled = values[row] * 2;
-      if ((doubled & 255) === doubled) halves[doubled & 255]++;
-      else if (!Number.isNaN(doubled)) add(values[row], 1);
-    }
+function meaningOf(
+  logged: Logged,
+  types: EventType[],
+  counts: number[],
+  options: ReadOptions,
+  reporter: Reporter,
+): Meaning {
+  const blocks = logged.logs.flatMap((log) => log.blocks);
+  const histogram: ValueCounts = logged.hasValues ? histogramOf(blocks) : new Map();
+  const weights = new Set(
+    types.filter(({ weight }, type) => weight > 0 && counts[type] > 0).map(({ weight }) => weight),
+  );
+  const isWeighed = [...weights].some((weight) => weight !== 1);
+  const { feedback = "auto" } = options;
+  const isCounted =
+    feedback === "auto" && (logged.isQuantity || (isWeighed && (histogram.size === 0 || logged.hint === "counts")));
+  const meaning = decideMeaning(histogram, logged.hint, isCounted ? { ...options, feedback: "counts" } : options);
+  const isBare = histogram.size === 0 && options.blank === "unrated" && meaning.feedback !== "counts";
+  if (!isBare) checkFeedback(logged.name, meaning, histogram);
+  noteMeaning(meaning, histogram, options, reporter);
+  if (types.length > 1) {
+    const scope =
+      meaning.feedback === "counts" || !isWeighed
+        ? ""
+        : ` The values are read as ${meaning.feedback}, so only a weight of 0 has an effect.`;
+    reporter.notice(`Types of event: ${describeWeights(types, counts)}. --event-weights changes that.${scope}`);
   }
-  for (const [doubled, rows] of halves.entries())
-    if (rows > 0) histogram.set(doubled / 2, (histogram.get(doubled / 2) ?? 0) + rows);
-  return histogram;
+  return meaning;
 }
 
-export function checkFeedback(name: string, { feedback, marker }: Meaning, histogram: ValueCounts): void {
-  if (histogram.size === 0 && (feedback === "ratings" || feedback === "binary")) {
-    throw new Error(`${name} has no values to read as ${feedback}. Name their column with --rating-column.`);
+function countTypes(blocks: RowBlock[], types: number): number[] {
+  const counts: number[] = Array(types).fill(0);
+  for (const { length, tags } of blocks) {
+    if (!tags) counts[0] += length;
+    else for (let row = 0; row < length; row++) counts[typeOfTag(tags[row])]++;
   }
-  const other = [...histogram.keys()].find((value) => value !== 0 && value !== 1 && value !== marker);
-  if (feedback === "binary" && other !== undefined) {
-    throw new Error(
-      `${name} has the value ${other}, but binary feedback is only 0 and 1. Pass --feedback ratings or counts.`,
-    );
-  }
+  return counts;
 }
 
-function filterRows(block: RowBlock, dropBlanks: boolean, isSampled?: PairTest): void {
-  const { users, items, values, times } = block;
+function filterRows(block: RowBlock, dropBlanks: boolean, isKept?: PairTest): void {
+  const { users, items, values, times, tags, quantities } = block;
   let kept = 0;
   for (let row = 0; row < block.length; row++) {
-    if ((dropBlanks && Number.isNaN(values[row])) || (isSampled && !isSampled(users[row], items[row]))) continue;
+    if ((dropBlanks && Number.isNaN(values[row])) || (isKept && !isKept(users[row], items[row]))) continue;
     users[kept] = users[row];
     items[kept] = items[row];
     if (times.length > 0) times[kept] = times[row];
+    if (tags) tags[kept] = tags[row];
+    if (quantities) quantities[kept] = quantities[row];
     values[kept++] = values[row];
   }
   block.length = kept;
 }
 
-function markUnrated({ length, values }: RowBlock, { feedback, zero, marker }: Meaning): void {
-  if (feedback === "interactions") values.fill(Number.NaN, 0, length);
-  for (const unrated of [zero === "unrated" ? 0 : undefined, marker]) {
-    if (unrated === undefined) continue;
-    for (let row = 0; row < length; row++) if (values[row] === Math.fround(unrated)) values[row] = Number.NaN;
-  }
-}
-
-/** Returns can outnumber the purchases in a file that starts between the two. */
-function liftNegativeCounts(values: Float32Array, reporter: Reporter): void {
-  let negative = 0;
-  for (let row = 0; row < values.length; row++) {
-    if (!(values[row] < 0)) continue;
-    values[row] = 0;
-    negative++;
-  }
-  if (negative > 0)
-    reporter.notice(`The counts of ${counted(negative, "pair")} add up to less than 0, and were read as 0.`);
+function nothingLeft(name: string, types: EventType[], counts: number[], isSampled: boolean, takenBack: number): Error {
+  const isWeightless =
+    counts.some((count) => count > 0) && types.every(({ weight }, type) => weight === 0 || counts[type] === 0);
+  const cause = isWeightless
+    ? " None of its types of event shows a liking. If one does, give it a weight with --event-weights."
+    : takenBack > 0
+      ? " Every sale in it was cancelled or returned."
+      : isSampled
+        ? " Raise --sample."
+        : "";
+  return new Error(`No rows of ${name} are left to use.${cause}`);
 }
 
 function countUnrated(values: Float32Array): number {
   let unrated = 0;
   for (let row = 0; row < values.length; row++) if (Number.isNaN(values[row])) unrated++;
   return unrated;
-}
-
-export function describeDuplicates(count: number, { feedback, duplicates }: Meaning): string {
-  const merged = `Merged ${counted(count, "duplicate row")} of the same user and item`;
-  if (feedback === "interactions") return `${merged}. --feedback counts counts them instead.`;
-  const how = { latest: "the latest wins", sum: "their values add up", mean: "their values are averaged" }[duplicates];
-  return `${merged}: ${how}. --duplicates changes that.`;
 }

@@ -1,19 +1,54 @@
 // Turns the cells of a row into numbers, in the same way whichever reader found them.
-import { type DecimalMark, decimalMarkOf, isAmbiguousNumber, isMissing, mostly, parseNumber } from "../cells.ts";
+import {
+  type DecimalMark,
+  decimalMarkOf,
+  isAmbiguousNumber,
+  isMissing,
+  isNoItem,
+  mostly,
+  parseNumber,
+} from "../cells.ts";
 import type { ValueHint } from "../column-names.ts";
-import type { TimeParser } from "../dates.ts";
+import { TimeParser } from "../dates.ts";
+import { OrderCodes } from "../events/orders.ts";
+import { TypeList } from "../events/types.ts";
 import { filledCells, type Table } from "../formats/table.ts";
 import { detached } from "../formats/text.ts";
-import type { IdList } from "../ids.ts";
+import { type IdList, NO_ID } from "../ids.ts";
 import type { ReadOptions } from "../reading.ts";
 import { quoted } from "../wording.ts";
+import { Guests } from "./guests.ts";
 import { UNREADABLE } from "./row-log.ts";
 
 export interface CellReaders {
   users: IdList;
   items: IdList;
+  guests: Guests;
   timeParser: TimeParser;
+  types: TypeList;
+  orders: OrderCodes;
+  item(cell: string): number;
   value(cell: string): number;
+  /** NaN where there is none. */
+  quantity(cell: string): number;
+}
+
+/** The readers that all parts of a table share. */
+export function readersOf(
+  name: string,
+  users: IdList,
+  items: IdList,
+  { guest, dateOrder }: ReadOptions,
+): Omit<CellReaders, "value" | "quantity"> {
+  return {
+    users,
+    items,
+    guests: new Guests(users, guest),
+    timeParser: new TimeParser(dateOrder),
+    types: new TypeList(name),
+    orders: new OrderCodes(),
+    item: (cell) => (isNoItem(cell) ? NO_ID : items.codeOf(cell)),
+  };
 }
 
 /** How many different values or times are worth remembering. */
@@ -49,6 +84,14 @@ export function valueReader(table: Table, column: number, hint?: ValueHint, give
     if (cell === "") return Number.NaN;
     if (/^-?\d+(\.\d\d?|\.\d{4,})?$/.test(cell)) return checkedValue(Number(cell), hint);
     return checkedValue(parseNumber(cell, proven ?? (isAmbiguousNumber(cell) ? markOf(cell) : "point")), hint);
+  };
+}
+
+/** A quantity beside a rating is an extra, and the row stands without it. */
+export function quantityReader(read: CellReaders["value"]): CellReaders["quantity"] {
+  return (cell) => {
+    const quantity = read(cell);
+    return quantity === UNREADABLE ? Number.NaN : quantity;
   };
 }
 

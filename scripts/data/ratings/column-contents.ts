@@ -3,7 +3,6 @@ import { isAmbiguousNumber, isMissing, isNumber, mostly, parseNumber } from "../
 import type { NamedColumns } from "../column-names.ts";
 import { isDate, isTimestamp } from "../dates.ts";
 import { filledCells, type Table } from "../formats/table.ts";
-import type { ColumnChoice } from "./columns.ts";
 
 export interface ColumnProfile {
   column: number;
@@ -62,7 +61,7 @@ export function columnsByContent(
   free: ColumnProfile[],
   chosen: NamedColumns,
   ratingIsSettled: boolean,
-): ColumnChoice {
+): { columns: NamedColumns; guesses: string[] } {
   const { name } = table.file;
   const idsNeeded = [chosen.user, chosen.item].filter((column) => column === undefined).length;
   const ratingIsOpen = !ratingIsSettled && chosen.rating === undefined;
@@ -72,7 +71,10 @@ export function columnsByContent(
     );
   };
   if (ratingIsOpen && free.filter(({ canBeValue }) => canBeValue).length > MOST_NUMBER_COLUMNS) {
-    refuse(`has ${table.names.length} columns with no known names, like a matrix or a catalogue`);
+    throw new Error(
+      `${name} has ${table.names.length} columns of numbers with no known names, like a matrix or a catalogue. ` +
+        "If it has a column for each item, pass --shape matrix; if each line lists items, --shape baskets or sequences.",
+    );
   }
   const rest = withoutLeadingExtras(free, idsNeeded);
   const early = ratingIsOpen ? earlyRating(rest) : undefined;
@@ -106,7 +108,7 @@ export function columnsByContent(
     rating && (early || rivals.length > 0)
       ? [`Took column ${rating.column + 1} of ${name} for the rating or count. --rating-column names another.`]
       : [];
-  return { columns: { user, item, rating: chosen.rating ?? rating?.column, time }, guesses: guesses };
+  return { columns: { user, item, rating: chosen.rating ?? rating?.column, time }, guesses };
 }
 
 /** Leaves out row numbers or timestamps that stand before a whole set of ids and ratings. */

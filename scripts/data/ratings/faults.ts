@@ -32,16 +32,23 @@ export function checkFaults(
   const dropBlanks = blanks > 0 && (blank === "skip" || (blank === "auto" && blanks <= rows * USUAL_MAX_SKIPPED));
   const skipped = sum((log) => log.skipped.count) + (dropBlanks ? blanks : 0);
   const damaged = blank === "skip" ? skipped - blanks : skipped;
+  const itemless = sum((log) => log.itemless.count);
+  if (itemless === rows) {
+    throw new Error(`No row of ${name} has an item. Export the events that are about a product, with its id.`);
+  }
   const firstSkipped = logs
     .flatMap((log) => [...log.skipped.first, ...(dropBlanks ? log.blank.first : [])].sort((a, b) => a.line - b.line))
     .slice(0, 5);
   const examples = describeSkipped(firstSkipped, logs.length > 1);
   if (damaged > rows * maxSkipped || damaged === rows) {
     const allowance = Math.ceil((damaged / rows) * 100 + 1e-9) / 100;
+    // Where most rows cannot be read, the rest were misread too, unless all that those lack is a user.
+    const isRestSound =
+      damaged <= rows / 2 || (damaged < rows && firstSkipped.every(({ reason }) => reason === "no user"));
     throw new Error(
       `${counted(damaged, "row")} of ${rows.toLocaleString("en-US")} in ${name} cannot be used (${percent(damaged / rows)}), ` +
         `which is more than ${percent(maxSkipped)}: ${examples}. ${remedyFor([...unreadable])}` +
-        (damaged < rows ? ` To go on without these rows, pass --max-skipped ${allowance}.` : ""),
+        (isRestSound ? ` To go on without these rows, pass --max-skipped ${allowance}.` : ""),
     );
   }
   if (skipped > 0) {
@@ -51,7 +58,12 @@ export function checkFaults(
   if (blanks > 0 && !dropBlanks && blank === "auto") {
     reporter.warn(`Kept ${counted(blanks, "row")} with an empty rating as not rated. --blank skip leaves them out.`);
   }
-  return { skipped, firstSkipped, dropBlanks };
+  const firstItemless = logs.flatMap((log) => log.itemless.first).slice(0, 5);
+  if (itemless > 0) {
+    const example = describeSkipped(firstItemless.slice(0, 1), logs.length > 1);
+    reporter.notice(`Skipped ${counted(itemless, "row")} of ${name} that are about no item, such as ${example}.`);
+  }
+  return { skipped: skipped + itemless, firstSkipped: [...firstSkipped, ...firstItemless].slice(0, 5), dropBlanks };
 }
 
 function remedyFor(unreadable: string[]): string {

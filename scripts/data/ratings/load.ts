@@ -1,9 +1,10 @@
 // Reads one table's rows into a log: Parquet and regular JSON Lines through DuckDB, and the rest by ourselves.
-import type { Table } from "../formats/table.ts";
+import type { Row, Table } from "../formats/table.ts";
 import type { SkippedRow } from "../reading.ts";
+import { ByteLogger } from "./byte-logger.ts";
 import type { CellReaders } from "./cell-readers.ts";
-import type { Columns } from "./columns.ts";
-import { RowLog, release } from "./row-log.ts";
+import { type Columns, usedColumns } from "./columns.ts";
+import { RowLog, releaseBlock } from "./row-log.ts";
 import { RowLogger } from "./row-logger.ts";
 import { scanRows } from "./scan.ts";
 
@@ -33,14 +34,20 @@ export async function loadRows(
       return log;
     } catch {
       // The forgiving reader either copes, or says what is wrong and where.
-      for (const block of log.blocks) release(block.users);
+      for (const block of log.blocks) releaseBlock(block);
     }
   }
   const log = newLog();
-  const logger = new RowLogger(table, columns, readers, log);
-  const wanted = Object.values(columns).filter((column) => column !== undefined);
-  if (table.visitBytes) await table.visitBytes(logger, options.onProgress);
-  else for await (const batch of table.rows(wanted, options.onProgress)) logger.rows(batch);
+  const logger = new RowLogger(columns, readers, log, table.isOfLists);
+  const rows = (batch: Row[]): void => {
+    for (const row of batch) logger.add(row);
+  };
+  if (table.visitBytes) {
+    const bytes = new ByteLogger(table, columns, readers, log);
+    await table.visitBytes({ cells: bytes.cells.bind(bytes), rows }, options.onProgress);
+  } else {
+    for await (const batch of table.rows(usedColumns(columns), options.onProgress)) rows(batch);
+  }
   return log;
 }
 

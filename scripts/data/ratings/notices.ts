@@ -1,10 +1,9 @@
 // Tells the user what reading decided, and which flag overrides it.
-
+import { canonicalId } from "../../../src/model/aliases.ts";
 import { roundToFloat32Digits } from "../../../src/model/rounding.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import { type Meaning, outliers, type ValueCounts } from "../meaning.ts";
 import type { ColumnLabel, Reading, ReadOptions, SkippedRow } from "../reading.ts";
-import type { Ratings } from "../tables.ts";
 import { counted, quoted } from "../wording.ts";
 
 export function describeSkipped(rows: SkippedRow[], withFiles: boolean): string {
@@ -47,27 +46,40 @@ export function noteMeaning(meaning: Meaning, histogram: ValueCounts, options: R
 function describeFeedback({ feedback, zero, marker }: Meaning, histogram: ValueCounts): string {
   if (feedback === "interactions") return "Each row is read as an interaction, with no rating.";
   if (feedback === "binary") return "The values are read as no (0) and yes (1).";
-  const values = [...histogram.keys()].filter((value) => value !== marker && (value !== 0 || zero === "rating"));
+  const values = [...histogram.keys()].filter(
+    (value) => value !== marker && (value !== 0 || zero === "rating") && (value >= 0 || feedback !== "counts"),
+  );
+  if (values.length === 0) return `The events are read as ${feedback}.`;
   values.sort((a, b) => a - b);
   return `The values are read as ${feedback}, from ${roundToFloat32Digits(values[0])} to ${roundToFloat32Digits(values[values.length - 1])}.`;
 }
 
-export function noteOddIds(
-  name: string,
-  { userIds, itemIds, items }: Omit<Ratings, "feedback">,
-  reporter: Reporter,
-): void {
-  if (items.length > 20 && (userIds.length === items.length || itemIds.length === items.length)) {
-    reporter.warn(
-      `Each ${userIds.length === items.length ? "user" : "item"} in ${name} has only one row, so there is little to learn. ` +
-        "Check that the right columns were read; --user-column and --item-column name others.",
+export function describeDuplicates(count: number, { feedback, duplicates }: Meaning): string {
+  const merged = `Merged ${counted(count, "duplicate row")} of the same user and item`;
+  if (feedback === "interactions") return `${merged}. --feedback counts counts them instead.`;
+  const how = { latest: "the latest wins", sum: "their values add up", mean: "their values are averaged" }[duplicates];
+  return `${merged}: ${how}. --duplicates changes that.`;
+}
+
+/** `matters` where the order of the times decides a split or a rating. */
+export function noteDateOrder(name: string, matters: boolean | undefined, reporter: Reporter): void {
+  reporter[matters ? "warn" : "notice"](
+    `The dates in ${name} could have the day or the month first, and were read month first. --date-order dmy reads them day first.`,
+  );
+}
+
+/** Returns how many users are guests. With no `guestIds` all are, each being an order or a basket. */
+export function noteGuests(userIds: string[], guestIds: string[] | undefined, reporter: Reporter): number {
+  if (!guestIds) {
+    reporter.notice("No column says who the buyers are, so each order or basket counts as a user.");
+    return userIds.length;
+  }
+  const guests = new Set(guestIds.map((id) => canonicalId("users", id)));
+  const count = guests.size > 0 ? userIds.filter((id) => guests.has(canonicalId("users", id))).length : 0;
+  if (count > 0) {
+    reporter.notice(
+      `Told ${counted(count, "guest")} apart by e-mail, anonymous id, session or order. Each counts as a user.`,
     );
   }
-  const isRounded = (id: string): boolean => /^\d[.,]\d+E\+\d\d$/i.test(id);
-  const rounded = userIds.find(isRounded) ?? itemIds.find(isRounded);
-  if (rounded === undefined) return;
-  reporter.warn(
-    `${name} has ids such as ${quoted(rounded)}, which a spreadsheet has rounded, so different ids may have merged. ` +
-      "Export the file again with its ids as text.",
-  );
+  return count;
 }

@@ -10,6 +10,10 @@ export interface RowBlock {
   values: Float32Array;
   /** Empty where the file has no times. */
   times: Float64Array;
+  /** These two are made when a row first needs them, and 0 stands for none. */
+  tags?: Uint32Array;
+  /** Only where `values` holds something else. */
+  quantities?: Float32Array;
 }
 
 /** Stands for a value that could not be read. NaN is one that was left blank. */
@@ -18,13 +22,17 @@ export const UNREADABLE = Infinity;
 const BLOCK_ROWS = 2 ** 18;
 const EXAMPLES = 5;
 
-/** Memory that `release` hands back at once, instead of whenever the garbage collector next runs. */
-export function releasable(bytes: number): ArrayBuffer {
+/** Memory that `releaseBlock` hands back at once, instead of whenever the garbage collector next runs. */
+function releasable(bytes: number): ArrayBuffer {
   return new ArrayBuffer(bytes, { maxByteLength: bytes });
 }
 
-export function release(array: ArrayBufferView): void {
+function release(array: ArrayBufferView): void {
   (array.buffer as ArrayBuffer).resize(0);
+}
+
+export function releaseBlock({ users, tags, quantities }: RowBlock): void {
+  for (const column of [users, tags, quantities]) if (column) release(column);
 }
 
 /** Counts the rows that have one kind of fault, and keeps the first few. */
@@ -42,6 +50,12 @@ export class RowLog {
   readonly skipped = new FaultCounter();
   /** These rows are kept: whether a blank rating is a fault depends on how many there are. */
   readonly blank = new FaultCounter();
+  /** Events that are about no item, such as a page view. They are no fault. */
+  readonly itemless = new FaultCounter();
+  /** Sales that did not stand. */
+  cancelled = 0;
+  /** Orders that were cancelled or refunded whole. */
+  readonly voided: { user: number; order: number }[] = [];
   rows = 0;
   readonly #file: string;
   readonly #timed: boolean;
@@ -53,7 +67,7 @@ export class RowLog {
     this.#block = this.#grow();
   }
 
-  add(line: number, user: number, item: number, value: number, time: number): void {
+  add(line: number, user: number, item: number, value: number, time: number, tag = 0, quantity = 0): void {
     if (user === NO_ID || item === NO_ID || value === UNREADABLE) {
       this.skip(line, user === NO_ID ? "no user" : item === NO_ID ? "no item" : "unreadable rating");
       return;
@@ -66,6 +80,24 @@ export class RowLog {
     block.items[row] = item;
     block.values[row] = value;
     if (this.#timed) block.times[row] = time;
+    if (tag !== 0) {
+      block.tags ??= new Uint32Array(releasable(BLOCK_ROWS * 4), 0, BLOCK_ROWS);
+      block.tags[row] = tag;
+    }
+    if (quantity !== 0) {
+      block.quantities ??= new Float32Array(releasable(BLOCK_ROWS * 4), 0, BLOCK_ROWS);
+      block.quantities[row] = quantity;
+    }
+    this.rows++;
+  }
+
+  passOver(line: number): void {
+    this.itemless.add(this.#file, line, "no item");
+    this.rows++;
+  }
+
+  cancel(): void {
+    this.cancelled++;
     this.rows++;
   }
 
@@ -76,7 +108,7 @@ export class RowLog {
 
   #grow(): RowBlock {
     const buffer = releasable(BLOCK_ROWS * (this.#timed ? 20 : 12));
-    const block = {
+    const block: RowBlock = {
       length: 0,
       users: new Int32Array(buffer, 0, BLOCK_ROWS),
       items: new Int32Array(buffer, BLOCK_ROWS * 4, BLOCK_ROWS),

@@ -1,68 +1,83 @@
-// Logs a table's rows, whether they come as text or as bytes.
-import { isUtf8 } from "node:buffer";
-import { NON_DATA_LINE } from "../formats/csv-table.ts";
-import type { Row, RowVisitor, Table } from "../formats/table.ts";
+// Logs a table's rows, one at a time and as text. The faster readers leave to it every row that needs a judgement.
+import { isNoItem, parseNumber } from "../cells.ts";
+import { isDate, isTimestamp } from "../dates.ts";
+import { NO_ORDER, tagOf } from "../events/events.ts";
+import type { Row } from "../formats/table.ts";
 import { NO_ID } from "../ids.ts";
-import { ByteMemo } from "./byte-memo.ts";
-import { type CellReaders, MOST_REMEMBERED } from "./cell-readers.ts";
-import type { Columns } from "./columns.ts";
-import { IdMemo, TimeMemo } from "./digit-memos.ts";
-import { type RowLog, UNREADABLE } from "./row-log.ts";
+import type { CellReaders } from "./cell-readers.ts";
+import type { Columns, StatusColumn } from "./columns.ts";
+import type { RowLog } from "./row-log.ts";
 
-export class RowLogger implements RowVisitor {
+const CANCELLED =
+  /^(wc-)?(cancell?ed|refunded|fully[ _]refunded|returned|voided|void|restocked|failed|declined|rejected|expired|trash|checkout-draft|storniert)$/i;
+
+export function isCancelled(cell: string, { isFlag }: StatusColumn): boolean {
+  if (cell === "") return false;
+  const isSet = (): boolean =>
+    parseNumber(cell) === 1 || cell === "t" || isTimestamp(cell) || (isDate(cell) && !cell.startsWith("0000"));
+  return CANCELLED.test(cell) || (isFlag && isSet());
+}
+
+export class RowLogger {
   readonly #columns: Columns;
   readonly #readers: CellReaders;
   readonly #log: RowLog;
-  readonly #users: IdMemo;
-  readonly #items: IdMemo;
-  readonly #values: ByteMemo;
-  readonly #times: TimeMemo;
+  /** Whether each row is an entry of a list, so that a row with no item is an empty list. */
+  readonly #isOfLists: boolean;
 
-  constructor({ names }: Table, columns: Columns, readers: CellReaders, log: RowLog) {
+  constructor(columns: Columns, readers: CellReaders, log: RowLog, isOfLists = false) {
     this.#columns = columns;
     this.#readers = readers;
     this.#log = log;
-    /** Gives `refusal` for a cell that only its whole line can explain. */
-    const plain = (column: number | undefined, refusal: number, read: (cell: string) => number) => (bytes: Buffer) => {
-      const cell = bytes.toString().trim();
-      const isNoData =
-        (cell !== "" && cell === names[column ?? -1]) ||
-        ((column === 0 || cell.includes("---")) && NON_DATA_LINE.test(cell));
-      return isNoData || /""|''|\ufeff/.test(cell) || cell.includes("\x1a") || !isUtf8(bytes) ? refusal : read(cell);
-    };
-    this.#users = new IdMemo(plain(columns.user, NO_ID, (cell) => readers.users.codeOf(cell)));
-    this.#items = new IdMemo(plain(columns.item, NO_ID, (cell) => readers.items.codeOf(cell)));
-    this.#values = new ByteMemo(plain(columns.rating, UNREADABLE, readers.value), MOST_REMEMBERED);
-    this.#times = new TimeMemo((bytes) => readers.timeParser.read(bytes.toString().trim()));
+    this.#isOfLists = isOfLists;
   }
 
-  rows(rows: Row[]): void {
-    const { user, item, rating, time } = this.#columns;
-    const { users, items, timeParser, value } = this.#readers;
-    for (const { line, cells, fault } of rows) {
-      if (fault) {
-        this.#log.skip(line, fault);
-        continue;
-      }
-      this.#log.add(
-        line,
-        users.codeOf(cells[user] ?? ""),
-        items.codeOf(cells[item] ?? ""),
-        rating === undefined ? 1 : value(cells[rating] ?? ""),
-        time === undefined ? 0 : timeParser.read(cells[time] ?? ""),
-      );
+  add({ line, cells, fault }: Row): void {
+    const [columns, readers, log] = [this.#columns, this.#readers, this.#log];
+    if (fault) {
+      log.skip(line, fault);
+      return;
     }
+    const cell = (column?: number): string => (column === undefined ? "" : (cells[column] ?? ""));
+    const user = readers.guests.codeOf(cells, columns);
+    const item = this.#itemOf(cells);
+    const order = readers.orders.codeOf(cell(columns.order));
+    let value = columns.rating === undefined ? 1 : readers.value(cell(columns.rating));
+    let quantity = columns.isQuantity
+      ? value
+      : columns.quantity === undefined
+        ? Number.NaN
+        : readers.quantity(cell(columns.quantity));
+    // Most events of an analytics export are about no item, and their types are not worth numbering.
+    const kind = readers.types.kindOf(cell(columns.type));
+    const isReturn = kind === "return" || quantity < 0;
+    if (columns.returned !== undefined && !isReturn)
+      quantity = Math.max(quantity - Math.abs(readers.quantity(cell(columns.returned)) || 0), 0);
+
+    const isSale = !isReturn && (kind === "purchase" || cell(columns.type) === "");
+    const statuses = isSale ? columns.statuses.filter((status) => isCancelled(cell(status.column), status)) : [];
+    const isWhole = statuses.some(({ isOfOrder }) => isOfOrder) || (kind === "return" && item === NO_ID);
+    if (isWhole && user !== NO_ID && order !== NO_ORDER) log.voided.push({ user, order });
+    if (item === NO_ID && (this.#isOfLists || cell(columns.type) !== "" || isNoItem(cell(columns.item)))) {
+      log.passOver(line);
+      return;
+    }
+    const isUnrated = columns.isQuantity || columns.rating === undefined;
+    if (statuses.length > 0 || (isSale && isUnrated && quantity === 0 && order !== NO_ORDER)) {
+      log.cancel();
+      return;
+    }
+    if (columns.isQuantity) [value, quantity] = [quantity, 0];
+    const time = columns.time === undefined ? 0 : readers.timeParser.read(cell(columns.time));
+    const tag = tagOf(readers.types.codeOf(cell(columns.type)), order || readers.orders.codeOf(cell(columns.session)));
+    log.add(line, user, item, value, time, tag, Number.isFinite(quantity) ? quantity : 0);
   }
 
-  cells(view: DataView, bounds: Int32Array, line: number): boolean {
-    const { user, item, rating, time } = this.#columns;
-    const userCode = this.#users.convert(view, bounds[2 * user], bounds[2 * user + 1]);
-    const itemCode = this.#items.convert(view, bounds[2 * item], bounds[2 * item + 1]);
-    if (userCode === NO_ID || itemCode === NO_ID) return false;
-    const value = rating === undefined ? 1 : this.#values.convert(view, bounds[2 * rating], bounds[2 * rating + 1]);
-    if (value === UNREADABLE) return false;
-    const seconds = time === undefined ? 0 : this.#times.convert(view, bounds[2 * time], bounds[2 * time + 1]);
-    this.#log.add(line, userCode, itemCode, value, seconds);
-    return true;
+  #itemOf(cells: string[]): number {
+    const { item, otherItems } = this.#columns;
+    let code = this.#readers.item(cells[item] ?? "");
+    for (let other = 0; code === NO_ID && other < otherItems.length; other++)
+      code = this.#readers.item(cells[otherItems[other]] ?? "");
+    return code;
   }
 }

@@ -1,10 +1,14 @@
 // The fast way through Parquet and regular JSON Lines: DuckDB parses it on every core, and hands over whole columns.
 import type { DuckDBDataChunk } from "@duckdb/node-api";
+import { isNoItem } from "../cells.ts";
 import { streamChunks, withDuckDb } from "../duckdb.ts";
+import { tagOf } from "../events/events.ts";
 import { filledCells, type SqlScan, type Table } from "../formats/table.ts";
+import { NO_ID } from "../ids.ts";
 import { type CellReaders, MOST_REMEMBERED } from "./cell-readers.ts";
-import type { Columns } from "./columns.ts";
-import type { RowLog } from "./row-log.ts";
+import { type Columns, usedColumns } from "./columns.ts";
+import { plainFields } from "./plain-fields.ts";
+import { type RowLog, UNREADABLE } from "./row-log.ts";
 import { INLINE_BYTES, VectorMemo, vectorBytes } from "./vector-memo.ts";
 
 interface ScanJob {
@@ -25,6 +29,8 @@ interface Field {
   read(chunk: DuckDBDataChunk, first: number): Float64Array;
 }
 
+/** The place of the values among the fields. */
+const VALUES = 3;
 const CHUNK_ROWS = 2048;
 const CHUNKS_PER_UPDATE = 64;
 
@@ -35,34 +41,57 @@ const TIME_FORMS: [form: RegExp, seconds: (cell: string) => string][] = [
   [/^\w{3} \w{3} \d\d [\d:]{8} [-+]\d{4} \d{4}$/, (cell) => `epoch(strptime(${cell}, '%a %b %d %H:%M:%S %z %Y'))`],
 ];
 
-/** Fills `log`, with the number of each row in place of its line. Throws if the file turns out to be irregular. */
+/** Fills `log`, with the number of each row in place of its line. Throws at anything irregular, such as a guest. */
 export async function scanRows(job: ScanJob, log: RowLog): Promise<void> {
   const { table, columns, readers } = job;
+  const { user, item, value, quantity, type, order, session, checks } = plainFields(columns, readers);
   const fields = [
-    textField(table, columns.user, (cell) => readers.users.codeOf(cell)),
-    textField(table, columns.item, (cell) => readers.items.codeOf(cell)),
-    columns.rating === undefined ? undefined : textField(table, columns.rating, readers.value, MOST_REMEMBERED),
+    textField(table, user.column, user.read),
+    textField(table, item.column, (cell) => (isNoItem(cell) ? giveUp() : item.read(cell))),
     columns.time === undefined ? undefined : timeField(table, columns.time, readers),
+    ...[value, quantity, type, order, session, ...checks].map(
+      (field) => field && textField(table, field.column, field.read, MOST_REMEMBERED),
+    ),
   ];
-  const scan = job.scan(fields.map((field) => field?.column ?? columns.user));
-  const selected = fields.map((field, index) => field?.select(scan.columns[index]) ?? []);
+  const present = fields.filter((field) => field !== undefined);
+  const scan = job.scan(present.map(({ column }) => column));
+  const selected = fields.map((field) => field?.select(scan.columns[present.indexOf(field)]) ?? []);
   const firsts = selected.map((_, index) => selected.slice(0, index).flat().length);
-  const ones = new Float64Array(CHUNK_ROWS).fill(1);
+  const [ones, zeros] = [new Float64Array(CHUNK_ROWS).fill(1), new Float64Array(CHUNK_ROWS)];
+  // Of bare ratings, a row that cannot be read is only skipped.
+  const mayHaveMore =
+    usedColumns(columns).length > [columns.rating, columns.time].filter((column) => column !== undefined).length + 2;
 
   await withDuckDb(async (connection) => {
     await connection.run("SET enable_progress_bar = true; SET enable_progress_bar_print = false");
     await connection.run("SET streaming_buffer_size = '32MB'");
     let chunks = 0;
     for await (const chunk of streamChunks(connection, `SELECT ${selected.flat().join(", ")} FROM ${scan.from}`)) {
-      const numbers = fields.map((field, index) => field?.read(chunk, firsts[index]) ?? ones);
+      const numbers = fields.map(
+        (field, index) => field?.read(chunk, firsts[index]) ?? (index === VALUES ? ones : zeros),
+      );
+      if (mayHaveMore) checkPlain(chunk.rowCount, numbers);
       logChunk(log, chunk.rowCount, numbers);
       if (++chunks % CHUNKS_PER_UPDATE === 0) job.onProgress(connection.progress.percentage / 100);
     }
   }, job);
 }
 
-function logChunk(log: RowLog, length: number, [users, items, values, times]: Float64Array[]): void {
-  for (let row = 0; row < length; row++) log.add(log.rows + 1, users[row], items[row], values[row], times[row]);
+function checkPlain(length: number, [users, items, , ...others]: Float64Array[]): void {
+  const has = (numbers: Float64Array, refusal: number): boolean => numbers.subarray(0, length).includes(refusal);
+  if (has(users, NO_ID) || has(items, NO_ID) || others.some((numbers) => has(numbers, UNREADABLE))) giveUp();
+}
+
+function giveUp(): never {
+  throw new Error("A row needs all of its cells.");
+}
+
+function logChunk(log: RowLog, length: number, numbers: Float64Array[]): void {
+  const [users, items, times, values, quantities, types, orders, sessions] = numbers;
+  for (let row = 0; row < length; row++) {
+    const tag = tagOf(types[row], orders[row] || sessions[row]);
+    log.add(log.rows + 1, users[row], items[row], values[row], times[row], tag, quantities[row]);
+  }
 }
 
 function textField(table: Table, column: number, read: (cell: string) => number, mostRemembered?: number): Field {

@@ -4,9 +4,9 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { FactorName } from "../../../src/model/card.ts";
 import type { Scores } from "../../../src/model/scores.ts";
+import type { ItemFileOptions } from "../../data/item-files.ts";
 import { MAX_ROWS } from "../../data/limits.ts";
 import { hasRatings, summarise } from "../../data/rating-matrix.ts";
-import type { ReadOptions } from "../../data/reading.ts";
 import { foldCount, type Holdout } from "../../data/split.ts";
 import { percent } from "../../data/wording.ts";
 import { DEFAULT_HOLDOUT, DEFAULT_SCORING, type Evaluated, type Scoring } from "../../evaluate/protocol.ts";
@@ -21,7 +21,7 @@ import { readHistories, readIds, readVectors } from "./results.ts";
 import { Session } from "./session.ts";
 import type { SparkOptions } from "./submit.ts";
 
-export interface SparkEngineOptions extends SparkOptions, ReadOptions {
+export interface SparkEngineOptions extends SparkOptions, ItemFileOptions {
   reporter: Reporter;
 }
 

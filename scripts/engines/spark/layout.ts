@@ -7,13 +7,18 @@ import { isMissing, isNumber, mostly } from "../../data/cells.ts";
 import { openTable } from "../../data/formats/open-table.ts";
 import { filledCells, type Table } from "../../data/formats/table.ts";
 import { areNumbers } from "../../data/ids.ts";
+import type { ItemFileOptions } from "../../data/item-files.ts";
+import type { Meaning } from "../../data/meaning.ts";
 import { chooseColumns } from "../../data/ratings/choose-columns.ts";
-import type { Columns } from "../../data/ratings/columns.ts";
+import { type Columns, NO_EXTRAS } from "../../data/ratings/columns.ts";
+import { flaggedNames } from "../../data/ratings/flagged-columns.ts";
 import { describeColumns } from "../../data/ratings/notices.ts";
-import { labelsOf } from "../../data/read-ratings.ts";
+import { labelsOf, withoutRatings } from "../../data/read-ratings.ts";
 import type { ReadOptions } from "../../data/reading.ts";
-import { openSource } from "../../data/source.ts";
+import { firstEventTable } from "../../data/shapes/open-events.ts";
+import { openSource, type Source } from "../../data/source.ts";
 import type { Reporter } from "../../shared/progress.ts";
+import { hasEventColumns, writePairs } from "./local-pairs.ts";
 import type { Session } from "./session.ts";
 
 export interface InputLayout {
@@ -23,7 +28,7 @@ export interface InputLayout {
   header: boolean;
   multiLine: boolean;
   names: string[];
-  columns: Columns;
+  columns: Pick<Columns, SparkRole>;
   numericIds: ("user" | "item")[];
 }
 
@@ -31,35 +36,63 @@ export interface LocatedInput {
   layout: InputLayout;
   /** The name of the column of ratings or counts, where there is one. */
   ratingName?: string;
+  /** Where the events were read on this machine, and Spark is given their pairs. */
+  meaning?: Meaning;
   /** Frees what was downloaded or unpacked. */
   close(): Promise<void>;
 }
 
 export interface ReadContext {
   session: Session;
-  options: ReadOptions;
+  options: ItemFileOptions;
   reporter: Reporter;
 }
 
 const ROLES = ["user", "item", "rating", "time"] as const;
+
+type SparkRole = (typeof ROLES)[number];
 
 /** Whether only Spark can read a location: `s3a://…`, `hdfs://…`, a glob, or a path on the cluster's own file system. */
 export function isOnCluster(location: string): boolean {
   return !(location === "-" || /^https?:\/\//i.test(location) || existsSync(location));
 }
 
-/** `name` tells apart the scratch files of several locations. */
-export function locate(location: string, name: string, context: ReadContext): Promise<LocatedInput> {
+/** `name` tells apart the scratch files of several locations. A test file is read with the `given` meaning. */
+export async function locate(
+  location: string,
+  name: string,
+  context: ReadContext,
+  given?: Meaning,
+): Promise<LocatedInput> {
   const scratchFile = join(context.session.scratch.path, `${name}.txt`);
-  const options =
-    context.options.feedback === "interactions" ? { ratingColumn: "none", ...context.options } : context.options;
-  return (isOnCluster(location) ? onCluster : onThisMachine)(location, scratchFile, { ...context, options });
+  const plain = { ...context, options: withoutRatings(context.options) };
+  if (isOnCluster(location)) return onCluster(location, scratchFile, plain);
+  const source = await openSource(location, context.reporter);
+  try {
+    const meaning = await writePairs(source, scratchFile, context, given);
+    if (!meaning) return await onThisMachine(source, scratchFile, plain);
+    const columns = { user: 0, item: 1, rating: meaning.feedback === "interactions" ? undefined : 2, time: 3 };
+    const layout: InputLayout = {
+      paths: [sparkPath(scratchFile)],
+      format: "json",
+      header: true,
+      multiLine: false,
+      names: [...ROLES],
+      columns,
+      numericIds: [],
+    };
+    return { layout, ratingName: columns.rating ? "rating" : undefined, meaning, close: () => source.close() };
+  } catch (error) {
+    await source.close();
+    throw error;
+  }
 }
 
 async function onCluster(location: string, scratchFile: string, context: ReadContext): Promise<LocatedInput> {
   const { parquet, lines } = await context.session.ask<{ parquet: boolean; lines: string[] }>("head", { location });
   await writeFile(scratchFile, `${lines.join("\n")}\n`);
-  const table = await open({ name: location, path: scratchFile }, context.options);
+  const { table, how } = await firstEventTable([{ name: location, path: scratchFile }], context.options);
+  if (how) throw new Error(`${location} has ${how}, which Spark cannot read where it is. Pass a copy on this machine.`);
   const layout = layoutOf(table, [location], context);
   const ids = [layout.columns.user, layout.columns.item].flatMap((column) => filledCells(table.head, column));
   if (!table.isRegular || ids.some((id) => id.includes("\uFFFD"))) {
@@ -69,31 +102,19 @@ async function onCluster(location: string, scratchFile: string, context: ReadCon
   return { layout: parquet ? { ...layout, format: "parquet" } : layout, ratingName, close: async () => {} };
 }
 
-async function onThisMachine(location: string, scratchFile: string, context: ReadContext): Promise<LocatedInput> {
-  const source = await openSource(location, context.reporter);
-  try {
-    const tables: Table[] = [];
-    for (const file of source.ratings) tables.push(await open(file, context.options));
-    const paths = tables.map(({ file }) => sparkPath(file.path));
-    let layout = layoutOf(tables[0], paths, context);
-    const ratingName = tables[0].names[layout.columns.rating ?? -1];
-    if (!tables.every((table) => isPlain(table, tables[0]))) {
-      const roles = ROLES.filter((role) => layout.columns[role] !== undefined);
-      await pipeline(jsonLines(tables, roles, context.options), createWriteStream(scratchFile));
-      const columns = { ...layout.columns, ...Object.fromEntries(roles.map((role, column) => [role, column])) };
-      layout = { ...layout, paths: [sparkPath(scratchFile)], format: "json", names: roles, columns };
-    }
-    return { layout, ratingName, close: () => source.close() };
-  } catch (error) {
-    await source.close();
-    throw error;
+async function onThisMachine(source: Source, scratchFile: string, context: ReadContext): Promise<LocatedInput> {
+  const tables: Table[] = [];
+  for (const file of source.ratings) tables.push(await openTable(file, context.options, flaggedNames(context.options)));
+  const paths = tables.map(({ file }) => sparkPath(file.path));
+  let layout = layoutOf(tables[0], paths, context);
+  const ratingName = tables[0].names[layout.columns.rating ?? -1];
+  if (!tables.every((table) => isPlain(table, tables[0]))) {
+    const roles = ROLES.filter((role) => layout.columns[role] !== undefined);
+    await pipeline(jsonLines(tables, roles, context.options), createWriteStream(scratchFile));
+    const columns = { ...layout.columns, ...Object.fromEntries(roles.map((role, column) => [role, column])) };
+    layout = { ...layout, paths: [sparkPath(scratchFile)], format: "json", names: roles, columns };
   }
-}
-
-function open(file: Table["file"], options: ReadOptions): Promise<Table> {
-  const { userColumn, itemColumn, ratingColumn, timeColumn } = options;
-  const named = [userColumn, itemColumn, ratingColumn, timeColumn].filter((name) => name !== undefined);
-  return openTable(file, options, named);
+  return { layout, ratingName, close: () => source.close() };
 }
 
 /** Spark takes every path for a glob, and one with no scheme for a path on the cluster. */
@@ -109,7 +130,7 @@ function isPlain(table: Table, first: Table): boolean {
 }
 
 /** The chosen columns alone, in a form that Spark reads. A row that cannot be trusted has no cells, and is skipped. */
-async function* jsonLines(tables: Table[], roles: (keyof Columns)[], options: ReadOptions): AsyncGenerator<string> {
+async function* jsonLines(tables: Table[], roles: SparkRole[], options: ReadOptions): AsyncGenerator<string> {
   for (const table of tables) {
     const { columns } = chooseColumns(table.dialect.header ? table : tables[0], options);
     const line = (cells: string[]): string =>
@@ -121,8 +142,14 @@ async function* jsonLines(tables: Table[], roles: (keyof Columns)[], options: Re
 }
 
 function layoutOf(table: Table, paths: string[], { options, reporter }: ReadContext): InputLayout {
-  const { columns, guesses } = chooseColumns(table, options);
-  reporter.notice(`Columns of ${table.file.name}: ${describeColumns(labelsOf(table, columns))}.`);
+  const { columns: all, guesses } = chooseColumns(table, options);
+  const columns = { user: all.user, item: all.item, rating: all.rating, time: all.time };
+  reporter.notice(`Columns of ${table.file.name}: ${describeColumns(labelsOf(table, { ...columns, ...NO_EXTRAS }))}.`);
+  if (hasEventColumns(all)) {
+    reporter.warn(
+      `Spark reads only those columns of ${table.file.name}, so it weighs no types, tells no guests apart and drops no cancelled sales.`,
+    );
+  }
   for (const guess of guesses) reporter.warn(guess);
   const times = filledCells(table.head, columns.time ?? -1).filter((cell) => !isMissing(cell));
   if (times.length > 0 && !mostly(times, (cell) => isNumber(cell) || /^\d{4}-\d\d?-\d/.test(cell))) {

@@ -3,9 +3,9 @@ import { decimalMarkOf, isMissing, parseNumber } from "../../data/cells.ts";
 import { type ValueHint, valueHint } from "../../data/column-names.ts";
 import { decideMeaning, type Meaning, type ValueCounts } from "../../data/meaning.ts";
 import type { RatingMatrix } from "../../data/rating-matrix.ts";
-import { checkFeedback, describeDuplicates } from "../../data/ratings/assemble.ts";
 import { checkedValue } from "../../data/ratings/cell-readers.ts";
-import { noteMeaning } from "../../data/ratings/notices.ts";
+import { describeDuplicates, noteMeaning } from "../../data/ratings/notices.ts";
+import { checkFeedback } from "../../data/ratings/values.ts";
 import type { ReadOptions } from "../../data/reading.ts";
 import { counted, listed, percent } from "../../data/wording.ts";
 import { DEFAULT_SEED } from "../../fit/als/settings.ts";
@@ -44,9 +44,10 @@ const MOST_SKIPPED = 0.05;
 
 /** With the `meaning` of the training rows, it reads a test file, whole. */
 export async function loadRatings(location: string, context: ReadContext, given?: Meaning): Promise<LoadedRatings> {
-  const { session, options, reporter } = context;
+  const { session, reporter } = context;
   const name = given ? "test" : "ratings";
-  const { layout, ratingName, close } = await locate(location, name, context);
+  const { layout, ratingName, meaning: settled, close } = await locate(location, name, context, given);
+  const options: ReadOptions = settled ? { seed: context.options.seed, blank: "unrated" } : context.options;
   try {
     type Counted = { rows: number; withIds: number; levels: CellCounts };
     const { rows, withIds, levels } = await session.ask<Counted>("read", { name, layout }, "Reading ratings on Spark");
@@ -60,10 +61,11 @@ export async function loadRatings(location: string, context: ReadContext, given?
     const skipped = rows - soundRows;
     if (skipped > 0) reporter.warn(describeSkipped(location, skipped, rows, texts.unreadable, options));
 
-    const meaning = given ?? decideMeaning(histogram, hint, options);
-    checkFeedback(location, meaning, histogram);
-    if (!given) noteMeaning(meaning, histogram, options, reporter);
-    const unrated = [meaning.zero === "unrated" ? 0 : undefined, meaning.marker].filter((value) => value !== undefined);
+    const meaning = settled ?? given ?? decideMeaning(histogram, hint, options);
+    if (!settled) checkFeedback(location, meaning, histogram);
+    if (!given && !settled) noteMeaning(meaning, histogram, options, reporter);
+    const markers = settled ? [] : [meaning.zero === "unrated" ? 0 : undefined, meaning.marker];
+    const unrated = markers.filter((value) => value !== undefined);
     const sample = given ? {} : { sample: options.sample, seed: options.seed ?? DEFAULT_SEED };
     const rules = { ...meaning, ...texts, ...sample, unrated };
     const prepared = await session.ask<PreparedRatings>("prepare", { name, meaning: rules }, "Numbering the ids");

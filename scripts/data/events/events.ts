@@ -1,0 +1,82 @@
+// What people did, event by event. The table of pairs is derived from it.
+
+/**
+ * Grouped by user, and within a user in the order of the file. Repeats are kept.
+ * With every column present, an event takes 24 bytes.
+ */
+export interface Events {
+  /** Every id has at least one event. They are sorted as those of `Ratings` are. */
+  userIds: string[];
+  itemIds: string[];
+  /** User u's events run from `offsets[u]` up to `offsets[u + 1]`. */
+  offsets: Uint32Array;
+  items: Uint32Array;
+  /** In these three, NaN stands where an event has none. */
+  ratings?: Float32Array;
+  /** How many were bought and not returned, or a count such as plays. */
+  quantities?: Float32Array;
+  /** Seconds since 1970 if `isDated`, and else only an order. */
+  times?: Float64Array;
+  /** Each event's type and order: see `tagOf`. */
+  tags?: Uint32Array;
+  /** By type. Type 0, whose name is empty, is that of events with none. */
+  types: EventType[];
+  isDated: boolean;
+  /** Whether the order of the file is that of time. */
+  isOrdered: boolean;
+}
+
+export type EventKind =
+  "return" | "removal" | "impression" | "purchase" | "checkout" | "like" | "view" | "cart" | "rating" | "other";
+
+export interface EventType {
+  /** As the file spells it. */
+  name: string;
+  kind: EventKind;
+  /** How much one such event counts. */
+  weight: number;
+}
+
+export const MOST_TYPES = 256;
+export const ORDER_CODES = 2 ** 24;
+export const NO_ORDER = 0;
+
+/** `order` tells apart one user's orders or sessions. */
+export const tagOf = (type: number, order: number): number => order * MOST_TYPES + type;
+export const typeOfTag = (tag: number): number => tag & 0xff;
+export const orderOfTag = (tag: number): number => tag >>> 8;
+
+/** The events that `isKept` marks, without the users and items that then have none. It reuses the columns. */
+export function selectEvents(events: Events, isKept: Uint8Array): Events {
+  if (!isKept.includes(0)) return events;
+  const kept = <Column extends Uint32Array | Float32Array | Float64Array>(column: Column): Column => {
+    let length = 0;
+    for (let row = 0; row < column.length; row++) if (isKept[row]) column[length++] = column[row];
+    return column.subarray(0, length) as Column;
+  };
+  const userIds: string[] = [];
+  const offsets = [0];
+  for (let user = 0, count = 0; user < events.userIds.length; user++) {
+    for (let row = events.offsets[user]; row < events.offsets[user + 1]; row++) count += isKept[row];
+    if (count === offsets[userIds.length]) continue;
+    userIds.push(events.userIds[user]);
+    offsets.push(count);
+  }
+  const items = kept(events.items);
+  const places = new Uint32Array(events.itemIds.length);
+  for (let row = 0; row < items.length; row++) places[items[row]] = 1;
+  const itemIds = events.itemIds.filter((_, item) => places[item] === 1);
+  for (let item = 0, next = 0; item < places.length; item++) if (places[item] === 1) places[item] = next++;
+  for (let row = 0; row < items.length; row++) items[row] = places[items[row]];
+  return {
+    ...events,
+    userIds,
+    itemIds,
+    offsets: Uint32Array.from(offsets),
+    items,
+    ratings: events.ratings && kept(events.ratings),
+    quantities: events.quantities && kept(events.quantities),
+    times: events.times && kept(events.times),
+    tags: events.tags && kept(events.tags),
+  };
+}

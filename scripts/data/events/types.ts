@@ -1,0 +1,112 @@
+// Types of event: what the usual names mean, and how much each counts.
+import type { Reporter } from "../../shared/progress.ts";
+import { isMissing } from "../cells.ts";
+import { detached } from "../formats/text.ts";
+import { counted, listed } from "../wording.ts";
+import { type EventKind, type EventType, MOST_TYPES } from "./events.ts";
+
+/** The first that matches a name, in lower case with no spaces, is its kind. */
+const KINDS: [EventKind, weight: number, RegExp][] = [
+  ["return", 0, /refund|return|cancel|chargeback|void|credit(note|memo)|^credit$/],
+  ["removal", 0, /remov|delet|dislik|un(lik|fav|follow|sav|subscrib)|thumbs?down|^(skip|hide|dismiss)|notinterested/],
+  [
+    "impression",
+    0,
+    /impression|list(view|filter)|view(ed)?(itemlist|productlist|promotion)|promotionview|orderupdated/,
+  ],
+  [
+    "purchase",
+    5,
+    /purchas|transaction|(order|checkout)(complete|placed|created|paid)|(completed?|placed?)order|^order(ed|edproduct)?$|buy|bought|^(sale|sold|paid|invoice|conversion|booking)$/,
+  ],
+  ["checkout", 3, /checkout|(payment|shipping)info/],
+  ["view", 1, /view|click|^(pv|select(item|promotion|content)|detail|watch|play|listen|read|open|visit|seen)/],
+  ["cart", 3, /cart|basket|bag$|^(productadded|addedproduct|add)$/],
+  ["like", 2, /like|fav|wish|bookmark|save|share|follow|comment|thumbs?up/],
+];
+
+const MOST_REMEMBERED = 1000;
+
+const keyOf = (name: string): string => name.replace(/[^\p{L}\p{N}]/gu, "").toLowerCase();
+
+export function typeNamed(name: string): EventType {
+  const key = keyOf(name);
+  // "Review" holds "view".
+  if (/^rate|rating|rated|review/.test(key) && !/preview/.test(key)) return { name, kind: "rating", weight: 1 };
+  const [kind, weight] = KINDS.find(([, , pattern]) => pattern.test(key)) ?? ["other", 1];
+  return { name, kind, weight };
+}
+
+/** Numbers each type as it first appears. Names that differ only in case or punctuation are one type. */
+export class TypeList {
+  readonly types: EventType[] = [typeNamed("")];
+  readonly #codes = new Map<string, number>();
+  readonly #kinds = new Map<string, EventKind>();
+  readonly #source: string;
+
+  constructor(source: string) {
+    this.#source = source;
+  }
+
+  kindOf(cell: string): EventKind {
+    if (cell === "") return "other";
+    const known = this.#kinds.get(cell);
+    if (known) return known;
+    const { kind } = typeNamed(cell);
+    if (this.#kinds.size < MOST_REMEMBERED) this.#kinds.set(detached(cell), kind);
+    return kind;
+  }
+
+  codeOf(cell: string): number {
+    if (isMissing(cell)) return 0;
+    const key = keyOf(cell) || cell;
+    const known = this.#codes.get(key);
+    if (known !== undefined) return known;
+    if (this.types.length === MOST_TYPES) {
+      throw new Error(
+        `${this.#source} has more than the limit of ${MOST_TYPES - 1} types of event. Give --type-column another column, or none.`,
+      );
+    }
+    this.#codes.set(detached(key), this.types.length);
+    return this.types.push(typeNamed(detached(cell))) - 1;
+  }
+}
+
+/** The owner's weights go by a type's own name, or else by its kind. `counts` are by type. */
+export function weighTypes(
+  types: EventType[],
+  counts: number[],
+  given: Record<string, number> = {},
+  reporter: Reporter,
+): EventType[] {
+  const weights = new Map(Object.entries(given).map(([name, weight]) => [keyOf(name), weight]));
+  const counting = types.filter(({ weight }, type) => weight > 0 && counts[type] > 0);
+  // With one type there is nothing to weigh it against, and its quantities stay as they are.
+  const usual = (type: EventType): number => (counting.length === 1 ? Math.sign(type.weight) : type.weight);
+  const unknown = Object.keys(given).filter(
+    (name) => !types.some((type) => [keyOf(type.name), type.kind].includes(keyOf(name))),
+  );
+  if (unknown.length > 0) {
+    const names = types.slice(1).map(({ name }) => name);
+    reporter.warn(
+      `--event-weights names ${listed(unknown)}, but no event has such a type. ` +
+        (names.length > 0 ? `The types are ${listed(names)}.` : "Name the column of types with --type-column."),
+    );
+  }
+  return types.map((type) => {
+    const weight = weights.get(keyOf(type.name)) ?? weights.get(type.kind) ?? usual(type);
+    return { ...type, weight, kind: type.kind === "return" && weight > 0 ? "other" : type.kind };
+  });
+}
+
+export function describeWeights(types: EventType[], counts: number[]): string {
+  const meaning = ({ kind, weight }: EventType): string =>
+    kind === "return" ? "takes a sale back" : weight === 0 ? "left out" : `counts ${weight}`;
+  return types
+    .flatMap((type, code) =>
+      counts[code] > 0
+        ? `${type.name ? listed([type.name]) : "no type"} ${meaning(type)} (${counted(counts[code], "event")})`
+        : [],
+    )
+    .join(", ");
+}

@@ -1,0 +1,119 @@
+// Reads a shop's product export, in which a product may have a row for each variant and image.
+import { isPlaceholder } from "../cells.ts";
+import type { Table } from "../formats/table.ts";
+import { detached } from "../formats/text.ts";
+import { plainNumber, unwrapped } from "../ids.ts";
+import type { SkippedRow } from "../reading.ts";
+import type { CatalogueItem } from "../tables.ts";
+import { PRIVATE_PRODUCT_COLUMNS, type ProductExport, type ProductField, toolKey } from "../tools.ts";
+import { itemReader } from "./catalogue-item.ts";
+import { cleanText } from "./catalogue-text.ts";
+
+export interface ProductRow {
+  /** Missing for a field that the export has no column for. */
+  fields: Partial<Record<ProductField, string>>;
+  options: string[];
+  categories: string[];
+  /** The row as any catalogue's would be read. */
+  plain: CatalogueItem;
+}
+
+export interface ShopProduct {
+  /** What its rows have in common, where that is no row's own id. */
+  group?: string;
+  /** The row of the product itself, or else its first. */
+  main: ProductRow;
+  /** Whether `main` stands for the whole product. */
+  hasParent: boolean;
+  rows: ProductRow[];
+  /** The rows of what can be bought. */
+  variants: ProductRow[];
+}
+
+const LONGEST_FIELD = 4000;
+const UNPUBLISHED = /^(draft|archived|false|0|-1|private)$/i;
+
+export async function readShopProducts(
+  tables: Table[],
+  tool: ProductExport,
+  ratedCount: number,
+): Promise<{ products: ShopProduct[]; skipped: SkippedRow[] }> {
+  const keys = tables[0].names.map(toolKey);
+  const columnsOf = (names: string[] = []): number[] =>
+    names.map((name) => keys.indexOf(toolKey(name))).filter((column) => column >= 0);
+  const fields = Object.entries(tool.fields)
+    .map(([field, names]) => [field as ProductField, columnsOf(names)] as const)
+    .filter(([, columns]) => columns.length > 0);
+  const [options, paths, lists] = [columnsOf(tool.options), columnsOf(tool.categories), columnsOf(tool.categoryLists)];
+  const [id = 0] = columnsOf([...(tool.fields.id ?? []), ...(tool.fields.sku ?? [])]);
+  const reader = await itemReader(tables[0], id, ratedCount);
+  const rows: ProductRow[] = [];
+  const skipped: SkippedRow[] = [];
+  for (const table of tables) {
+    for await (const batch of table.rows()) {
+      for (const { line, cells, fault } of batch) {
+        if (fault) {
+          skipped.push({ file: table.file.name, line, reason: fault });
+          continue;
+        }
+        const textsOf = (columns: number[]): string[] =>
+          columns.map((column) => cells[column] ?? "").filter((cell) => cell !== "");
+        const fieldText = (field: ProductField, texts: string[]): string =>
+          field === "published"
+            ? String(!texts.some((text) => UNPUBLISHED.test(text)))
+            : detached((texts[0] ?? "").slice(0, LONGEST_FIELD));
+        const plain = reader.read(cells);
+        rows.push({
+          fields: Object.fromEntries(fields.map(([field, columns]) => [field, fieldText(field, textsOf(columns))])),
+          options: textsOf(options)
+            .filter((option) => option !== "Default Title")
+            .map(detached),
+          categories: [...textsOf(lists).flatMap((list) => list.split(/(?<!\\),/)), ...textsOf(paths)].flatMap(
+            levelsOf,
+          ),
+          plain: { ...plain, details: plain.details.filter(([name]) => !PRIVATE_PRODUCT_COLUMNS.test(name)) },
+        });
+      }
+    }
+  }
+  return { products: grouped(rows), skipped };
+}
+
+/** `Home > Mugs` is a category, and so is each of its levels. Google's may be a number, which says nothing. */
+function levelsOf(path: string): string[] {
+  const whole = cleanText(path.replaceAll("\\,", ","));
+  return /^(\d*|uncategori[sz]ed)$/i.test(whole) ? [] : [...whole.split(/\s*>\s*/), whole];
+}
+
+/** Spreadsheets and Shopify put a mark before an id of digits, to keep it text. */
+export function idIn(cell = ""): string {
+  return isPlaceholder(cell) ? "" : plainNumber(unwrapped(cell).replace(/^'(?=\d)/, ""));
+}
+
+function grouped(rows: ProductRow[]): ShopProduct[] {
+  const byId = new Map(rows.map((row) => [idIn(row.fields.id), row]));
+  const bySku = new Map(rows.map((row) => [idIn(row.fields.sku), row]));
+  const groups = new Map<ProductRow | string, ProductRow[]>();
+  for (const row of rows) {
+    const named = idIn(row.fields.parent).replace(/^0$/, "");
+    const id = named.replace(/^id:/, "");
+    // WooCommerce names a parent by its SKU or, where it has none, as `id:20`.
+    const parent = named && ((id === named ? bySku.get(id) : undefined) ?? byId.get(id) ?? id);
+    const key = parent || idIn(row.fields.group) || row;
+    groups.get(key)?.push(row) ?? groups.set(key, [row]);
+  }
+  return [...groups].map(([key, own]) => {
+    const hasParent = typeof key !== "string" && own.length > 1;
+    const main = typeof key === "string" ? own[0] : key;
+    const sold = own.filter((row) =>
+      hasParent ? row !== main : row.fields.id || row.fields.sku || row.fields.price || row.options.length > 0,
+    );
+    return {
+      group: typeof key === "string" ? key : undefined,
+      main,
+      hasParent,
+      rows: [main, ...own.filter((row) => row !== main)],
+      variants: sold.length > 0 ? sold : [main],
+    };
+  });
+}

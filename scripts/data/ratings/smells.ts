@@ -1,0 +1,68 @@
+// Warns of what suggests that the wrong columns were read.
+import type { Reporter } from "../../shared/progress.ts";
+import type { Events } from "../events/events.ts";
+import type { Ratings } from "../tables.ts";
+import { percent, quoted } from "../wording.ts";
+
+/** Fewer rows than this may look like anything. */
+const LEAST_ROWS = 20;
+const CHECK = "Check that the right columns were read; --user-column and --item-column name others.";
+
+export function noteOddIds(
+  name: string,
+  { userIds, itemIds, items }: Ratings,
+  events: Events,
+  reporter: Reporter,
+): void {
+  const only = [userIds, itemIds].findIndex(({ length }) => length === 1);
+  if (only >= 0 && events.items.length > 2) {
+    const id = quoted([userIds, itemIds][only][0]);
+    reporter.warn(
+      `${name} has only one ${only === 0 ? "user" : "item"}, ${id}, so there is nothing to learn. ${CHECK}`,
+    );
+  } else if (items.length > LEAST_ROWS && (userIds.length === items.length || itemIds.length === items.length)) {
+    reporter.warn(
+      `Each ${userIds.length === items.length ? "user" : "item"} in ${name} has only one row, so there is little to learn. ${CHECK}`,
+    );
+  } else if (events.items.length > LEAST_ROWS) {
+    noteLargeShares(name, events, reporter);
+  }
+  const isRounded = (id: string): boolean => /^\d[.,]\d+E\+\d\d$/i.test(id);
+  const rounded = userIds.find(isRounded) ?? itemIds.find(isRounded);
+  if (rounded === undefined) return;
+  reporter.warn(
+    `${name} has ids such as ${quoted(rounded)}, which a spreadsheet has rounded, so different ids may have merged. ` +
+      "Export the file again with its ids as text.",
+  );
+}
+
+function noteLargeShares(name: string, { userIds, itemIds, offsets, items }: Events, reporter: Reporter): void {
+  const byItem = new Uint32Array(itemIds.length);
+  for (let row = 0; row < items.length; row++) byItem[items[row]]++;
+  const user = standingOut(
+    offsets.subarray(1).map((end, user) => end - offsets[user]),
+    items.length,
+    0.25,
+  );
+  const item = standingOut(byItem, items.length, 0.5);
+  if (user) {
+    reporter.warn(
+      `One user, ${quoted(userIds[user.index])}, has ${percent(user.share)} of the rows of ${name}. ` +
+        "If that id stands for guests, or for staff or a robot, name it with --guest.",
+    );
+  }
+  if (item) {
+    reporter.warn(
+      `One item, ${quoted(itemIds[item.index])}, has ${percent(item.share)} of the rows of ${name}. ` +
+        "If it stands for no product, remove those rows, or name another column with --item-column.",
+    );
+  }
+}
+
+/** The largest count, if it has that share and four times the others' mean, or a fifth of it and 200 times. */
+function standingOut(counts: Uint32Array, total: number, least: number): { index: number; share: number } | undefined {
+  const most = counts.reduce((most, count) => Math.max(most, count), 0);
+  const [share, times] = [most / total, (most * (counts.length - 1)) / (total - most)];
+  const isLarge = (share >= least && times > 4) || (share >= least / 5 && times > 200);
+  return isLarge ? { index: counts.indexOf(most), share } : undefined;
+}

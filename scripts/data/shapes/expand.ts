@@ -1,0 +1,58 @@
+// Makes a table of one event on each row from rows that hold many.
+import { HEAD_ROWS, type Row, type Table } from "../formats/table.ts";
+import type { FileShape } from "../reading.ts";
+
+export interface ShapedTable {
+  table: Table;
+  shape: FileShape;
+  /** How the file was read, for a notice. Missing where each row is an event. */
+  how?: string;
+}
+
+/** Gives the cells of each event in a row, of which only `columns` need be filled. It sees the rows in order. */
+export type ExpandRow = (row: Row, columns: number[]) => Iterable<string[]>;
+
+export interface Expansion extends Pick<Table, "names" | "usual" | "isOfLists"> {
+  /** The source's first rows. */
+  sample: Row[];
+  rows(columns: number[], onProgress?: (bytes: number) => void): AsyncIterable<Row[]>;
+  startPass(): ExpandRow;
+}
+
+const BATCH_ROWS = 4096;
+
+export function expandedTable(source: Pick<Table, "file" | "dialect">, expansion: Expansion): Table {
+  const { names, usual, isOfLists, sample, startPass } = expansion;
+  const all = [...names.keys()];
+  const head: string[][] = [];
+  const expand = startPass();
+  for (const row of sample.filter(({ fault }) => !fault)) {
+    for (const cells of expand(row, all)) if (head.push(all.map((column) => cells[column] ?? "")) >= HEAD_ROWS) break;
+    if (head.length >= HEAD_ROWS) break;
+  }
+  return {
+    file: source.file,
+    get dialect() {
+      return source.dialect;
+    },
+    names,
+    usual,
+    isOfLists,
+    head,
+    async *rows(columns = all, onProgress = undefined) {
+      const expand = startPass();
+      let rows: Row[] = [];
+      for await (const batch of expansion.rows(columns, onProgress)) {
+        for (const row of batch) {
+          if (row.fault) rows.push(row);
+          for (const cells of row.fault ? [] : expand(row, columns)) {
+            if (rows.push({ line: row.line, cells }) < BATCH_ROWS) continue;
+            yield rows;
+            rows = [];
+          }
+        }
+      }
+      yield rows;
+    },
+  };
+}
