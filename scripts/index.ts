@@ -19,7 +19,7 @@ import { UsageError } from "./shared/usage-error.ts";
 
 export { QueryError } from "../src/model/errors.ts";
 export type { Recommender } from "../src/query/recommender.ts";
-export type { RatingRow } from "./data/read-rows.ts";
+export type { EventRow, RatingRow } from "./data/read-rows.ts";
 export { openModel } from "./pack/open.ts";
 export type { EvaluateOptions, Evaluation, TrainOptions, TrainResult };
 

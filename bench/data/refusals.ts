@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { formatTable } from "../../scripts/commands/output.ts";
-import { MAX_COLUMNS, MAX_LINE } from "../../scripts/data/limits.ts";
+import { MAX_COLUMNS, MAX_DEPTH, MAX_LINE, MAX_LIST } from "../../scripts/data/limits.ts";
 import { MAX_ID_LENGTH } from "../../src/http/limits.ts";
 
 const CLI = fileURLToPath(new URL("../../scripts/cli.ts", import.meta.url));
@@ -23,6 +23,10 @@ interface RefusalCase {
 
 const longLine = (start: string, end = ""): string => start.padEnd(MAX_LINE + 1 - end.length, "x") + end;
 
+const BASKETS = "a,b,c\nb\nc,a\n";
+const nested = (depth: number): string =>
+  `{"user":1,"items":[2]}\n{"user":2,"items":${"[".repeat(depth)}${"]".repeat(depth)}}\n`;
+
 const REFUSALS: RefusalCase[] = [
   { input: "a CSV line of 16 MiB + 1", content: () => HEADER + longLine("2,2,"), words: "limit of 16 MiB" },
   { input: "the same, in quotes", content: () => HEADER + longLine('2,2,"', '"'), words: "limit of 16 MiB" },
@@ -37,6 +41,30 @@ const REFUSALS: RefusalCase[] = [
     words: "limit of 256",
   },
   { input: "20,001 columns", content: () => `${"1,".repeat(MAX_COLUMNS)}1\n`.repeat(3), words: "limit of 20,000" },
+  {
+    input: "a basket of 100,001 items",
+    content: () => `${BASKETS}${"a,".repeat(MAX_LIST)}a\n`,
+    words: "limit of 100,000",
+  },
+  {
+    input: "a basket of 8 million items",
+    content: () => `${BASKETS}${"a,".repeat(MAX_LINE / 2 - 1)}a\n`,
+    words: "limit of 100,000",
+  },
+  {
+    input: "a JSON list of 8 million items",
+    content: () => `{"user":1,"items":[2]}\n{"user":2,"items":[${"1,".repeat(MAX_LINE / 2 - 20)}1]}\n`,
+    words: "limit of 100,000",
+  },
+  {
+    input: "a matrix of 20,001 items",
+    content: () =>
+      `user${Array.from({ length: MAX_COLUMNS + 1 }, (_, item) => `,i${item}`).join("")}\n${Array.from({ length: 200 }, (_, user) => `u${user}${",1,0,".repeat(6667)}\n`).join("")}`,
+    words: "limit of 20,000",
+  },
+  { input: "JSON nested 501 deep", content: () => nested(MAX_DEPTH), words: "limit of 500 levels" },
+  { input: "JSON nested 8 million deep", content: () => nested(MAX_LINE / 2 - 20), words: "limit of 500 levels" },
+  { input: "XML nested 2 million deep", content: () => `<rss>${"<a>".repeat(2e6)}`, words: "limit of 500 levels" },
   {
     input: "gzip of 100 MiB + 20 bytes",
     content: () => Buffer.concat([gzipSync(HEADER), ...Array(100).fill(gzipSync("1,2,abc\n".repeat(2 ** 17)))]),

@@ -55,6 +55,7 @@ export function decimalMarkOf(cells: string[]): DecimalMark | undefined {
 /** A number as people write it: `4,5`, `1 200`, `4/5`, `yes`. NaN if it is none. `mark` settles `1,234` and `1.234`. */
 export function parseNumber(cell: string, mark: DecimalMark = "point"): number {
   if (cell.length > LONGEST_NUMBER) return Number.NaN;
+  if (/^\d+(\.\d\d?)?$/.test(cell)) return Number(cell);
   const text = cell
     .normalize("NFKC")
     .replace(/^'/, "")

@@ -4,13 +4,13 @@ import { pairsOf } from "./events/pairs.ts";
 import { mergeVariants } from "./events/variants.ts";
 import { type ItemFileOptions, type ItemFiles, readItemFiles } from "./item-files.ts";
 import { readRatings } from "./read-ratings.ts";
-import { type RatingRow, ratingsFromRows } from "./read-rows.ts";
+import { type EventRow, ratingsFromRows } from "./read-rows.ts";
 import type { ReadOptions, ReadResult } from "./reading.ts";
 import type { Source } from "./source.ts";
 import type { Catalogue } from "./tables.ts";
 import { counted } from "./wording.ts";
 
-export type EventRows = Iterable<RatingRow> | AsyncIterable<RatingRow>;
+export type EventRows = Iterable<EventRow> | AsyncIterable<EventRow>;
 
 export async function readData(
   input: Source | EventRows,

@@ -28,8 +28,9 @@ export async function readRatings(
   const files = source.ratings;
   const name = files.length === 1 ? files[0].name : source.name;
   const parts = openEventParts(files, given);
-  const { table: opened, shape, how } = (await parts.next()).value as ShapedTable;
+  const { table: opened, shape, how, doubt } = (await parts.next()).value as ShapedTable;
   if (how) reporter.notice(`Read ${name} as ${how}.${given.shape ? "" : " --shape names another shape."}`);
+  if (doubt) reporter.warn(doubt);
   const book = source.orders && (await readOrders(openParts(source.orders, given), opened, given));
   const orphans = new Set<number>();
   const joined = (table: Table): Table => (book ? withOrders(table, book, (line) => orphans.add(line)) : table);

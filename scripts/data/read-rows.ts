@@ -8,14 +8,17 @@ import { RowLog } from "./ratings/row-log.ts";
 import { RowLogger } from "./ratings/row-logger.ts";
 import type { ReadOptions, ReadResult } from "./reading.ts";
 
-/** One event. */
 export interface RatingRow {
-  /** A guest has none, and is told apart by the order. */
-  user?: string | number | bigint | null;
+  user: string | number | bigint;
   item: string | number | bigint;
   /** A rating or a count. Leave it out for a bare interaction. */
   rating?: number | null;
   time?: number | string | Date | null;
+}
+
+export interface EventRow extends Omit<RatingRow, "user"> {
+  /** A guest has none, and is told apart by the order. */
+  user?: RatingRow["user"] | null;
   /** Such as `view`, `cart`, `purchase` or `refund`. */
   type?: string | null;
   /** Below 0 for a return. */
@@ -29,7 +32,7 @@ const COLUMNS: Columns = { ...NO_EXTRAS, user: 0, item: 1, rating: 2, time: 3, t
 
 /** Events from rows in memory, with the meaning that the same rows would have in a file. */
 export async function ratingsFromRows(
-  rows: Iterable<RatingRow> | AsyncIterable<RatingRow>,
+  rows: Iterable<EventRow> | AsyncIterable<EventRow>,
   options: ReadOptions,
   reporter: Reporter,
 ): Promise<ReadResult> {
@@ -45,7 +48,7 @@ export async function ratingsFromRows(
     log,
   );
 
-  function add({ user, item, rating, time, type, quantity, order }: RatingRow): void {
+  function add({ user, item, rating, time, type, quantity, order }: EventRow): void {
     const seconds = time instanceof Date ? time.getTime() / 1000 : time;
     const others = [rating, seconds, type, quantity].map((cell) => String(cell ?? "").trim());
     logger.add({ line: log.rows + 1, cells: [idText(user), idText(item), ...others, idText(order)] });
@@ -78,7 +81,7 @@ export async function ratingsFromRows(
   return assemble(logged, { blank: "unrated", ...options }, reporter);
 }
 
-function idText(id: RatingRow["user"]): string {
+function idText(id: EventRow["user"]): string {
   if (typeof id === "number" && Math.abs(id) > Number.MAX_SAFE_INTEGER) {
     throw new Error(`The id ${id} is too large for a number, and has lost digits. Pass ids as strings.`);
   }

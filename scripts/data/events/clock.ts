@@ -5,6 +5,9 @@ const EARLIEST = 1e8;
 /** Past this, a number is in thousandths of the unit. */
 const LATEST = 1e11;
 
+/** A spreadsheet counts days. These are 1970, and the years 1990 to 2050. */
+const SERIALS = { epoch: 25_569, least: 32_874, most: 54_789 };
+
 /** Converts in place, and says whether the times are dates. Among dates, 0 is no time. */
 export function toSeconds(times: Float64Array): boolean {
   let least = Infinity;
@@ -17,6 +20,11 @@ export function toSeconds(times: Float64Array): boolean {
     if (time > most) most = time;
   }
   const areDays = least >= 1970_01_01 && most <= 2099_12_31 && times.every((time) => !time || isDay(time));
+  if (least >= SERIALS.least && least <= most && most <= SERIALS.most) {
+    for (let row = 0; row < times.length; row++)
+      times[row] = times[row] ? Math.round((times[row] - SERIALS.epoch) * 86_400) : Number.NaN;
+    return true;
+  }
   if (!areDays && most < EARLIEST) return false;
   if (!areDays && !hasZero && most < LATEST) return true;
   for (let row = 0; row < times.length; row++) times[row] = times[row] ? secondsOf(times[row]) : Number.NaN;

@@ -45,7 +45,7 @@ class Ledger {
   settle(start: number, end: number, voided?: Set<number>): void {
     const { items, tags } = this.#events;
     const sales = new Map<number, number[]>();
-    for (const row of this.#inTimeOrder(start, end)) {
+    for (const row of this.#inTimeOrder(start, end, voided !== undefined)) {
       const order = tags ? orderOfTag(tags[row]) : NO_ORDER;
       const [ofItem, ofOrder] = [items[row] * ORDER_CODES, items[row] * ORDER_CODES + order];
       if (this.isReturn(row)) {
@@ -80,13 +80,15 @@ class Ledger {
     }
   }
 
-  /** At one moment, and so in a file with no times, sales come before returns. */
-  #inTimeOrder(start: number, end: number): number[] {
-    const { times } = this.#events;
+  /** The events of the items that came back, or of all. At one moment, and so with no times, sales come first. */
+  #inTimeOrder(start: number, end: number, takesAll: boolean): number[] {
+    const { times, items } = this.#events;
+    const rows = Array.from({ length: end - start }, (_, place) => start + place);
+    const returned = new Set(rows.filter((row) => this.isReturn(row)).map((row) => items[row]));
     const timeOf = (row: number): number => times?.[row] || (this.isReturn(row) ? Number.MAX_VALUE : 0);
-    return Array.from({ length: end - start }, (_, place) => start + place).sort(
-      (a, b) => timeOf(a) - timeOf(b) || Number(this.isReturn(a)) - Number(this.isReturn(b)),
-    );
+    return rows
+      .filter((row) => takesAll || returned.has(items[row]))
+      .sort((a, b) => timeOf(a) - timeOf(b) || Number(this.isReturn(a)) - Number(this.isReturn(b)));
   }
 
   #isTrade(row: number): boolean {

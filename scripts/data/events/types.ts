@@ -9,25 +9,25 @@ import { type EventKind, type EventType, MOST_TYPES } from "./events.ts";
 const KINDS: [EventKind, weight: number, RegExp][] = [
   ["return", 0, /refund|return|cancel|chargeback|void|credit(note|memo)|^credit$/],
   ["removal", 0, /remov|delet|dislik|un(lik|fav|follow|sav|subscrib)|thumbs?down|^(skip|hide|dismiss)|notinterested/],
-  [
-    "impression",
-    0,
-    /impression|list(view|filter)|view(ed)?(itemlist|productlist|promotion)|promotionview|orderupdated/,
-  ],
+  ["impression", 0, /impression|list(view|filter)|view(ed)?(item|product)list|promotion|orderupdated/],
   [
     "purchase",
     5,
     /purchas|transaction|(order|checkout)(complete|placed|created|paid)|(completed?|placed?)order|^order(ed|edproduct)?$|buy|bought|^(sale|sold|paid|invoice|conversion|booking)$/,
   ],
   ["checkout", 3, /checkout|(payment|shipping)info/],
-  ["view", 1, /view|click|^(pv|select(item|promotion|content)|detail|watch|play|listen|read|open|visit|seen)/],
+  ["view", 1, /view|click|^(pv|select(item|content)|detail|watch|play|listen|read|open|visit|seen)/],
   ["cart", 3, /cart|basket|bag$|^(productadded|addedproduct|add)$/],
   ["like", 2, /like|fav|wish|bookmark|save|share|follow|comment|thumbs?up/],
 ];
 
 const MOST_REMEMBERED = 1000;
 
-const keyOf = (name: string): string => name.replace(/[^\p{L}\p{N}]/gu, "").toLowerCase();
+const keyOf = (name: string): string =>
+  name
+    .normalize("NFKC")
+    .replace(/[^\p{L}\p{N}]/gu, "")
+    .toLowerCase();
 
 export function typeNamed(name: string): EventType {
   const key = keyOf(name);

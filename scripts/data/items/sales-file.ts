@@ -1,4 +1,5 @@
 // Tells a file of orders or clicks from a catalogue. A catalogue is public, so a doubt counts as orders.
+import { basename } from "node:path";
 import { isEmail } from "../../../src/model/aliases.ts";
 import { mostly } from "../cells.ts";
 import { columnsByName, plainName } from "../column-names.ts";
@@ -19,6 +20,10 @@ export function isSalesFile(table: Table): boolean {
     columnsNamed(role, names).length > 0;
   const { user, item } = columnsByName(names.map((name) => (/author/i.test(name) ? "" : name)));
   const hasPeople = user !== undefined || has("email") || has("anonymous");
+  const isOfPeople =
+    /customer|user|member|client|buyer|contact/i.test(basename(table.file.name)) ||
+    names.some((name) => plainName(name) === "lastname");
+  if (item === undefined && has("email") && isOfPeople) return true;
   if (names.some(isListName) || item === undefined)
     return (hasPeople && has("order")) || (names.some(isListName) && (hasPeople || has("order")));
   const items = filledCells(head, item);

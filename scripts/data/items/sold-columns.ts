@@ -13,7 +13,7 @@ const PRODUCT = "(line|order)?(product|item|article|artikel|movie|film|book|game
 const NAMES: Record<SoldField, [sure: RegExp, possible: RegExp]> = {
   title: [
     new RegExp(`^${PRODUCT}(title|name|description|bezeichnung)$`),
-    new RegExp(`^(title|name|description|bezeichnung|${PRODUCT})$`),
+    /^(title|name|description|bezeichnung|movie|film|book|game|product)$/,
   ],
   category: [
     new RegExp(`^${PRODUCT}(category|categories|categoryname|type)$|^genres?$`),
@@ -24,6 +24,14 @@ const NAMES: Record<SoldField, [sure: RegExp, possible: RegExp]> = {
   link: [new RegExp(`^${PRODUCT}(url|link)$`), /^(url|link)$/],
   price: [new RegExp(`^(unit|${PRODUCT})?price(perunit|each)?$`), /^itemcost$/],
 };
+
+export function mayDescribeProducts(names: string[]): boolean {
+  return names.some((name) =>
+    Object.values(NAMES)
+      .flat()
+      .some((pattern) => pattern.test(plainName(name))),
+  );
+}
 
 /** `person` is the column of users or, failing that, of orders. */
 export function soldColumns(

@@ -17,7 +17,7 @@ import type { Catalogue, CatalogueItem } from "../tables.ts";
 import { titleText } from "./catalogue-item.ts";
 import { isNoValue, priceIn, safeLink } from "./catalogue-text.ts";
 import { splitList } from "./categories.ts";
-import { SOLD_FIELDS, type SoldField, soldColumns } from "./sold-columns.ts";
+import { mayDescribeProducts, SOLD_FIELDS, type SoldField, soldColumns } from "./sold-columns.ts";
 
 interface SoldProduct {
   /** Each set of texts, by column, with how many rows give it. */
@@ -76,6 +76,7 @@ function layoutOf(
 ): SoldLayout | undefined {
   const { head } = table;
   const names = usualNames(table);
+  if (!mayDescribeProducts(names)) return undefined;
   const contents = profileColumns(table);
   const event = eventColumns(names, contents, {});
   const { user, item, otherItems, time } = namedColumns({ names, head, contents, event });
@@ -133,12 +134,10 @@ async function gather(
       product.wordings.push({ texts, fields, rows: 1 });
     }
     const price = fields.price === undefined ? "" : (cells[fields.price] ?? "");
-    if (
-      /^[^-1-9]*[1-9]/.test(price) &&
-      secondsOf(time === undefined ? "" : cells[time]) >= (product.price?.time ?? -Infinity)
-    ) {
-      product.price = { text: detached(price), time: last.seconds };
-    }
+    const seconds = price === "" || time === undefined ? 0 : secondsOf(cells[time]);
+    if (price === product.price?.text) product.price.time = Math.max(product.price.time, seconds);
+    else if (seconds >= (product.price?.time ?? -Infinity) && /^[^-1-9]*[1-9]/.test(price))
+      product.price = { text: detached(price), time: seconds };
     const code = sku === undefined ? "" : (cells[sku] ?? "");
     if (code !== "" && !product.skus?.has(code) && !isPlaceholder(code))
       product.skus = (product.skus ?? new Set()).add(detached(code));

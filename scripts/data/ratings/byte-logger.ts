@@ -1,7 +1,7 @@
 // Logs the plain rows of separated text straight from their bytes.
 import { isUtf8 } from "node:buffer";
 import { tagOf } from "../events/events.ts";
-import { NON_DATA_LINE } from "../formats/csv-table.ts";
+import { NON_DATA_LINE, TOTAL } from "../formats/csv-table.ts";
 import type { RowVisitor, Table } from "../formats/table.ts";
 import { NO_ID } from "../ids.ts";
 import { ByteMemo } from "./byte-memo.ts";
@@ -59,6 +59,7 @@ export class ByteLogger implements Pick<RowVisitor, "cells"> {
 
   cells(view: DataView, bounds: Int32Array, line: number): boolean {
     const { user, item, time } = this.#columns;
+    if (startsWithTotal(view, bounds)) return false;
     const userCode = this.#users.convert(view, bounds[2 * user], bounds[2 * user + 1]);
     const itemCode = this.#items.convert(view, bounds[2 * item], bounds[2 * item + 1]);
     if (userCode === NO_ID || itemCode === NO_ID) return false;
@@ -79,4 +80,17 @@ export class ByteLogger implements Pick<RowVisitor, "cells"> {
 
 function numberOf({ column, memo }: ByteField, view: DataView, bounds: Int32Array): number {
   return memo.convert(view, bounds[2 * column], bounds[2 * column + 1]);
+}
+
+const TOTAL_INITIALS = new Uint8Array(256).map((_, byte) => Number("GSTgst".includes(String.fromCharCode(byte))));
+
+/** A row of totals may have its label in a column that nothing else reads. Its first letters spare most rows the test. */
+function startsWithTotal(view: DataView, bounds: Int32Array): boolean {
+  if (TOTAL_INITIALS[view.getUint8(bounds[0])] === 0 || bounds[1] - bounds[0] > "grand totals:".length) return false;
+  if (!"oure".includes(String.fromCharCode(view.getUint8(bounds[0] + 1) | 32))) return false;
+  return TOTAL.test(
+    Buffer.from(view.buffer, view.byteOffset + bounds[0], bounds[1] - bounds[0])
+      .toString()
+      .trim(),
+  );
 }

@@ -40,21 +40,19 @@ function statusOf(name: string, column: number): StatusColumn {
   return { column, isFlag: !/stat(us|e)$/.test(plain), isOfOrder: /^(order|financial|cancell?edat)/.test(plain) };
 }
 
+/** A `type` may be the product's, an `event` a concert, and `Action` a genre, so the less sure a name the more the cells must show. */
 function typeColumn(names: string[], contents: ColumnProfile[]): number | undefined {
-  const isPlain = (column: number): boolean =>
-    !/^(type|kind|activity|event|eventname)$|^(transaction|order|document)/.test(plainName(names[column]));
-  const named = columnsNamed("type", names);
-  return (
-    named.find((column) => shareOfKnownTypes(contents[column]) >= 0.5) ??
-    // Analytics exports are mostly events that are about no product.
-    named.find(
-      (column) =>
-        /^event/i.test(names[column]) && shareOfKnownTypes(contents[column]) > 0 && isFew(contents[column], 100),
-    ) ??
-    named.find((column) => isPlain(column) && isFew(contents[column], FEW_TYPES)) ??
-    // Segment's first rows may all be page views, which have no event's name.
-    named.find((column) => /^event/i.test(names[column]) && contents[column].cells.length === 0)
-  );
+  const fits = (column: number): boolean => {
+    const [name, content] = [plainName(names[column]), contents[column]];
+    const known = shareOfKnownTypes(content);
+    if (/^(type|kind)$/.test(name)) return known >= 0.9;
+    if (/^(event|interaction|behaviou?r|action)type$/.test(name) && isFew(content, FEW_TYPES)) return true;
+    // Most events of an analytics export are about no product, and its first rows may all be page views with no name.
+    return (
+      known >= 0.5 || (name.startsWith("event") && (known > 0 || content.cells.length === 0) && isFew(content, 100))
+    );
+  };
+  return columnsNamed("type", names).find(fits);
 }
 
 function isFew({ distinct, cells }: ColumnProfile, most: number): boolean {

@@ -38,7 +38,7 @@ export async function loadRows(
     }
   }
   const log = newLog();
-  const logger = new RowLogger(columns, readers, log, table.isOfLists);
+  const logger = new RowLogger(columns, readers, log, table.isOfLists || columns.type !== undefined);
   const rows = (batch: Row[]): void => {
     for (const row of batch) logger.add(row);
   };

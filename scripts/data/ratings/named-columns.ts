@@ -3,6 +3,7 @@ import { isNoItem, isPlaceholder } from "../cells.ts";
 import { columnsByName, itemRank, type NamedColumns, plainName, valueHint } from "../column-names.ts";
 import { columnsNamed } from "../event-names.ts";
 import { typeNamed } from "../events/types.ts";
+import { filledCells } from "../formats/table.ts";
 import type { ColumnProfile } from "./column-contents.ts";
 import type { EventColumns } from "./event-columns.ts";
 
@@ -42,7 +43,7 @@ export function namedColumns(facts: HeaderFacts): NamedColumns & { otherItems: n
     user,
     item,
     otherItems,
-    rating: ratingColumn(rest, facts),
+    rating: ratingColumn(rest, facts) ?? (contents[event.quantity ?? -1]?.canBeValue ? event.quantity : undefined),
     time: contents[time ?? -1]?.canBeTime ? time : undefined,
   };
 }
@@ -70,10 +71,12 @@ function userColumn(names: string[], facts: HeaderFacts): number | undefined {
 
 /** The likeliest first. */
 function itemColumns(names: string[], facts: HeaderFacts): number[] {
-  const { contents, event } = facts;
+  const { event } = facts;
   const ranks = names.map(itemRank);
   const ranked = [...names.keys()].filter((column) => ranks[column] < Infinity).sort((a, b) => ranks[a] - ranks[b]);
-  const filled = (column: number): number => contents[column].cells.filter((cell) => !isNoItem(cell)).length;
+  // Segment's page views have a name too.
+  const rows = facts.head.filter((cells) => event.type === undefined || cells[event.type] !== "");
+  const filled = (column: number): number => filledCells(rows, column).filter((cell) => !isNoItem(cell)).length;
   const products = ranked.filter((column) => !isOfLine(column, ranked, facts));
   const most = Math.max(0, ...products.map(filled));
   // In orders, another column stands in row by row, so a single id is enough.

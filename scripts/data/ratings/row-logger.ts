@@ -22,14 +22,14 @@ export class RowLogger {
   readonly #columns: Columns;
   readonly #readers: CellReaders;
   readonly #log: RowLog;
-  /** Whether each row is an entry of a list, so that a row with no item is an empty list. */
-  readonly #isOfLists: boolean;
+  /** Whether a row with no item is no fault, as an empty list or a page view is not. */
+  readonly #mayLackItems: boolean;
 
-  constructor(columns: Columns, readers: CellReaders, log: RowLog, isOfLists = false) {
+  constructor(columns: Columns, readers: CellReaders, log: RowLog, mayLackItems = false) {
     this.#columns = columns;
     this.#readers = readers;
     this.#log = log;
-    this.#isOfLists = isOfLists;
+    this.#mayLackItems = mayLackItems;
   }
 
   add({ line, cells, fault }: Row): void {
@@ -40,7 +40,6 @@ export class RowLogger {
     }
     const cell = (column?: number): string => (column === undefined ? "" : (cells[column] ?? ""));
     const user = readers.guests.codeOf(cells, columns);
-    const item = this.#itemOf(cells);
     const order = readers.orders.codeOf(cell(columns.order));
     let value = columns.rating === undefined ? 1 : readers.value(cell(columns.rating));
     let quantity = columns.isQuantity
@@ -50,6 +49,9 @@ export class RowLogger {
         : readers.quantity(cell(columns.quantity));
     // Most events of an analytics export are about no item, and their types are not worth numbering.
     const kind = readers.types.kindOf(cell(columns.type));
+    // A page or a banner has a name too, so only what is sold may go by another column.
+    const isOfProduct = columns.type === undefined || kind === "purchase" || kind === "return" || kind === "cart";
+    const item = this.#itemOf(cells, isOfProduct ? columns.otherItems : []);
     const isReturn = kind === "return" || quantity < 0;
     if (columns.returned !== undefined && !isReturn)
       quantity = Math.max(quantity - Math.abs(readers.quantity(cell(columns.returned)) || 0), 0);
@@ -58,7 +60,7 @@ export class RowLogger {
     const statuses = isSale ? columns.statuses.filter((status) => isCancelled(cell(status.column), status)) : [];
     const isWhole = statuses.some(({ isOfOrder }) => isOfOrder) || (kind === "return" && item === NO_ID);
     if (isWhole && user !== NO_ID && order !== NO_ORDER) log.voided.push({ user, order });
-    if (item === NO_ID && (this.#isOfLists || cell(columns.type) !== "" || isNoItem(cell(columns.item)))) {
+    if (item === NO_ID && (this.#mayLackItems || cell(columns.type) !== "" || isNoItem(cell(columns.item)))) {
       log.passOver(line);
       return;
     }
@@ -73,8 +75,8 @@ export class RowLogger {
     log.add(line, user, item, value, time, tag, Number.isFinite(quantity) ? quantity : 0);
   }
 
-  #itemOf(cells: string[]): number {
-    const { item, otherItems } = this.#columns;
+  #itemOf(cells: string[], otherItems: number[]): number {
+    const { item } = this.#columns;
     let code = this.#readers.item(cells[item] ?? "");
     for (let other = 0; code === NO_ID && other < otherItems.length; other++)
       code = this.#readers.item(cells[otherItems[other]] ?? "");

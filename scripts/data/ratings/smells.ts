@@ -2,18 +2,16 @@
 import type { Reporter } from "../../shared/progress.ts";
 import type { Events } from "../events/events.ts";
 import type { Ratings } from "../tables.ts";
-import { percent, quoted } from "../wording.ts";
+import { counted, percent, quoted } from "../wording.ts";
 
 /** Fewer rows than this may look like anything. */
 const LEAST_ROWS = 20;
+/** Past this, comparing the spellings of ids would take a noticeable part of the reading. */
+const MOST_COMPARED = 500_000;
 const CHECK = "Check that the right columns were read; --user-column and --item-column name others.";
 
-export function noteOddIds(
-  name: string,
-  { userIds, itemIds, items }: Ratings,
-  events: Events,
-  reporter: Reporter,
-): void {
+export function noteOddIds(name: string, ratings: Ratings, events: Events, reporter: Reporter): void {
+  const { userIds, itemIds, items } = ratings;
   const only = [userIds, itemIds].findIndex(({ length }) => length === 1);
   if (only >= 0 && events.items.length > 2) {
     const id = quoted([userIds, itemIds][only][0]);
@@ -26,6 +24,15 @@ export function noteOddIds(
     );
   } else if (events.items.length > LEAST_ROWS) {
     noteLargeShares(name, events, reporter);
+    noteEveryonesItem(name, ratings, reporter);
+  }
+  for (const [side, ids] of Object.entries({ users: userIds, items: itemIds })) {
+    const pairs = lookalikes(ids);
+    if (pairs.length === 0) continue;
+    reporter.warn(
+      `${name} has ${side} whose ids look alike, such as ${pairs[0].map(quoted).join(" and ")} (${counted(pairs.length, "pair")}). ` +
+        "Ids are matched exactly, so they stay apart. If they are the same, give them one spelling.",
+    );
   }
   const isRounded = (id: string): boolean => /^\d[.,]\d+E\+\d\d$/i.test(id);
   const rounded = userIds.find(isRounded) ?? itemIds.find(isRounded);
@@ -57,6 +64,40 @@ function noteLargeShares(name: string, { userIds, itemIds, offsets, items }: Eve
         "If it stands for no product, remove those rows, or name another column with --item-column.",
     );
   }
+}
+
+/** Such as a fee for delivery, or a column of remarks beside baskets. */
+function noteEveryonesItem(name: string, { userIds, itemIds, items }: Ratings, reporter: Reporter): void {
+  // Where histories are long, a bestseller may really be everyone's.
+  if (userIds.length < 10 || items.length > userIds.length * 30) return;
+  const users = new Uint32Array(itemIds.length);
+  for (let row = 0; row < items.length; row++) users[items[row]]++;
+  const [next, most] = users.toSorted().subarray(-2);
+  if (most < 0.9 * userIds.length || most < 1.5 * next) return;
+  reporter.warn(
+    `${percent(most / userIds.length)} of the users in ${name} have the item ${quoted(itemIds[users.indexOf(most)])}. If it is no product, remove it.`,
+  );
+}
+
+/** Ids that differ only in case, in the width of their letters, in spaces, or by a final point. */
+function lookalikes(ids: string[]): [string, string][] {
+  const isPlain = (id: string): boolean => /^[a-z\d_-]*$/.test(id);
+  const folded = new Map<string, string>();
+  const pairs: [string, string][] = [];
+  for (const id of ids.length > MOST_COMPARED ? [] : ids) {
+    if (isPlain(id)) continue;
+    const key = id
+      .normalize("NFKC")
+      .toLowerCase()
+      .replace(/\p{Cf}|\.$/gu, "")
+      .replace(/\s+/g, " ");
+    const twin = folded.get(key);
+    if (twin === undefined) folded.set(key, id);
+    else pairs.push([twin, id]);
+  }
+  for (const id of folded.size > 0 ? ids : [])
+    if (folded.has(id) && isPlain(id)) pairs.push([id, folded.get(id) as string]);
+  return pairs;
 }
 
 /** The largest count, if it has that share and four times the others' mean, or a fifth of it and 200 times. */

@@ -7,6 +7,8 @@ export interface ShapedTable {
   shape: FileShape;
   /** How the file was read, for a notice. Missing where each row is an event. */
   how?: string;
+  /** What may have been misread, for a warning. */
+  doubt?: string;
 }
 
 /** Gives the cells of each event in a row, of which only `columns` need be filled. It sees the rows in order. */

@@ -4,6 +4,8 @@ import { quoteOf } from "../formats/csv-dialect.ts";
 import { RecordSplitter } from "../formats/csv-records.ts";
 import { type Dialect, HEAD_ROWS, type Row, type Table, type TableOptions } from "../formats/table.ts";
 import { openText } from "../formats/text.ts";
+import { checkListLength } from "../limits.ts";
+import { bracketedList } from "./list-cells.ts";
 
 export interface CellGrid {
   file: DataFile;
@@ -23,26 +25,24 @@ export async function textGrid(file: DataFile, options: TableOptions): Promise<C
   const quote = quoteOf(text.head);
   const lines = text.head.split("\n", HEAD_ROWS).filter((line) => line.trim() !== "");
   // A list for a whole line has quotes round it, where one column of lists was saved as CSV.
-  const isWrapped = lines.filter((line) => /^"[^"]*[,;|][^"]*"$/.test(line)).length > lines.length / 2;
+  const isWrapped = lines.filter((line) => /^"([^"]*[,;|][^"]*|\[.*\])"$/.test(line)).length > lines.length / 2;
   const declared = file.sheet ? "," : (options.separator ?? /^"?sep=(.)/i.exec(text.head)?.[1]);
   const separator = declared ?? separatorOf(isWrapped ? lines : lines.map((line) => line.replace(/"[^"]*"/g, "")));
   const splitter = (): RecordSplitter => new RecordSplitter(file.name, { separator, quote, backslash: false });
+  const partsOf = (cell: string): string[] =>
+    (cell.startsWith("[") ? (bracketedList(cell) ?? []) : cell.split(separator)).map((part) => String(part).trim());
   const cleaned = (rows: Row[]): Row[] =>
-    filledRows(
-      isWrapped
-        ? rows.map(({ line, cells }) => ({
-            line,
-            cells: cells.flatMap((cell) => cell.split(separator).map((part) => part.trim())),
-          }))
-        : rows,
-    );
+    filledRows(isWrapped ? rows.map(({ line, cells }) => ({ line, cells: cells.flatMap(partsOf) })) : rows);
+  const head = cleaned(splitter().push(text.head, text.complete).slice(0, HEAD_ROWS));
+  // One cell may be the user's.
+  for (const { line, cells } of head) checkListLength(file.name, line, cells.length - 1);
   return {
     file,
     get dialect() {
       if (file.sheet) return { format: "xlsx" as const, header: false };
       return { format: "csv" as const, gzip, encoding: text.encoding, separator, header: false };
     },
-    head: cleaned(splitter().push(text.head, text.complete).slice(0, HEAD_ROWS)),
+    head,
     async *rows(onProgress) {
       const records = splitter();
       for await (const chunk of text.chunks(onProgress)) yield cleaned(records.push(chunk));

@@ -1,12 +1,15 @@
 // Tells lines that list items from rows of a table, in which each column holds a different kind of thing.
 import { isNumber, isPlaceholder, mostly } from "../cells.ts";
 import { isDate, isTimestamp } from "../dates.ts";
+import { plainNumber } from "../ids.ts";
 
 export type LineShape = "baskets" | "sequences";
 
 /** `lines` have no header and no title among them. */
 export function guessLineShape(padded: string[][]): LineShape | undefined {
-  const lines = padded.map((cells) => cells.slice(0, cells.findLastIndex((cell) => !isPlaceholder(cell)) + 1));
+  const lines = padded.map((cells) =>
+    cells.slice(0, cells.findLastIndex((cell) => !isPlaceholder(cell)) + 1).map(plainNumber),
+  );
   const [first, second, third] = [0, 1, 2].map((column) => lines.flatMap((cells) => cells[column] || []));
   const widths = new Map<number, number>();
   for (const { length } of lines) widths.set(length, (widths.get(length) ?? 0) + 1);
@@ -19,7 +22,7 @@ export function guessLineShape(padded: string[][]): LineShape | undefined {
   if (!areAlike(lines, areNumbers)) return undefined;
   const isPlain = areNumbers
     ? widths.size >= 3 && isRagged && !isScale(third, second)
-    : shares(second, third, widths.size >= 4);
+    : shares(second, third, isRagged && widths.size >= 4);
   if (!isPlain) return undefined;
 
   const items = new Set(rest);

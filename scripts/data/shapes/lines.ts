@@ -45,7 +45,7 @@ export function linesTable(grid: CellGrid, options: ReadOptions, part = 0): Shap
     line >= body[0].line && !isSummary(cells) && !(header && cells[0] === header[0] && cells[1] === header[1]);
   const checked = (row: Row): Row => {
     checkListLength(grid.file.name, row.line, row.cells.length - others.size);
-    const isWords = areNumbers && itemsOf(row.cells).some((cell) => !/\d/.test(cell));
+    const isWords = areNumbers && itemsOf(row.cells).some((cell) => !/\p{Nd}/u.test(cell));
     return isWords ? { ...row, fault: "words among numbers" } : row;
   };
   const item = mostly(firstItems, (cell) => /^\D+$|\p{L} /u.test(cell)) ? "product_name" : "item";
@@ -77,8 +77,31 @@ export function linesTable(grid: CellGrid, options: ReadOptions, part = 0): Shap
   return {
     table,
     shape,
+    doubt: header
+      ? undefined
+      : doubtAbout(
+          body.map(({ cells }) => itemsOf(cells)),
+          body[0].line,
+          shape,
+        ),
     how: (shape === "baskets" ? "a basket on each line" : "a user and then their items in order, on each line") + start,
   };
+}
+
+/** With no header, an item that comes once among items that all repeat may be a title, a remark or an id. */
+function doubtAbout(lists: string[][], firstLine: number, shape: LineShape): string | undefined {
+  const counts = new Map<string, number>();
+  for (const item of lists.flatMap((items) => items.slice(-50))) counts.set(item, (counts.get(item) ?? 0) + 1);
+  const isSingle = (item = ""): boolean => counts.get(item) === 1;
+  const others = lists.slice(1).flatMap((items) => items.slice(-50, -1));
+  if (others.length < 10 || others.filter(isSingle).length > others.length / 10 || mostly(others, isNumber))
+    return undefined;
+  const last = lists.map((items) => items.at(-1) ?? "");
+  if (shape === "baskets" && mostly(last, isSingle)) {
+    return `The last cell of each line, such as ${quoted(last[0])}, comes only once, and was read as an item. If it is the user, put it first.`;
+  }
+  if (!isSingle(last[0]) || last.slice(1).filter(isSingle).length > last.length / 10) return undefined;
+  return `Line ${firstLine} has ${quoted(last[0])}, which no other line has, and was read as items. If it is a title or a header, pass --header.`;
 }
 
 function isSummary(cells: string[]): boolean {

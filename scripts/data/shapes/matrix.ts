@@ -1,13 +1,13 @@
 // A column for each item: ratings, or 0 and 1 where 0 is no event.
 import { isMissing, isNumber, mostly, parseNumber } from "../cells.ts";
-import { columnsByName, isIndexName, isKnownName, itemRank, plainName } from "../column-names.ts";
+import { isIndexName, isKnownName, itemRank, plainName, userRank } from "../column-names.ts";
 import { isTimestamp } from "../dates.ts";
 import { columnsNamed } from "../event-names.ts";
 import { TOTAL } from "../formats/csv-table.ts";
 import type { Row } from "../formats/table.ts";
 import { MAX_COLUMNS } from "../limits.ts";
 import type { ReadOptions } from "../reading.ts";
-import { counted } from "../wording.ts";
+import { counted, listed } from "../wording.ts";
 import { expandedTable, type ShapedTable } from "./expand.ts";
 import type { CellGrid } from "./grid.ts";
 
@@ -21,6 +21,8 @@ const MOST_JUDGED = 100_000;
 const valueText = (cell: string): string => (/^[x✓✔t]$/i.test(cell) ? "1" : /^f$/i.test(cell) ? "0" : cell);
 const isEmpty = (cell: string): boolean => cell === "" || cell === "." || isMissing(cell);
 const numberIn = (cell: string): number => (cell === "0" ? 0 : parseNumber(valueText(cell)));
+
+const isOfPeople = (name: string): boolean => userRank(name) < Infinity || columnsNamed("order", [name]).length > 0;
 
 /** Undefined if the grid is no matrix and no flag says that it is. */
 export function matrixTable(grid: CellGrid, options: ReadOptions, part = 0): ShapedTable | undefined {
@@ -49,7 +51,7 @@ export function matrixTable(grid: CellGrid, options: ReadOptions, part = 0): Sha
     return cells.filter((cell) => Number.isNaN(numberIn(cell)) || isTimestamp(cell)).length <= cells.length / 5;
   };
   const named = [...names.keys()].filter(
-    (column) => column > ids && names[column] !== "" && !TOTAL.test(names[column]),
+    (column) => column !== ids && !isIndexName(names[column]) && !TOTAL.test(names[column]),
   );
   const columns = named.filter(isValues);
   const cells = judged.flatMap((cells) => columns.map((column) => cells[column] ?? ""));
@@ -58,7 +60,9 @@ export function matrixTable(grid: CellGrid, options: ReadOptions, part = 0): Sha
   if (!isForced) {
     const isSparse = cells.filter((cell) => isEmpty(cell) || cell === "0").length > cells.length / 10;
     const hasIds = ids >= 0 && new Set(judged.map((cells) => cells[ids])).size > 0.7 * judged.length;
-    const isPlain = columns.length >= LEAST_COLUMNS && columns.length === named.length && judged.length > 1;
+    // A name or a remark may stand beside many items. Beside a few numbers it is likelier to be the item itself.
+    const mostOthers = ids < 0 || isOfPeople(names[ids]) ? Math.min(Math.floor(columns.length / 5), 3) : 0;
+    const isPlain = columns.length >= LEAST_COLUMNS && named.length - columns.length <= mostOthers && judged.length > 1;
     // Between spaces no cell can be empty, so a line that is longer than the rest is a title.
     const isTitle = grid.dialect.separator === " " && judged.some(({ length }) => length !== width);
     if (!isPlain || isTitle || !(hasIds || (ids < 0 && isYesOrNo)) || !(isSparse || levels.size <= MOST_LEVELS))
@@ -109,23 +113,39 @@ export function matrixTable(grid: CellGrid, options: ReadOptions, part = 0): Sha
     },
   });
   const zero = !zeroIsEvent && levels.has(0) ? ", in which 0 is no event (--zero rating keeps it)" : "";
-  return { table, shape: "matrix", how: `a matrix with a column for each ${isTransposed ? "user" : "item"}${zero}` };
+  const others = named.filter((column) => !columns.includes(column)).map((column) => names[column]);
+  return {
+    table,
+    shape: "matrix",
+    doubt:
+      others.length > 0
+        ? `Left out ${listed(others)} of ${grid.file.name}, whose cells are not ratings or counts.`
+        : undefined,
+    how: `a matrix with a column for each ${isTransposed ? "user" : "item"}${zero}`,
+  };
 }
 
 function isHeader([corner, ...names]: string[]): boolean {
   const filled = names.filter((name) => name !== "");
   if (new Set(filled).size < 0.9 * filled.length) return false;
   const words = filled.filter((name) => Number.isNaN(numberIn(name)) && !isEmpty(name));
-  return words.length > filled.length / 2 || corner === "" || isKnownName(corner);
+  const areAscending =
+    filled.length > 5 && filled.every((name, place) => place === 0 || Number(name) > Number(filled[place - 1]));
+  return (
+    words.length > filled.length / 2 || corner === "" || isKnownName(corner) || (areAscending && !/\d/.test(corner))
+  );
 }
 
 /** The column that names the rows, or -1 where every column is an item. */
 function idColumn(header: string[], judged: string[][], body: Row[]): number {
-  const isOfPeople = (name = ""): boolean =>
-    columnsByName([name]).user !== undefined || columnsNamed("order", [name]).length > 0;
-  if (header.length > 0 && isIndexName(header[0]) && isOfPeople(header[1])) return 1;
+  const cellsOf = (column: number): string[] => judged.map((cells) => cells[column] ?? "");
+  // An item may be called "Player" too, but then its cells repeat.
+  const named = header.findIndex(
+    (name, column) => isOfPeople(name) && new Set(cellsOf(column)).size > 0.7 * judged.length,
+  );
+  if (named >= 0) return named;
   if (header.length > 0 && (isIndexName(header[0]) || isOfPeople(header[0]) || plainName(header[0]) === "id")) return 0;
-  const cells = judged.map(([cell]) => cell);
+  const cells = cellsOf(0);
   const isWords = mostly(cells, (cell) => !isEmpty(cell) && Number.isNaN(numberIn(cell)));
   return isWords || (body.length > 2 && cells.every(isNumber) && new Set(cells).size === cells.length) ? 0 : -1;
 }

@@ -126,7 +126,7 @@ export async function nestedTable(
           const entry = values.length > 0 ? entryOf(values[place]) : undefined;
           const cells: string[] = [];
           for (const [index, column] of columns.entries())
-            cells[column] = readers[index]?.(entry, place) ?? row.cells[column];
+            cells[column] = column === list.column ? "" : (readers[index]?.(entry, place) ?? row.cells[column]);
           yield cells;
         }
       };

@@ -44,11 +44,12 @@ async function openEvents(file: DataFile, options: ReadOptions, part: number, is
   if (shape === undefined ? isOpen : shape !== "rows") {
     const grid = await gridOf(file, table, options);
     const isLines = shape === "baskets" || shape === "sequences";
+    // JSON and Parquet keep a list in one cell, unless they have a column for each place in it.
+    const hasFields =
+      table?.dialect.header && !grid.dialect.separator && !file.sheet && !table.names.some((name) => /\d$/.test(name));
     const shaped =
       (isLines ? undefined : matrixTable(grid, options, part)) ??
-      (shape === "matrix" || (isLines && table?.dialect.header && table.dialect.format !== "csv")
-        ? undefined
-        : linesTable(grid, options, part));
+      (shape === "matrix" || hasFields ? undefined : linesTable(grid, options, part));
     if (shaped) return shaped;
     if (shape === "matrix")
       throw new UsageError(`${file.name} is not a matrix: it needs a column for each item. Leave out --shape.`);
