@@ -58,3 +58,26 @@ export function writeReviews(
   }
   closeSync(file);
 }
+
+/** A shop's sessions in order of time: views, carts, purchases and a few refunds. A fifth of the visitors never sign in. */
+export function writeShopEvents(rows: number, path: string): void {
+  const random = seededRandom(1);
+  const skewed = (count: number): number => 1 + Math.floor(count * random() ** 2);
+  const file = openSync(path, "w");
+  let lines = "timestamp,customer_id,anonymous_id,session_id,event,sku,quantity\n";
+  for (let session = 1, row = 0; row < rows; session++) {
+    const visitor = skewed(rows / 40);
+    const who = `${visitor % 5 === 0 ? "" : visitor},v${visitor},s${session}`;
+    for (let left = skewed(16); left > 0; left--) {
+      const sku = `SKU-${skewed(50_000)}`;
+      const depth = random();
+      const types = ["view", depth < 0.2 && "add_to_cart", depth < 0.1 && "purchase", depth < 0.005 && "refund"];
+      for (const type of types.filter(Boolean))
+        lines += `${1.6e9 + row++},${who},${type},${sku},${type === "view" ? "" : 1}\n`;
+    }
+    if (lines.length < 2 ** 16 && row < rows) continue;
+    writeSync(file, lines);
+    lines = "";
+  }
+  closeSync(file);
+}

@@ -1,5 +1,6 @@
 // One measurement, in a process of its own so that its peak memory is its own: `measure.ts READER FILE`.
 import { sqlPath, withDuckDb } from "../../scripts/data/duckdb.ts";
+import type { Events } from "../../scripts/data/events/events.ts";
 import { readRatings } from "../../scripts/data/read-ratings.ts";
 import { silent } from "../../scripts/shared/progress.ts";
 import { peakBytes } from "../support/peak-memory.ts";
@@ -12,6 +13,8 @@ export interface Measurement {
   peakMB: number;
   /** What the process holds once the reading is done, its result included. */
   heldMB: number;
+  /** Of the events' columns, for each event. */
+  eventBytes?: number;
 }
 
 export type Reader = "edge-als" | "duckdb";
@@ -19,9 +22,14 @@ export type Reader = "edge-als" | "duckdb";
 const started = performance.now();
 const elapsed = (): number => (performance.now() - started) / 1000;
 let secondsToList: number | undefined;
+let eventBytes: number | undefined;
+
+const bytesOf = (events: Events): number =>
+  Object.values(events).reduce((sum, column) => sum + (column?.buffer?.byteLength ?? 0), 0);
 
 async function readOurselves(path: string): Promise<number> {
-  const { ratings } = await readRatings({ name: path, ratings: [{ name: path, path }] }, {}, silent);
+  const { ratings, events } = await readRatings({ name: path, ratings: [{ name: path, path }] }, {}, silent);
+  eventBytes = bytesOf(events) / events.items.length;
   return ratings.items.length;
 }
 
@@ -51,5 +59,6 @@ const measurement: Measurement = {
   secondsToList,
   peakMB: peakBytes() / 1e6,
   heldMB: process.memoryUsage.rss() / 1e6,
+  eventBytes,
 };
 console.log(JSON.stringify(measurement));

@@ -1,14 +1,15 @@
 // Times the reading of generated files, and measures its memory: `npm run bench -- read [CASE…]`.
 import { execFileSync } from "node:child_process";
 import { existsSync, statSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { formatCount, formatTable, printLines } from "../../scripts/commands/output.ts";
 import { describeMachine } from "../../scripts/shared/machine.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
 import { generateRatings, SHAPES, type Shape } from "../support/generate.ts";
-import { writeReviews, writeTimedCsv } from "./files.ts";
+import { median } from "../support/rounds.ts";
+import { writeReviews, writeShopEvents, writeTimedCsv } from "./files.ts";
 import type { Measurement, Reader } from "./measure.ts";
 import { measureRefusals } from "./refusals.ts";
 
@@ -19,6 +20,8 @@ const { values: flags, positionals } = parseArgs({
     folder: { type: "string" },
     /** Shrinks the data, for a quick trial. */
     scale: { type: "string", default: "1" },
+    /** Another checkout, installed and built, whose `inspect` the cases `csv` and `shuffled` time too. */
+    against: { type: "string" },
     runs: { type: "string", default: "3" },
   },
 });
@@ -53,18 +56,35 @@ function measure(...cases: [Reader, string][]): Measurement[] {
   );
   return cases.map(([reader, path], index) => {
     const runs = rounds.map((round) => round[index]).sort((a, b) => a.seconds - b.seconds);
-    const median = { ...runs[runs.length >> 1], peakMB: Math.max(...runs.map((run) => run.peakMB)) };
-    const megabytes = [statSync(path).size / 1e6, median.peakMB, median.heldMB].map((size) =>
+    const middle = { ...runs[runs.length >> 1], peakMB: Math.max(...runs.map((run) => run.peakMB)) };
+    const megabytes = [statSync(path).size / 1e6, middle.peakMB, middle.heldMB].map((size) =>
       formatCount(Math.round(size)),
     );
-    table.push([`${reader}, ${basename(path)}`, formatCount(median.rows), median.seconds.toFixed(1), ...megabytes]);
-    return median;
+    table.push([`${reader}, ${basename(path)}`, formatCount(middle.rows), middle.seconds.toFixed(1), ...megabytes]);
+    return middle;
   });
+}
+
+/** Through the command lines, which are the same in every checkout. */
+function compareInspect(path: string, checkout: string): void {
+  const roots = [join(import.meta.dirname, "../.."), checkout];
+  const rounds = Array.from({ length: Number(flags.runs) }, () =>
+    roots.map((root) => {
+      const started = performance.now();
+      execFileSync(process.execPath, [resolve(root, "scripts/cli.ts"), "inspect", path], { stdio: "ignore" });
+      return (performance.now() - started) / 1000;
+    }),
+  );
+  const [ours, theirs] = roots.map((_, root) => median(rounds.map((round) => round[root])));
+  notes.push(
+    `${basename(path)}: inspect takes ${ours.toFixed(1)} s, ${(ours / theirs).toFixed(2)} times the other checkout's time.`,
+  );
 }
 
 function measureCsv(isShuffled: boolean): void {
   const path = generated(SHAPES.dense, isShuffled ? "shuffled" : "sorted");
   const [ours, theirs] = measure(["edge-als", path], ["duckdb", path]);
+  if (flags.against) compareInspect(path, flags.against);
   const [whole, part] = [theirs.seconds, theirs.secondsToList].map((seconds) =>
     (ours.seconds / Number(seconds)).toFixed(2),
   );
@@ -76,6 +96,19 @@ function measureCsv(isShuffled: boolean): void {
 const CASES: Record<string, () => unknown> = {
   csv: () => measureCsv(false),
   shuffled: () => measureCsv(true),
+  events() {
+    const paths = [0.1, 1].map((share) => {
+      const rows = Math.round(10_000_000 * share * Number(flags.scale));
+      const path = join(flags.folder ?? scratch.path, `shop-${rows}.csv`);
+      if (!existsSync(path)) writeShopEvents(rows, path);
+      return path;
+    });
+    const [few, many] = measure(["edge-als", paths[0]], ["edge-als", paths[1]]);
+    const bytes = Number(many.eventBytes).toFixed(1);
+    notes.push(
+      `Shop events: ${bytes} bytes each. Ten times the events take ${(many.seconds / few.seconds).toFixed(1)} times the time.`,
+    );
+  },
   text() {
     const shape = { users: 30_000, items: 50_000, ratings: 1_000_000 };
     const [short, long] = measure(["edge-als", generated(shape, 250)], ["edge-als", generated(shape, 1000)]);
@@ -85,7 +118,7 @@ const CASES: Record<string, () => unknown> = {
   limits: () => notes.push(measureRefusals(scratch.path), ""),
 };
 
-for (const name of positionals.length > 0 ? positionals : ["csv", "text", "limits"]) {
+for (const name of positionals.length > 0 ? positionals : ["csv", "events", "text", "limits"]) {
   if (!Object.hasOwn(CASES, name))
     throw new Error(`No such case: ${name}. Choose from ${Object.keys(CASES).join(", ")}.`);
   CASES[name]();

@@ -1,5 +1,5 @@
 // Splits separated text into records, forgiving the quoting that real exports have.
-import { checkLineLength, MAX_LINE } from "../limits.ts";
+import { checkLineLength, MAX_LINE, MAX_LIST } from "../limits.ts";
 import type { Row } from "./table.ts";
 
 export interface Syntax {
@@ -25,6 +25,8 @@ interface Quoting {
 }
 
 const FEW_LINES = 3;
+/** Past every limit on a row or a list, so that a line which will be refused is not cut up whole. */
+const MOST_CELLS = 2 * MAX_LIST;
 
 export class RecordSplitter {
   /** The number of the line at which the next record starts. */
@@ -78,10 +80,14 @@ export class RecordSplitter {
 
   #split(line: string): string[] {
     const { separator } = this.#syntax;
-    if (separator === " ") return line.trim().split(/[ \t]+/);
+    if (separator === " ") return line.trim().split(/[ \t]+/, MOST_CELLS);
     const cells: string[] = [];
     let start = 0;
-    for (let end = line.indexOf(separator); end >= 0; end = line.indexOf(separator, start)) {
+    for (
+      let end = line.indexOf(separator);
+      end >= 0 && cells.length < MOST_CELLS;
+      end = line.indexOf(separator, start)
+    ) {
       cells.push(line.slice(start, end).trim());
       start = end + separator.length;
     }
@@ -117,6 +123,8 @@ export class RecordSplitter {
       const ending = matchAt(this.#cellEnd, text, position + cell[0].length);
       if (!ending) return text.includes("\n", position + cell[0].length) ? "invalid" : "unfinished";
       if (ending[1] !== undefined) return { cells, end: this.#cellEnd.lastIndex };
+      if (cells.length === MOST_CELLS)
+        return text.includes("\n", position) ? { cells, end: text.indexOf("\n", position) } : "unfinished";
     }
   }
 
