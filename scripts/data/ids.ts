@@ -7,6 +7,7 @@ import { checkIdLength } from "./limits.ts";
 
 /** pandas writes 1 as `1.0` beside an empty cell, and R writes 100000 as `1e+05`. Leading zeros stay. */
 export function plainNumber(id: string): string {
+  if (!/[.,+]/.test(id)) return id;
   const [, decimals = "", exponent] = /^\d(?:\.(\d+))?e\+(\d\d)$/i.exec(id) ?? [];
   if (exponent === undefined) return id.replace(/^(-?\d+)(\.0+|,00?)$/, "$1");
   // Spreadsheets round numbers of twelve digits and more, and those cannot be restored.

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { profileRatings } from "../../scripts/data/profile.ts";
 import { cliJson, runCli } from "../support/cli.ts";
 import { ratingsOf } from "../support/rows.ts";
-import { folderOf, times } from "./reader.ts";
+import { exportFile, folderOf, times } from "./reader.ts";
 
 const RATINGS = "user;item;rating\nann;1;5\nann;2;2\nbo;1;1\nbo;1;5\nbo;3;0\ncy;1;0\n";
 const cwd = folderOf({ "ratings.csv": RATINGS, "films.csv": "id,title\n1,Heat\x1b[2J\n2,Up\n3,Alien\n" });
@@ -55,4 +55,42 @@ test("many different values are shown in even bars, and counts in bars that doub
     profileRatings(ratingsOf(rows, feedback)).histogram.map((bar) => bar.count);
   expect(counts("ratings")).toEqual(Array(10).fill(10));
   expect(counts("counts")).toEqual([1, 2, 4, 8, 16, 32, 37]);
+});
+
+test("inspect shows events as they were understood, and takes the flags for them", async () => {
+  const events = exportFile("retailrocket-events.csv");
+  const { stdout, stderr } = await runCli(["inspect", events, "--event-weights", "view=0.5, purchase=10"]);
+  for (const line of [
+    /^Events +54$/m,
+    /^Times +2024-03-01T10:05:00Z to 2024-03-23T10:1\d:00Z$/m,
+    /^view +30 +0.5\naddtocart +12 +3\ntransaction +12 +10$/m,
+    /^First event of user +Item +Type +Time\n25000 +35003 +view +2024-03-01T10:05:00Z$/m,
+  ]) {
+    expect(stdout).toMatch(line);
+  }
+  expect(stderr).toContain('"transaction" counts 10 (12 events). --event-weights changes that.');
+  expect(await runCli(["inspect", events, "--event-weights", "view"])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("view=1,purchase=5"),
+  });
+});
+
+test("inspect --json has the events, the guests and the times", async () => {
+  const { examples, ...facts } = await cliJson(["inspect", exportFile("online-retail-guests.csv")]);
+  expect(facts).toMatchObject({
+    users: 8,
+    items: 8,
+    rows: 30,
+    events: 30,
+    guests: 4,
+    types: {},
+    firstTime: "2024-03-01T10:05:00Z",
+  });
+  expect(examples[0]).toEqual({
+    user: "17800",
+    item: "85103",
+    time: "2024-03-01T10:05:00Z",
+    quantity: 6,
+    order: "536000",
+  });
 });

@@ -1,9 +1,9 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { checkUnpackedSize, MAX_COLUMNS, MAX_LINE } from "../../scripts/data/limits.ts";
+import { checkUnpackedSize, MAX_COLUMNS, MAX_DEPTH, MAX_LINE, MAX_LIST } from "../../scripts/data/limits.ts";
 import { MAX_ID_LENGTH } from "../../src/http/limits.ts";
 import { read, times } from "./reader.ts";
-import { zip } from "./writers.ts";
+import { csv, zip } from "./writers.ts";
 
 const MIB = 2 ** 20;
 
@@ -63,4 +63,51 @@ test("a zip file is held to the size that it declares", async () => {
   const files = { "ratings.csv": "user,item\n1,2\n".repeat(100) };
   await expect(read(zip(files, 100 * MIB + 1))).rejects.toThrow("unpacks to more than the limit");
   await expect(read(zip(files, 20))).rejects.toThrow("damaged");
+});
+
+test("a basket may have as many items as the limit, and no more, wherever it stands", async () => {
+  const baskets = "ham,jam,tea\njam\ntea,ham\nham,tea,jam,egg\n";
+  const file = (length: number) => `${baskets}${"tea,".repeat(length - 1)}jam\n`;
+  expect((await read(file(MAX_LIST))).events.items).toHaveLength(MAX_LIST + 10);
+  await expect(read(file(MAX_LIST + 1))).rejects.toThrow(/Line 5 of .* limit of 100,000 items/);
+  await expect(read(baskets.repeat(600) + file(3 * MAX_LIST))).rejects.toThrow(
+    /Line 2405 of .* limit of 100,000 items/,
+  );
+});
+
+test("a list in JSON has the same limit", async () => {
+  const file = `{"user":1,"items":[1,2]}\n{"user":2,"items":[${"1,".repeat(MAX_LIST)}2]}\n`;
+  await expect(read(file)).rejects.toThrow(/Line 2 of .* limit of 100,000 items/);
+});
+
+test("a matrix may have as many columns as a table", async () => {
+  const rows = (width: number) =>
+    times(4, (user) => [
+      user ? `u${user}` : "user",
+      ...times(width - 1, (item) => (user ? (item === user ? 5 : "") : `i${item}`)),
+    ]);
+  expect((await read(csv(rows(MAX_COLUMNS)))).lines).toEqual(["u1 i1 5", "u2 i2 5", "u3 i3 5"]);
+  await expect(read(csv(rows(MAX_COLUMNS + 1)))).rejects.toThrow("limit of 20,000 columns");
+});
+
+test.each([
+  ["JSON Lines", (row: string) => `{"user":1,"item":1}\n${row}\n`],
+  ["a JSON array", (row: string) => `[\n${row}]`],
+])("a row of %s may nest as deep as the limit, and no deeper", async (_, file) => {
+  const row = (depth: number) => `{"user":2,"item":2,"note":${"[".repeat(depth - 1)}${"]".repeat(depth - 1)}}`;
+  expect((await read(file(row(MAX_DEPTH)))).lines).toContain("2 2 NaN");
+  await expect(read(file(row(MAX_DEPTH + 1)))).rejects.toThrow(/Line 2 of .* limit of 500 levels/);
+});
+
+test("so may a list in a cell, and a feed", async () => {
+  await expect(read(`user,items\n1,[1]\n2,${"[".repeat(1e5)}${"]".repeat(1e5)}\n`)).rejects.toThrow(
+    "limit of 500 levels",
+  );
+  await expect(read(`<rss>${"<a>".repeat(MAX_DEPTH)}`)).rejects.toThrow("limit of 500 levels");
+});
+
+test("a column of types may have 255 of them, and no more", async () => {
+  const file = (types: number) => csv([["user", "item", "what"], ...times(types, (type) => [1, 1, `t${type}`])]);
+  expect(Object.keys((await read(file(255), { typeColumn: "what" })).reading.types)).toHaveLength(255);
+  await expect(read(file(256), { typeColumn: "what" })).rejects.toThrow("limit of 255 types");
 });

@@ -1,8 +1,10 @@
 // Reads files as the commands do, and gives the result in a form that is easy to compare.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { type ItemFileOptions, readItemFiles } from "../../scripts/data/item-files.ts";
-import { readRatings } from "../../scripts/data/read-ratings.ts";
+import { fileURLToPath } from "node:url";
+import { type Events, orderOfTag, typeOfTag } from "../../scripts/data/events/events.ts";
+import type { ItemFileOptions } from "../../scripts/data/item-files.ts";
+import { readData } from "../../scripts/data/read-data.ts";
 import type { ReadOptions } from "../../scripts/data/reading.ts";
 import { openSource } from "../../scripts/data/source.ts";
 import type { Ratings } from "../../scripts/data/tables.ts";
@@ -25,6 +27,8 @@ export function folderOf(files: Record<string, Content>) {
   }
   return folder;
 }
+
+export const exportFile = (name: string) => fileURLToPath(new URL(`exports/${name}`, import.meta.url));
 
 /** With no extension, so that only the content tells the format. */
 export const fileOf = (content: Content) => join(folderOf({ table: content }), "table");
@@ -50,16 +54,40 @@ export function linesOf({ userIds, itemIds, offsets, items, values }: Omit<Ratin
   return lines.sort();
 }
 
+/** Each user's events in the order of the file. Orders are numbered as they first come. */
+export function eventsOf({ userIds, itemIds, offsets, items, ratings, quantities, times, tags, types }: Events) {
+  const known = (value?: number) => (Number.isNaN(value) ? undefined : value);
+  return Object.fromEntries(
+    userIds.map((id, user) => {
+      const orders = [0];
+      const events = Array.from({ length: offsets[user + 1] - offsets[user] }, (_, place) => {
+        const row = offsets[user] + place;
+        const order = orderOfTag(tags?.[row] ?? 0);
+        if (!orders.includes(order)) orders.push(order);
+        return {
+          item: itemIds[items[row]],
+          type: types[typeOfTag(tags?.[row] ?? 0)].name || undefined,
+          time: known(times?.[row]),
+          rating: known(ratings?.[row]),
+          quantity: known(quantities?.[row]),
+          order: orders.indexOf(order) || undefined,
+        };
+      });
+      return [id, events];
+    }),
+  );
+}
+
 export async function readAt(location: string, options: ReadOptions & ItemFileOptions = {}) {
   const { reporter, notices, warnings } = listener();
   const source = await openSource(location, reporter);
   try {
-    const { ratings, reading } = await readRatings(source, options, reporter);
-    const files = await readItemFiles(source, options, ratings.itemIds, reporter);
+    const data = await readData(source, options, reporter);
+    const { ratings } = data;
     return {
-      ratings,
-      reading,
-      ...files,
+      ...data,
+      /** Users, items and pairs. */
+      counts: [ratings.userIds.length, ratings.itemIds.length, ratings.items.length],
       warnings,
       said: [...notices, ...warnings].join("\n"),
       get lines() {

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { profileEvents } from "../../scripts/data/events/profile.ts";
 import { profileRatings } from "../../scripts/data/profile.ts";
 import { readFeatures } from "../../scripts/data/read-features.ts";
 import { silent } from "../../scripts/shared/progress.ts";
@@ -21,6 +22,31 @@ describe.skipIf(!outside.data)("public data sets, with no flags", () => {
     expect(catalogue?.size).toBe(titles);
     expect(ratings.itemIds.filter((id) => catalogue && !catalogue.get(id)?.title)).toEqual([]);
     expect(warnings).toEqual([]);
+  });
+
+  test("Online Retail has titles, guests and returns", async () => {
+    const { counts, reading, catalogue, events } = await readAt(dataFile("online-retail"));
+    // Each of the 2,192 invoices that have a sale and no customer is a guest.
+    expect(reading).toMatchObject({ feedback: "counts", guests: 2192, skipped: 0 });
+    expect(counts).toEqual([6520, 3937, 398_193]);
+    expect(catalogue?.get("85123A")?.title).toBe("WHITE HANGING HEART T-LIGHT HOLDER");
+    // Its one sale, of 80,995, was cancelled twelve minutes later.
+    expect(events.itemIds).not.toContain("23843");
+    expect(profileEvents(events)).toMatchObject({
+      firstTime: "2010-12-01T08:26:00Z",
+      lastTime: "2011-12-09T12:50:00Z",
+    });
+  });
+
+  test("Groceries has a basket on each line", async () => {
+    const { counts, reading, warnings } = await readAt(dataFile("groceries"));
+    expect([counts, reading.shape, warnings]).toEqual([[9835, 169, 43_367], "baskets", []]);
+  });
+
+  test("YOOCHOOSE keeps its repeated clicks, with their times", async () => {
+    const { counts, events, warnings } = await readAt(dataFile("yoochoose-100k"));
+    expect([counts.slice(0, 2), warnings]).toEqual([[21_210, 2933], []]);
+    expect(profileEvents(events)).toMatchObject({ events: 83_846, firstTime: expect.stringMatching(/^2014-04/) });
   });
 
   test("MovieTweetings keeps its leading zeros, and its 0 is a rating", async () => {

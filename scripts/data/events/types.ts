@@ -41,6 +41,7 @@ export function typeNamed(name: string): EventType {
 export class TypeList {
   readonly types: EventType[] = [typeNamed("")];
   readonly #codes = new Map<string, number>();
+  readonly #spellings = new Map<string, number>();
   readonly #kinds = new Map<string, EventKind>();
   readonly #source: string;
 
@@ -58,8 +59,16 @@ export class TypeList {
   }
 
   codeOf(cell: string): number {
-    if (isMissing(cell)) return 0;
-    const key = keyOf(cell) || cell;
+    return this.#spellings.get(cell) ?? this.#add(detached(cell));
+  }
+
+  #add(cell: string): number {
+    const code = isMissing(cell) ? 0 : this.#codeOfKey(keyOf(cell) || cell, cell);
+    if (this.#spellings.size < MOST_REMEMBERED) this.#spellings.set(cell, code);
+    return code;
+  }
+
+  #codeOfKey(key: string, name: string): number {
     const known = this.#codes.get(key);
     if (known !== undefined) return known;
     if (this.types.length === MOST_TYPES) {
@@ -67,8 +76,8 @@ export class TypeList {
         `${this.#source} has more than the limit of ${MOST_TYPES - 1} types of event. Give --type-column another column, or none.`,
       );
     }
-    this.#codes.set(detached(key), this.types.length);
-    return this.types.push(typeNamed(detached(cell))) - 1;
+    this.#codes.set(key, this.types.length);
+    return this.types.push(typeNamed(name)) - 1;
   }
 }
 

@@ -39,6 +39,8 @@ export async function visitLines(
 /** Cuts lines that have the table's width, and no quotes but those round a whole cell. */
 class LineCutter {
   readonly #separator: Buffer;
+  /** The separator, if it is one byte, and else -1. */
+  readonly #mark: number;
   readonly #quote: number;
   readonly #syntax: Required<Syntax>;
   /** The bytes at which a cell with no quotes may end. */
@@ -48,6 +50,7 @@ class LineCutter {
   constructor(syntax: Required<Syntax>) {
     this.#syntax = syntax;
     this.#separator = Buffer.from(syntax.separator);
+    this.#mark = this.#separator.length === 1 ? this.#separator[0] : -1;
     this.#quote = syntax.quote.charCodeAt(0);
     this.#bounds = new Int32Array(2 * syntax.width);
     for (const byte of [this.#separator[0], this.#quote, LINE_FEED, RETURN]) this.#stops[byte] = 1;
@@ -73,9 +76,12 @@ class LineCutter {
     const stops = this.#stops;
     const bounds = this.#bounds;
     const separator = this.#separator;
+    const quote = this.#quote;
+    const mark = this.#mark;
+    const last = bounds.length - 2;
     let at = start;
     for (let bound = 0; ; bound += 2) {
-      if (bytes[at] === this.#quote) {
+      if (bytes[at] === quote) {
         bounds[bound] = at + 1;
         at = this.#closingQuote(bytes, at + 1);
         if (at < 0) return -1;
@@ -87,8 +93,9 @@ class LineCutter {
         // A run of spaces is one separator.
         if (at === bounds[bound] && this.#syntax.separator === " ") return -1;
       }
-      if (bound === bounds.length - 2) break;
-      for (let index = 0; index < separator.length; index++) if (bytes[at++] !== separator[index]) return -1;
+      if (bound === last) break;
+      if (bytes[at] === mark) at++;
+      else for (let index = 0; index < separator.length; index++) if (bytes[at++] !== separator[index]) return -1;
     }
     if (bytes[at] === RETURN) at++;
     return bytes[at] === LINE_FEED ? at + 1 : -1;

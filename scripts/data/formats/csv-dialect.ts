@@ -29,6 +29,8 @@ export class NotATableError extends Error {}
 const SEPARATORS = ["::", "\t", "\x01", "\x1f", ";", ",", "|", " "];
 const SEPARATOR_TRIAL_CHARACTERS = 2 ** 15;
 const MOST_TITLE_ROWS = 40;
+/** Enough of a very long line to tell whether it is a header. */
+const MOST_NAMES = 1000;
 
 export function findLayout(name: string, head: string, complete: boolean, options: HeaderOptions): CsvLayout {
   const split = (syntax: Syntax, length = head.length): Row[] => {
@@ -115,7 +117,7 @@ function fitOf(rows: Row[], separator: string, { isName }: HeaderOptions): numbe
   const isHeader = ({ cells }: Row): boolean =>
     cells.length >= width - 1 &&
     !cells.some((cell) => isNumber(cell) || isDate(cell)) &&
-    cells.filter((cell) => !/[\t;,|]/.test(cell) && isName(cell)).length > 1;
+    cells.slice(0, MOST_NAMES).filter((cell) => !/[\t;,|]/.test(cell) && isName(cell)).length > 1;
   const named = rows.slice(0, MOST_TITLE_ROWS).some(isHeader);
   // Text seldom holds tabs, so as many in every line are separators, whatever stands between them.
   const purity = separator === "\t" && width > 2 ? 1 : whole.length / cells.length;
@@ -137,7 +139,7 @@ function findStart(rows: Row[], width: number, options: HeaderOptions): { first:
 
   // Rows that look like data may stand above the header, such as "Exported by, Ann", but then it must be plain to see.
   const isHeader = (cells: string[], row: number): boolean => {
-    const names = new Set(cells.filter(options.isName)).size;
+    const names = new Set(cells.slice(0, MOST_NAMES).filter(options.isName)).size;
     if (names < 2 || cells.length < width - 1 || cells.some((cell) => isNumber(cell) || isDate(cell))) return false;
     return (
       row <= first || (names > filled(cells).length * 0.7 && !top.slice(first, row).some(([cell]) => isNumber(cell)))

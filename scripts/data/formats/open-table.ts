@@ -47,7 +47,8 @@ async function openFormat(file: DataFile, options: TableOptions, names: string[]
   const gzip = container === "gzip";
   if (!file.sheet && looksLikeJson(text.head)) return jsonTable(file, text, gzip);
   if (!file.sheet && looksLikeFeed(text.head)) return feedTable(file, text, gzip);
-  const isName = (cell: string): boolean => isKnownName(cell) || (!/^\d+$/.test(cell) && names.includes(cell));
+  const isName = (cell: string): boolean =>
+    isKnownName(cell) || /^(items|products|skus)$/i.test(cell) || (!/^\d+$/.test(cell) && names.includes(cell));
   return csvTable(file, text, gzip, { ...options, isName });
 }
 

@@ -1,6 +1,6 @@
 // Logs the plain rows of separated text straight from their bytes.
 import { isUtf8 } from "node:buffer";
-import { tagOf } from "../events/events.ts";
+import { NO_ORDER, tagOf } from "../events/events.ts";
 import { NON_DATA_LINE, TOTAL } from "../formats/csv-table.ts";
 import type { RowVisitor, Table } from "../formats/table.ts";
 import { NO_ID } from "../ids.ts";
@@ -15,6 +15,9 @@ interface ByteField extends Pick<PlainField, "column"> {
   memo: ByteMemo;
 }
 
+/** The rows of an order lie close together, and a small memo stays in the processor's cache. */
+const RECENT_ORDERS = 2 ** 13;
+
 export class ByteLogger implements Pick<RowVisitor, "cells"> {
   readonly #columns: Columns;
   readonly #log: RowLog;
@@ -27,6 +30,11 @@ export class ByteLogger implements Pick<RowVisitor, "cells"> {
   readonly #order?: ByteField;
   readonly #session?: ByteField;
   readonly #checks: ByteField[];
+  /** Bare ratings, which come in the greatest numbers, are spared these two tests. */
+  readonly #hasExtras: boolean;
+  readonly #mayHaveTotals: boolean;
+  /** Of the current row. */
+  readonly #extras = { tag: 0, quantity: 0 };
 
   constructor({ names }: Table, columns: Columns, readers: CellReaders, log: RowLog) {
     this.#columns = columns;
@@ -41,9 +49,9 @@ export class ByteLogger implements Pick<RowVisitor, "cells"> {
           ((column === 0 || cell.includes("---")) && NON_DATA_LINE.test(cell) && !/^#\w/.test(cell));
         return isNoData || /""|''|\ufeff/.test(cell) || cell.includes("\x1a") || !isUtf8(bytes) ? refusal : read(cell);
       };
-    const fieldOf = (field: PlainField): ByteField => ({
+    const fieldOf = (field: PlainField, most = MOST_REMEMBERED): ByteField => ({
       column: field.column,
-      memo: new ByteMemo(plain(field, UNREADABLE), MOST_REMEMBERED),
+      memo: new ByteMemo(plain(field, UNREADABLE), most),
     });
     const { user, item, value, quantity, type, order, session, checks } = plainFields(columns, readers);
     this.#users = new IdMemo(plain(user, NO_ID));
@@ -52,29 +60,36 @@ export class ByteLogger implements Pick<RowVisitor, "cells"> {
     this.#value = value && fieldOf(value);
     this.#quantity = quantity && fieldOf(quantity);
     this.#type = type && fieldOf(type);
-    this.#order = order && fieldOf(order);
-    this.#session = session && fieldOf(session);
-    this.#checks = checks.map(fieldOf);
+    this.#order = order && fieldOf(order, RECENT_ORDERS);
+    this.#session = session && fieldOf(session, RECENT_ORDERS);
+    this.#checks = checks.map((check) => fieldOf(check));
+    this.#hasExtras = [quantity, type, order, session, ...checks].some(Boolean);
+    this.#mayHaveTotals = columns.user !== 0 && columns.item !== 0;
   }
 
   cells(view: DataView, bounds: Int32Array, line: number): boolean {
     const { user, item, time } = this.#columns;
-    if (startsWithTotal(view, bounds)) return false;
+    if (this.#mayHaveTotals && startsWithTotal(view, bounds)) return false;
     const userCode = this.#users.convert(view, bounds[2 * user], bounds[2 * user + 1]);
     const itemCode = this.#items.convert(view, bounds[2 * item], bounds[2 * item + 1]);
     if (userCode === NO_ID || itemCode === NO_ID) return false;
     const value = this.#value ? numberOf(this.#value, view, bounds) : 1;
-    const quantity = this.#quantity ? numberOf(this.#quantity, view, bounds) : 0;
-    let order = this.#order ? numberOf(this.#order, view, bounds) : 0;
-    if (order === 0 && this.#session) order = numberOf(this.#session, view, bounds);
-    const tag = tagOf(this.#type ? numberOf(this.#type, view, bounds) : 0, order);
-    if (value === UNREADABLE || quantity === UNREADABLE || tag === UNREADABLE) return false;
-    for (let check = 0; check < this.#checks.length; check++)
-      if (numberOf(this.#checks[check], view, bounds) !== 0) return false;
+    if (value === UNREADABLE || (this.#hasExtras && !this.#readExtras(view, bounds))) return false;
     // Last, since it overwrites the cell's digits.
     const seconds = time === undefined ? 0 : this.#times.convert(view, bounds[2 * time], bounds[2 * time + 1]);
-    this.#log.add(line, userCode, itemCode, value, seconds, tag, quantity);
+    this.#log.add(line, userCode, itemCode, value, seconds);
+    if (this.#hasExtras) this.#log.extend(this.#extras.tag, this.#extras.quantity);
     return true;
+  }
+
+  #readExtras(view: DataView, bounds: Int32Array): boolean {
+    for (const check of this.#checks) if (numberOf(check, view, bounds) !== 0) return false;
+    let order = this.#order ? numberOf(this.#order, view, bounds) : NO_ORDER;
+    if (order === NO_ORDER && this.#session) order = numberOf(this.#session, view, bounds);
+    const extras = this.#extras;
+    extras.tag = tagOf(this.#type ? numberOf(this.#type, view, bounds) : 0, order);
+    extras.quantity = this.#quantity ? numberOf(this.#quantity, view, bounds) : 0;
+    return extras.tag !== UNREADABLE && extras.quantity !== UNREADABLE;
   }
 }
 

@@ -33,9 +33,7 @@ export function chooseColumns(table: Table, options: ColumnOptions): ColumnChoic
         ![...Object.values(chosen), event.type].includes(column) &&
         !(table.dialect.header && isIndexName(usual[column])),
     );
-  if (!("type" in flagged) && chosen.rating === undefined && contents.length > 2) {
-    event.type ??= free().find((content) => content.column !== event.order && isTypeByContent(content, free()))?.column;
-  }
+  if (!("type" in flagged) && chosen.rating === undefined) event.type ??= typeByContent(free(), event.order);
   const isByContent = named.user === undefined && named.item === undefined && event.order === undefined;
   const guesses = (isByContent ? fillByContent : fillBeside)({ table, free, chosen, event, flagged });
   const columns = merged({ ...chosen, ...flagged } as Columns, event, usual);
@@ -53,14 +51,11 @@ interface Choosing {
 }
 
 /** With no header, a column of nothing but `view` and `buy` is one of types, unless numbers follow that are its values. */
-function isTypeByContent(content: ColumnProfile, free: ColumnProfile[]): boolean {
-  const hasValues = free.some(({ column, canBeValue }) => column > content.column && canBeValue);
-  return (
-    content.column > 1 &&
-    content.distinct <= Math.min(8, content.cells.length / 2) &&
-    !hasValues &&
-    shareOfKnownTypes(content) === 1
-  );
+function typeByContent(free: ColumnProfile[], order?: number): number | undefined {
+  const first = Math.max(2, (free.findLast(({ canBeValue }) => canBeValue)?.column ?? 0) + 1);
+  const isOfTypes = (content: ColumnProfile): boolean =>
+    content.distinct <= Math.min(8, content.cells.length / 2) && shareOfKnownTypes(content) === 1;
+  return free.find((content) => content.column >= first && content.column !== order && isOfTypes(content))?.column;
 }
 
 function fillByContent({ table, free, chosen, event, flagged }: Choosing): string[] {

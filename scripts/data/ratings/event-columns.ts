@@ -25,8 +25,8 @@ export function eventColumns(names: string[], contents: ColumnProfile[], flagged
   return {
     order,
     session: "order" in flagged ? undefined : first("session", ({ isDate }) => !isDate),
-    // One value in every row is the id of the site, not of a visitor.
-    anonymous: first("anonymous", ({ distinct, cells }) => distinct > 1 || cells.length < 20),
+    // One value in every row is the id of a site or a till, not of a visitor.
+    anonymous: first("anonymous", ({ column, distinct }) => distinct > 1 || !/client|device/i.test(names[column])),
     email: first("email", ({ cells }) => !mostly(cells, isNumber)),
     type: "type" in flagged ? flagged.type : typeColumn(names, contents),
     quantity,

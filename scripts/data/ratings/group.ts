@@ -63,14 +63,14 @@ function scatter(
   next: Uint32Array,
   to: Grouped,
 ): void {
-  const { items, values, times, tags, quantities } = to;
-  const isTimed = block.times.length > 0;
-  for (let row = 0; row < block.length; row++) {
-    const place = next[userPlaces[block.users[row]]]++;
-    items[place] = itemPlaces[block.items[row]];
-    if (values) values[place] = block.values[row];
-    if (times) times[place] = isTimed ? block.times[row] : Number.NaN;
-    if (tags && block.tags) tags[place] = block.tags[row];
-    if (quantities) quantities[place] = block.quantities?.[row] || Number.NaN;
+  const { length, users, items, values, times, tags, quantities } = block;
+  const isTimed = times.length > 0;
+  for (let row = 0; row < length; row++) {
+    const place = next[userPlaces[users[row]]]++;
+    to.items[place] = itemPlaces[items[row]];
+    if (to.values) to.values[place] = values[row];
+    if (to.times) to.times[place] = isTimed ? times[row] : Number.NaN;
+    if (to.tags && tags) to.tags[place] = tags[row];
+    if (to.quantities) to.quantities[place] = quantities?.[row] || Number.NaN;
   }
 }

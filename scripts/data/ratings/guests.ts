@@ -45,7 +45,7 @@ export class Guests {
 
   codeOf(cells: string[], columns: RoleColumns): number {
     const cell = cells[columns.user] ?? "";
-    const [best] = this.isGuest(cell) ? keysOf(cells, columns) : [];
+    const [best] = this.isGuest(cell) ? keysOf(cells, columns, 1) : [];
     if (!best) return this.#users.codeOf(cell);
     const known = this.byKey.get(best.name);
     if (known) return known.code;
@@ -116,11 +116,16 @@ export class Guests {
 }
 
 /** What a row knows of its guest, from the most telling key to the least. */
-function keysOf(cells: string[], columns: RoleColumns): { key: GuestKey; id: string; name: string }[] {
+function keysOf(
+  cells: string[],
+  columns: RoleColumns,
+  most: number = GUEST_KEYS.length,
+): { key: GuestKey; id: string; name: string }[] {
   const keys = [];
   for (const key of GUEST_KEYS) {
     const column = columns[key];
-    const cell = column === undefined || column === columns.user ? "" : unwrapped(cells[column] ?? "");
+    if (column === undefined || column === columns.user || keys.length === most) continue;
+    const cell = unwrapped(cells[column] ?? "");
     if (isPlaceholder(cell) || NOBODY.test(cell)) continue;
     const id = isNumber(cell) ? plainNumber(cell) : cell;
     keys.push({ key, id, name: `${key}:${canonicalId("users", id)}` });

@@ -4,6 +4,7 @@ import { columnsByName, itemRank, type NamedColumns, plainName, valueHint } from
 import { columnsNamed } from "../event-names.ts";
 import { typeNamed } from "../events/types.ts";
 import { filledCells } from "../formats/table.ts";
+import { isListName } from "../shapes/list-names.ts";
 import type { ColumnProfile } from "./column-contents.ts";
 import type { EventColumns } from "./event-columns.ts";
 
@@ -82,8 +83,10 @@ function itemColumns(names: string[], facts: HeaderFacts): number[] {
   // In orders, another column stands in row by row, so a single id is enough.
   const least = event.order === undefined && event.type === undefined ? most / 10 : 0;
   const usable = products.filter((column) => filled(column) > least);
-  const described = names.findIndex((name) => event.order !== undefined && plainName(name) === "description");
-  return usable.length > 0 ? usable : described >= 0 ? [described] : ranked;
+  const described = names.findIndex(
+    (name) => isListName(name) || (event.order !== undefined && plainName(name) === "description"),
+  );
+  return usable.length > 0 ? usable : filled(described) > 0 ? [described] : ranked;
 }
 
 /** Whether a column numbers the lines of each order, or of the whole file, beside another that names products. */

@@ -67,10 +67,11 @@ export class RowLog {
     this.#block = this.#grow();
   }
 
-  add(line: number, user: number, item: number, value: number, time: number, tag = 0, quantity = 0): void {
+  /** Returns whether the row was kept. */
+  add(line: number, user: number, item: number, value: number, time: number): boolean {
     if (user === NO_ID || item === NO_ID || value === UNREADABLE) {
       this.skip(line, user === NO_ID ? "no user" : item === NO_ID ? "no item" : "unreadable rating");
-      return;
+      return false;
     }
     if (Number.isNaN(value)) this.blank.add(this.#file, line, "no rating");
     if (this.#block.length === BLOCK_ROWS) this.#block = this.#grow();
@@ -80,6 +81,14 @@ export class RowLog {
     block.items[row] = item;
     block.values[row] = value;
     if (this.#timed) block.times[row] = time;
+    this.rows++;
+    return true;
+  }
+
+  /** Adds to the row that was last kept. */
+  extend(tag: number, quantity: number): void {
+    const block = this.#block;
+    const row = block.length - 1;
     if (tag !== 0) {
       block.tags ??= new Uint32Array(releasable(BLOCK_ROWS * 4), 0, BLOCK_ROWS);
       block.tags[row] = tag;
@@ -88,7 +97,6 @@ export class RowLog {
       block.quantities ??= new Float32Array(releasable(BLOCK_ROWS * 4), 0, BLOCK_ROWS);
       block.quantities[row] = quantity;
     }
-    this.rows++;
   }
 
   passOver(line: number): void {

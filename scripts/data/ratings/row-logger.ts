@@ -72,7 +72,7 @@ export class RowLogger {
     if (columns.isQuantity) [value, quantity] = [quantity, 0];
     const time = columns.time === undefined ? 0 : readers.timeParser.read(cell(columns.time));
     const tag = tagOf(readers.types.codeOf(cell(columns.type)), order || readers.orders.codeOf(cell(columns.session)));
-    log.add(line, user, item, value, time, tag, Number.isFinite(quantity) ? quantity : 0);
+    if (log.add(line, user, item, value, time)) log.extend(tag, Number.isFinite(quantity) ? quantity : 0);
   }
 
   #itemOf(cells: string[], otherItems: number[]): number {

@@ -89,8 +89,8 @@ function giveUp(): never {
 function logChunk(log: RowLog, length: number, numbers: Float64Array[]): void {
   const [users, items, times, values, quantities, types, orders, sessions] = numbers;
   for (let row = 0; row < length; row++) {
-    const tag = tagOf(types[row], orders[row] || sessions[row]);
-    log.add(log.rows + 1, users[row], items[row], values[row], times[row], tag, quantities[row]);
+    const isKept = log.add(log.rows + 1, users[row], items[row], values[row], times[row]);
+    if (isKept) log.extend(tagOf(types[row], orders[row] || sessions[row]), quantities[row]);
   }
 }
 

@@ -144,24 +144,33 @@ function splitHead(head: Row[], hasHeader: boolean | undefined): { header?: stri
 
 const wordsIn = (cell: string): number => cell.split(" ").length;
 
+function countsUp(names: string[]): boolean {
+  const numbers = names.map((name) => Number(name.replace(/\D/g, "")));
+  return numbers[0] <= 1 && numbers.every((number, place) => number === numbers[0] + place);
+}
+
 function isHeader(cells: string[], rows: Row[]): boolean {
-  if (cells.filter(isNumberedItem).length >= 2)
-    return rows.filter((row) => row.cells.some(isNumberedItem)).length <= rows.length / 2;
+  const numbered = cells.filter(isNumberedItem);
+  // Items may be called `item1` and `item2` too, but then other lines have them.
+  const isBelow = (name: string): boolean =>
+    rows.some((row) => row.cells.includes(name) && row.cells.join() !== cells.join());
+  if (numbered.length >= 2) return countsUp(numbered) && !numbered.slice(0, 5).some(isBelow);
   const filled = cells.filter((cell) => cell !== "");
   // pandas, R and spreadsheets number the columns that have no names.
-  const isCounted = filled.every(
-    (cell, place) =>
-      /^(|v|x|col|column|field|unnamed)\d+$/.test(plainName(cell)) &&
-      Number(cell.replace(/\D/g, "")) - place === Number(filled[0].replace(/\D/g, "")),
-  );
-  if (isCounted && filled.length > 2)
+  if (
+    filled.length > 2 &&
+    countsUp(filled) &&
+    filled.every((cell) => /^(|v|x|col|column|field|unnamed)\d+$/.test(plainName(cell)))
+  ) {
     return !mostly(
       rows.flatMap((row) => row.cells.slice(1, 3)),
       (cell) => /\d/.test(cell),
     );
+  }
   const last = filled[filled.length - 1];
   return (
     (isListName(last) || /^transactions?$/i.test(last)) &&
+    !isBelow(last) &&
     filled.slice(0, -1).every((cell) => isKnownName(cell) || /id$/i.test(cell))
   );
 }

@@ -10,6 +10,7 @@ import type { ReadOptions } from "../reading.ts";
 import { counted, listed } from "../wording.ts";
 import { expandedTable, type ShapedTable } from "./expand.ts";
 import type { CellGrid } from "./grid.ts";
+import { isNumberedItem } from "./list-names.ts";
 
 const LEAST_COLUMNS = 3;
 const MOST_TITLES = 10;
@@ -33,8 +34,8 @@ export function matrixTable(grid: CellGrid, options: ReadOptions, part = 0): Sha
   const first = grid.head[at];
   // R writes no cell above the names of the rows.
   const top = first.cells.length < width ? ["", ...first.cells] : first.cells;
-  const hasHeader = options.header ?? isHeader(top);
-  if (!hasHeader && !isForced) return undefined;
+  const hasHeader = options.header ?? isHeader(first.cells);
+  if (!isForced && (!hasHeader || isOfPlaces(top, grid.head.slice(at + 1)))) return undefined;
   const isData = ({ line, cells }: Row): boolean =>
     line >= first.line + (hasHeader ? 1 : 0) &&
     !TOTAL.test(cells[0]) &&
@@ -113,7 +114,8 @@ export function matrixTable(grid: CellGrid, options: ReadOptions, part = 0): Sha
     },
   });
   const zero = !zeroIsEvent && levels.has(0) ? ", in which 0 is no event (--zero rating keeps it)" : "";
-  const others = named.filter((column) => !columns.includes(column)).map((column) => names[column]);
+  const kept = new Set(columns);
+  const others = named.filter((column) => !kept.has(column)).map((column) => names[column]);
   return {
     table,
     shape: "matrix",
@@ -123,6 +125,15 @@ export function matrixTable(grid: CellGrid, options: ReadOptions, part = 0): Sha
         : undefined,
     how: `a matrix with a column for each ${isTransposed ? "user" : "item"}${zero}`,
   };
+}
+
+/** `Item 1` and `Item 2` may be the places of a list, which fills from the left, and not two items. */
+function isOfPlaces(header: string[], rows: Row[]): boolean {
+  const places = [...header.keys()].filter((column) => isNumberedItem(header[column]));
+  const lengths = rows.map(({ cells }) => places.filter((column) => !isEmpty(cells[column] ?? "")).length);
+  const hasGap = ({ cells }: Row, row: number): boolean =>
+    places.slice(0, lengths[row]).some((column) => isEmpty(cells[column] ?? ""));
+  return new Set(lengths).size > 1 && !rows.some(hasGap);
 }
 
 function isHeader([corner, ...names]: string[]): boolean {
