@@ -67,6 +67,7 @@ export type ProductField =
   | "parent"
   | "id"
   | "sku"
+  | "barcode"
   | "title"
   | "description"
   | "brand"
@@ -105,6 +106,7 @@ export const PRODUCT_EXPORTS: Record<string, ProductExport> = {
     fields: {
       group: ["Handle", "URL handle"],
       sku: ["Variant SKU", "SKU"],
+      barcode: ["Variant Barcode", "Barcode"],
       title: ["Title"],
       description: ["Body (HTML)", "Description"],
       brand: ["Vendor"],
@@ -128,6 +130,7 @@ export const PRODUCT_EXPORTS: Record<string, ProductExport> = {
       parent: ["Parent"],
       id: ["ID"],
       sku: ["SKU"],
+      barcode: ["GTIN, UPC, EAN, or ISBN"],
       title: ["Name"],
       description: ["Short description", "Description"],
       brand: ["Brands"],
@@ -151,6 +154,8 @@ export const PRODUCT_EXPORTS: Record<string, ProductExport> = {
     fields: {
       group: ["item_group_id"],
       id: ["id"],
+      sku: ["sku", "mpn"],
+      barcode: ["gtin"],
       title: ["title"],
       description: ["description", "summary"],
       brand: ["brand"],
@@ -178,6 +183,7 @@ export const PRODUCT_EXPORTS: Record<string, ProductExport> = {
       group: ["item_group_id", "product_id"],
       id: ["id", "variant_id"],
       sku: ["sku"],
+      barcode: ["barcode", "gtin", "ean", "isbn"],
       image: ["image", "image_url"],
       link: ["link", "url"],
       price: ["price"],

@@ -110,7 +110,12 @@ async function openOnSpark({ ratings, reading, spark, reporter }: JobOptions, it
   }
   const local = isOnCluster(ratings) || ratings === "-" ? undefined : ratings;
   return {
-    engine: sparkEngine(ratings, { ...reading, ...spark, items: items.items, reporter }),
+    engine: sparkEngine(ratings, {
+      ...reading,
+      ...spark,
+      items: items.items === "-" ? undefined : items.items,
+      reporter,
+    }),
     itemFiles: (itemIds) =>
       withSource(local, reporter, (source) => readItemFiles(source, { ...reading, ...items }, itemIds, reporter)),
   };

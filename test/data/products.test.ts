@@ -123,6 +123,13 @@ test.each([
     csv([SHOPIFY_NAMES[0], ...SHOPIFY]),
     "tee",
   ],
+  [
+    "barcodes",
+    "4001",
+    "4002",
+    "id,title,image_link,gtin,item_group_id\nS,Tee S,,4001,T\nL,Tee L,,4002,T\nMUG,Mug,,4003,\n",
+    "T",
+  ],
   ["WooCommerce's numbers", "21", "22", csv(WOO), "20"],
   [
     "SKUs with a parent's",

@@ -1,7 +1,10 @@
+import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { evaluate, openModel, train } from "../../scripts/index.ts";
+import { readManifest } from "../../scripts/pack/folder.ts";
 import { readContents } from "../../scripts/pack/unpack.ts";
+import { encodeManifest, MANIFEST_FILE } from "../../src/model/manifest.ts";
 import { exportFile, fileOf, times } from "../data/reader.ts";
 import { scratchFolder } from "../support/environment.ts";
 import { packedModel } from "../support/models.ts";
@@ -82,6 +85,22 @@ test("a model that keeps two spellings apart finds each", async () => {
   const model = await openModel(await packedModel({ ...contents, userIds }));
   for (const user of [0, 1])
     expect((await model.ratings(userIds[user])).results).toEqual((await shop.ratings(contents.userIds[user])).results);
+});
+
+test("a model that was stored with no aliases matches ids exactly", async () => {
+  const model = await packedModel(await readContents(join(folder, "shop")));
+  const {
+    card: { version, format, ...card },
+    layout,
+    ...rest
+  } = await readManifest(model);
+  await writeFile(
+    join(model, MANIFEST_FILE),
+    await encodeManifest({ ...rest, card, layout: { ...layout, aliases: undefined } }),
+  );
+  const earlier = await openModel(model);
+  expect((await earlier.recommend("User3@Example.com")).by).toBe("taste");
+  expect((await earlier.recommend("user3@example.com")).by).toBe("popular");
 });
 
 test("evaluate counts variants as train does", async () => {

@@ -2,9 +2,9 @@ import type { Events } from "./events.ts";
 
 export interface EventsProfile {
   events: number;
-  /** Null where the events have no times. */
-  firstTime: string | null;
-  lastTime: string | null;
+  /** Missing where the events have no times. */
+  firstTime?: string;
+  lastTime?: string;
 }
 
 export function profileEvents(events: Events): EventsProfile {
@@ -16,8 +16,8 @@ export function profileEvents(events: Events): EventsProfile {
   }
   return {
     events: events.items.length,
-    firstTime: timeText(events, first) ?? null,
-    lastTime: timeText(events, last) ?? null,
+    firstTime: timeText(events, first),
+    lastTime: timeText(events, last),
   };
 }
 

@@ -7,7 +7,7 @@ import { isPublished, productItem } from "./product-item.ts";
 import { idIn, type ShopProduct } from "./product-rows.ts";
 
 /** In the order that breaks a tie. */
-const KINDS = ["sku", "id", "group", "name"] as const;
+const KINDS = ["id", "sku", "group", "barcode", "name"] as const;
 
 interface ProductKey {
   kind: (typeof KINDS)[number];
@@ -31,7 +31,10 @@ export function shopCatalogue(
   const keys = products.map((product) =>
     keysOf(product)
       .map((key) => ({ ...key, id: spell(key.id) }))
-      .filter(({ kind, id }) => id !== "" && id.length <= MAX_ID_LENGTH && (kind !== "name" || rated.has(id))),
+      .filter(
+        ({ kind, id }) =>
+          id !== "" && id.length <= MAX_ID_LENGTH && (rated.has(id) || (kind !== "name" && kind !== "barcode")),
+      ),
   );
   // A SKU may equal another product's number, so the kind of id that the events use has the first claim.
   const matches = new Map(
@@ -73,6 +76,7 @@ function keysOf({ group = "", main, hasParent, variants }: ShopProduct): Product
     return [
       { kind: "sku", id: idIn(row.fields.sku), isWhole },
       { kind: "id", id: idIn(row.fields.id), isWhole },
+      { kind: "barcode", id: idIn(row.fields.barcode), isWhole },
       { kind: "name", id: name, isWhole: isWhole && row.options.length === 0 },
     ];
   });

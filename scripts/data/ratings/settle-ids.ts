@@ -23,6 +23,8 @@ export interface SettledIds {
 
 /** An id with this many times the rows of any other is not one person's. */
 const OUTSIZED = 2;
+/** Fewer rows than this prove nothing. */
+const LEAST_ROWS = 20;
 
 export function settleIds(facts: IdFacts, blocks: RowBlock[], options: ReadOptions, reporter: Reporter): SettledIds {
   const { name, users, items, guests } = facts;
@@ -55,7 +57,7 @@ export function settleIds(facts: IdFacts, blocks: RowBlock[], options: ReadOptio
       if (id === options.guest || NOBODY.test(id) || id.startsWith("(")) return true;
       if (placeholders.has(plainNumber(id))) return !realIds.has(plainNumber(id));
       const isLikely = isPlaceholder(id) || (DOUBTFUL.test(id) && (isOfShop || !mayStartAtZero || id !== "0"));
-      return most > 0 && isLikely && isOutsized([code]);
+      return most > 0 && isLikely && isOutsized([code]) && (isOfShop || rows[code] >= LEAST_ROWS);
     });
     const count = emptied.reduce((sum, code) => sum + rows[code], 0);
     if (count > 0) {

@@ -158,6 +158,22 @@ describe.skipIf(!outside.python)("one Spark session", () => {
     expect(scores[0]).toBeLessThan(1.2);
   });
 
+  test("is given the pairs of a file whose shape only the local reader knows", async () => {
+    const path = join(folder, "nested.jsonl");
+    const lines = [...Map.groupBy(held, ({ user }) => user)].map(([user, rows]) => ({
+      user,
+      items: rows.map(({ item, rating }) => ({ item, rating })),
+    }));
+    await writeFile(path, lines.map((line) => JSON.stringify(line)).join("\n"));
+    const [{ scores }] = await engine.evaluate(
+      { method: "als-wr", rank: 2, iterations: 1, lambda: 1 },
+      { by: "file", path },
+      DEFAULT_SCORING,
+    );
+    expect(scores.rows).toMatchObject({ test: held.length, cold: 2 });
+    expect(scores.rating?.baselines).toEqual(trained.scores?.rating?.baselines);
+  });
+
   test("leaves nothing in the shared folder", async () => {
     expect(await readdir(join(folder, "shared"))).toHaveLength(1);
     await engine.close();
