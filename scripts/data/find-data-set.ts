@@ -1,13 +1,20 @@
 // Tells which files of a folder, an archive or a workbook are the ratings, the catalogue and the tag genome.
-import { posix } from "node:path";
 import type { Reporter } from "../shared/progress.ts";
-import { columnsByName, plainName } from "./column-names.ts";
+import { plainName } from "./column-names.ts";
+import {
+  type FileGroup,
+  filesOf,
+  firstTable,
+  groupsOf,
+  HELD_OUT,
+  matching,
+  nameOf,
+  namesPairs,
+} from "./file-groups.ts";
 import type { DataFile, FileEntry } from "./files/data-file.ts";
 import { type OpenLocation, openLocation } from "./files/location.ts";
-import { openTable } from "./formats/open-table.ts";
-import type { Table } from "./formats/table.ts";
-import { joinKeys } from "./shapes/joined.ts";
-import { counted, listed } from "./wording.ts";
+import { findJoined } from "./find-orders.ts";
+import { listed } from "./wording.ts";
 
 export interface DataSet {
   /** One file, or the parts of one table. */
@@ -20,13 +27,6 @@ export interface DataSet {
 }
 
 type Kind = "catalogue" | "features";
-
-/** One table: a file, or the parts that were split from one. */
-interface FileGroup {
-  /** The words of its name, without numbers and extensions. */
-  label: string;
-  entries: FileEntry[];
-}
 
 /** Labels from the surest to the least sure. */
 const RATINGS = [
@@ -45,16 +45,14 @@ const CATALOGUE = [
   new RegExp(`\\b(${ITEM_KINDS})$`),
   /\bproducts? export\b|\bfeed\b/,
 ];
-const ORDERS = /order|invoice|transaction|sale|purchase|basket|receipt|line|detail/;
 const FEATURES = [/^genome scores$/, /\b(features?|tags?)\b/];
-const HELD_OUT = /\b(test|valid|validation|val|dev|probe|holdout|sample|small|tags?)\b/;
 
 export const LINKS = /^links?\.csv(\.gz)?$/i;
 
 export async function findDataSet(place: OpenLocation, reporter: Reporter): Promise<DataSet> {
   const groups = groupsOf(place.entries);
   const choices = groupsOf(place.named ?? place.entries);
-  const joined = await findJoined(groups, choices);
+  const joined = await findJoined(groups, choices, matching(groups, RATINGS.slice(0, 4)).length > 0);
   const chosen =
     joined?.lines ??
     (choices.length === 1 ? choices[0] : (byLabel(choices, RATINGS, place) ?? (await byHeader(choices, place))));
@@ -88,35 +86,6 @@ export async function findDataSet(place: OpenLocation, reporter: Reporter): Prom
   };
 }
 
-/** Orders and their lines in two tables, one of which is among the `choices`. Lines may be in several with one header. */
-async function findJoined(
-  groups: FileGroup[],
-  choices: FileGroup[],
-): Promise<{ lines: FileGroup; orders: FileGroup } | undefined> {
-  const labelled = groups.filter(({ label }) => ORDERS.test(label) && !HELD_OUT.test(label));
-  // Opening a table unpacks it, which a folder with a plain file of ratings is spared.
-  const possible =
-    labelled.length > 1
-      ? labelled
-      : matching(groups, RATINGS.slice(0, 4)).length > 0 || groups.length === 1
-        ? []
-        : groups;
-  const headers = new Map<FileGroup, string[]>();
-  for (const group of possible) headers.set(group, (await firstTable(group))?.names ?? []);
-  const isChosen = (group: FileGroup): boolean => choices.some(({ entries }) => group.entries.includes(entries[0]));
-  if ([...headers].some(([group, names]) => isChosen(group) && namesPairs(names))) return undefined;
-  const pairs = [...headers].flatMap(([lines, names]) =>
-    [...headers]
-      .filter(([orders, own]) => joinKeys(names, own) && (isChosen(lines) || isChosen(orders)))
-      .map(([orders, own]) => ({ lines, names, orders, own })),
-  );
-  const best = pairs.find(({ own }) => columnsByName(own).user !== undefined);
-  if (!best) return undefined;
-  const alike = possible.filter((group) => headers.get(group)?.join("\n") === best.names.join("\n"));
-  const lines = alike.some(isChosen) ? alike.filter(isChosen) : alike;
-  return { lines: { label: "", entries: lines.flatMap(({ entries }) => entries) }, orders: best.orders };
-}
-
 /** Runs `work` on the table that `--items` or `--features` points to, then removes what was unpacked for it. */
 export async function withTableFiles<Result>(
   location: string | DataFile[],
@@ -141,68 +110,14 @@ async function findTable(place: OpenLocation, kind: Kind): Promise<DataFile[]> {
   throw new Error(`Cannot tell which table of ${place.name} is the ${kind}: it has ${choiceOf(groups, place)}`);
 }
 
-function groupsOf(entries: FileEntry[]): FileGroup[] {
-  const groups = new Map<string, FileGroup>();
-  for (const entry of entries) {
-    const name = posix.basename(entry.path);
-    // Spark and its kin name a table by its folder, and its parts by number.
-    const isPart = /^(part|data|chunk)?[-_]?(r-|m-)?\d+\b|^x[a-z]{2}$/i.test(name);
-    const folder = posix.dirname(entry.path).replace(/(^|\/)[^/]*=[^/]*/g, "") || ".";
-    const key = isPart ? folder : `${folder}/${name.replace(/(?<![a-z\d])\d+(?![km\d])|(?<=part)\d+/gi, "#")}`;
-    const group = groups.get(key) ?? { label: labelOf(isPart ? posix.basename(folder) : name), entries: [] };
-    group.entries.push(entry);
-    groups.set(key, group);
-  }
-  return [...groups.values()];
-}
-
-function labelOf(name: string): string {
-  const bare = name.replace(/(\.(csv|tsv|psv|tab|txt|dat|json|jsonl|ndjson|parquet|pq|xlsx|xml|gz|snappy))+$/i, "");
-  return (
-    bare
-      .replace(/(?<=[a-z])(?=[A-Z])/g, " ")
-      .toLowerCase()
-      .match(/\p{L}+/gu) ?? []
-  ).join(" ");
-}
-
-function nameOf({ entries }: FileGroup): string {
-  return entries.length === 1 ? entries[0].path : `${counted(entries.length, "part")} from ${entries[0].path} on`;
-}
-
 function choiceOf(groups: FileGroup[], place: OpenLocation): string {
   return `${listed(groups.map(nameOf))}. Name one after a #, as in "${place.name}#${groups[0].entries[0].path}".`;
-}
-
-async function filesOf({ entries }: FileGroup): Promise<DataFile[]> {
-  const files: DataFile[] = [];
-  for (const entry of entries) files.push(await entry.fetch());
-  return files;
-}
-
-/** The groups that match the surest pattern that any does. Test sets and samples give way to the whole. */
-function matching(groups: FileGroup[], patterns: RegExp[]): FileGroup[] {
-  const matches =
-    patterns.map((pattern) => groups.filter(({ label }) => pattern.test(label))).find(({ length }) => length > 0) ?? [];
-  const whole = matches.filter(({ label }) => !HELD_OUT.test(label));
-  return whole.length > 0 ? whole : matches;
 }
 
 function byLabel(groups: FileGroup[], patterns: RegExp[], place: OpenLocation): FileGroup | undefined {
   const matches = matching(groups, patterns);
   if (matches.length < 2) return matches[0];
   throw new Error(`${place.name} has several tables that could be meant: ${choiceOf(matches, place)}`);
-}
-
-async function firstTable({ entries }: FileGroup): Promise<Table | undefined> {
-  return openTable(await entries[0].fetch()).catch(() => undefined);
-}
-
-/** Whether a header has a user and an item. An author stands for a user in reviews, but not in a list of books. */
-function namesPairs(names: string[]): boolean {
-  const { user, item } = columnsByName(names);
-  if (user === undefined || item === undefined) return false;
-  return !(/author/i.test(names[user]) && names.some((name) => plainName(name).endsWith("title")));
 }
 
 /** The tables that have titles, and no ratings. */

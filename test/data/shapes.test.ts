@@ -316,6 +316,14 @@ describe("shapes that could be mistaken", () => {
     expect((await read("movie,ann,bo,cy\na,5,,\nb,,3,\nc,,,4\nd,,,2\ne,1,,\n")).lines).toEqual(lines);
   });
 
+  test("a list that was cut short is skipped, with its line", async () => {
+    const rows = [["user", "items"], ...times(30, (n) => [n % 5, n === 9 ? '["a", "b' : `["a", "i${n % 4}"]`])];
+    expect((await read(csv(rows))).reading).toMatchObject({
+      skipped: 1,
+      firstSkipped: [{ line: 11, reason: "a broken list" }],
+    });
+  });
+
   test("a list may give quantities", async () => {
     expect((await read('customer,products\nann,"2× Mug, 1× Tray"\nbo,3× Mug\n')).lines).toEqual([
       "ann Mug 2",

@@ -106,14 +106,24 @@ export function bracketCutter(name: string, skipped: number, nesting: Nesting): 
   };
 }
 
-/** To be asked before parsing, since deep JSON takes far more memory than its text. Short text counts as flat. */
+/** To be asked before parsing, since deep JSON takes far more memory than its text. Text that cannot be deep gives 0. */
 export function depthOf(text: string): number {
+  if (text.length <= MAX_DEPTH || !(text.includes("[", 1) || text.includes("{", 1))) return 0;
   let [depth, deepest] = [0, 0];
-  for (let at = 0; at < text.length && text.length > MAX_DEPTH; at++) {
+  for (let at = 0; at < text.length; at++) {
     const mark = text[at];
     if (mark === "{" || mark === "[") deepest = Math.max(deepest, ++depth);
     else if (mark === "}" || mark === "]") depth--;
-    else if (mark === '"') for (at++; at < text.length && text[at] !== '"'; at++) if (text[at] === "\\") at++;
+    else if (mark === '"') at = closingQuote(text, at);
   }
   return deepest;
+}
+
+function closingQuote(text: string, opening: number): number {
+  for (let at = text.indexOf('"', opening + 1); at >= 0; at = text.indexOf('"', at + 1)) {
+    let backslashes = 0;
+    while (text[at - 1 - backslashes] === "\\") backslashes++;
+    if (backslashes % 2 === 0) return at;
+  }
+  return text.length;
 }

@@ -12,7 +12,7 @@ export interface ShapedTable {
 }
 
 /** Gives the cells of each event in a row, of which only `columns` need be filled. It sees the rows in order. */
-export type ExpandRow = (row: Row, columns: number[]) => Iterable<string[]>;
+export type ExpandRow = (row: Row, columns: number[]) => Iterable<string[] | { fault: string }>;
 
 export interface Expansion extends Pick<Table, "names" | "usual" | "isOfLists"> {
   /** The source's first rows. */
@@ -23,13 +23,17 @@ export interface Expansion extends Pick<Table, "names" | "usual" | "isOfLists"> 
 
 const BATCH_ROWS = 4096;
 
+/** `part` keeps apart the baskets of several files. */
+export const basketId = (part: number, number: number): string => `basket:${part > 0 ? `${part + 1}.` : ""}${number}`;
+
 export function expandedTable(source: Pick<Table, "file" | "dialect">, expansion: Expansion): Table {
   const { names, usual, isOfLists, sample, startPass } = expansion;
   const all = [...names.keys()];
   const head: string[][] = [];
   const expand = startPass();
   for (const row of sample.filter(({ fault }) => !fault)) {
-    for (const cells of expand(row, all)) if (head.push(all.map((column) => cells[column] ?? "")) >= HEAD_ROWS) break;
+    for (const cells of expand(row, all))
+      if (Array.isArray(cells) && head.push(all.map((column) => cells[column] ?? "")) >= HEAD_ROWS) break;
     if (head.length >= HEAD_ROWS) break;
   }
   return {
@@ -46,9 +50,9 @@ export function expandedTable(source: Pick<Table, "file" | "dialect">, expansion
       let rows: Row[] = [];
       for await (const batch of expansion.rows(columns, onProgress)) {
         for (const row of batch) {
-          if (row.fault) rows.push(row);
-          for (const cells of row.fault ? [] : expand(row, columns)) {
-            if (rows.push({ line: row.line, cells }) < BATCH_ROWS) continue;
+          for (const cells of row.fault ? [{ fault: row.fault }] : expand(row, columns)) {
+            const event = Array.isArray(cells) ? { line: row.line, cells } : { line: row.line, cells: [], ...cells };
+            if (rows.push(event) < BATCH_ROWS) continue;
             yield rows;
             rows = [];
           }

@@ -7,7 +7,7 @@ import type { Row } from "../formats/table.ts";
 import { checkListLength } from "../limits.ts";
 import type { ReadOptions } from "../reading.ts";
 import { counted, quoted } from "../wording.ts";
-import { expandedTable, type ShapedTable } from "./expand.ts";
+import { basketId, expandedTable, type ShapedTable } from "./expand.ts";
 import type { CellGrid } from "./grid.ts";
 import { guessLineShape, type LineShape } from "./guess-lines.ts";
 import { isListName, isNumberedItem } from "./list-names.ts";
@@ -66,7 +66,7 @@ export function linesTable(grid: CellGrid, options: ReadOptions, part = 0): Shap
       let baskets = 0;
       return function* ({ cells }) {
         const own = kept.map(([column]) => (cells[column] ?? "").replace(/(?<=\w):$/, ""));
-        if (isNumbered) own.unshift(`basket:${part > 0 ? `${part + 1}.` : ""}${++baskets}`);
+        if (isNumbered) own.unshift(basketId(part, ++baskets));
         for (const item of itemsOf(cells)) yield [...own, item];
       };
     },

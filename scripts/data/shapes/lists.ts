@@ -6,8 +6,9 @@ import type { ReadOptions } from "../reading.ts";
 import { quoted } from "../wording.ts";
 import type { ShapedTable } from "./expand.ts";
 import { areBracketed, bracketedList, entryOf, ID_KEY, separatedList } from "./list-cells.ts";
+import type { ItemList } from "./list-columns.ts";
 import { isListName, isSequenceName } from "./list-names.ts";
-import { type ItemList, nestedTable } from "./nested.ts";
+import { nestedTable } from "./nested.ts";
 
 /** As in customers, with their orders, with their lines. */
 const DEEPEST_LIST = 3;

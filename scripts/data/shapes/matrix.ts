@@ -8,7 +8,7 @@ import type { Row } from "../formats/table.ts";
 import { MAX_COLUMNS } from "../limits.ts";
 import type { ReadOptions } from "../reading.ts";
 import { counted, listed } from "../wording.ts";
-import { expandedTable, type ShapedTable } from "./expand.ts";
+import { basketId, expandedTable, type ShapedTable } from "./expand.ts";
 import type { CellGrid } from "./grid.ts";
 import { isNumberedItem } from "./list-names.ts";
 
@@ -104,7 +104,7 @@ export function matrixTable(grid: CellGrid, options: ReadOptions, part = 0): Sha
     startPass() {
       let rows = 0;
       return function* ({ cells }) {
-        const id = ids >= 0 ? cells[ids] : `${isOfBaskets ? "basket:" : ""}${part > 0 ? `${part + 1}.` : ""}${++rows}`;
+        const id = ids >= 0 ? cells[ids] : basketId(part, ++rows).replace(isOfBaskets ? "" : "basket:", "");
         for (const column of columns) {
           const cell = cells[column] ?? "";
           if (cell === "" || (!zeroIsEvent && numberIn(cell) === 0) || isEmpty(cell)) continue;

@@ -1,33 +1,25 @@
 // Gives each entry of a list a row of its own, beside the cells of the row that held the list.
-import { columnsByName, itemRank } from "../column-names.ts";
+import { columnsByName } from "../column-names.ts";
 import { columnsNamed, usualNames } from "../event-names.ts";
-import { cellText } from "../formats/json-table.ts";
 import { depthOf } from "../formats/json-values.ts";
-import { filledCells, HEAD_ROWS, type Row, type Table } from "../formats/table.ts";
+import { HEAD_ROWS, type Row, type Table } from "../formats/table.ts";
 import { checkDepth, checkListLength } from "../limits.ts";
-import { KEYED_LISTS, REFUNDS } from "../tools.ts";
-import { entryNames, outerNames, singular } from "./entry-names.ts";
-import { expandedTable } from "./expand.ts";
-import { areBracketed, bracketedList, entryOf, ID_KEY, type ListEntry, type ListParser } from "./list-cells.ts";
-
-export interface ItemList {
-  column: number;
-  parse: ListParser;
-}
-
-/** A column that the outer table lacks. */
-interface AddedColumn {
-  name: string;
-  usual: string;
-  /** The outer columns that it is made from. */
-  sources: number[];
-  /** Called once for an outer row. What it returns is called for each entry. */
-  of(row: Row, rowNumber: number): (entry: ListEntry | undefined, place: number) => string;
-}
+import { outerNames } from "./entry-names.ts";
+import { basketId, type ExpandRow, expandedTable } from "./expand.ts";
+import { entryOf, type ListEntry } from "./list-cells.ts";
+import {
+  type AddedColumn,
+  entryColumns,
+  type ItemList,
+  keyedColumns,
+  parallelColumns,
+  refundColumns,
+  singleColumns,
+} from "./list-columns.ts";
+import { isListName } from "./list-names.ts";
 
 /** How many rows to look through for a fair sample of lists, once there is one. */
 const MOST_SEARCHED = 50_000;
-const MOST_KEYS = 200;
 
 /** Undefined if every list is empty. With `isBasket`, each list is an order where nothing else is. */
 export async function nestedTable(
@@ -35,115 +27,106 @@ export async function nestedTable(
   list: ItemList,
   { isBasket, part }: { isBasket: boolean; part: number },
 ): Promise<Table | undefined> {
-  const listOf = ({ line, cells }: Row): unknown[] | undefined => {
-    const cell = cells[list.column] ?? "";
-    if (cell === "" || cell === "[]") return [];
-    checkDepth(table.file.name, line, depthOf(cell));
-    const values = list.parse(cell);
-    checkListLength(table.file.name, line, values?.length ?? 0);
-    return values;
-  };
-  const { sample, entries } = await sampleOf(table, listOf);
+  const { sample, entries } = await sampleOf(table, list);
   if (entries.length === 0) return undefined;
-
-  const name = table.names[list.column];
-  const keys = [...new Set(entries.flatMap((entry) => [...entry.keys()]))].slice(0, MOST_KEYS);
-  const usual = entryNames(name, keys, entries);
-  const given = usualNames(table);
-  const outer = outerNames(name, given, usual).map((usual, column) => (column === list.column ? "" : usual));
-  // Segment puts a single product beside where it puts a list of them.
-  const prefix = name.replace(/[^.]*$/, "");
-  const besides = [...given.keys()].filter(
-    (column) =>
-      column !== list.column &&
-      (prefix === "" ? table.dialect.header && table.usual === undefined : table.names[column].startsWith(prefix)),
-  );
-  const hasSingles = besides.some(
-    (column) => itemRank(given[column]) < Infinity && /product|item|sku/i.test(given[column]),
-  );
-  const added = keys.map((key, index): AddedColumn => {
-    const single = besides.find(
-      (column) => hasSingles && (table.names[column] === prefix + key || given[column] === usual[index]),
-    );
-    return {
-      name: key === ID_KEY ? name : `${name}.${key}`,
-      usual: usual[index],
-      sources: single === undefined ? [] : [single],
-      of:
-        ({ cells }) =>
-        (entry) =>
-          entry ? (entry.get(key) ?? "") : (cells[single ?? -1] ?? ""),
-    };
-  });
-  for (const column of hasSingles ? besides : [])
-    outer[column] = added.some(({ sources }) => sources[0] === column) ? "" : given[column];
-  added.push(...parallelLists(table, list, outer, listOf), ...toolColumns(table));
-  const named = [...outer, ...added.map(({ usual }) => usual)];
-  if (!table.dialect.header) outer[outer.findIndex((_, column) => column !== list.column)] = "user";
-  const isGrouped = columnsNamed("order", named).length + columnsNamed("session", named).length > 0;
-  const isBare = keys.includes(ID_KEY) || columnsByName(named).user === undefined;
+  const added = [
+    ...entryColumns(table, list, entries),
+    ...parallelColumns(table, list),
+    ...keyedColumns(table),
+    ...refundColumns(table),
+  ];
+  const singles = singleColumns(table, list);
+  const outer = namesRound(table, list, added, singles);
   if (
     isBasket &&
-    !isGrouped &&
-    isBare &&
-    columnsByName(usual).time === undefined &&
-    !usual.some((name) => /order|item_?s|lines/i.test(name))
+    needsOrder(
+      outer,
+      added.map(({ usual }) => usual),
+    )
   ) {
-    const of: AddedColumn["of"] = (_, rowNumber) => () => `basket:${part > 0 ? `${part + 1}.` : ""}${rowNumber}`;
-    added.push({ name: "basket", usual: "order_id", sources: [], of });
+    added.push({
+      name: "basket",
+      usual: "order_id",
+      sources: [],
+      readerFor: (_, rowNumber) => () => basketId(part, rowNumber),
+    });
   }
-
+  const unlisted =
+    singles.length > 0 ? table.head.slice(0, HEAD_ROWS / 2).filter((cells) => cells[list.column].length <= 2) : [];
   const width = table.names.length;
-  const singles = hasSingles
-    ? table.head
-        .slice(0, HEAD_ROWS / 2)
-        .map((cells) => ({ line: 0, cells }))
-        .filter((row) => listOf(row)?.length === 0)
-    : [];
   return expandedTable(table, {
     // The list's own name goes to its entries, so that a flag still finds them.
-    names: [...table.names.map((own, column) => (column === list.column ? "" : own)), ...added.map(({ name }) => name)],
+    names: [...table.names.with(list.column, ""), ...added.map(({ name }) => name)],
     usual: [...outer, ...added.map(({ usual }) => usual)],
     isOfLists: true,
-    sample: [...singles, ...sample],
-    async *rows(columns, onProgress) {
+    sample: [...unlisted.map((cells) => ({ line: 0, cells })), ...sample],
+    rows(columns, onProgress) {
       const sources = columns.flatMap((column) => (column < width ? column : added[column - width].sources));
-      for await (const batch of table.rows([...new Set([list.column, ...sources])], onProgress)) yield batch;
+      return table.rows([...new Set([list.column, ...sources])], onProgress);
     },
-    startPass() {
-      let rowNumber = 0;
-      return function* (row, columns) {
-        rowNumber++;
-        const values = listOf(row);
-        if (!values)
-          throw new Error(
-            `Line ${row.line} of ${table.file.name} has a list that is broken or cut short. Export it again.`,
-          );
-        const readers = columns.map((column) =>
-          column < width ? undefined : added[column - width].of(row, rowNumber),
-        );
-        for (let place = 0; place < Math.max(values.length, 1); place++) {
-          const entry = values.length > 0 ? entryOf(values[place]) : undefined;
-          const cells: string[] = [];
-          for (const [index, column] of columns.entries())
-            cells[column] = column === list.column ? "" : (readers[index]?.(entry, place) ?? row.cells[column]);
-          yield cells;
-        }
-      };
-    },
+    startPass: () => entryExpander(table, list, added),
   });
 }
 
-async function sampleOf(
-  table: Table,
-  listOf: (row: Row) => unknown[] | undefined,
-): Promise<{ sample: Row[]; entries: ListEntry[] }> {
+/** The usual names of the table's own columns. */
+function namesRound(table: Table, list: ItemList, added: AddedColumn[], singles: number[]): string[] {
+  if (!table.dialect.header)
+    return table.names.map((_, column) => (column === (list.column === 0 ? 1 : 0) ? "user" : ""));
+  const given = usualNames(table);
+  const replaced = [list.column, ...added.flatMap(({ sources }) => sources)];
+  const outer = outerNames(
+    table.names[list.column],
+    given,
+    added.map(({ usual }) => usual),
+  );
+  return outer.map((name, column) =>
+    replaced.includes(column) ? "" : singles.includes(column) && name === "" ? given[column] : name,
+  );
+}
+
+/** Entries that have times or lists of their own did not happen together. */
+function needsOrder(outer: string[], inner: string[]): boolean {
+  const hasOne = (["order", "session"] as const).some((role) => columnsNamed(role, [...outer, ...inner]).length > 0);
+  return !hasOne && columnsByName(inner).time === undefined && !inner.some(isListName);
+}
+
+function entryExpander(table: Table, list: ItemList, added: AddedColumn[]): ExpandRow {
+  const width = table.names.length;
+  let rowNumber = 0;
+  return function* (row, columns) {
+    rowNumber++;
+    const values = entriesAt(table, list, row);
+    if (!values) return yield { fault: "a broken list" };
+    const filled = columns.filter((column) => column !== list.column);
+    const readers = filled.map((column) =>
+      column < width ? () => row.cells[column] : added[column - width].readerFor(row, rowNumber),
+    );
+    for (let place = 0; place < Math.max(values.length, 1); place++) {
+      const entry = values.length > 0 ? entryOf(values[place]) : undefined;
+      const cells: string[] = [];
+      for (const [index, column] of filled.entries()) cells[column] = readers[index](entry, place);
+      yield cells;
+    }
+  };
+}
+
+/** Undefined if the list is broken. */
+function entriesAt({ file }: Table, { column, parse }: ItemList, { line, cells }: Row): unknown[] | undefined {
+  const cell = cells[column] ?? "";
+  if (cell === "" || cell === "[]") return [];
+  checkDepth(file.name, line, depthOf(cell));
+  const values = parse(cell);
+  checkListLength(file.name, line, values?.length ?? 0);
+  return values;
+}
+
+async function sampleOf(table: Table, list: ItemList): Promise<{ sample: Row[]; entries: ListEntry[] }> {
   const sample: Row[] = [];
   const entries: ListEntry[] = [];
   let searched = 0;
   for await (const batch of table.rows()) {
     for (const row of batch) {
-      const values = row.fault || entries.length >= HEAD_ROWS ? [] : (listOf(row) ?? []);
+      const values = row.fault || entries.length >= HEAD_ROWS ? [] : (entriesAt(table, list, row) ?? []);
       if (values.length > 0) sample.push(row);
       entries.push(...values.slice(0, 100).map((value) => entryOf(value)));
     }
@@ -151,70 +134,4 @@ async function sampleOf(
     if (entries.length >= HEAD_ROWS || (entries.length > 0 && searched > MOST_SEARCHED)) break;
   }
   return { sample, entries };
-}
-
-/** Lists such as `ratings` and `timestamps`, with an entry for each item. It takes them out of `outer`. */
-function parallelLists(
-  table: Table,
-  list: ItemList,
-  outer: string[],
-  listOf: (row: Row) => unknown[] | undefined,
-): AddedColumn[] {
-  const rows = table.head.slice(0, 100);
-  const lengths = rows.map((cells) => listOf({ line: 1, cells })?.length ?? 0);
-  return usualNames(table).flatMap((name, column) => {
-    const isBracketed = areBracketed(filledCells(rows, column));
-    if (column === list.column || name === "" || (!isBracketed && !lengths.some((length) => length > 1))) return [];
-    const valuesOf = (cells: string[]): unknown[] =>
-      (cells[column] && (isBracketed ? bracketedList : list.parse)(cells[column])) || [];
-    const fits = (values: unknown[], row: number): boolean =>
-      values.length === lengths[row] && values.every((value) => typeof value !== "object" || value === null);
-    if (!rows.map(valuesOf).every(fits)) return [];
-    outer[column] = "";
-    const of: AddedColumn["of"] = ({ cells }) => {
-      const values = valuesOf(cells);
-      return (_, place) => cellText(values[place] ?? null);
-    };
-    return { name: `${table.names[column]}[]`, usual: singular(name), sources: [column], of };
-  });
-}
-
-/** What Google Analytics and Shopify keep in other lists of the same row. */
-function toolColumns({ names }: Table): AddedColumn[] {
-  const entriesIn = (cell = ""): ListEntry[] =>
-    (cell.length > 2 ? (bracketedList(cell) ?? []) : []).map((value) => entryOf(value));
-  const keyed = Object.entries(KEYED_LISTS).flatMap(([list, keys]) => {
-    const column = names.indexOf(list);
-    return (column < 0 ? [] : keys).map(
-      (key): AddedColumn => ({
-        name: `${list}.${key}`,
-        usual: key,
-        sources: [column],
-        of({ cells }) {
-          let text: string | undefined;
-          const find = (): string =>
-            [...(entriesIn(cells[column]).find((entry) => entry.get("key") === key) ?? [])].find(
-              ([field, cell]) => field !== "key" && cell !== "",
-            )?.[1] ?? "";
-          return () => (text ??= find());
-        },
-      }),
-    );
-  });
-  const column = names.indexOf(REFUNDS.column);
-  if (column < 0) return keyed;
-  const of: AddedColumn["of"] = ({ cells }) => {
-    const refunded = new Map<string | undefined, number>();
-    for (const line of entriesIn(cells[column]).flatMap((refund) => entriesIn(refund.get(REFUNDS.lines)))) {
-      refunded.set(
-        line.get(REFUNDS.line),
-        (refunded.get(line.get(REFUNDS.line)) ?? 0) + Number(line.get(REFUNDS.quantity)),
-      );
-    }
-    return (entry) => String(refunded.get(entry?.get("id") ?? "") ?? "");
-  };
-  return [
-    ...keyed,
-    { name: `${REFUNDS.column}.${REFUNDS.quantity}`, usual: "refunded_quantity", sources: [column], of },
-  ];
 }
