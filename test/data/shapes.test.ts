@@ -305,6 +305,11 @@ describe("shapes that could be mistaken", () => {
     expect(await read(`Values\n${BASKETS}`, { header: true })).toMatchObject({ counts: [8, 4, 19], warnings: [] });
   });
 
+  test("so does a user who is not first on the line", async () => {
+    const { warnings } = await read(BASKETS.replace(/(?<=.)$/gm, (_, at) => `,u${at}`));
+    expect(warnings).toEqual([expect.stringContaining("If it is the user, put it first")]);
+  });
+
   test("the baskets of several parts stay apart", async () => {
     expect((await readAt(folderOf({ "part-0.csv": BASKETS, "part-1.csv": BASKETS }))).counts).toEqual([16, 4, 38]);
   });

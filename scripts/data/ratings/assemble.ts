@@ -18,7 +18,7 @@ import type { RowBlock, RowLog } from "./row-log.ts";
 import { type PairTest, pairSampler } from "./sample.ts";
 import { settleEvents } from "./settle-events.ts";
 import { type IdFacts, settleIds } from "./settle-ids.ts";
-import { noteOddIds } from "./smells.ts";
+import { noteLookalikes, noteOddIds } from "./smells.ts";
 import { checkFeedback, histogramOf, markUnrated } from "./values.ts";
 
 export interface Logged extends IdFacts, Pick<CellReaders, "timeParser" | "types" | "orders"> {
@@ -66,6 +66,7 @@ export function assemble(logged: Logged, options: ReadOptions, reporter: Reporte
     isOrdered: options.ordered === true,
   };
   const shown = firstUsers.slice(0, 20).map((code) => all.userIds[userOf(code)]);
+  noteLookalikes(name, all, reporter);
   const { events, takenBack } = settleEvents(all, logged.logs, userOf, reporter);
   if (events.items.length === 0) throw nothingLeft(name, types, typeCounts, sample < 1, takenBack);
 

@@ -26,6 +26,17 @@ export function noteOddIds(name: string, ratings: Ratings, events: Events, repor
     noteLargeShares(name, events, reporter);
     noteEveryonesItem(name, ratings, reporter);
   }
+  const isRounded = (id: string): boolean => /^\d[.,]\d+E\+\d\d$/i.test(id);
+  const rounded = userIds.find(isRounded) ?? itemIds.find(isRounded);
+  if (rounded === undefined) return;
+  reporter.warn(
+    `${name} has ids such as ${quoted(rounded)}, which a spreadsheet has rounded, so different ids may have merged. ` +
+      "Export the file again with its ids as text.",
+  );
+}
+
+/** Before returns are settled, since one spelling may be gone once they are. */
+export function noteLookalikes(name: string, { userIds, itemIds }: Events, reporter: Reporter): void {
   for (const [side, ids] of Object.entries({ users: userIds, items: itemIds })) {
     const pairs = lookalikes(ids);
     if (pairs.length === 0) continue;
@@ -34,13 +45,6 @@ export function noteOddIds(name: string, ratings: Ratings, events: Events, repor
         "Ids are matched exactly, so they stay apart. If they are the same, give them one spelling.",
     );
   }
-  const isRounded = (id: string): boolean => /^\d[.,]\d+E\+\d\d$/i.test(id);
-  const rounded = userIds.find(isRounded) ?? itemIds.find(isRounded);
-  if (rounded === undefined) return;
-  reporter.warn(
-    `${name} has ids such as ${quoted(rounded)}, which a spreadsheet has rounded, so different ids may have merged. ` +
-      "Export the file again with its ids as text.",
-  );
 }
 
 function noteLargeShares(name: string, { userIds, itemIds, offsets, items }: Events, reporter: Reporter): void {

@@ -93,13 +93,14 @@ function doubtAbout(lists: string[][], firstLine: number, shape: LineShape): str
   const counts = new Map<string, number>();
   for (const item of lists.flatMap((items) => items.slice(-50))) counts.set(item, (counts.get(item) ?? 0) + 1);
   const isSingle = (item = ""): boolean => counts.get(item) === 1;
+  const singles = lists.map((items) => items.filter(isSingle)).filter(({ length }) => length === 1);
+  if (shape === "baskets" && singles.length >= Math.max(0.9 * lists.length, 5)) {
+    return `Each line has one cell that no other has, such as ${quoted(singles[0][0])}, which was read as an item. If it is the user, put it first.`;
+  }
   const others = lists.slice(1).flatMap((items) => items.slice(-50, -1));
   if (others.length < 10 || others.filter(isSingle).length > others.length / 10 || mostly(others, isNumber))
     return undefined;
   const last = lists.map((items) => items.at(-1) ?? "");
-  if (shape === "baskets" && mostly(last, isSingle)) {
-    return `The last cell of each line, such as ${quoted(last[0])}, comes only once, and was read as an item. If it is the user, put it first.`;
-  }
   if (!isSingle(last[0]) || last.slice(1).filter(isSingle).length > last.length / 10) return undefined;
   return `Line ${firstLine} has ${quoted(last[0])}, which no other line has, and was read as items. If it is a title or a header, pass --header.`;
 }
