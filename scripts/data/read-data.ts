@@ -1,6 +1,6 @@
 // Reads events together with what describes their items, since a catalogue may say that several ids are one product.
 import type { Reporter } from "../shared/progress.ts";
-import { pairsOf } from "./events/pairs.ts";
+import { countUnrated, pairsOf } from "./events/pairs.ts";
 import { mergeVariants } from "./events/variants.ts";
 import { type ItemFileOptions, type ItemFiles, readItemFiles } from "./item-files.ts";
 import { readRatings } from "./read-ratings.ts";
@@ -36,7 +36,7 @@ export function asProducts(
     `Counted ${counted(merged, "variant")} as the products that the catalogue gives them. Either id finds a product.`,
   );
   const { ratings } = pairsOf(events, { ...read.reading, times });
-  const unrated = ratings.feedback === "interactions" ? 0 : ratings.values.filter(Number.isNaN).length;
+  const unrated = countUnrated(ratings);
   return {
     ...read,
     events,

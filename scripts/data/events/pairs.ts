@@ -114,3 +114,11 @@ class PairMerger {
     return this.#merging === "mean" ? this.#values[item] / this.#rated[item] : this.#values[item];
   }
 }
+
+/** The pairs that have no value, where others have. */
+export function countUnrated({ feedback, values }: Ratings): number {
+  if (feedback === "interactions") return 0;
+  let unrated = 0;
+  for (let row = 0; row < values.length; row++) if (Number.isNaN(values[row])) unrated++;
+  return unrated;
+}

@@ -1,6 +1,6 @@
 // A catalogue from what a file of events says about its products.
 import { isNoItem, isPlaceholder } from "../cells.ts";
-import { itemRank, plainName } from "../column-names.ts";
+import { itemRank } from "../column-names.ts";
 import { dayFirst, TimeParser } from "../dates.ts";
 import { usualNames } from "../event-names.ts";
 import type { DataFile } from "../files/data-file.ts";
@@ -9,6 +9,7 @@ import { detached } from "../formats/text.ts";
 import { plainNumber, speller, unwrapped } from "../ids.ts";
 import { profileColumns } from "../ratings/column-contents.ts";
 import { eventColumns } from "../ratings/event-columns.ts";
+import { flaggedItem } from "../ratings/flagged-columns.ts";
 import { namedColumns } from "../ratings/named-columns.ts";
 import { visitCells } from "../ratings/visit-cells.ts";
 import type { ReadOptions } from "../reading.ts";
@@ -80,9 +81,7 @@ function layoutOf(
   const contents = profileColumns(table);
   const event = eventColumns(names, contents, {});
   const { user, item, otherItems, time } = namedColumns({ names, head, contents, event });
-  const flagged = table.names.findIndex(
-    (name, column) => plainName(name) === plainName(itemColumn ?? "\n") || String(column + 1) === itemColumn,
-  );
+  const flagged = flaggedItem(table, itemColumn);
   const matches = (column: number): number => filledCells(head, column).filter(idOf).length;
   const candidates = [flagged, item ?? -1, ...otherItems].filter((column) => column >= 0);
   const key = candidates.find((column) => matches(column) > filledCells(head, column).length / 2) ?? candidates.at(0);

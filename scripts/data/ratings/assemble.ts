@@ -4,7 +4,7 @@ import type { ValueHint } from "../column-names.ts";
 import { dayFirst } from "../dates.ts";
 import { toSeconds } from "../events/clock.ts";
 import { type Events, type EventType, typeOfTag } from "../events/events.ts";
-import { pairsOf } from "../events/pairs.ts";
+import { countUnrated, pairsOf } from "../events/pairs.ts";
 import { describeWeights, weighTypes } from "../events/types.ts";
 import { decideMeaning, type Meaning, type ValueCounts } from "../meaning.ts";
 import type { Reading, ReadOptions, ReadResult } from "../reading.ts";
@@ -91,7 +91,7 @@ export function assemble(logged: Logged, options: ReadOptions, reporter: Reporte
     zero,
     marker,
     merging,
-    unrated: feedback === "interactions" ? 0 : countUnrated(ratings.values),
+    unrated: countUnrated(ratings),
     duplicates,
     guests,
     takenBack,
@@ -168,10 +168,4 @@ function nothingLeft(name: string, types: EventType[], counts: number[], isSampl
         ? " Raise --sample."
         : "";
   return new Error(`No rows of ${name} are left to use.${cause}`);
-}
-
-function countUnrated(values: Float32Array): number {
-  let unrated = 0;
-  for (let row = 0; row < values.length; row++) if (Number.isNaN(values[row])) unrated++;
-  return unrated;
 }

@@ -35,13 +35,14 @@ export function chooseColumns(table: Table, options: ColumnOptions): ColumnChoic
     );
   if (!("type" in flagged) && chosen.rating === undefined) event.type ??= typeByContent(free(), event.order);
   const isByContent = named.user === undefined && named.item === undefined && event.order === undefined;
-  const guesses = (isByContent ? fillByContent : fillBeside)({ table, free, chosen, event, flagged });
+  const guesses = (isByContent ? fillByContent : fillBeside)({ table, contents, free, chosen, event, flagged });
   const columns = merged({ ...chosen, ...flagged } as Columns, event, usual);
   return { columns: { ...columns, otherItems: flagged.item === undefined ? otherItems : [] }, guesses };
 }
 
 interface Choosing {
   table: Table;
+  contents: ColumnProfile[];
   /** The columns that have no role yet. */
   free(): ColumnProfile[];
   /** To be filled in. */
@@ -106,9 +107,9 @@ function buyerOfOrders({ table: { names, head }, free }: Choosing, order: number
 }
 
 /** With one side named, the other is the only column left that can be an id. */
-function remainingId({ table, free, chosen, event }: Choosing, role: "user" | "item"): number {
+function remainingId({ table, contents, free, chosen, event }: Choosing, role: "user" | "item"): number {
   const { names, file } = table;
-  const known = profileColumns(table)[chosen.user ?? chosen.item ?? 0];
+  const known = contents[chosen.user ?? chosen.item ?? 0];
   const isOther = (column: number): boolean =>
     OTHER_ID.test(plainName(names[column])) ||
     (role === "user" ? itemRank(names[column]) < Infinity : Object.values(event).includes(column));

@@ -31,6 +31,14 @@ export function flaggedColumns(table: Table, options: ColumnOptions): Partial<Ro
   return flagged;
 }
 
+/** The column that `--item-column` names, or -1 where it is not given or this table has no such column. */
+export function flaggedItem({ names }: Table, itemColumn: string | undefined): number {
+  if (itemColumn === undefined) return -1;
+  return names.findIndex(
+    (name, column) => plainName(name) === plainName(itemColumn) || String(column + 1) === itemColumn,
+  );
+}
+
 function findColumn({ names, file, dialect }: Table, wanted: string, flag: string): number {
   const column = [
     names.indexOf(wanted),

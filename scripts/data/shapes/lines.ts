@@ -10,7 +10,7 @@ import { counted, quoted } from "../wording.ts";
 import { basketId, expandedTable, type ShapedTable } from "./expand.ts";
 import type { CellGrid } from "./grid.ts";
 import { guessLineShape, type LineShape } from "./guess-lines.ts";
-import { isListName, isNumberedItem } from "./list-names.ts";
+import { isListName, isNumberedItem, itemColumnName } from "./list-names.ts";
 
 interface LineLayout {
   shape: LineShape;
@@ -48,7 +48,7 @@ export function linesTable(grid: CellGrid, options: ReadOptions, part = 0): Shap
     const isWords = areNumbers && itemsOf(row.cells).some((cell) => !/\p{Nd}/u.test(cell));
     return isWords ? { ...row, fault: "words among numbers" } : row;
   };
-  const item = mostly(firstItems, (cell) => /^\D+$|\p{L} /u.test(cell)) ? "product_name" : "item";
+  const item = itemColumnName(firstItems);
   const source = {
     file: grid.file,
     get dialect() {

@@ -1,4 +1,5 @@
 // The names that a list of items goes by.
+import { mostly } from "../cells.ts";
 import { plainName } from "../column-names.ts";
 
 const ITEM = "item|product|sku|article|movie|track|song|book|game|content";
@@ -18,3 +19,7 @@ export const isListName = (name: string): boolean => BASKET.test(lastName(name))
 
 /** As `Item 1`, beside `Item 2`. */
 export const isNumberedItem = (name: string): boolean => NUMBERED.test(plainName(name));
+
+/** The usual name for a column of these items. Words are their own titles, and codes are not. */
+export const itemColumnName = (items: string[]): string =>
+  mostly(items, (item) => /^\D+$|\p{L} /u.test(item)) ? "product_name" : "item";

@@ -1,7 +1,8 @@
 // Finds the column that holds a list of items or of line items.
-import { columnsByName, itemRank, plainName } from "../column-names.ts";
+import { columnsByName, itemRank } from "../column-names.ts";
 import { usualNames } from "../event-names.ts";
 import { filledCells, type Table } from "../formats/table.ts";
+import { flaggedItem } from "../ratings/flagged-columns.ts";
 import type { ReadOptions } from "../reading.ts";
 import { quoted } from "../wording.ts";
 import type { ShapedTable } from "./expand.ts";
@@ -45,10 +46,8 @@ function findList(table: Table, { itemColumn, shape }: ReadOptions): ItemList | 
     const parse = shape === "rows" ? undefined : separatedList(cellsOf(column), isNamed);
     return parse && { column, parse };
   };
-  const flagged = table.names.findIndex(
-    (name, column) => plainName(name) === plainName(itemColumn ?? "\n") || String(column + 1) === itemColumn,
-  );
-  if (itemColumn !== undefined && flagged >= 0) {
+  const flagged = flaggedItem(table, itemColumn);
+  if (flagged >= 0) {
     const isList = bracketed.includes(flagged) || isListName(names[flagged]) || shape !== undefined;
     return isList ? listAt(flagged, true) : undefined;
   }

@@ -10,7 +10,7 @@ import type { ReadOptions } from "../reading.ts";
 import { counted, listed } from "../wording.ts";
 import { basketId, expandedTable, type ShapedTable } from "./expand.ts";
 import type { CellGrid } from "./grid.ts";
-import { isNumberedItem } from "./list-names.ts";
+import { isNumberedItem, itemColumnName } from "./list-names.ts";
 
 const LEAST_COLUMNS = 3;
 const MOST_TITLES = 10;
@@ -83,7 +83,7 @@ export function matrixTable(grid: CellGrid, options: ReadOptions, part = 0): Sha
     itemRank(corner) < Infinity && !body.some(({ cells }) => cells.length === 1 && isKnownName(cells[0]));
   const isOfBaskets = ids < 0 ? isYesOrNo : columnsNamed("order", [corner]).length > 0;
   const itemNames = isTransposed ? judged.map((cells) => cells[ids]) : columns.map((column) => names[column]);
-  const item = mostly(itemNames, (name) => /^\D+$|\p{L} /u.test(name)) ? "product_name" : "item";
+  const item = itemColumnName(itemNames);
   const source = {
     file: grid.file,
     get dialect() {
