@@ -4,7 +4,8 @@ import { damaged, QueryError } from "./errors.ts";
 import { textPart } from "./parts.ts";
 
 export const MANIFEST_FILE = "manifest.json";
-export const FORMAT = 1;
+/** The format that is written. Every earlier one is read too. */
+export const FORMAT = 2;
 
 const VERSION_DIGITS = 16;
 const HEAD_BYTES = '{"version":"",'.length + VERSION_DIGITS;
@@ -117,11 +118,11 @@ export async function encodeManifest(manifest: ManifestContents): Promise<Uint8A
 
 export async function parseManifest(bytes: Uint8Array): Promise<Manifest> {
   const { version, format, ...manifest } = parseJson(bytes);
-  if (typeof format === "number" && format !== FORMAT) {
+  if (typeof format === "number" && !(Number.isInteger(format) && format >= 1 && format <= FORMAT)) {
     const remedy = "Update edge-als, or train the model again.";
     throw new QueryError(
       "damaged",
-      `The model has format ${format}, and this edge-als reads format ${FORMAT}. ${remedy}`,
+      `The model has format ${format}, and this edge-als reads formats 1 to ${FORMAT}. ${remedy}`,
     );
   }
   if (version !== (await versionOf(bytes.subarray(HEAD_BYTES)))) throw damaged(`${MANIFEST_FILE} has been altered`);
