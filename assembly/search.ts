@@ -1,3 +1,4 @@
+export { blendRows, describeRows } from "./blend";
 export { checksum } from "./checksum";
 export { nearestCentroids } from "./nearest-centroids";
 export { quantiseDirections, quantiseRows } from "./quantise";
@@ -6,3 +7,4 @@ export { scoreFloats } from "./score-floats";
 export { scoreSparse } from "./score-sparse";
 export { selectRows } from "./select-rows";
 export { sumCodes } from "./sum-codes";
+export { addVotes, shortlistRows } from "./tally";

@@ -1,4 +1,6 @@
 // The functions that training and fold-in call. The kernel has no state of its own, and allocates nothing.
+export { blendGradientBlock } from "./blend-gradient";
+export { countNeighboursBlock } from "./count-neighbours";
 export { diagonalise } from "./eigen";
 export { attribute, foldIn } from "./fold-in";
 export { addGram, gramBlock, mirror, sumGrams } from "./gram";

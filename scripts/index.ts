@@ -1,7 +1,7 @@
 // The package's `edge-als`, for Node.
 
 import type { Holdout } from "./data/split.ts";
-import { DEFAULT_HOLDOUT } from "./evaluate/protocol.ts";
+import { divisionOf } from "./evaluate/protocol.ts";
 import { RULES, type Settings } from "./fit/als/settings.ts";
 import { type Evaluation, evaluateModel } from "./jobs/evaluate-model.ts";
 import type { JobOptions, RatingsInput } from "./jobs/job.ts";
@@ -42,6 +42,7 @@ export async function evaluate(ratings: RatingsInput, options: EvaluateOptions =
   return evaluateModel({
     ...jobOf(ratings, options),
     items: options.items,
+    features: options.features,
     holdout: holdoutOf(options),
     scoring: options,
   });
@@ -64,10 +65,10 @@ function jobOf(ratings: RatingsInput, options: CommonOptions): JobOptions & { se
   };
 }
 
-function holdoutOf({ test, folds, split, splitBy }: EvaluateOptions): Holdout {
+function holdoutOf({ test, folds, split, splitBy }: EvaluateOptions): Holdout | undefined {
   if ([test, folds, split ?? splitBy].filter((way) => way !== undefined).length > 1) {
     throw new UsageError("Give only one of test, folds and split.");
   }
   if (test !== undefined) return { by: "file", path: test };
-  return folds ? { by: "folds", folds } : { by: splitBy ?? DEFAULT_HOLDOUT.by, share: split ?? DEFAULT_HOLDOUT.share };
+  return divisionOf({ folds, split, splitBy });
 }

@@ -1,30 +1,40 @@
 import { type Command, Option } from "commander";
 import type { Holdout } from "../data/split.ts";
+import { divisionOf } from "../evaluate/protocol.ts";
 import { describeSettings, type Settings } from "../fit/als/settings.ts";
 import { evaluateModel } from "../jobs/evaluate-model.ts";
 import { examples } from "./flags.ts";
 import { printJson, printLines } from "./output.ts";
 import { scoreLines } from "./score-tables.ts";
-import { addScoringFlags, divisionOf, type ScoringFlags } from "./scoring-flags.ts";
+import { addScoringFlags, type ScoringFlags } from "./scoring-flags.ts";
 import { addTrainingFlags, type JobFlags, jobOptions, pickSettings } from "./training-flags.ts";
 
-type EvaluateFlags = JobFlags & Settings & ScoringFlags & { test?: string; items?: string };
+type EvaluateFlags = JobFlags & Settings & ScoringFlags & { test?: string; items?: string; features?: string };
 
 export function register(program: Command): void {
   const command = program
     .command("evaluate")
-    .description("train without some rows, and score on them beside the average and the bestsellers")
+    .description("train without some rows, and score on them beside simple rules such as the bestsellers")
     .argument("<ratings>", "a file, folder, zip or URL of ratings, clicks or purchases; - for standard input")
-    .option("--items <file>", "a shop's catalogue, so that a product's variants count as one item, as in train")
+    .option("--items <file>", "a catalogue, as in train")
+    .option("--features <file>", "tags or other features of the items, as in train")
     .addOption(new Option("--test <file>", "score on the rows of this file").conflicts(["split", "splitBy", "folds"]));
   addTrainingFlags(addScoringFlags(command))
-    .addHelpText("after", examples("evaluate ratings.csv", "evaluate ratings.csv --folds 5 --method als-wr --rank 10"))
+    .addHelpText(
+      "after",
+      examples(
+        "evaluate ratings.csv",
+        "evaluate orders.csv --split-by time --split 0.1 --include-seen",
+        "evaluate ratings.csv --folds 5 --method als-wr --rank 10",
+      ),
+    )
     .action(async (ratings: string, flags: EvaluateFlags) => {
-      const holdout: Holdout = flags.test ? { by: "file", path: flags.test } : divisionOf(flags);
+      const holdout: Holdout | undefined = flags.test ? { by: "file", path: flags.test } : divisionOf(flags);
       const settings = pickSettings(flags);
       const result = await evaluateModel({
         ...jobOptions(ratings, flags),
         items: flags.items,
+        features: flags.features,
         settings,
         holdout,
         scoring: flags,

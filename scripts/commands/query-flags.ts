@@ -36,7 +36,9 @@ const OPTIONS = {
   by: () =>
     new Option("--by <vectors>", "which vectors to use (default: the first that can answer)").choices(VECTOR_NAMES),
   signal: () =>
-    new Option("--by <signal>", "which signal to score by (default: the model's first)").choices(SIGNAL_CHOICES),
+    new Option("--by <signal>", "which signal to score by (default: the blend, if the model goes by one)").choices(
+      SIGNAL_CHOICES,
+    ),
   exact: () => new Option("--exact", "scan every row, even of a table that the Worker searches by pages"),
 };
 

@@ -1,5 +1,7 @@
 // Answers as text for people.
+
 import { type ModelCard, VECTOR_NAMES } from "../../src/model/card.ts";
+import { openRules } from "../../src/model/scores.ts";
 import type { ItemDetails, ItemFacts, PredictedPair, RatedItem, Recommendation } from "../../src/query/answers.ts";
 import { type Column, formatCount, formatTable } from "./output.ts";
 
@@ -45,10 +47,17 @@ export function resultsTable(
     .join("\n");
 }
 
-function reasonRows({ because, rest }: ResultRow): ResultRow[] {
-  if (!because?.length) return [];
-  const parts = because.map((reason) => ({ score: reason.contribution, title: `└ because of ${nameOf(reason)}` }));
-  return [...parts, { score: rest, title: "└ the rest" }];
+function reasonRows({ because = [], rest, signals = {} }: ResultRow): ResultRow[] {
+  const impersonal = ["trending", "popular"].filter((name) => name in signals);
+  if (because.length + impersonal.length === 0) return [];
+  const parts = because.map((reason) => ({
+    score: reason.contribution,
+    title: `└ because of ${nameOf(reason)}${reason.signal ? `, by ${reason.signal}` : ""}`,
+  }));
+  return [
+    ...parts,
+    { score: rest, title: `└ the rest${impersonal.length > 0 ? `, with ${impersonal.join(" and ")}` : ""}` },
+  ];
 }
 
 export function predictionsTable(pairs: (PredictedPair & { title?: string })[]): string {
@@ -74,7 +83,7 @@ export function itemSheet(item: ItemDetails): string {
 
 export function cardSheet(card: ModelCard): string {
   const { counts, scale, minRatings, scores } = card;
-  const { rating, ranking } = scores ?? {};
+  const { rating, ranking, replay } = scores ?? {};
   const beside = (own: number, name: string, other: number): string =>
     `${own.toFixed(4)} (${name}: ${other.toFixed(4)})`;
   return sheet(`Model ${card.version}`, [
@@ -87,10 +96,26 @@ export function cardSheet(card: ModelCard): string {
     ["categories", card.categories.map((category) => category.name).join(", ")],
     ["min ratings", `${minRatings.items} for items, ${minRatings.users} for users`],
     ...VECTOR_NAMES.map((name): SheetLine => [name, describeVectors(card.vectors[name])]),
+    ["blend", describeBlend(card)],
+    [
+      `replay NDCG@${replay?.k}`,
+      replay &&
+        beside(
+          replay.ndcg,
+          "best simple rule",
+          Math.max(...openRules(replay).map((rule) => replay.baselines[rule].ndcg)),
+        ),
+    ],
     ["held out", scores?.heldOut],
     ["RMSE", rating && beside(rating.rmse, "biases alone", rating.baselines.biases.rmse)],
     [`NDCG@${ranking?.k}`, ranking && beside(ranking.ndcg, "bestsellers", ranking.baselines.popular.ndcg)],
   ]);
+}
+
+export function describeBlend({ blend, signals = [] }: ModelCard): string | undefined {
+  if (!blend) return undefined;
+  const names = signals.filter((name) => name !== "blend" && name !== "rating").join(", ");
+  return `${names}, with ${blend.weights} weights.${blend.note ? ` ${blend.note}` : ""}`;
 }
 
 function describeVectors(vectors: ModelCard["vectors"][keyof ModelCard["vectors"]]): string | undefined {

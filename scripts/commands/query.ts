@@ -29,6 +29,11 @@ export function register(program: Command): void {
     .addHelpText("after", examples("similar 260 --category Comedy", "similar --all --out similar.csv"))
     .action(similar);
 
+  queryCommand(program, "together <item>", [...FILTERS, "category"])
+    .description("list what is bought or seen with an item")
+    .addHelpText("after", examples("together 260 --limit 5"))
+    .action(together);
+
   queryCommand(program, "top-users <item>", USER_LIST)
     .description("list the users who would like an item most")
     .addOption(new Option("--metric <metric>", "how users are scored (default: dot)").choices(["dot", "cosine"]))
@@ -39,9 +44,13 @@ export function register(program: Command): void {
 
   addBatchFlags(queryCommand(program, "recommend [user]", PERSONAL_LIST), "every user")
     .description("list the best items for a user, or for a visitor's history")
-    .option("--history <item[=rating]>", "a visitor's event, or a user's new one; may repeat", historyEvent)
+    .option(
+      "--history <item[=rating]>",
+      "a visitor's event, or a user's new one; may repeat, oldest first",
+      historyEvent,
+    )
     .option("--include-seen", "list items that are in the history too")
-    .option("--explain", "name the items of the history that produced each score")
+    .option("--explain", "name the signals and the items of the history that produced each score")
     .addHelpText(
       "after",
       examples("recommend 42 --explain", "recommend --history 260=5 --history 1196", "recommend --all --out lists.csv"),
@@ -80,6 +89,11 @@ export function register(program: Command): void {
     .addHelpText("after", examples("popular --sort mean --category Drama"))
     .action(popular);
 
+  queryCommand(program, "trending", [...FILTERS, "category"])
+    .description("list what is popular as of the model's latest event")
+    .addHelpText("after", examples("trending --category Drama"))
+    .action(trending);
+
   queryCommand(program, "card")
     .description("show a model's size, settings and scores")
     .addHelpText("after", examples("card --model model"))
@@ -96,6 +110,18 @@ function similar(id: string | undefined, flags: ModelFlags & BatchFlags & A.List
     flags,
     (model) => model.similar(id, flags),
     async (list, model) => listLines(`Similar to ${nameOf(await model.item(id))}`, list, flags),
+  );
+}
+
+function together(id: string, flags: ModelFlags & A.FilterOptions): Promise<void> {
+  return printAnswer(
+    flags,
+    (model) => model.together(id, flags),
+    async ({ results }, model) => [
+      `Together with ${nameOf(await model.item(id))}`,
+      "",
+      resultsTable(results, flags.offset),
+    ],
   );
 }
 
@@ -194,6 +220,14 @@ function popular(flags: ModelFlags & A.PopularOptions): Promise<void> {
     flags,
     (model) => model.popular(flags),
     ({ results }) => [flags.sort === "mean" ? "Best rated" : "Most rated", "", resultsTable(results, flags.offset)],
+  );
+}
+
+function trending(flags: ModelFlags & A.FilterOptions): Promise<void> {
+  return printAnswer(
+    flags,
+    (model) => model.trending(flags),
+    ({ results }) => ["Trending", "", resultsTable(results, flags.offset)],
   );
 }
 

@@ -1,4 +1,13 @@
-import type { ListScores, RankingScores, RatingScores, Scores } from "../../src/model/scores.ts";
+import {
+  type ListScores,
+  openRules,
+  type RankingScores,
+  type RatingScores,
+  type ReplayMetrics,
+  type ReplayScores,
+  RULE_NAMES,
+  type Scores,
+} from "../../src/model/scores.ts";
 import { type Column, formatCount, formatTable } from "./output.ts";
 
 function columns(first: string, ...titles: string[]): Column[] {
@@ -30,9 +39,26 @@ function rankingTable(scores: RankingScores, spread?: RankingScores): string {
     ),
   ];
   return formatTable(columns(`Lists of ${scores.k}`, "NDCG", "recall", "precision", "hit rate", "coverage"), [
-    row("this model", scores, spread),
+    row(scores.by && scores.by !== "blend" ? `by ${scores.by}` : "this model", scores, spread),
     row("the bestsellers", scores.baselines.popular, spread?.baselines.popular),
   ]);
+}
+
+function replayLines(scores: ReplayScores | undefined): string[] {
+  if (!scores) return [];
+  const { heldOut, visits, k, includeSeen, by, baselines, signals } = scores;
+  const row = (label: string, values: ReplayMetrics): string[] => [
+    label,
+    ...(["ndcg", "recall", "hitRate", "mrr"] as const).map((name) => figure(values[name])),
+  ];
+  const others = Object.entries(signals).filter(([name]) => name !== by && !(name in baselines));
+  const table = formatTable(columns(`The next visit, in ${k}`, "NDCG", "recall", "hit rate", "MRR"), [
+    row(`this model, by ${by}`, scores),
+    ...openRules(scores).map((rule) => row(RULE_NAMES[rule], baselines[rule])),
+    ...others.map(([name, values]) => row(name === "blend" ? "the blend" : `${name} alone`, values)),
+  ]);
+  const repeats = includeSeen ? "with repeats allowed" : "for items that are new to the person";
+  return [`Replayed ${heldOut}: ${formatCount(visits)} visits, ${repeats}.`, "", table, ""];
 }
 
 /** Each score beside its baselines, with its spread over folds if there is one. */
@@ -40,6 +66,8 @@ export function scoreLines(scores: Scores, spread?: Pick<Scores, "rating" | "ran
   const { heldOut, rows, rating, ranking } = scores;
   const cold = rows.cold > 0 ? `, ${formatCount(rows.cold)} of them of a new user or item` : "";
   return [
+    ...replayLines(scores.replay),
+    ...replayLines(scores.replayWithRepeats),
     `Scored on ${heldOut}: ${formatCount(rows.test)} rows${cold}.`,
     ...(rating ? ["", ratingTable(rating, spread?.rating)] : []),
     "",

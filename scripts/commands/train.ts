@@ -5,6 +5,7 @@ import { type TrainResult, trainModel } from "../jobs/train-model.ts";
 import { formatDuration } from "../shared/progress.ts";
 import { examples } from "./flags.ts";
 import { formatCount, printJson, printLines } from "./output.ts";
+import { describeBlend } from "./query-tables.ts";
 import { scoreLines } from "./score-tables.ts";
 import { addModelFlags, addTrainingFlags, type JobFlags, jobOptions, pickSettings } from "./training-flags.ts";
 
@@ -40,5 +41,6 @@ function summaryLines({ card, seconds }: TrainResult, out: string): string[] {
       const settings = card.vectors[name]?.settings;
       return settings ? `  ${name.padEnd(6)}  ${describeSettings(settings)}` : [];
     }),
+    ...(card.blend ? [`  blend   ${describeBlend(card)}`] : []),
   ];
 }

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { type Command, Option } from "commander";
+import { divisionOf } from "../evaluate/protocol.ts";
 import { describeSettings } from "../fit/als/settings.ts";
 import type { ItemOptions } from "../jobs/job.ts";
 import type { Grid } from "../jobs/tune/grid.ts";
@@ -10,7 +11,7 @@ import { formatDuration } from "../shared/progress.ts";
 import { examples } from "./flags.ts";
 import { formatTable, printJson, printLines } from "./output.ts";
 import { scoreLines } from "./score-tables.ts";
-import { addScoringFlags, divisionOf, type ScoringFlags } from "./scoring-flags.ts";
+import { addScoringFlags, type ScoringFlags } from "./scoring-flags.ts";
 import { addModelFlags, addTrainingFlags, type JobFlags, jobOptions, pickSettings } from "./training-flags.ts";
 
 type TuneFlags = JobFlags &
@@ -24,7 +25,7 @@ export function register(program: Command): void {
     .command("tune")
     .description("try a grid of settings and keep the best model; run it again to resume")
     .argument("<ratings>", "a file, folder, zip or URL of ratings, clicks or purchases; - for standard input")
-    .addOption(metric.choices(["rmse", "ndcg"]));
+    .addOption(metric.choices(["rmse", "ndcg", "replay"]));
   addTrainingFlags(addScoringFlags(addModelFlags(command, "tuning")), { lists: true })
     .addHelpText(
       "after",
@@ -34,7 +35,7 @@ export function register(program: Command): void {
       ),
     )
     .action(async (ratings: string, flags: TuneFlags) => {
-      const { items, features, out, k, cold } = flags;
+      const { items, features, out, k, cold, includeSeen } = flags;
       const nonnegative = flags.tryNonnegative ? [false, true] : flags.nonnegative && [true];
       const search = {
         grid: { ...pickSettings(flags), nonnegative },
@@ -47,7 +48,7 @@ export function register(program: Command): void {
         items,
         features,
         out,
-        scoring: { k, cold },
+        scoring: { k, cold, includeSeen },
       });
       if (flags.json) printJson(summary);
       else printLines(...summaryLines(summary, out));

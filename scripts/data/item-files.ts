@@ -79,3 +79,12 @@ export async function readItemFiles(
   }
   return { catalogue, features };
 }
+
+/** The trained items, then those that only the catalogue or the features know. */
+export function allItemIds({ itemIds, catalogue, features }: ItemFiles & { itemIds: string[] }): string[] {
+  if (!catalogue && !features) return itemIds;
+  const ids = new Set(itemIds);
+  for (const id of catalogue?.keys() ?? []) ids.add(id);
+  for (const id of features?.itemIds ?? []) ids.add(id);
+  return [...ids];
+}

@@ -8,6 +8,7 @@ import type { Ratings } from "./tables.ts";
 export type Holdout =
   | { by: "file"; path: string }
   | { by: "random" | "time"; share: number; seed?: number }
+  | { by: "last"; seed?: number }
   | { by: "folds"; folds: number; seed?: number };
 
 export interface Split {
@@ -31,7 +32,13 @@ function streamOf(seed: number, stream: number): () => number {
   return seededRandom(seed + stream * 0x3c6ef372);
 }
 
-export function splitRows(rows: RatingMatrix, holdout: RowHoldout, seed: number, fold = 0, stream = 0): Split {
+export function splitRows(
+  rows: RatingMatrix,
+  holdout: Exclude<RowHoldout, { by: "last" }>,
+  seed: number,
+  fold = 0,
+  stream = 0,
+): Split {
   const used = holdout.seed ?? seed;
   const random = streamOf(used, stream);
   const count = rows.items.length;

@@ -1,5 +1,6 @@
 // What `train`, `evaluate` and `tune` ask of an engine: the kernel on this machine, or a Spark cluster.
 
+import type { ItemFiles } from "../data/item-files.ts";
 import type { Holdout } from "../data/split.ts";
 import type { Diagnostics } from "../evaluate/diagnostics.ts";
 import type { Evaluated, Scoring } from "../evaluate/protocol.ts";
@@ -7,6 +8,8 @@ import type { Settings } from "../fit/als/settings.ts";
 import type { ModelContents } from "../pack/contents.ts";
 
 export interface EngineTrainOptions {
+  /** Whether to add the counted signals and the blend, which need `taste`. By default, unless a method is named. */
+  blends?: boolean;
   /** Whether to score the settings on held-out rows first, as `evaluate` does. */
   validate: boolean;
   holdout?: Holdout;
@@ -32,10 +35,13 @@ export interface TrialGroup {
   settings: Settings;
   /** Ascending. */
   iterations: number[];
-  metric: "rmse" | "ndcg";
+  metric: "rmse" | "ndcg" | "replay";
   /** A folder for this group alone, where the engine may keep checkpoints. */
   checkpoints: string;
 }
+
+/** Gives the catalogue and the features. The model must be packed with the same ones. */
+export type ReadItemFiles = (itemIds: string[]) => Promise<ItemFiles>;
 
 /** An engine is opened on one source of ratings, and reads it once. */
 export interface Engine {

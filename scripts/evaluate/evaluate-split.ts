@@ -7,6 +7,7 @@ import { IalsTrainer } from "../fit/als/ials.ts";
 import { methodsFor, type TrainingPlan } from "../fit/als/plan.ts";
 import { type Settings, vectorsOf } from "../fit/als/settings.ts";
 import type { Trainer } from "../fit/als/trainer.ts";
+import type { ItemFactors } from "../fit/parts.ts";
 import { handleCold } from "./cold.ts";
 import { DIAGNOSTICS_FORMAT, type Diagnostics } from "./diagnostics.ts";
 import { profileErrors, samplePredictions } from "./error-profile.ts";
@@ -21,11 +22,16 @@ const CURVE_ROWS = 50_000;
 export interface SplitEvaluation extends Evaluated {
   settings: Partial<Record<"taste" | "rating", TrainingPlan>>;
   diagnostics: Diagnostics;
+  /** The rows that were scored, and where there is a blend to fit the `taste` of the training rows. */
+  split: Split;
+  taste?: ItemFactors;
 }
 
 export interface SplitOptions extends Scoring {
   /** Scores the lists of a sample of this many users. */
   mostUsers?: number;
+  /** Whether a blend will be fitted on the same split. */
+  blends?: boolean;
   /** With the ids, the report's diagnostics are gathered too. */
   ids?: { userIds: string[]; itemIds: string[] };
 }
@@ -43,8 +49,9 @@ export async function evaluateSplit(
     scores: { heldOut, rows: { train: train.items.length, test: whole.test.items.length, cold } },
     settings: {},
     diagnostics: { format: DIAGNOSTICS_FORMAT },
+    split,
   };
-  const lists = new HeldOutLists(train, test, options.k, options.mostUsers);
+  const lists = new HeldOutLists(train, test, options.k, options.mostUsers, options.includeSeen);
   const methods = methodsFor(train, settings);
   for (const method of methods) {
     const plan = await makePlan(context, train, method, settings);
@@ -56,7 +63,8 @@ export async function evaluateSplit(
     await withFitted(context, { rows: train, plan, label, measure }, async (trainer, { measures }) => {
       // The product lists by the first set of vectors that it has.
       if (method === methods[0]) result.scores.ranking = await scoreLists(context, trainer, lists);
-      if (method === "ials") {
+      if (trainer instanceof IalsTrainer) {
+        if (options.blends) result.taste = trainer.itemFactors();
         result.diagnostics.tasteLoss = measures.map(([loss], index) => ({ iteration: index + 1, loss }));
       }
       if (!baseline) return;

@@ -16,16 +16,23 @@ export class HeldOutLists {
   readonly users: Uint32Array;
   /** The items that batch scoring chooses among. */
   readonly items: Uint32Array;
-  readonly #train: RatingMatrix;
+  /** What each list leaves out. */
+  readonly #seen: RatingMatrix;
   readonly #test: RatingMatrix;
   readonly #evaluator: ListEvaluator;
   /** A test row is relevant unless it is rated below this. */
   readonly #threshold: number;
 
-  constructor(train: RatingMatrix, test: RatingMatrix, k: number, mostUsers = Number.POSITIVE_INFINITY) {
+  constructor(
+    train: RatingMatrix,
+    test: RatingMatrix,
+    k: number,
+    mostUsers = Number.POSITIVE_INFINITY,
+    includeSeen = false,
+  ) {
     const counts = itemCounts(train);
     this.k = k;
-    this.#train = train;
+    this.#seen = includeSeen ? { ...train, offsets: new Uint32Array(train.offsets.length) } : train;
     this.#test = test;
     this.#evaluator = new ListEvaluator(counts, k);
     this.#threshold = hasRatings(train) ? Math.fround(summarise(train).mean) : Number.NEGATIVE_INFINITY;
@@ -45,7 +52,7 @@ export class HeldOutLists {
 
   *#scored(trainer: Trainer, task?: Task): Generator<HeldOutUser> {
     let done = 0;
-    for (const { user, top } of topItems(trainer, { seen: this.#train, items: this.items, k: this.k }, this.users)) {
+    for (const { user, top } of topItems(trainer, { seen: this.#seen, items: this.items, k: this.k }, this.users)) {
       yield { ...this.#heldOut(user), top };
       task?.update(++done);
     }
@@ -69,6 +76,6 @@ export class HeldOutLists {
     const { offsets, items } = this.#test;
     const relevant = new Set<number>();
     for (let row = offsets[user]; row < offsets[user + 1]; row++) if (this.#isRelevant(row)) relevant.add(items[row]);
-    return { seen: this.#train.items.subarray(this.#train.offsets[user], this.#train.offsets[user + 1]), relevant };
+    return { seen: this.#seen.items.subarray(this.#seen.offsets[user], this.#seen.offsets[user + 1]), relevant };
   }
 }

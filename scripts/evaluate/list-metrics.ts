@@ -1,10 +1,10 @@
-import type { ListScores } from "../../src/model/scores.ts";
+import type { ListScores, ReplayMetrics } from "../../src/model/scores.ts";
 
-/** The means of NDCG, recall, precision and hit rate over lists of at most `k` items, and their coverage. */
+/** The means of NDCG, recall, precision, hit rate and reciprocal rank over lists of at most `k` items, and their coverage. */
 export class ListMetrics {
   readonly #gains: Float64Array;
   readonly #listed: Uint8Array;
-  readonly #sums = { ndcg: 0, recall: 0, precision: 0, hitRate: 0 };
+  readonly #sums = { ndcg: 0, recall: 0, precision: 0, hitRate: 0, mrr: 0 };
   #lists = 0;
 
   constructor(k: number, itemCount: number) {
@@ -19,7 +19,7 @@ export class ListMetrics {
     for (let place = 0; place < list.length; place++) {
       this.#listed[list[place]] = 1;
       if (!relevant.has(list[place])) continue;
-      hits++;
+      if (hits++ === 0) sums.mrr += 1 / (place + 1);
       gain += gains[place];
     }
     sums.ndcg += gain / ideal;
@@ -27,6 +27,15 @@ export class ListMetrics {
     sums.precision += hits / gains.length;
     sums.hitRate += Math.sign(hits);
     this.#lists++;
+  }
+
+  get lists(): number {
+    return this.#lists;
+  }
+
+  replayed(): ReplayMetrics {
+    const { ndcg, recall, hitRate } = this.scores(1);
+    return { ndcg, recall, hitRate, mrr: this.#sums.mrr / this.#lists };
   }
 
   scores(catalogueSize: number): ListScores {

@@ -1,7 +1,7 @@
 // Which rows a model is scored on, and how.
 
 import type { Scores } from "../../src/model/scores.ts";
-import type { Holdout } from "../data/split.ts";
+import type { Holdout, RowHoldout } from "../data/split.ts";
 import type { Settings } from "../fit/als/settings.ts";
 
 export interface Scoring {
@@ -9,6 +9,10 @@ export interface Scoring {
   k: number;
   /** Whether a test row of a user or item with no training rows gets the fallback, or is left out. */
   cold: "fallback" | "drop";
+  /** Whether lists may hold items that the user already has. */
+  includeSeen?: boolean;
+  /** Whether a random split also gets a replay of the latest events, where they have an order. */
+  replays?: boolean;
 }
 
 export const DEFAULT_HOLDOUT = { by: "random", share: 0.2 } satisfies Holdout;
@@ -18,4 +22,18 @@ export interface Evaluated {
   scores: Scores;
   /** The settings that each set of vectors was trained with, chosen ones included. */
   settings: Partial<Record<"taste" | "rating", Settings>>;
+}
+
+export interface DivisionOptions {
+  split?: number;
+  splitBy?: "random" | "time" | "last";
+  folds?: number;
+}
+
+/** Gives nothing where no option says how. */
+export function divisionOf({ folds, split, splitBy }: DivisionOptions): RowHoldout | undefined {
+  if (folds) return { by: "folds", folds };
+  if (splitBy === "last") return { by: splitBy };
+  if (split === undefined && splitBy === undefined) return undefined;
+  return { by: splitBy ?? DEFAULT_HOLDOUT.by, share: split ?? DEFAULT_HOLDOUT.share };
 }

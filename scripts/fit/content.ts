@@ -20,7 +20,12 @@ export interface ItemContent extends ItemTable {
   vectorOf(item: number): Vector | undefined;
 }
 
-export function fitContent({ features, catalogue, itemIds, byPopularity }: FitInputs): {
+export function fitContent({
+  features,
+  catalogue,
+  itemIds,
+  byPopularity,
+}: Pick<FitInputs, "features" | "catalogue" | "itemIds" | "byPopularity">): {
   "content-items"?: ItemContent;
 } {
   const table = features ?? (catalogue && categoryFeatures(catalogue));
@@ -34,9 +39,10 @@ export function fitContent({ features, catalogue, itemIds, byPopularity }: FitIn
   if (rowOfId.size === 0) return {};
   const rows = Int32Array.from(itemIds, (id) => rowOfId.get(id) ?? -1);
   const dense = values.length > DENSE_SHARE * rowOfId.size * names.length;
+  const has = (item: number): boolean => rows[item] >= 0;
 
   function vectorOf(item: number): Vector | undefined {
-    if (rows[item] < 0) return undefined;
+    if (!has(item)) return undefined;
     const [start, end] = [offsets[rows[item]], offsets[rows[item] + 1]];
     if (!dense) return { values: values.subarray(start, end), columns: columns.subarray(start, end) };
     const filled = new Float32Array(names.length);
@@ -45,7 +51,6 @@ export function fitContent({ features, catalogue, itemIds, byPopularity }: FitIn
   }
 
   const bytes = dense ? 4 * rowOfId.size * names.length : 8 * values.length;
-  const has = (item: number): boolean => rows[item] >= 0;
   // Many items have the same categories, so ties go to the most rated.
   const items = byPopularity.filter(has);
   const vectorOfRow = (row: number): Vector => vectorOf(items[row]) as Vector;

@@ -39,6 +39,8 @@ export interface VectorSet {
   settings: Record<string, string | number | boolean>;
 }
 
+export type ItemFactors = Pick<VectorSet, "items" | "objective">;
+
 /** Whether solving for a visitor needs the items' YᵀY. */
 export function hasGram({ objective }: VectorSet): boolean {
   return objective?.method === "ials" || objective?.method === "spark-implicit";

@@ -1,5 +1,6 @@
 // Counts and means of the histories.
 
+import type { ValueScale } from "../../src/events/preference.ts";
 import type { Feedback } from "../../src/model/objective.ts";
 import { roundToFloat32Digits } from "../../src/model/rounding.ts";
 import type { Histories } from "../data/tables.ts";
@@ -35,13 +36,13 @@ function emptyStats(length: number): SideStats {
 
 /** `itemCount` includes the items that are only in the catalogue. */
 export function ratingStatsOf(
-  { userIds, histories, feedback }: { userIds: string[]; histories?: Histories; feedback: Feedback },
+  { users: userTotal, histories, feedback }: { users: number; histories?: Histories; feedback: Feedback },
   itemCount: number,
 ): RatingStats {
-  const [users, items] = [emptyStats(userIds.length), emptyStats(itemCount)];
+  const [users, items] = [emptyStats(userTotal), emptyStats(itemCount)];
   const levels = new Set<number>();
   let lowest = Number.POSITIVE_INFINITY;
-  for (let user = 0; histories && user < userIds.length; user++) {
+  for (let user = 0; histories && user < userTotal; user++) {
     users.counts[user] = histories.offsets[user + 1] - histories.offsets[user];
     for (let row = histories.offsets[user]; row < histories.offsets[user + 1]; row++) {
       const item = histories.items[row];
@@ -67,6 +68,11 @@ export function ratingStatsOf(
     dislike: feedback === "binary" ? 0 : graded ? lowest : undefined,
     priorRatings: Math.max(rated / Math.max(ratedItems, 1), LEAST_PRIOR_RATINGS),
   };
+}
+
+/** As a model of these histories states it. */
+export function valueScaleOfStats({ areRatings, mean, dislike }: RatingStats, feedback: Feedback): ValueScale {
+  return { feedback, dislike, meanRating: areRatings ? roundToFloat32Digits(mean as number) : undefined };
 }
 
 export function meanOf({ rated, sums }: SideStats, index: number): number | undefined {

@@ -2,12 +2,11 @@ import { type Scores, shortfalls } from "../../src/model/scores.ts";
 import type { Holdout } from "../data/split.ts";
 import { DEFAULT_HOLDOUT, DEFAULT_SCORING, type Evaluated, type Scoring } from "../evaluate/protocol.ts";
 import { checkSettings, type Settings } from "../fit/als/settings.ts";
-import { type JobOptions, withJob } from "./job.ts";
+import { type ItemOptions, type JobOptions, withJob } from "./job.ts";
 
-export interface EvaluateJob extends JobOptions {
+export interface EvaluateJob extends JobOptions, ItemOptions {
   settings?: Settings;
-  /** A catalogue, for its variants. */
-  items?: string;
+  /** Without it, a random split; and a replay too, where the events have an order. */
   holdout?: Holdout;
   scoring?: Partial<Scoring>;
 }
@@ -26,15 +25,16 @@ export interface Evaluation extends Scores {
 /** Trains without some rows, and scores on them beside the baselines. */
 export async function evaluateModel(options: EvaluateJob): Promise<Evaluation> {
   const { settings = {}, holdout = DEFAULT_HOLDOUT, reporter } = options;
-  const { k = DEFAULT_SCORING.k, cold = DEFAULT_SCORING.cold } = options.scoring ?? {};
+  const { k = DEFAULT_SCORING.k, cold = DEFAULT_SCORING.cold, includeSeen } = options.scoring ?? {};
   checkSettings(settings);
   const needs = {
     seed: settings.seed,
     times: holdout.by === "time",
-    items: { items: options.items },
-    onlyVariants: true,
+    items: { items: options.items, features: options.features },
+    onlyVariants: settings.method !== undefined,
   };
-  const results = await withJob(options, needs, ({ engine }) => engine.evaluate(settings, holdout, { k, cold }));
+  const scoring = { k, cold, includeSeen, replays: options.holdout === undefined };
+  const results = await withJob(options, needs, ({ engine }) => engine.evaluate(settings, holdout, scoring));
   const folds = results.map((result) => result.scores);
   const scores = folds.length > 1 ? acrossFolds(folds) : folds[0];
   const warnings = shortfalls(scores).map(({ message }) => message);
@@ -55,6 +55,7 @@ function deviation(values: number[]): number {
 function combine<Shape>(all: (Shape | undefined)[], statistic: (values: number[]) => number): Shape | undefined {
   const present = all.filter((value) => value !== undefined);
   if (present.length === 0) return undefined;
+  if (typeof present[0] === "string") return [...new Set(present)].join(" or ") as Shape;
   if (typeof present[0] === "number") return statistic(present as number[]) as Shape;
   const records = present as Record<string, unknown>[];
   const fieldOf = (name: string): unknown[] => records.map((record) => record[name]);

@@ -1,11 +1,12 @@
 // Opens a user's files on the chosen engine: the first step of `train`, `evaluate` and `tune`.
 import { existsSync } from "node:fs";
-import { type ItemFileOptions, type ItemFiles, readItemFiles } from "../data/item-files.ts";
+import { activityOf } from "../data/events/timelines.ts";
+import { type ItemFileOptions, readItemFiles } from "../data/item-files.ts";
 import { asProducts, type EventRows, readData } from "../data/read-data.ts";
 import { readRatings } from "../data/read-ratings.ts";
 import { type ReadOptions, sameMeaning } from "../data/reading.ts";
 import { openSource, type Source } from "../data/source.ts";
-import type { Engine } from "../engines/engine.ts";
+import type { Engine, ReadItemFiles } from "../engines/engine.ts";
 import { localEngine } from "../engines/local/engine.ts";
 import type { SparkOptions } from "../engines/spark/submit.ts";
 import type { Reporter } from "../shared/progress.ts";
@@ -31,14 +32,14 @@ export interface ItemOptions {
 
 export interface Job {
   engine: Engine;
-  itemFiles(itemIds: string[]): Promise<ItemFiles>;
+  itemFiles: ReadItemFiles;
 }
 
 interface Needs {
   seed?: number;
   times?: boolean;
   items?: ItemOptions;
-  /** For a job that writes no model. */
+  /** For a job that has no use for the rest of a catalogue. */
   onlyVariants?: boolean;
 }
 
@@ -76,13 +77,12 @@ async function openLocally(options: JobOptions, items: ItemFileOptions): Promise
   const { ratings: input, reading = {}, reporter } = options;
   const started = performance.now();
   return withSource(typeof input === "string" ? input : undefined, reporter, async (source) => {
-    const {
-      ratings,
-      reading: read,
-      catalogue,
-      features,
-    } = await readData(source ?? (input as EventRows), { ...reading, ...items }, reporter);
+    const data = await readData(source ?? (input as EventRows), { ...reading, ...items }, reporter);
+    const { ratings, reading: read, catalogue, features } = data;
+    const itemFiles: ReadItemFiles = async () => ({ catalogue, features });
     const engine = localEngine(ratings, {
+      activity: activityOf(data),
+      itemFiles,
       threads: options.threads,
       reporter,
       checkpointSeconds: options.checkpointSeconds,
@@ -90,10 +90,14 @@ async function openLocally(options: JobOptions, items: ItemFileOptions): Promise
       async readTest(path) {
         const test = await openSource(path, reporter);
         const rows = await readRatings(test, sameMeaning(read, reading), reporter).finally(() => test.close());
-        return asProducts(rows, catalogue, reading, reporter).ratings;
+        const products = asProducts(rows, catalogue, reading, reporter);
+        return {
+          ...products.ratings,
+          firstTime: products.events.times?.reduce((first, time) => Math.min(first, time)),
+        };
       },
     });
-    return { engine, itemFiles: async () => ({ catalogue, features }) };
+    return { engine, itemFiles };
   });
 }
 

@@ -23,11 +23,15 @@ export interface TrainOptions extends CommonOptions {
 export interface EvaluateOptions extends CommonOptions {
   /** A file of rows to score on, in place of a split. */
   test?: string;
-  /** A shop's catalogue, so that the variants of a product count as one item, as in `train`. */
+  /** A catalogue and a file of features, as in `train`. */
   items?: string;
+  features?: string;
   /** The share of the rows to score on. The default is 0.2. */
   split?: number;
-  splitBy?: "random" | "time";
+  /** `time` and `last` add a replay. `last` holds out each user's last visit, whatever the share. */
+  splitBy?: "random" | "time" | "last";
+  /** Whether lists may hold items that the user already has. */
+  includeSeen?: boolean;
   folds?: number;
   /** The length of the lists. The default is 10. */
   k?: number;
@@ -83,7 +87,9 @@ export const EVALUATE_CHECKS: Checks<EvaluateOptions> = {
   test: z.string(),
   items: z.string(),
   split: z.number().gt(0).lt(1),
-  splitBy: z.enum(["random", "time"]),
+  features: z.string(),
+  splitBy: z.enum(["random", "time", "last"]),
+  includeSeen: z.boolean(),
   folds: z.int().min(2).max(100),
   k: z.int().min(1).max(1000),
   cold: z.enum(["fallback", "drop"]),

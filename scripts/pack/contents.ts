@@ -1,8 +1,20 @@
 // What goes into a model folder, whichever engine trained it.
+import type { BlendCard } from "../../src/model/card.ts";
+import type { Blend } from "../../src/model/manifest.ts";
 import type { Feedback } from "../../src/model/objective.ts";
 import type { Scores } from "../../src/model/scores.ts";
 import type { Catalogue, Features, Histories } from "../data/tables.ts";
+import type { CountedSignals } from "../fit/counted-signals.ts";
 import type { VectorSet } from "../fit/parts.ts";
+
+export interface FittedSignals {
+  /** Of the same histories, and of the same catalogue and features, as the model. */
+  counted: CountedSignals;
+  blend: Blend;
+  card: BlendCard;
+  /** Whether recommendations go by the blend unless they are told otherwise. */
+  isDefault: boolean;
+}
 
 export interface ModelContents {
   userIds: string[];
@@ -14,6 +26,7 @@ export interface ModelContents {
   features?: Features;
   taste?: VectorSet;
   rating?: VectorSet;
+  signals?: FittedSignals;
   /** The range that predictions are held within. Missing where it is not known. */
   scale?: { min: number; max: number };
   scores?: Scores;

@@ -1,10 +1,11 @@
 // The model's card, with the recall of each search measured on the written pages.
-import type { ContentCard, FactorCard, ModelCard, SearchCard } from "../../src/model/card.ts";
+import type { ContentCard, CountedName, FactorCard, ModelCard, SearchCard } from "../../src/model/card.ts";
 import type { ManifestContents } from "../../src/model/manifest.ts";
 import type { StoredModel } from "../../src/model/model.ts";
 import { roundToFloat32Digits } from "../../src/model/rounding.ts";
 import type { Reporter } from "../shared/progress.ts";
 import { calibrate, type ListKind } from "./calibration.ts";
+import type { FittedSignals } from "./contents.ts";
 import type { PackInputs } from "./inputs.ts";
 
 const LISTED_CATEGORIES = 100;
@@ -25,6 +26,7 @@ export async function describeModel(
     onProgress(++measured / searches);
     return search;
   });
+  const by = Object.keys(vectors) as ModelCard["by"];
   return {
     source: contents.source,
     feedback: contents.feedback,
@@ -39,11 +41,24 @@ export async function describeModel(
     scale: contents.scale,
     meanRating: stats.areRatings ? roundToFloat32Digits(stats.mean as number) : undefined,
     minRatings: { items: items.minRatings, users: users.minRatings },
-    by: Object.keys(vectors) as ModelCard["by"],
+    by,
+    signals: contents.signals && signalsOf(contents.signals, by),
+    blend: contents.signals?.card,
     vectors,
     categories: [...categories.values()].sort((a, b) => b.items - a.items).slice(0, LISTED_CATEGORIES),
     scores: contents.scores,
   };
+}
+
+function signalsOf({ counted, isDefault }: FittedSignals, by: ModelCard["by"]): ModelCard["signals"] {
+  const has = {
+    together: true,
+    next: counted.neighbours.next !== undefined,
+    trending: counted.hasTrends,
+    repeat: true,
+  };
+  const names = (Object.keys(has) as CountedName[]).filter((name) => has[name]);
+  return isDefault ? ["blend", ...by, ...names] : [...by, "blend", ...names];
 }
 
 async function describeVectors(

@@ -3,8 +3,10 @@ import type { FactorName } from "../../src/model/card.ts";
 import type { Side } from "../../src/model/manifest.ts";
 import { defaultMinRatings } from "../../src/model/min-ratings.ts";
 import { categoryKey } from "../../src/model/segment.ts";
+import { allItemIds } from "../data/item-files.ts";
 import type { CatalogueItem } from "../data/tables.ts";
 import type { ItemContent } from "../fit/content.ts";
+import type { CountedSignals } from "../fit/counted-signals.ts";
 import type { ItemTables } from "../fit/fitter.ts";
 import { FITTERS } from "../fit/index.ts";
 import type { VectorSet } from "../fit/parts.ts";
@@ -16,6 +18,8 @@ import { type Placement, placeIds } from "./placement.ts";
 
 /** A record's header and its list of parts, without its id or catalogue entry. */
 const RECORD_BYTES = 130;
+/** What a position and the neighbour lists add to a record, without their votes. */
+const LIST_BYTES = 56;
 
 /** The users, or the items. */
 export interface SideInputs extends Placement {
@@ -55,7 +59,7 @@ export function packInputsOf(contents: ModelContents, sizes: PackSizes): PackInp
   });
   checkShapes(contents, factors);
   const itemIds = allItemIds(contents);
-  const stats = ratingStatsOf(contents, itemIds.length);
+  const stats = ratingStatsOf({ ...contents, users: contents.userIds.length }, itemIds.length);
   const popularityOf = (side: Side): Uint32Array => descendingOrder(Float32Array.from(stats[side].counts));
   const byPopularity = { users: popularityOf("users"), items: popularityOf("items") };
   const data = { ...contents, itemIds, trainedItems: contents.itemIds.length, byPopularity: byPopularity.items, stats };
@@ -68,7 +72,7 @@ export function packInputsOf(contents: ModelContents, sizes: PackSizes): PackInp
     const vectorBytes = factors.reduce((sum, [, set]) => sum + 4 * trained * set[side].columns, 0);
     const bytes = ids.reduce((sum, id) => sum + id.length + RECORD_BYTES, vectorBytes + otherBytes);
     return {
-      ...placeIds(ids, bytes, sizes),
+      ...placeIds(ids, bytes, sizes, side === "items" && contents.signals !== undefined),
       ids,
       trained,
       counts,
@@ -78,6 +82,7 @@ export function packInputsOf(contents: ModelContents, sizes: PackSizes): PackInp
   };
   const varianceBytes = 4 * contents.itemIds.length * (contents.rating?.itemVariances?.columns ?? 0);
   const itemBytes = catalogue.reduce((sum, item) => sum + textLength(item), varianceBytes + (content?.bytes ?? 0));
+  const neighbourBytes = contents.signals ? neighbourBytesOf(contents.signals.counted) : 0;
   return {
     contents,
     factors,
@@ -87,7 +92,7 @@ export function packInputsOf(contents: ModelContents, sizes: PackSizes): PackInp
     catalogue,
     ...countCategories(catalogue),
     users: sideOf("users", contents.userIds, contents.userIds.length, 0),
-    items: sideOf("items", itemIds, contents.itemIds.length, itemBytes),
+    items: sideOf("items", itemIds, contents.itemIds.length, itemBytes + neighbourBytes),
   };
 }
 
@@ -99,6 +104,13 @@ function checkShapes({ userIds, itemIds }: ModelContents, factors: PackInputs["f
     if (users.rows === userIds.length && items.rows === itemIds.length && users.columns === items.columns) continue;
     throw new Error(`The ${name} vectors do not match the ids: each user and item needs one, all of one rank.`);
   }
+}
+
+function neighbourBytesOf({ neighbours, counts }: CountedSignals): number {
+  return Object.values(neighbours).reduce(
+    (sum, table) => sum + (table?.votes.byteLength ?? 0),
+    LIST_BYTES * counts.length,
+  );
 }
 
 function textLength(item: CatalogueItem | undefined): number {
@@ -119,13 +131,4 @@ function countCategories(catalogue: PackInputs["catalogue"]): Pick<PackInputs, "
   const categoryKeys = catalogue.map((item) => item && [...new Set(item.categories.map(keyOf))]);
   for (const keys of categoryKeys) for (const key of keys ?? []) (categories.get(key) as Category).items++;
   return { categories, categoryKeys };
-}
-
-/** The trained items, then those that only the catalogue or the features know. */
-function allItemIds({ itemIds, catalogue, features }: ModelContents): string[] {
-  if (!catalogue && !features) return itemIds;
-  const ids = new Set(itemIds);
-  for (const id of catalogue?.keys() ?? []) ids.add(id);
-  for (const id of features?.itemIds ?? []) ids.add(id);
-  return [...ids];
 }

@@ -20,6 +20,7 @@ import { type PackInputs, packInputsOf } from "./inputs.ts";
 import { replaceModel } from "./out-folder.ts";
 import { PackWriter } from "./pack-writer.ts";
 import { writeHistories, writeItems, writeRaters, writeUsers } from "./records.ts";
+import { writeSignals } from "./signal-pages.ts";
 import { tableSources } from "./table-sources.ts";
 import { writeTable } from "./table-writer.ts";
 import { writeTitles } from "./title-index.ts";
@@ -98,6 +99,7 @@ async function writePages(packing: PackContext, inputs: PackInputs, task: Task):
     factors,
     fallback: contents.rating && (stats.mean ?? typicalScore(packing.kernel, contents.rating)),
     dislike: stats.dislike,
+    signals: contents.signals && (await writeSignals(packing, inputs, contents.signals)),
   };
 }
 

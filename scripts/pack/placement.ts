@@ -8,7 +8,7 @@ import type { PackContext, PackSizes } from "./context.ts";
 /** Each bucket has a line in the manifest, which every cold query reads. */
 const MAX_BUCKETS = 16_384;
 /** How much larger than usual buckets may be, to stay few enough for any history to be read whole. */
-const SMALL_MODEL_STRETCH = 3;
+const SMALL_MODEL_STRETCH = { usual: 3, withNeighbours: 6 };
 
 interface Places {
   /** By index. */
@@ -23,9 +23,10 @@ export interface Placement extends Places {
 }
 
 /** `bytes` is an estimate of all the records' size. */
-export function placeIds(ids: string[], bytes: number, { bucketBytes }: PackSizes): Placement {
+export function placeIds(ids: string[], bytes: number, { bucketBytes }: PackSizes, withNeighbours = false): Placement {
+  const stretch = withNeighbours ? SMALL_MODEL_STRETCH.withNeighbours : SMALL_MODEL_STRETCH.usual;
   const wanted = Math.max(Math.ceil(bytes / bucketBytes), 1);
-  const count = Math.min(wanted, wanted <= SMALL_MODEL_STRETCH * HISTORY_READS ? HISTORY_READS : MAX_BUCKETS);
+  const count = Math.min(wanted, wanted <= stretch * HISTORY_READS ? HISTORY_READS : MAX_BUCKETS);
   return { ...placeInBuckets(ids, count), meanBucketBytes: bytes / count };
 }
 

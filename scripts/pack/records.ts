@@ -1,8 +1,10 @@
 // Writes the record of each user and item, and who rated what.
 import { type EntryContents, encodeEntry } from "../../src/model/entries.ts";
-import { encodeHistory, encodeRaters, type History } from "../../src/model/histories.ts";
+import { encodeHistory, encodeRaters, type History, TIMELINE_EVENTS } from "../../src/model/histories.ts";
 import type { Buckets, Side } from "../../src/model/manifest.ts";
+import { NEIGHBOUR_KINDS } from "../../src/model/neighbour-lists.ts";
 import type { Histories } from "../data/tables.ts";
+import { neighboursOf } from "../fit/neighbours/table.ts";
 import { meanOf, shrunkMeanOf } from "../fit/rating-stats.ts";
 import { descendingOrder, pickFloats, pickWords } from "../shared/ordering.ts";
 import type { PackContext } from "./context.ts";
@@ -23,6 +25,12 @@ export function writeItems(packing: PackContext, inputs: PackInputs): Promise<Bu
     entry.header.categories = catalogue[item]?.categories;
     entry.details = catalogue[item]?.details;
     entry.content = content?.vectorOf(item);
+    const counted = contents.signals?.counted;
+    if (counted) {
+      const position = counted.positions[item];
+      entry.header.position = position;
+      entry.neighbours = NEIGHBOUR_KINDS.map((kind) => neighboursOf(counted.neighbours[kind], position));
+    }
     return encodeEntry(entry);
   });
 }
@@ -41,10 +49,29 @@ function entryOf(inputs: PackInputs, side: Side, index: number): EntryContents {
   return entry;
 }
 
-function historyOf({ offsets, items, values }: Histories, user: number, itemKeys: Uint32Array): History {
-  const own = values.subarray(offsets[user], offsets[user + 1]);
-  const order = descendingOrder(own);
-  return { values: pickFloats(own, order), keys: pickWords(itemKeys, pickWords(items.subarray(offsets[user]), order)) };
+/** Gives each user's history as it is stored. */
+function historyReader({ offsets, items, values }: Histories, inputs: PackInputs): (user: number) => History {
+  const counted = inputs.contents.signals?.counted;
+  const rowOfItem = new Uint32Array(counted ? inputs.items.ids.length : 0);
+  return (user) => {
+    const own = values.subarray(offsets[user], offsets[user + 1]);
+    const order = descendingOrder(own);
+    const ordered = pickWords(items.subarray(offsets[user]), order);
+    const history = { values: pickFloats(own, order), keys: pickWords(inputs.items.keys, ordered) };
+    if (!counted) return history;
+    const positions = pickWords(counted.positions, ordered);
+    const { timelines } = counted.activity;
+    if (!timelines.times) return { ...history, positions };
+    for (let row = 0; row < ordered.length; row++) rowOfItem[ordered[row]] = row;
+    const end = timelines.offsets[user + 1];
+    const start = Math.max(timelines.offsets[user], end - TIMELINE_EVENTS);
+    const timeline = {
+      rows: pickWords(rowOfItem, timelines.items.subarray(start, end)),
+      times: timelines.times.subarray(start, end),
+      weights: timelines.weights?.subarray(start, end),
+    };
+    return { ...history, positions, timeline };
+  };
 }
 
 /** A query reads one of these records at most, so fewer and larger buckets keep the manifest small. */
@@ -53,14 +80,12 @@ function placeLists(ids: string[], listBytes: number, { sizes }: PackContext): P
   return placeIds(ids, bytes / 4, sizes);
 }
 
-export function writeHistories(
-  packing: PackContext,
-  { users, items }: PackInputs,
-  histories: Histories,
-): Promise<Buckets> {
-  return writeBuckets(packing, placeLists(users.ids, 8 * histories.items.length, packing), (user) =>
-    encodeHistory(users.ids[user], historyOf(histories, user, items.keys)),
-  );
+export function writeHistories(packing: PackContext, inputs: PackInputs, histories: Histories): Promise<Buckets> {
+  const { ids } = inputs.users;
+  const timelines = inputs.contents.signals?.counted.activity.timelines;
+  const bytes = (timelines ? 12 : 8) * histories.items.length + 12 * (timelines?.times?.length ?? 0);
+  const historyOf = historyReader(histories, inputs);
+  return writeBuckets(packing, placeLists(ids, bytes, packing), (user) => encodeHistory(ids[user], historyOf(user)));
 }
 
 export function writeRaters(

@@ -56,6 +56,8 @@ function factorSource(packing: PackContext, inputs: PackInputs, set: VectorSet, 
     scoreBoundOf: (row) =>
       biases ? TYPICAL_COSINE * queryLength * encoded.norms[row] + biases[row] : encoded.norms[row],
     gramBytes: side === "items" && hasGram(set) ? 4 * encoded.rank ** 2 : 0,
+    positions:
+      side === "items" && set === inputs.contents.taste ? inputs.contents.signals?.counted.positions : undefined,
     categoryKeys: side === "items" ? inputs.categoryKeys : undefined,
   };
 }

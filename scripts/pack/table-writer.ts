@@ -28,7 +28,8 @@ export interface TableSource {
   scoreBoundOf?(row: number): number;
   /** The size of the YᵀY that a search for a visitor reads too. */
   gramBytes?: number;
-  /** By member. */
+  /** Both by member. */
+  positions?: Uint32Array;
   categoryKeys?: (string[] | undefined)[];
 }
 
@@ -82,7 +83,10 @@ class TableWriter {
   }
 
   readonly #bytesOf = (row: number): number =>
-    this.#source.encoded.bytesOf(row) + ROW_FACT_BYTES + (this.#source.biases ? 4 : 0);
+    this.#source.encoded.bytesOf(row) +
+    ROW_FACT_BYTES +
+    (this.#source.biases ? 4 : 0) +
+    (this.#source.positions ? 4 : 0);
 
   #totalBytes(rows: Uint32Array): number {
     return rows.reduce((sum, row) => sum + this.#bytesOf(row), 0);
@@ -188,7 +192,7 @@ class TableWriter {
 
   async endPage(): Promise<void> {
     if (this.#page.rows === 0) return;
-    const { encoded, members, indices, biases } = this.#source;
+    const { encoded, members, indices, biases, positions } = this.#source;
     const rows = concatenate(this.#page.runs);
     const picked = pickWords(indices, rows);
     this.#page = { runs: [], rows: 0, bytes: 0 };
@@ -201,6 +205,7 @@ class TableWriter {
       unitScales: pickFloats(this.#unitScales, rows),
       biases: biases && pickFloats(biases, rows),
       vectors: encoded.pick(rows),
+      positions: positions && pickWords(positions, picked),
     });
     await this.#packing.writer.add(page);
   }

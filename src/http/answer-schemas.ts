@@ -15,15 +15,21 @@ const userFacts = z.object({
 
 const itemFacts = userFacts.extend({ title: z.string().optional(), categories: z.array(z.string()).optional() });
 
+const signal = z.string().describe("The signal through which the item gives most.").optional();
+
 const recommendation = itemFacts
   .extend({
     score,
     predictedRating: z.number().describe("Within the scale, where the model has `rating` vectors.").optional(),
     because: z
-      .array(z.object({ id: z.string(), title: z.string().optional(), contribution: z.number() }))
+      .array(z.object({ id: z.string(), title: z.string().optional(), contribution: z.number(), signal }))
       .describe("With `explain`: the five largest parts of the score.")
       .optional(),
     rest: z.number().describe("With `explain`: what the score holds besides those parts.").optional(),
+    signals: z
+      .record(z.string(), z.number())
+      .describe("With `explain`, in a blended list: each signal's part of the score, the largest first.")
+      .optional(),
   })
   .openapi("Recommendation");
 

@@ -1,6 +1,7 @@
 // The model's card, as OpenAPI describes it.
 import { z } from "@hono/zod-openapi";
 import { VECTOR_NAMES } from "../model/card.ts";
+import { SIGNAL_CHOICES } from "../signals/index.ts";
 
 const search = z
   .object({
@@ -37,6 +38,20 @@ const listScores = z.object({
   coverage: z.number(),
 });
 
+const replayMetrics = z.object({ ndcg: z.number(), recall: z.number(), hitRate: z.number(), mrr: z.number() });
+
+const replay = replayMetrics
+  .extend({
+    heldOut: z.string().describe("Which visits were replayed."),
+    k: z.int(),
+    visits: z.int(),
+    includeSeen: z.boolean().describe("Whether the lists could hold items that the person already had."),
+    by: z.string().describe("What the default list goes by. These are its scores."),
+    baselines: z.object({ popular: replayMetrics, trending: replayMetrics, repeat: replayMetrics }),
+    signals: z.record(z.string(), replayMetrics),
+  })
+  .openapi("Replay");
+
 const scores = z.object({
   heldOut: z.string().describe("Which rows were held out."),
   rows: z.object({ train: z.number(), test: z.number(), cold: z.number() }),
@@ -49,8 +64,15 @@ const scores = z.object({
     })
     .optional(),
   ranking: listScores
-    .extend({ k: z.int(), users: z.number(), baselines: z.object({ popular: listScores }) })
+    .extend({
+      k: z.int(),
+      users: z.number(),
+      by: z.string().describe("What these lists went by, in a model with a blend.").optional(),
+      baselines: z.object({ popular: listScores }),
+    })
     .optional(),
+  replay: replay.optional(),
+  replayWithRepeats: replay.optional(),
 });
 
 export const modelCard = z
@@ -70,7 +92,17 @@ export const modelCard = z
     scale: z.object({ min: z.number(), max: z.number() }).optional(),
     meanRating: z.number().optional(),
     minRatings: z.object({ items: z.int(), users: z.int() }).describe("The default of `minRatings`."),
-    by: z.array(z.enum(VECTOR_NAMES)).describe("The values that `by` may take, the default first."),
+    by: z.array(z.enum(VECTOR_NAMES)).describe("The vectors that `by` may name, the default first."),
+    signals: z
+      .array(z.enum(SIGNAL_CHOICES))
+      .describe("What `by` may be for recommendations, the default first. Where it is missing, they go by `by`.")
+      .optional(),
+    blend: z
+      .object({
+        weights: z.enum(["learned", "fixed"]),
+        note: z.string().describe("Why its weights are fixed, or why it is not the default.").optional(),
+      })
+      .optional(),
     vectors: z.object({ taste: factors.optional(), rating: factors.optional(), content: content.optional() }),
     categories: z.array(z.object({ name: z.string(), items: z.int() })).describe("The commonest categories."),
     scores: scores.optional(),

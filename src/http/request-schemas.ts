@@ -1,10 +1,11 @@
 // What requests may hold. These schemas both validate them and describe them in OpenAPI.
 
 import { z } from "@hono/zod-openapi";
+import { parseTime } from "../events/history-events.ts";
 import { VECTOR_NAMES } from "../model/card.ts";
 import { DEFAULT_LIMIT, LIMITS } from "../query/limits.ts";
 import { SIGNAL_CHOICES } from "../signals/index.ts";
-import { MAX_EXCLUDED_IN_URL, MAX_ID_LENGTH } from "./limits.ts";
+import { MAX_EXCLUDED_IN_URL, MAX_ID_LENGTH, MAX_TYPE_LENGTH } from "./limits.ts";
 
 function text(most: number): z.ZodString {
   const error = `must be text of 1 to ${most} characters`;
@@ -57,7 +58,9 @@ const category = listOf(text(MAX_ID_LENGTH), LIMITS.category).describe(
   "Keeps items that have any of these categories.",
 );
 const by = oneOf(VECTOR_NAMES).describe("Which vectors to use. By default, the first that can answer.");
-const signal = oneOf(SIGNAL_CHOICES).describe("Which signal to score by. By default, the model's first.");
+const signal = oneOf(SIGNAL_CHOICES).describe(
+  "Which signal to score by. By default, the first of the card's `signals`.",
+);
 const yesOrNo = z.boolean({ error: "must be true or false" });
 const includeSeen = yesOrNo.describe("Whether to list items that are in the history; false by default.");
 const explain = yesOrNo.describe("Adds `because` and `rest`: the items of the history that produced each score.");
@@ -94,6 +97,8 @@ export function idOf(path: { id: string }, query: { id?: string }): string {
 
 export const itemQuery = z.object(idInQuery);
 export const similarQuery = z.object({ ...itemFilters, by: by.optional(), ...idInQuery });
+export const togetherQuery = z.object({ ...itemFilters, ...idInQuery });
+export const trendingQuery = z.object(itemFilters);
 export const similarUsersQuery = z.object({ ...filters, by: by.optional(), ...idInQuery });
 export const ratingsQuery = z.object({ ...page, ...idInQuery });
 export const recommendQuery = z.object({ ...recommending, ...idInQuery });
@@ -117,18 +122,27 @@ export const searchQuery = z.object({
   ...page,
 });
 
+/** Many programs write null for a field that they have no value for. */
+function orNull<Value, Given>(schema: z.ZodType<Value, Given>): z.ZodType<Value | undefined, Given | null> {
+  return schema.nullable().transform((value) => value ?? undefined);
+}
+
+const number = z.number({ error: "must be a number" });
+const TIME = "must be a time in ISO 8601, such as 2026-01-31T09:30:00Z";
+
 const event = record({
   item: jsonId,
-  rating: z
-    .number({ error: "must be a number" })
-    .nullable()
-    .transform((rating) => rating ?? undefined)
-    .describe("A rating or a count. A click has none.")
+  rating: orNull(number).describe("A rating or a count. A click has none.").optional(),
+  type: orNull(text(MAX_TYPE_LENGTH)).describe("Such as `view`, `cart`, `purchase` or `refund`.").optional(),
+  time: orNull(z.string({ error: TIME }).refine((time) => !Number.isNaN(parseTime(time)), { error: TIME }))
+    .describe("In ISO 8601; UTC where it names no zone. An event with none follows the one before it.")
     .optional(),
+  quantity: orNull(number).describe("Below 0 for a return.").optional(),
+  order: orNull(jsonId).describe("Events of one order are one visit, as are those of one time.").optional(),
 });
 
 export const historyBody = record({
-  history: listOf(event, LIMITS.history).describe("Oldest first."),
+  history: listOf(event, LIMITS.history).describe("Oldest first, unless the events have times."),
   limit: limit.optional(),
   offset: offset.optional(),
   minRatings: minRatings.optional(),

@@ -45,6 +45,28 @@ export interface BlockArguments {
     items: Pointer,
     scores: Pointer,
   ];
+  countNeighboursBlock: [
+    offsets: Pointer,
+    occurrences: Pointer,
+    entries: Pointer,
+    scales: Pointer,
+    items: number,
+    step: number,
+    reach: number,
+    longest: number,
+    keep: number,
+    firstRow: number,
+    lists: Pointer,
+    lengths: Pointer,
+  ];
+  blendGradientBlock: [
+    offsets: Pointer,
+    features: Pointer,
+    targets: Pointer,
+    standsFor: Pointer,
+    weights: Pointer,
+    gradients: Pointer,
+  ];
 }
 
 /** The other functions of `assembly/training.ts`. */

@@ -1,9 +1,10 @@
 // What a model may lack, and how to add it.
-import type { FactorName, ModelCard, VectorName } from "./card.ts";
+import type { CountedName, FactorName, ModelCard, VectorName } from "./card.ts";
 import { QueryError } from "./errors.ts";
 import type { Objective } from "./objective.ts";
 
-type Capability = VectorName | "ratings" | "ratingValues" | "titles" | "categories" | "objective";
+type Capability =
+  VectorName | "ratings" | "ratingValues" | "titles" | "categories" | "objective" | "signals" | "order" | "times";
 
 const CAPABILITIES: Record<Capability, { what: string; trained: string; imported: string }> = {
   taste: {
@@ -41,6 +42,21 @@ const CAPABILITIES: Record<Capability, { what: string; trained: string; imported
     trained: "Train it with --items naming a catalogue that has them",
     imported: "Import it again with --items naming a catalogue that has them",
   },
+  signals: {
+    what: "counted signals",
+    trained: "Train it again, with no --method",
+    imported: "Import it again with --ratings",
+  },
+  order: {
+    what: "order of events",
+    trained: "Train it on a file that has times, or with --ordered",
+    imported: "Import it again with --ratings naming a file that has times, or with --ordered",
+  },
+  times: {
+    what: "times of events",
+    trained: "Train it on a file that has times",
+    imported: "Import it again with --ratings naming a file that has times",
+  },
   objective: {
     what: "record of the objective that it was trained under",
     trained: "Train it again",
@@ -57,6 +73,12 @@ export function missingCapability(card: ModelCard, capability: Capability, featu
 
 export function requireRatings(card: ModelCard, feature: string): void {
   if (card.counts.ratings === undefined) throw missingCapability(card, "ratings", feature);
+}
+
+export function requireSignal(card: ModelCard, name: CountedName | "blend", feature = `by=${name}`): void {
+  if (card.signals?.includes(name)) return;
+  const lacking = name === "trending" ? "times" : "order";
+  throw missingCapability(card, card.signals ? lacking : "signals", feature);
 }
 
 export function objectiveOf(card: ModelCard, by: FactorName, feature: string): Objective {

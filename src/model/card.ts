@@ -8,6 +8,15 @@ export type VectorName = (typeof VECTOR_NAMES)[number];
 
 export type FactorName = Exclude<VectorName, "content">;
 
+/** The signals that are counted from events, with no factors. */
+export type CountedName = "together" | "next" | "trending" | "repeat";
+
+export interface BlendCard {
+  weights: "learned" | "fixed";
+  /** Why its weights are fixed, or why it is not the default. */
+  note?: string;
+}
+
 /** How one kind of list is searched. */
 export interface SearchCard {
   /** Whether the table is scanned whole, with true scores. */
@@ -60,8 +69,11 @@ export interface ModelCard {
   meanRating?: number;
   /** The default of `minRatings`, for lists by `taste` or `rating`. */
   minRatings: { items: number; users: number };
-  /** The values that `by` may take, the default first. */
+  /** The vectors that `by` may name, the default first. */
   by: VectorName[];
+  /** What `by` may be for recommendations, the default first. Where it is missing, they go by `by`. */
+  signals?: (VectorName | CountedName | "blend")[];
+  blend?: BlendCard;
   vectors: { taste?: FactorCard; rating?: FactorCard; content?: ContentCard };
   /** The commonest categories, at most 100. */
   categories: { name: string; items: number }[];

@@ -4,12 +4,15 @@ import { recordById, recordByKey } from "./buckets.ts";
 import type { VectorName } from "./card.ts";
 import type { Side } from "./manifest.ts";
 import type { StoredModel } from "./model.ts";
+import { NEIGHBOUR_KINDS, type NeighbourKind, type NeighbourList } from "./neighbour-lists.ts";
 import { EMPTY, joinParts, jsonPart, type Parts } from "./parts.ts";
 
 export interface EntryHeader {
   id: string;
   /** Its place among the trained ids. Items from the catalogue alone come after those. */
   index: number;
+  /** An item's place among all items, from the most rated. Only a model with counted signals has it. */
+  position?: number;
   count?: number;
   mean?: number;
   shrunkMean?: number;
@@ -26,13 +29,20 @@ export interface EntryContents {
   variances?: Float32Array;
   content?: Vector;
   details?: [string, string][];
+  /** In the order of `NEIGHBOUR_KINDS`. */
+  neighbours?: NeighbourList[];
 }
 
-const PART = { header: 0, taste: 1, rating: 2, variances: 3, content: 4, columns: 5, details: 6 };
+const PART = { header: 0, taste: 1, rating: 2, variances: 3, content: 4, columns: 5, details: 6, scales: 7, lists: 8 };
 
-export function encodeEntry({ header, content, details, ...vectors }: EntryContents): Uint8Array {
+export function encodeEntry({ header, content, details, neighbours, ...vectors }: EntryContents): Uint8Array {
   const arrays = [vectors.taste, vectors.rating, vectors.variances, content?.values, content?.columns];
   const parts = [jsonPart(header), ...arrays, details?.length ? jsonPart(details) : undefined];
+  if (neighbours)
+    parts.push(
+      Float32Array.from(neighbours, ({ scale }) => scale),
+      ...neighbours.map(({ votes }) => votes),
+    );
   return joinParts(parts.map((part) => part ?? EMPTY));
 }
 
@@ -68,6 +78,12 @@ export class Entry {
     const dense = new Float32Array(columns);
     addToDense(dense, content, 1);
     return dense;
+  }
+
+  /** Only for an item that has a `position`. */
+  neighbours(kind: NeighbourKind): NeighbourList {
+    const list = NEIGHBOUR_KINDS.indexOf(kind);
+    return { scale: this.#record.floats(PART.scales)[list], votes: this.#record.words(PART.lists + list) };
   }
 
   get details(): [string, string][] {

@@ -2,7 +2,7 @@
 import { recordById } from "./buckets.ts";
 import type { Entry } from "./entries.ts";
 import type { StoredModel } from "./model.ts";
-import { joinParts, jsonPart, type Parts } from "./parts.ts";
+import { EMPTY, joinParts, jsonPart, type Part, type Parts } from "./parts.ts";
 
 /** The reads that one history may cost. Packing gives a small model no more buckets, so its histories are whole. */
 export const HISTORY_READS = 128;
@@ -11,6 +11,22 @@ export const HISTORY_READS = 128;
 export interface History {
   keys: Uint32Array;
   values: Float32Array;
+  /** Each item's position, in a model with counted signals. */
+  positions?: Uint32Array;
+  timeline?: Timeline;
+}
+
+/** The most events of one person that a list is made from, and that are stored with their times. */
+export const TIMELINE_EVENTS = 1000;
+
+/** A person's latest events, oldest first. Those with the same time are one visit. */
+export interface Timeline {
+  /** Each event's item, as a row of the history. */
+  rows: Uint32Array;
+  /** Seconds since 1970 where the data had dates, and else only an order. */
+  times: Float64Array;
+  /** The weight of each event's type, where the data had several. */
+  weights?: Float32Array;
 }
 
 /** One item of a history, with its record. */
@@ -20,12 +36,26 @@ export interface HistoryItem {
   value: number;
 }
 
-export function encodeHistory(user: string, { keys, values }: History): Uint8Array {
-  return joinParts([jsonPart({ id: user }), keys, values]);
+export function encodeHistory(user: string, { keys, values, positions, timeline }: History): Uint8Array {
+  const parts: Part[] = [jsonPart({ id: user }), keys, values];
+  if (positions) parts.push(positions);
+  if (timeline) {
+    const { rows, times, weights = EMPTY } = timeline;
+    parts.push(rows, new Uint8Array(times.buffer, times.byteOffset, times.byteLength), weights);
+  }
+  return joinParts(parts);
 }
 
 export function decodeHistory(record: Parts): History {
-  return { keys: record.words(1), values: record.floats(2) };
+  const history: History = { keys: record.words(1), values: record.floats(2) };
+  if (record.has(3)) history.positions = record.words(3);
+  if (!record.has(4)) return history;
+  // Parts are aligned to 4 bytes, so those of 8 are copied.
+  const times = new Float64Array(record.bytes(5).slice().buffer);
+  return {
+    ...history,
+    timeline: { rows: record.words(4), times, weights: record.has(6) ? record.floats(6) : undefined },
+  };
 }
 
 /** Missing for an unknown user, and in a model with no ratings. */

@@ -72,6 +72,29 @@ export interface Factors {
   gram?: { page: number; rows: number };
 }
 
+/** How the signals' votes become one score. */
+export interface Blend {
+  /** Whether it goes by the order of a history. */
+  ordered: boolean;
+  /** Whether it knows when people come back to an item. If not, an item that was seen is scored like any other. */
+  repeats: boolean;
+  /** Laid out as in `assembly/blend.ts`. */
+  weights: number[];
+}
+
+/** What the counted signals and the blend need, beside the neighbours in each item's record. */
+export interface SignalLayout {
+  /** The first page of the items' columns, and the most ratings that an item of each page has. */
+  columns: { first: number; maxCounts: number[] };
+  /** The first page of the items' categories, which are cut into pages as the columns are. */
+  categories?: number;
+  /** The weight of each type of event, by its key and by its kind. */
+  types: [key: string, weight: number][];
+  /** Whether an event's `order` is a session, whose events follow each other, and not a basket. */
+  hasSessions: boolean;
+  blend: Blend;
+}
+
 /** Where a model's parts are, by page number. */
 export interface Layout {
   items: Buckets;
@@ -90,6 +113,8 @@ export interface Layout {
   fallback?: number;
   /** The rating that means dislike, where the scale has one. */
   dislike?: number;
+  /** Missing in format 1, with `--method`, and for an import with no ratings. */
+  signals?: SignalLayout;
 }
 
 export interface Manifest {

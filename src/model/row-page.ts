@@ -17,6 +17,8 @@ export interface PageRows {
   unitScales: Float32Array;
   biases?: Float32Array;
   vectors: Vectors;
+  /** Each item's position, in the `taste` table of a model with counted signals. */
+  positions?: Uint32Array;
 }
 
 /** What a row takes beside its vector and bias. */
@@ -24,6 +26,7 @@ export const ROW_FACT_BYTES = 24;
 
 const PART = { keys: 0, checks: 1, orders: 2, counts: 3, scales: 4, unitScales: 5, biases: 6, words: 7 };
 const SPARSE_PART = { offsets: 8, columns: 9 };
+const POSITIONS_PART = 10;
 
 export function wordsPerRow(encoding: "f32" | "int8", rank: number): number {
   return encoding === "f32" ? paddedWidth(rank) : codeWidth(rank) / 4;
@@ -38,9 +41,11 @@ export function encodeRows({
   unitScales,
   biases,
   vectors,
+  positions,
 }: PageRows): Uint8Array {
-  const sparse = vectors.encoding === "sparse" ? [vectors.offsets, vectors.columns] : [];
-  return joinParts([keys, checks, orders, counts, scales, unitScales, biases ?? EMPTY, vectors.words, ...sparse]);
+  const sparse = vectors.encoding === "sparse" ? [vectors.offsets, vectors.columns] : [EMPTY, EMPTY];
+  const facts = [keys, checks, orders, counts, scales, unitScales, biases ?? EMPTY];
+  return joinParts([...facts, vectors.words, ...sparse, positions ?? EMPTY]);
 }
 
 /** Views of the page's rows from `start` up to `end`. */
@@ -56,6 +61,7 @@ export function decodeRows(page: Parts, table: VectorTable, start: number, end: 
     unitScales: floats(PART.unitScales),
     biases: page.has(PART.biases) ? floats(PART.biases) : undefined,
     vectors: decodeVectors(page, table, start, end),
+    positions: page.has(POSITIONS_PART) ? words(POSITIONS_PART) : undefined,
   };
 }
 

@@ -1,9 +1,10 @@
 // The options and answers of every query. An answer is exactly the HTTP body.
+import type { HistoryEvent } from "../events/history-events.ts";
 import type { VectorName } from "../model/card.ts";
 import type { Metric } from "../model/manifest.ts";
 import type { SignalChoice, SignalName } from "../signals/index.ts";
 
-export type { Metric };
+export type { HistoryEvent, Metric };
 
 export interface PageOptions {
   limit?: number;
@@ -31,7 +32,7 @@ export interface TopUsersOptions extends ListOptions {
 }
 
 export interface RecommendOptions extends FilterOptions {
-  /** The signal to score by. The default is the first of `taste` and `rating` that the model has. */
+  /** The signal to score by. The default is the first of the card's `signals`, or else of its `by`. */
   by?: SignalChoice;
   /** Whether to list items that are in the history. False by default. */
   includeSeen?: boolean;
@@ -41,12 +42,6 @@ export interface RecommendOptions extends FilterOptions {
 export interface PopularOptions extends FilterOptions {
   /** `count` by default; `mean` is the mean rating, shrunk toward the global mean. */
   sort?: "count" | "mean";
-}
-
-export interface HistoryEvent {
-  item: string;
-  /** A rating or count. A click has none. */
-  rating?: number;
 }
 
 export interface Pair {
@@ -80,6 +75,8 @@ export interface Reason {
   id: string;
   title?: string;
   contribution: number;
+  /** The signal through which it gives most. Lists by `taste`, `rating` or `content` leave it out. */
+  signal?: string;
 }
 
 export interface Recommendation extends ItemResult {
@@ -88,6 +85,8 @@ export interface Recommendation extends ItemResult {
   /** With `explain`: the largest parts of the score. They and `rest` add up to it. */
   because?: Reason[];
   rest?: number;
+  /** With `explain`, in a blended list: each signal's part of the score, the largest first. */
+  signals?: Record<string, number>;
 }
 
 export interface List<Result> {

@@ -1,104 +1,142 @@
 // Recommendations: for a stored user, and for anyone with a history.
+import { type HistoryEvent, type WeighedEvent, weighEvents } from "../events/history-events.ts";
 import { storedId, storedIds } from "../model/aliases.ts";
 import { requireRatings } from "../model/capabilities.ts";
-import { entryById } from "../model/entries.ts";
+import { type Entry, entryById } from "../model/entries.ts";
 import { HISTORY_READS, type History, type HistoryItem, historyOf } from "../model/histories.ts";
 import type { Model } from "../model/model.ts";
+import { blend } from "../ranking/blend/blend.ts";
 import { type RankedPage, rankWithDetails } from "../ranking/pipeline.ts";
 import type { DetailedCandidate } from "../search/candidate.ts";
-import { SIGNAL_CHOICES, SIGNALS, type SignalName, signalsFor } from "../signals/index.ts";
-import type { UserContext } from "../signals/shared/signal.ts";
-import type { HistoryEvent, List, Recommendation, RecommendOptions, VisitorList } from "./answers.ts";
-import { readHistory } from "./history.ts";
+import type { ExclusionSet } from "../search/exclusion-set.ts";
+import { SIGNAL_CHOICES, SIGNALS, type SignalChoice, type SignalName, signalsFor } from "../signals/index.ts";
+import type { Signal, UserContext } from "../signals/shared/signal.ts";
+import type { List, Recommendation, RecommendOptions, VisitorList } from "./answers.ts";
+import { type ReadHistory, readHistory } from "./history.ts";
 import { type CheckedList, checkBy, checkLength, checkList, exclusionsOf } from "./options.ts";
 import { predictRating, type RatingFactors, ratingFactorsOf, visitorRatingFactors } from "./predict.ts";
 import { omitUndefined, reasonsOf, resultOf } from "./results.ts";
+import { type ReadPerson, readInputs, readPerson } from "./signal-inputs.ts";
 
 type PersonalPage = RankedPage<SignalName, DetailedCandidate>;
 
-interface PersonalRequest {
-  by: SignalName;
+interface PersonalOptions extends RecommendOptions {
+  by: SignalChoice;
   list: CheckedList;
-  options: RecommendOptions;
+}
+
+/** Whom a list is for, before any read has ended. */
+interface Requester {
   stored: Promise<History | undefined>;
-  events: HistoryEvent[];
-  user: UserContext;
-  explainFrom(): Promise<HistoryItem[]>;
+  events: WeighedEvent[];
+  /** Only where there are no events. */
+  record?: Promise<Entry | undefined>;
+}
+
+const signalNamed = (name: SignalName): Signal => (name === "blend" ? blend : SIGNALS[name]);
+
+function checkPersonal({ card }: Model, options: RecommendOptions, hasEvents: boolean): PersonalOptions {
+  const by = checkBy(card, options.by === undefined ? card.signals?.[0] : options.by, SIGNAL_CHOICES);
+  const list = checkList(card, "items", options);
+  if (options.explain && !hasEvents) requireRatings(card, "explain");
+  signalNamed(by).check?.(card, { hasEvents, explain: Boolean(options.explain) });
+  return { ...options, by, list };
 }
 
 export async function recommendToUser(
   model: Model,
   id: string,
-  options: RecommendOptions,
+  given: RecommendOptions,
 ): Promise<List<Recommendation>> {
-  const by = checkBy(model.card, options.by, SIGNAL_CHOICES);
-  const list = checkList(model.card, "items", options);
-  if (options.explain) requireRatings(model.card, "explain");
-  SIGNALS[by].check?.(model.card, { hasEvents: false, explain: Boolean(options.explain) });
-
+  const options = checkPersonal(model, given, false);
   const [record, stored] = [entryById(model, "users", id), historyOf(model, id)];
-  let items: Promise<HistoryItem[]> | undefined;
-  const history = (reads?: number): Promise<HistoryItem[]> =>
-    (items ??= stored.then(async (found) => (await readHistory(model, [], found, reads)).items));
-  // The results' own records come out of the same budget, unless the model is small enough to read whole.
-  const explainFrom = (): Promise<HistoryItem[]> =>
-    history(model.layout.items.count <= HISTORY_READS ? HISTORY_READS : HISTORY_READS - list.limit);
-  const [page, entry] = await Promise.all([
-    rankPersonal(model, { by, list, options, stored, events: [], user: { record, history }, explainFrom }),
-    record,
-  ]);
+  const [page, entry] = await Promise.all([rankPersonal(model, options, { stored, events: [], record }).page, record]);
   return { model: model.card.version, by: page.by, results: recommendationsOf(model, page, ratingFactorsOf(entry)) };
 }
 
 export async function recommendFromHistory(
   model: Model,
-  given: HistoryEvent[],
-  options: RecommendOptions & { user?: string },
+  history: HistoryEvent[],
+  given: RecommendOptions & { user?: string },
 ): Promise<VisitorList> {
-  checkLength("history", given);
-  const by = checkBy(model.card, options.by, SIGNAL_CHOICES);
-  const list = checkList(model.card, "items", options);
-  SIGNALS[by].check?.(model.card, { hasEvents: true, explain: Boolean(options.explain) });
-  if (options.user !== undefined) requireRatings(model.card, "adding events to a user's history");
+  checkLength("history", history);
+  const options = checkPersonal(model, given, true);
+  if (given.user !== undefined) requireRatings(model.card, "adding events to a user's history");
 
   const [user, ids] = await Promise.all([
-    options.user === undefined ? undefined : storedId(model, "users", options.user),
+    given.user === undefined ? undefined : storedId(model, "users", given.user),
     storedIds(
       model,
       "items",
-      given.map(({ item }) => item),
+      history.map(({ item }) => item),
     ),
   ]);
-  const events = given.map((event, place) => ({ ...event, item: ids[place] }));
+  const events = weighEvents(
+    model,
+    history.map((event, place) => ({ ...event, item: ids[place] })),
+  );
   const stored = Promise.resolve(user === undefined ? undefined : historyOf(model, user));
-  const read = stored.then((found) => readHistory(model, events, found));
-  const history = async (): Promise<HistoryItem[]> => (await read).items;
-  const [page, { items, unknown }] = await Promise.all([
-    rankPersonal(model, { by, list, options, stored, events, user: { history }, explainFrom: history }),
-    read,
-  ]);
-  const used = items.filter(({ entry }) => SIGNALS[by].uses?.(entry) ?? true).length;
+  const ranking = rankPersonal(model, options, { stored, events });
+  const [page, { items, unknown }] = await Promise.all([ranking.page, ranking.read()]);
+  const used = items.filter(({ entry }) => signalNamed(options.by).uses?.(entry) ?? true).length;
   const results = recommendationsOf(model, page, visitorRatingFactors(model, items));
-  const asGiven = unknown.map((id) => given[ids.indexOf(id)].item);
+  const asGiven = unknown.map((id) => history[ids.indexOf(id)].item);
   return { model: model.card.version, by: page.by, used, unknown: asGiven, results };
 }
 
-function rankPersonal(model: Model, request: PersonalRequest): Promise<PersonalPage> {
-  const { by, list, options, stored, events, user, explainFrom } = request;
-  const excluded = stored.then((found) =>
-    options.includeSeen
-      ? exclusionsOf(model, list)
-      : exclusionsOf(model, list, { keys: found?.keys.toSorted(), ids: events.map(({ item }) => item) }),
-  );
-  return rankWithDetails(model, {
+/** `read` gives the history that the list was made from, and reads it only once. */
+function rankPersonal(
+  model: Model,
+  options: PersonalOptions,
+  { stored, events, record }: Requester,
+): { page: Promise<PersonalPage>; read(): Promise<ReadHistory> } {
+  const { by, list } = options;
+  const { listsSeen, isCounted } = signalNamed(by);
+  const includeSeen = Boolean(listsSeen || options.includeSeen);
+  const isOrdered =
+    by === "blend" ? Boolean(model.layout.signals?.blend.ordered) : Boolean(model.card.signals?.includes("next"));
+
+  let person: Promise<ReadPerson> | undefined;
+  let plain: Promise<ReadHistory> | undefined;
+  const readOnce = (): Promise<ReadPerson> =>
+    (person ??= stored.then((found) =>
+      readPerson(model, events, found, { isOrdered, hasVector: record !== undefined }),
+    ));
+  const read = (reads?: number): Promise<ReadHistory> => {
+    if (isCounted) return readOnce();
+    plain ??= stored.then((found) => readHistory(model, events, found, { reads }));
+    return plain;
+  };
+  const history = async (reads?: number): Promise<HistoryItem[]> => (await read(reads)).items;
+
+  const sortedKeys = stored.then((found) => found?.keys.toSorted());
+  const seenAnd = async (exclude: string[]): Promise<ExclusionSet> =>
+    exclusionsOf(model, { ...list, exclude }, { keys: await sortedKeys, ids: events.map(({ item }) => item) });
+  const excluded = includeSeen ? sortedKeys.then(() => exclusionsOf(model, list)) : seenAnd(list.exclude);
+  const user: UserContext = {
+    record,
+    history,
+    inputs: () =>
+      readInputs(model, {
+        list,
+        includeSeen,
+        isOrdered,
+        person: readOnce(),
+        taste: by === "blend" ? { record, seen: seenAnd([]) } : undefined,
+      }),
+  };
+  // The results' own records come out of the same budget, unless the model is small enough to read whole.
+  const readsForReasons = model.layout.items.count <= HISTORY_READS ? HISTORY_READS : HISTORY_READS - list.limit;
+  const page = rankWithDetails(model, {
     ...list,
     excluded,
     sources: signalsFor(by).map((name) => ({
       name,
-      candidates: (wanted) => SIGNALS[name].candidates(model, user, wanted),
+      candidates: (wanted) => signalNamed(name).candidates(model, user, wanted),
     })),
-    explainFrom: options.explain ? explainFrom : undefined,
+    explainFrom: options.explain ? () => history(readsForReasons) : undefined,
   });
+  return { page, read };
 }
 
 function recommendationsOf(model: Model, { results }: PersonalPage, user: RatingFactors): Recommendation[] {

@@ -3,6 +3,7 @@ import type { ModelCard } from "../model/card.ts";
 import type { Side } from "../model/manifest.ts";
 import type { Model } from "../model/model.ts";
 import type * as Answers from "./answers.ts";
+import { itemsTogether, trendingItems } from "./counted-lists.ts";
 import { userRatings } from "./history.ts";
 import { withStoredIds } from "./ids.ts";
 import { itemDetails } from "./items.ts";
@@ -28,6 +29,11 @@ export class Recommender {
   /** The nearest items by cosine, never the item itself. */
   async similar(item: string, options: Answers.ListOptions = {}): Promise<Answers.List<Answers.ItemResult>> {
     return similarItems(this.#model, ...(await this.#stored("items", item, "items", options)));
+  }
+
+  /** What is bought or seen with the item, never the item itself. */
+  async together(item: string, options: Answers.FilterOptions = {}): Promise<Answers.List<Answers.ItemResult>> {
+    return itemsTogether(this.#model, ...(await this.#stored("items", item, "items", options)));
   }
 
   /** Who would like the item most. */
@@ -77,6 +83,11 @@ export class Recommender {
 
   async popular(options: Answers.PopularOptions = {}): Promise<Answers.List<Answers.ItemResult>> {
     return bestsellers(this.#model, await withStoredIds(this.#model, "items", options));
+  }
+
+  /** What is popular as of the model's latest event. */
+  async trending(options: Answers.FilterOptions = {}): Promise<Answers.List<Answers.ItemResult>> {
+    return trendingItems(this.#model, await withStoredIds(this.#model, "items", options));
   }
 
   /** The id that a list starts from and the list's options, with ids as the model stores them. */

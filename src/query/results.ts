@@ -29,10 +29,15 @@ export function listOf(card: ModelCard, page: RankedPage<List<ItemResult>["by"],
 }
 
 /** `rest` is worked out from the rounded figures, so that what is shown adds up to the `score` that is shown. */
-export function reasonsOf({ reasons }: DetailedCandidate, score: number): Pick<Recommendation, "because" | "rest"> {
+export function reasonsOf(
+  { reasons, signals }: DetailedCandidate,
+  score: number,
+): Pick<Recommendation, "because" | "rest" | "signals"> {
   if (!reasons) return {};
-  const because = reasons.map(({ entry: { header }, contribution }) =>
-    omitUndefined({ id: header.id, title: header.title, contribution: roundToFloat32Digits(contribution) }),
+  const because = reasons.map(({ entry: { header }, contribution, signal }) =>
+    omitUndefined({ id: header.id, title: header.title, contribution: roundToFloat32Digits(contribution), signal }),
   );
-  return { because, rest: roundToFloat32Digits(because.reduce((rest, reason) => rest - reason.contribution, score)) };
+  const rest = roundToFloat32Digits(because.reduce((left, reason) => left - reason.contribution, score));
+  const parts = Object.entries(signals ?? {}).map(([name, part]) => [name, roundToFloat32Digits(part)]);
+  return { because, rest, signals: signals && Object.fromEntries(parts) };
 }

@@ -10,12 +10,12 @@ export async function addReasons(
   history: () => Promise<HistoryItem[]>,
 ): Promise<DetailedCandidate[]> {
   const targets = candidates.map(({ entry }) => entry);
-  const { items, parts } = (await contributions?.(targets, history())) ?? { items: [], parts: [] };
+  const { items = [], parts = [], through, signals } = (await contributions?.(targets, history)) ?? {};
   return candidates.map((candidate, row) => {
-    const all = items.map((entry, item) => ({ entry, contribution: parts[row][item] }));
+    const all = items.map((entry, item) => ({ entry, contribution: parts[row][item], signal: through?.[row][item] }));
     const largest = all
       .filter(({ contribution }) => contribution !== 0)
       .sort((a, b) => b.contribution - a.contribution);
-    return { ...candidate, reasons: largest.slice(0, MOST_REASONS) };
+    return { ...candidate, reasons: largest.slice(0, MOST_REASONS), signals: signals?.[row] };
   });
 }

@@ -14,11 +14,15 @@ export interface Candidate {
   count: number;
   /** Ties go to the lower one. */
   order: number;
+  /** An item's place from the most rated, where the source knows it. */
+  position?: number;
   score: number;
   /** Its record, once that has been read. */
   entry?: Entry;
   /** The items of the history that add most to the score. */
-  reasons?: { entry: Entry; contribution: number }[];
+  reasons?: { entry: Entry; contribution: number; signal?: string }[];
+  /** Each signal's part of a blended score. */
+  signals?: Record<string, number>;
 }
 
 export type DetailedCandidate = Candidate & { entry: Entry };
@@ -46,6 +50,10 @@ export interface CandidateRequest extends Filter {
 export interface Contributions {
   items: Entry[];
   parts: ArrayLike<number>[];
+  /** For each target, the signal through which each of the items gives most. */
+  through?: string[][];
+  /** For each target, each signal's part of its score. */
+  signals?: Record<string, number>[];
 }
 
 /** What one source found, and how the later stages finish its scores. */
@@ -56,5 +64,5 @@ export interface CandidatePool {
   rescore?(candidates: Candidate[]): Promise<Candidate[]>;
   /** The score to show, where that is not the one that was ranked by. It must keep the order. */
   finalScore?(candidate: DetailedCandidate): number;
-  contributions?(targets: Entry[], history: Promise<HistoryItem[]>): Promise<Contributions>;
+  contributions?(targets: Entry[], history: () => Promise<HistoryItem[]>): Promise<Contributions>;
 }

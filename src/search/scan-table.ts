@@ -12,6 +12,7 @@ import { TopK } from "./top-k.ts";
 
 /** The pages that a filtered search shares among its clustered segments, since no width was measured for it. */
 const FILTERED_WIDTH = 52;
+const NARROW_WIDTH = 8;
 const LARGEST_BATCH = 16;
 
 export interface TableScan {
@@ -21,8 +22,8 @@ export interface TableScan {
   metric: Metric;
   minCount: number;
   excluded: ExclusionSet;
-  /** How many pages to probe: the number that packing measured, more for a filter, or all that could matter. */
-  probe: "calibrated" | "wide" | "exhaustive";
+  /** How many pages to probe: the number that packing measured, or fewer for one of the blend's two searches; more for a filter; or all that could matter. */
+  probe: "calibrated" | "narrow" | "wide" | "exhaustive";
 }
 
 /** The best `size` rows by their stored vectors, which may be quantised. */
@@ -56,9 +57,9 @@ class TableScanner {
   async #scanBestSpans(spans: Span[], cells: Cells): Promise<void> {
     const { table, metric, segments, excluded, probe } = this.#scan;
     const width =
-      probe === "calibrated"
-        ? table.plans[metric].width
-        : Math.ceil(FILTERED_WIDTH / segments.filter((segment) => segment.cells).length);
+      probe === "wide"
+        ? Math.ceil(FILTERED_WIDTH / segments.filter((segment) => segment.cells).length)
+        : Math.min(table.plans[metric].width, probe === "narrow" ? NARROW_WIDTH : Number.POSITIVE_INFINITY);
     const rest = this.#eligible(rankSpans(this.#model.kernel, { spans, cells }, this.#scan));
     let rows = await this.#scanAll(rest.splice(0, width));
     // Where filters leave too few, the most rated pages are the surest to have more.
@@ -89,7 +90,7 @@ class TableScanner {
     const { table, query, metric, minCount, excluded } = this.#scan;
     const { topK } = this;
     const rows = decodeRows(await this.#model.pages.read(page), table, start, end);
-    const { vectors, counts, keys, checks, orders } = rows;
+    const { vectors, counts, keys, checks, orders, positions } = rows;
     const weights =
       metric === "dot"
         ? { scales: rows.scales, biases: rows.biases, factor: 1 }
@@ -97,7 +98,8 @@ class TableScanner {
     const rowScan = { ...weights, vectors, counts, minCount, threshold: topK.threshold };
     return scanRows(this.#model.kernel, rowScan, query, (row, score) => {
       if (!topK.admits(score, orders[row]) || excluded.has(keys[row], checks[row])) return;
-      topK.add({ key: keys[row], check: checks[row], count: counts[row], order: orders[row], score });
+      const position = positions?.[row];
+      topK.add({ key: keys[row], check: checks[row], count: counts[row], order: orders[row], position, score });
     });
   }
 }

@@ -1,10 +1,13 @@
+import { prepareQuery } from "../kernel/scan.ts";
 import type { VectorName } from "../model/card.ts";
 import { QueryError } from "../model/errors.ts";
 import type { Metric, Side, TableName } from "../model/manifest.ts";
 import type { Model } from "../model/model.ts";
 import { categorySegments, type Segment, tableSegments } from "../model/segment.ts";
-import type { CandidatePool, CandidateRequest, Filter } from "./candidate.ts";
+import type { Candidate, CandidatePool, CandidateRequest, Filter } from "./candidate.ts";
+import type { ExclusionSet } from "./exclusion-set.ts";
 import { type NearestQuery, nearest } from "./nearest.ts";
+import { scanTable } from "./scan-table.ts";
 
 /** A search of one table that is waiting for its query vector. */
 export class TableSearch {
@@ -31,6 +34,14 @@ export class TableSearch {
         : tableSegments(model.pages, table, minCount);
     // A query that fails before it has a vector never awaits this.
     this.#segments.catch(() => {});
+  }
+
+  /** The best rows by their stored vectors, from fewer pages, with no record read. It is enough for a blend's feature. */
+  async estimate(vector: Float32Array, excluded: ExclusionSet, depth: number): Promise<Candidate[]> {
+    const { kernel, exact } = this.#model;
+    const approximate = this.#query.probe === "calibrated" ? "narrow" : this.#query.probe;
+    const scan = { ...this.#query, segments: await this.#segments, excluded, query: prepareQuery(kernel, vector) };
+    return scanTable(this.#model, { ...scan, metric: "dot", probe: exact ? "exhaustive" : approximate }, depth);
   }
 
   /** The filter is applied during the scan, so it never shortens the pool while rows that pass remain. */

@@ -1,14 +1,25 @@
 // What is like the items that this person liked: the cosine with the weighted sum of their unit content vectors.
+
+import { preference, valueScaleOf } from "../events/preference.ts";
 import { addToDense, dotEach, normOf, type Vector } from "../kernel/scan.ts";
 import { requireRatings } from "../model/capabilities.ts";
 import type { Entry } from "../model/entries.ts";
-import type { Model } from "../model/model.ts";
 import { TableSearch } from "../search/table-search.ts";
-import { isZero, type Signal } from "./shared/signal.ts";
+import { summedVotes } from "./shared/counted.ts";
+import type { SignalInputs } from "./shared/inputs.ts";
+import { isZero, type Signal, type VotingSignal } from "./shared/signal.ts";
+import { neighbourVotes, type Votes } from "./shared/votes.ts";
 
 const hasContent = (item: Entry): boolean => item.content !== undefined;
 
-export const content: Signal = {
+/** A search would cost the blend too many reads, so it goes by each recent item's nearest items. */
+function votes(inputs: SignalInputs): Votes[] {
+  return neighbourVotes(inputs, "content", "content.whole", ({ fast, last }) => [1, fast, last]);
+}
+
+export const content: Signal & VotingSignal = {
+  ...summedVotes(votes, { "content.whole": 1 }),
+
   check(card, { hasEvents }) {
     if (!hasEvents) requireRatings(card, "by=content");
   },
@@ -21,7 +32,9 @@ export const content: Signal = {
     const history = (await user.history()).filter(({ entry }) => hasContent(entry));
     const items = history.map(({ entry }) => entry);
     const vectors = items.map((item) => item.content as Vector);
-    const weights = history.map(({ value }, row) => preference(model, value) / normOf(kernel, vectors[row].values));
+    const weights = history.map(
+      ({ value }, row) => preference(valueScaleOf(model), value) / normOf(kernel, vectors[row].values),
+    );
     const profile = new Float32Array(card.vectors.content?.rank ?? 0);
     for (const [row, vector] of vectors.entries()) addToDense(profile, vector, weights[row]);
     if (isZero(profile)) return undefined;
@@ -37,11 +50,3 @@ export const content: Signal = {
     };
   },
 };
-
-/** 0 for the rating that means dislike, and 1 for an average rating or a click. */
-function preference({ card, layout: { dislike } }: Model, value: number): number {
-  if (Number.isNaN(value)) return 1;
-  if (card.feedback === "counts") return Math.log2(1 + Math.max(value, 0));
-  if (dislike === undefined || card.meanRating === undefined || card.meanRating <= dislike) return 1;
-  return Math.max(Math.fround(value) - dislike, 0) / (card.meanRating - dislike);
-}

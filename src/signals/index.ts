@@ -1,17 +1,26 @@
 // The list of signals. Routes, flags and the library take their names from here.
 import { content } from "./content.ts";
+import { next } from "./next.ts";
 import { popular } from "./popular.ts";
 import { rating } from "./rating.ts";
+import { repeat } from "./repeat.ts";
 import { taste } from "./taste.ts";
+import { together } from "./together.ts";
+import { trending } from "./trending.ts";
+
+/** The signals that the blend weighs. */
+export const VOTING = { taste, together, next, trending, repeat, content };
+
+export type VotingName = keyof typeof VOTING;
 
 export const SIGNALS = {
-  taste,
+  ...VOTING,
   rating,
-  content,
   popular,
 };
 
-export type SignalName = keyof typeof SIGNALS;
+/** What a list can go by. */
+export type SignalName = keyof typeof SIGNALS | "blend";
 
 /** Answers for anyone whom the chosen signal knows nothing of. */
 const FALLBACK = "popular";
@@ -19,7 +28,7 @@ const FALLBACK = "popular";
 /** What a request may ask for with `by`. */
 export type SignalChoice = Exclude<SignalName, typeof FALLBACK>;
 
-export const SIGNAL_NAMES = Object.keys(SIGNALS) as SignalName[];
+export const SIGNAL_NAMES = ["blend", ...Object.keys(SIGNALS)] as SignalName[];
 export const SIGNAL_CHOICES: SignalChoice[] = SIGNAL_NAMES.filter((name) => name !== FALLBACK);
 
 /** The signals of a personal list, in the order that they are tried. */

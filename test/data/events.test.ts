@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { profileEvents } from "../../scripts/data/events/profile.ts";
-import { typeNamed } from "../../scripts/data/events/types.ts";
 import { ratingsFromRows } from "../../scripts/data/read-rows.ts";
 import { silent } from "../../scripts/shared/progress.ts";
+import { typeNamed } from "../../src/events/event-types.ts";
 import { linesOf, read, times } from "./reader.ts";
 import { csv, jsonLines } from "./writers.ts";
 

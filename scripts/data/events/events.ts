@@ -1,4 +1,5 @@
 // What people did, event by event. The table of pairs is derived from it.
+import type { EventType } from "../../../src/events/event-types.ts";
 
 /**
  * Grouped by user, and within a user in the order of the file. Repeats are kept.
@@ -24,17 +25,6 @@ export interface Events {
   isDated: boolean;
   /** Whether the order of the file is that of time. */
   isOrdered: boolean;
-}
-
-export type EventKind =
-  "return" | "removal" | "impression" | "purchase" | "checkout" | "like" | "view" | "cart" | "rating" | "other";
-
-export interface EventType {
-  /** As the file spells it. */
-  name: string;
-  kind: EventKind;
-  /** How much one such event counts. */
-  weight: number;
 }
 
 export const MOST_TYPES = 256;

@@ -19,15 +19,25 @@ export interface DerivedPairs {
   conflicts: boolean;
 }
 
-export function pairsOf(events: PairSource, { feedback, merging, times: keepsTimes }: PairRules): DerivedPairs {
+export function pairsOf(events: PairSource, rules: PairRules): DerivedPairs {
   const { userIds, itemIds } = events;
-  const given = valuesOf(events, feedback);
+  const { rows, conflicts } = mergeEvents(events, valuesOf(events, rules.feedback), itemIds.length, rules);
+  return { ratings: { userIds, itemIds, ...rows, feedback: rules.feedback }, conflicts };
+}
+
+/** `given` has what each event adds to its pair. */
+export function mergeEvents(
+  events: Pick<Events, "offsets" | "items" | "times">,
+  given: Float32Array | undefined,
+  itemCount: number,
+  { merging, times: keepsTimes }: Omit<PairRules, "feedback">,
+): { rows: Pick<Ratings, "offsets" | "items" | "values" | "times">; conflicts: boolean } {
   const offsets = new Uint32Array(events.offsets.length);
   const items = events.items.slice();
   const values = given?.slice() ?? new Float32Array(items.length).fill(Number.NaN);
   // An event with no time counts as the earliest.
   const times = keepsTimes ? events.times?.map((time) => time || 0) : undefined;
-  const pairs = new PairMerger(itemIds.length, merging);
+  const pairs = new PairMerger(itemCount, merging);
   for (let user = 1; user < offsets.length; user++) {
     const first = offsets[user - 1];
     const start = events.offsets[user - 1];
@@ -53,11 +63,11 @@ export function pairsOf(events: PairSource, { feedback, merging, times: keepsTim
   const trimmed = <Column extends Uint32Array | Float32Array | Float64Array>(column: Column): Column =>
     count === column.length ? column : (column.slice(0, count) as Column);
   const rows = { offsets, items: trimmed(items), values: trimmed(values), times: times && trimmed(times) };
-  return { ratings: { userIds, itemIds, ...rows, feedback }, conflicts: pairs.conflicts };
+  return { rows, conflicts: pairs.conflicts };
 }
 
 /** An event with a type counts its type's weight for each unit of its quantity. */
-function valuesOf(
+export function valuesOf(
   { items, ratings, quantities, tags, types }: PairSource,
   feedback: Feedback,
 ): Float32Array | undefined {

@@ -1,41 +1,12 @@
-// Types of event: what the usual names mean, and how much each counts.
+// The types of event that a file has, and the owner's weights for them.
+import { type EventKind, type EventType, typeKey, typeNamed } from "../../../src/events/event-types.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import { isMissing } from "../cells.ts";
 import { detached } from "../formats/text.ts";
 import { counted, listed } from "../wording.ts";
-import { type EventKind, type EventType, MOST_TYPES } from "./events.ts";
-
-/** The first that matches a name, in lower case with no spaces, is its kind. */
-const KINDS: [EventKind, weight: number, RegExp][] = [
-  ["return", 0, /refund|return|cancel|chargeback|void|credit(note|memo)|^credit$/],
-  ["removal", 0, /remov|delet|dislik|un(lik|fav|follow|sav|subscrib)|thumbs?down|^(skip|hide|dismiss)|notinterested/],
-  ["impression", 0, /impression|list(view|filter)|view(ed)?(item|product)list|promotion|orderupdated/],
-  [
-    "purchase",
-    5,
-    /purchas|transaction|(order|checkout)(complete|placed|created|paid)|(completed?|placed?)order|^order(ed|edproduct)?$|buy|bought|^(sale|sold|paid|invoice|conversion|booking)$/,
-  ],
-  ["checkout", 3, /checkout|(payment|shipping)info/],
-  ["view", 1, /view|click|^(pv|select(item|content)|detail|watch|play|listen|read|open|visit|seen)/],
-  ["cart", 3, /cart|basket|bag$|^(productadded|addedproduct|add)$/],
-  ["like", 2, /like|fav|wish|bookmark|save|share|follow|comment|thumbs?up/],
-];
+import { MOST_TYPES } from "./events.ts";
 
 const MOST_REMEMBERED = 1000;
-
-const keyOf = (name: string): string =>
-  name
-    .normalize("NFKC")
-    .replace(/[^\p{L}\p{N}]/gu, "")
-    .toLowerCase();
-
-export function typeNamed(name: string): EventType {
-  const key = keyOf(name);
-  // "Review" holds "view".
-  if (/^rate|rating|rated|review/.test(key) && !/preview/.test(key)) return { name, kind: "rating", weight: 1 };
-  const [kind, weight] = KINDS.find(([, , pattern]) => pattern.test(key)) ?? ["other", 1];
-  return { name, kind, weight };
-}
 
 /** Numbers each type as it first appears. Names that differ only in case or punctuation are one type. */
 export class TypeList {
@@ -63,7 +34,7 @@ export class TypeList {
   }
 
   #add(cell: string): number {
-    const code = isMissing(cell) ? 0 : this.#codeOfKey(keyOf(cell) || cell, cell);
+    const code = isMissing(cell) ? 0 : this.#codeOfKey(typeKey(cell) || cell, cell);
     if (this.#spellings.size < MOST_REMEMBERED) this.#spellings.set(cell, code);
     return code;
   }
@@ -88,12 +59,12 @@ export function weighTypes(
   given: Record<string, number> = {},
   reporter: Reporter,
 ): EventType[] {
-  const weights = new Map(Object.entries(given).map(([name, weight]) => [keyOf(name), weight]));
+  const weights = new Map(Object.entries(given).map(([name, weight]) => [typeKey(name), weight]));
   const counting = types.filter(({ weight }, type) => weight > 0 && counts[type] > 0);
   // With one type there is nothing to weigh it against, and its quantities stay as they are.
   const usual = (type: EventType): number => (counting.length === 1 ? Math.sign(type.weight) : type.weight);
   const unknown = Object.keys(given).filter(
-    (name) => !types.some((type) => [keyOf(type.name), type.kind].includes(keyOf(name))),
+    (name) => !types.some((type) => [typeKey(type.name), type.kind].includes(typeKey(name))),
   );
   if (unknown.length > 0) {
     const names = types.slice(1).map(({ name }) => name);
@@ -103,7 +74,7 @@ export function weighTypes(
     );
   }
   return types.map((type) => {
-    const weight = weights.get(keyOf(type.name)) ?? weights.get(type.kind) ?? usual(type);
+    const weight = weights.get(typeKey(type.name)) ?? weights.get(type.kind) ?? usual(type);
     return { ...type, weight, kind: type.kind === "return" && weight > 0 ? "other" : type.kind };
   });
 }

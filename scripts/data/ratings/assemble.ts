@@ -1,9 +1,11 @@
 // Gives logged rows their meaning, makes events of them, and derives the pairs.
+
+import type { EventType } from "../../../src/events/event-types.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import type { ValueHint } from "../column-names.ts";
 import { dayFirst } from "../dates.ts";
 import { toSeconds } from "../events/clock.ts";
-import { type Events, type EventType, typeOfTag } from "../events/events.ts";
+import { type Events, typeOfTag } from "../events/events.ts";
 import { countUnrated, pairsOf } from "../events/pairs.ts";
 import { describeWeights, weighTypes } from "../events/types.ts";
 import { decideMeaning, type Meaning, type ValueCounts } from "../meaning.ts";

@@ -1,8 +1,9 @@
 // Finds what orders and clicks have beside a user and an item.
+
+import { typeNamed } from "../../../src/events/event-types.ts";
 import { isNumber, isPlaceholder, mostly } from "../cells.ts";
 import { plainName } from "../column-names.ts";
 import { columnsNamed, type EventRole } from "../event-names.ts";
-import { typeNamed } from "../events/types.ts";
 import type { ColumnProfile } from "./column-contents.ts";
 import type { Columns, RoleColumns, StatusColumn } from "./columns.ts";
 

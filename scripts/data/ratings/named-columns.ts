@@ -1,8 +1,9 @@
 // The user, item, rating and time that a header points to, once the content has ruled out what a name alone would not.
+
+import { typeNamed } from "../../../src/events/event-types.ts";
 import { isNoItem, isPlaceholder } from "../cells.ts";
 import { columnsByName, itemRank, type NamedColumns, plainName, valueHint } from "../column-names.ts";
 import { columnsNamed } from "../event-names.ts";
-import { typeNamed } from "../events/types.ts";
 import { filledCells } from "../formats/table.ts";
 import { isListName } from "../shapes/list-names.ts";
 import type { ColumnProfile } from "./column-contents.ts";

@@ -1,5 +1,8 @@
 import { createHash } from "node:crypto";
 import { availableParallelism } from "node:os";
+import { type Division, type DivisionRules, divide, pastOfTestFile } from "../../data/events/divide.ts";
+import { type Activity, activityOfPairs } from "../../data/events/timelines.ts";
+import { allItemIds } from "../../data/item-files.ts";
 import {
   fingerprintRows,
   hasRatings,
@@ -14,12 +17,13 @@ import {
   foldCount,
   type Holdout,
   type RowHoldout,
-  type Split,
   sampleUsers,
   splitRows,
 } from "../../data/split.ts";
 import type { Ratings } from "../../data/tables.ts";
+import type { BlendRequest } from "../../evaluate/blend/learn-blend.ts";
 import { guessTaste, rescalePlan } from "../../evaluate/choose-taste.ts";
+import { evaluateBlend, replayLatest } from "../../evaluate/evaluate-blend.ts";
 import { evaluateSplit, type SplitEvaluation } from "../../evaluate/evaluate-split.ts";
 import { makePlan } from "../../evaluate/make-plan.ts";
 import { DEFAULT_HOLDOUT, DEFAULT_SCORING, type Evaluated, type Scoring } from "../../evaluate/protocol.ts";
@@ -35,8 +39,11 @@ import {
   settingsFor,
   vectorsOf,
 } from "../../fit/als/settings.ts";
+import type { DescribedItems } from "../../fit/counted-signals.ts";
 import type { Reporter } from "../../shared/progress.ts";
-import type { Engine, EngineTrainOptions, Trained, TrialGroup, TrialScore } from "../engine.ts";
+import type { Engine, EngineTrainOptions, ReadItemFiles, Trained, TrialGroup, TrialScore } from "../engine.ts";
+import { trainSignals } from "../signals.ts";
+import { localSignals } from "./signals.ts";
 import { runTrials } from "./trials.ts";
 
 const DEFAULT_CHECKPOINT_SECONDS = 60;
@@ -54,7 +61,10 @@ export interface LocalOptions {
   mostValidatedRows?: number;
   readSeconds?: number;
   /** Reads a test file with the meaning that the ratings had. */
-  readTest?(path: string): Promise<Ratings>;
+  readTest?(path: string): Promise<Ratings & { firstTime?: number }>;
+  /** The events that the ratings come from. Without them, each pair is one event and there is no order. */
+  activity?: Activity;
+  itemFiles?: ReadItemFiles;
 }
 
 /** Trains with the kernel, on this machine's cores. */
@@ -62,10 +72,16 @@ export function localEngine(ratings: Ratings, options: LocalOptions): Engine {
   return new LocalEngine(ratings, options);
 }
 
+interface Validation extends SplitEvaluation, Pick<BlendRequest, "fitted"> {
+  /** For all the rows, where `settings` may be for a sample of them. */
+  plans: SplitEvaluation["settings"];
+}
+
 class LocalEngine implements Engine {
   readonly readSeconds: number;
   readonly #ratings: Ratings;
   readonly #rows: RatingMatrix;
+  readonly #activity: Activity;
   readonly #options: LocalOptions;
   readonly #threads: number;
   /** Started by the first training, and so after the check of memory: a thread that finds none ends the process. */
@@ -74,7 +90,8 @@ class LocalEngine implements Engine {
   constructor(ratings: Ratings, options: LocalOptions) {
     this.readSeconds = options.readSeconds ?? 0;
     this.#ratings = ratings;
-    this.#rows = ratingMatrixOf(ratings);
+    this.#activity = options.activity ?? activityOfPairs(ratingMatrixOf(ratings));
+    this.#rows = this.#activity.pairs;
     this.#options = options;
     this.#threads = options.threads ?? availableParallelism();
   }
@@ -90,7 +107,8 @@ class LocalEngine implements Engine {
     const rows = this.#rows;
     const methods = this.#check(settings);
     const context = this.#context(options.checkpoints);
-    const evaluation = options.validate ? await this.#validate(context, settings, options) : undefined;
+    const { blends = settings.method === undefined } = options;
+    const evaluation = options.validate ? await this.#validate(context, settings, { ...options, blends }) : undefined;
     const { userIds, itemIds, feedback, offsets, items, values } = this.#ratings;
     const trained: Trained = {
       source: "edge-als",
@@ -104,7 +122,23 @@ class LocalEngine implements Engine {
     };
     for (const method of methods) {
       const name = vectorsOf(method);
-      const plan = evaluation?.settings[name] ?? (await this.#planUnseen(context, method, settings));
+      const plan = evaluation?.plans[name] ?? (await this.#planUnseen(context, method, settings));
+      if (method === "ials" && blends) {
+        const { validate, scoring = DEFAULT_SCORING } = options;
+        const files = (await this.#options.itemFiles?.(itemIds)) ?? {};
+        const described = { ...files, itemIds: allItemIds({ itemIds, ...files }) };
+        const mostRows = this.#options.mostValidatedRows ?? MOST_VALIDATED_ROWS;
+        const request = {
+          items: described,
+          seed: plan.seed,
+          k: scoring.k,
+          validate,
+          mostRows,
+          fitted: evaluation?.fitted,
+        };
+        const engine = localSignals(context, evaluation?.settings.taste ?? plan);
+        Object.assign(trained, await trainSignals(engine, this.#activity, request, trained.scores));
+      }
       const vectors = await withFitted(context, { rows, plan, label: `Training ${name}` }, (trainer) =>
         trainer.vectorSet(),
       );
@@ -119,15 +153,32 @@ class LocalEngine implements Engine {
     const folds = holdout.by === "file" ? 1 : foldCount(holdout);
     for (let fold = 0; fold < folds; fold++) {
       if (folds > 1) this.#options.reporter.notice(`Fold ${fold + 1} of ${folds}`);
-      const result = await evaluateSplit(
-        this.#context(),
-        await this.#split(holdout, settings, fold),
-        settings,
-        scoring,
-      );
-      results.push({ scores: result.scores, settings: result.settings });
+      results.push(await this.#evaluateFold(settings, holdout, scoring, fold));
     }
     return results;
+  }
+
+  async #evaluateFold(settings: Settings, holdout: Holdout, scoring: Scoring, fold: number): Promise<Evaluated> {
+    const { seed = DEFAULT_SEED, method } = settings;
+    const { k, includeSeen = false } = scoring;
+    const context = this.#context();
+    const blends = method === undefined;
+    const { rows, past, future } = await this.#divide(holdout, { seed, fold, byEvents: blends, includeSeen });
+    const {
+      scores,
+      settings: plans,
+      split,
+      taste,
+    } = await evaluateSplit(context, rows, settings, { ...scoring, blends });
+    if (!blends || !plans.taste) return { scores, settings: plans };
+
+    const engine = localSignals(context, plans.taste);
+    const request = { items: await this.#trainedItems(), seed, k, includeSeen };
+    const by = holdout.by === "last" ? "last" : "time";
+    const blended = await evaluateBlend(engine, { ...request, by, past: past(), taste, rows: split, future });
+    const ranking = blended.ranking ?? (scores.ranking && { ...scores.ranking, by: "taste" });
+    const replay = scoring.replays ? await replayLatest(engine, this.#activity, request) : blended.replay;
+    return { scores: { ...scores, ranking, ...(replay && { replay }) }, settings: plans };
   }
 
   async *trials(
@@ -136,8 +187,16 @@ class LocalEngine implements Engine {
     scoring: Scoring,
   ): AsyncIterable<TrialScore> {
     this.#check(group.settings);
-    const { train } = await this.#split(test, group.settings);
-    yield* runTrials(this.#context(group.checkpoints), train, group, validation, scoring);
+    const rules = { seed: group.settings.seed ?? DEFAULT_SEED, byEvents: group.metric === "replay" };
+    const { rows, past, future } = await this.#divide(test, { ...rules, includeSeen: scoring.includeSeen });
+    const activity = future ? past() : activityOfPairs(rows.train);
+    const items = await this.#trainedItems();
+    yield* runTrials(this.#context(group.checkpoints), { activity, items }, group, validation, scoring);
+  }
+
+  async #trainedItems(): Promise<DescribedItems> {
+    const { itemIds } = this.#ratings;
+    return { itemIds, ...(await this.#options.itemFiles?.(itemIds)) };
   }
 
   async close(): Promise<void> {
@@ -167,7 +226,7 @@ class LocalEngine implements Engine {
     context: TrainingContext,
     settings: Settings,
     options: EngineTrainOptions,
-  ): Promise<SplitEvaluation | undefined> {
+  ): Promise<Validation | undefined> {
     if (this.#rows.items.length < LEAST_ROWS_TO_VALIDATE) {
       context.reporter.notice(`With fewer than ${LEAST_ROWS_TO_VALIDATE} rows, none are held out to score the model.`);
       return undefined;
@@ -175,19 +234,32 @@ class LocalEngine implements Engine {
     const { userIds, itemIds } = this.#ratings;
     const { seed = DEFAULT_SEED } = settings;
     const { mostValidatedRows = MOST_VALIDATED_ROWS } = this.#options;
-    const scoring = { ...(options.scoring ?? DEFAULT_SCORING), mostUsers: MOST_SCORED_USERS };
+    const scoring = { ...(options.scoring ?? DEFAULT_SCORING), mostUsers: MOST_SCORED_USERS, blends: options.blends };
     const { rows, users } = sampleUsers(this.#rows, options.holdout ? Infinity : mostValidatedRows, seed);
     if (!users) {
-      const split = await this.#split(options.holdout ?? DEFAULT_HOLDOUT, settings);
-      return evaluateSplit(context, split, settings, { ...scoring, ids: { userIds, itemIds } });
+      const { holdout = DEFAULT_HOLDOUT } = options;
+      const division = await this.#divide(holdout, {
+        seed,
+        byEvents: Boolean(options.blends),
+        includeSeen: scoring.includeSeen,
+      });
+      const evaluation = await evaluateSplit(context, division.rows, settings, {
+        ...scoring,
+        ids: { userIds, itemIds },
+      });
+      const { split, taste } = evaluation;
+      const fitted = holdout.by === "random" && taste ? { split, taste, past: division.past } : undefined;
+      return { ...evaluation, plans: evaluation.settings, fitted };
     }
     const split = splitRows(rows, DEFAULT_HOLDOUT, seed);
     const heldOut = `${split.heldOut} of a sample of ${users.length.toLocaleString("en-US")} users`;
     const ids = { userIds: Array.from(users, (user) => userIds[user]), itemIds };
     const evaluation = await evaluateSplit(context, { ...split, heldOut }, settings, { ...scoring, ids });
-    const { taste } = evaluation.settings;
-    if (taste?.method === "ials") evaluation.settings.taste = rescalePlan(taste, split.train, this.#rows, settings);
-    return evaluation;
+    const plans = { ...evaluation.settings };
+    if (plans.taste?.method === "ials") plans.taste = rescalePlan(plans.taste, split.train, this.#rows, settings);
+    const { taste } = evaluation;
+    const fitted = taste && { split: evaluation.split, taste, past: () => activityOfPairs(split.train) };
+    return { ...evaluation, plans, fitted };
   }
 
   /** With no rows held out, `taste` takes the first guess that a search would start from. */
@@ -203,18 +275,20 @@ class LocalEngine implements Engine {
     return plan;
   }
 
-  async #split(holdout: Holdout, { seed = DEFAULT_SEED }: Settings, fold = 0): Promise<Split> {
-    if (holdout.by !== "file") return splitRows(this.#rows, holdout, seed, fold);
+  async #divide(holdout: Holdout, rules: DivisionRules): Promise<Division> {
+    const activity = this.#activity;
+    if (holdout.by !== "file") return divide(activity, holdout, rules);
     const { readTest, reporter } = this.#options;
     if (!readTest) throw new Error("This engine was opened with no way to read a test file.");
-    const split = alignSplit(this.#ratings, await readTest(holdout.path), `the rows of ${holdout.path}`);
-    const overlap = countOverlap(split);
-    if (overlap > 0) {
+    const test = await readTest(holdout.path);
+    const rows = alignSplit(this.#ratings, test, `the rows of ${holdout.path}`);
+    const overlap = countOverlap(rows);
+    if (overlap > 0 && !rules.includeSeen) {
       reporter.warn(
-        `${overlap} of the ${split.test.items.length} test rows are among the training rows too. ` +
+        `${overlap} of the ${rows.test.items.length} test rows are among the training rows too. ` +
           "That flatters the rating errors, and lists never hold an item that the user has seen.",
       );
     }
-    return split;
+    return { rows, past: () => pastOfTestFile(activity, rows.train, test.firstTime) };
   }
 }

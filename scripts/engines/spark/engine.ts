@@ -181,6 +181,7 @@ function entriesOf(fits: SparkFits): [FactorName, Required<SparkFits>[FactorName
 function describe(split: SparkSplit): string {
   if (split.by === "file") return `the rows of ${split.path}`;
   if (split.by === "folds") return `each of ${split.folds} random folds (Spark, seed ${split.seed})`;
+  if (split.by === "last") return "each user's last visit";
   if (split.by === "time") return `the latest ${percent(split.share)} of the rows`;
   return `a random ${percent(split.share)} of the rows (Spark, seed ${split.seed})`;
 }

@@ -95,6 +95,16 @@ export interface TopItems {
   scores: number[];
 }
 
+/** One row of what `topListsBlock` wrote. */
+export function topOf(lists: Uint32Array, scores: Float32Array, row: number, k: number): TopItems {
+  const top: TopItems = { items: [], scores: [] };
+  for (let at = row * k; at < (row + 1) * k && scores[at] > Number.NEGATIVE_INFINITY; at++) {
+    top.items.push(lists[at]);
+    top.scores.push(scores[at]);
+  }
+  return top;
+}
+
 /**
  * Each user's best `k` of `items` that are not among their `seen` rows, or no `top` if their vector is zero. `items`
  * ascend, and ties go to the earlier one.
@@ -118,11 +128,7 @@ export function* topItems(
       const lists = kernel.integers(listsAt, size);
       const vectors = kernel.floats(trainer.users.vectors, trainer.users.rows * width);
       for (const [index, user] of users.entries()) {
-        const top: TopItems = { items: [], scores: [] };
-        for (let at = index * k; at < (index + 1) * k && scores[at] > Number.NEGATIVE_INFINITY; at++) {
-          top.items.push(lists[at]);
-          top.scores.push(scores[at]);
-        }
+        const top = topOf(lists, scores, index, k);
         yield { user, top: isZero(vectors.subarray(user * width, user * width + rank)) ? undefined : top };
       }
     }

@@ -2,7 +2,7 @@ import type { Pointer } from "../../../src/kernel/kernel.ts";
 import type { Side } from "../../../src/model/manifest.ts";
 import { type IalsObjective, type WeightingKind, weightOf } from "../../../src/model/objective.ts";
 import type { RatingMatrix } from "../../data/rating-matrix.ts";
-import type { VectorSet } from "../parts.ts";
+import type { ItemFactors, VectorSet } from "../parts.ts";
 import { evenBounds } from "./blocks.ts";
 import type { Pool } from "./pool.ts";
 import type { FactorSide } from "./sides.ts";
@@ -63,6 +63,10 @@ export class IalsTrainer extends Trainer {
 
   vectorSet(): Omit<VectorSet, "settings"> {
     return { users: this.copyOut(this.users), items: this.copyOut(this.items), objective: this.#objective };
+  }
+
+  itemFactors(): ItemFactors {
+    return { items: this.copyOut(this.items), objective: this.#objective };
   }
 
   #gram(side: FactorSide, scale: number): Pointer {

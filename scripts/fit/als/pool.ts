@@ -70,6 +70,12 @@ export class Pool {
     return { first, bytes };
   }
 
+  /** Zeros for each thread, for a block function that solves no system. */
+  allocateScratch(length: number): Systems {
+    const bytes = (Math.ceil((4 * length) / SYSTEM_SPACING) + 1) * SYSTEM_SPACING;
+    return { first: this.kernel.zeros((bytes * this.threads) / 4), bytes };
+  }
+
   putBlocks(bounds: number[]): Blocks {
     return { bounds: this.kernel.put(Uint32Array.from(bounds)), count: bounds.length - 1 };
   }

@@ -29,12 +29,15 @@ export function metricFor({ method }: Grid, wanted?: TuningMetric): TuningMetric
   if (metric === "rmse" && method?.includes("ials")) {
     throw new UsageError("ials predicts no ratings, so it has no RMSE. Use --metric ndcg, or another --method.");
   }
+  if (metric === "replay" && method?.some((name) => name !== "ials")) {
+    throw new UsageError("--metric replay scores the blend, whose factors are those of ials. Leave --method out.");
+  }
   return metric;
 }
 
 function methodsOf({ method, lambda, nonnegative }: Grid, metric: TuningMetric): Method[] {
   if (method) return method;
-  if (metric === "ndcg") return ["ials"];
+  if (metric !== "rmse") return ["ials"];
   return lambda || nonnegative ? ["als-wr"] : ["variational"];
 }
 

@@ -8,7 +8,7 @@ import type { Machine } from "../../shared/machine.ts";
 export const SUMMARY_FILE = "summary.json";
 export const TUNING_FORMAT = 1;
 
-export type TuningMetric = "rmse" | "ndcg";
+export type TuningMetric = "rmse" | "ndcg" | "replay";
 
 export interface Trial {
   settings: Settings;

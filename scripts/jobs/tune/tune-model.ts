@@ -21,7 +21,7 @@ export interface TuneJob extends JobOptions, ItemOptions {
   grid: Grid;
   metric?: TuningMetric;
   /** How the rows that are left after the test rows are divided for the trials. */
-  validation: RowHoldout;
+  validation?: RowHoldout;
   scoring: Scoring;
 }
 
@@ -45,8 +45,11 @@ export async function tuneModel(options: TuneJob): Promise<TuningSummary> {
   const groups = expandGrid(grid, metric);
   // Every trial meets the same rows, whatever seed it trains with.
   const seed = grid.seed?.[0] ?? DEFAULT_SEED;
-  const validation = { ...options.validation, seed };
-  const test: RowHoldout = { ...DEFAULT_HOLDOUT, by: validation.by === "time" ? "time" : "random", seed };
+  const validation = { ...validationFor(metric, options.validation), seed };
+  const test: RowHoldout =
+    validation.by === "last"
+      ? validation
+      : { ...DEFAULT_HOLDOUT, by: validation.by === "time" ? "time" : "random", seed };
   await checkRunFolder(out);
   await checkOutFolder(join(out, "best"));
 
@@ -70,10 +73,14 @@ export async function tuneModel(options: TuneJob): Promise<TuningSummary> {
     reporter.notice(
       `The best is ${describeSettings(settings)}. Scoring it on the test rows, then training on all rows.`,
     );
-    const whole = await trainWinner(engine, settings, { validate: true, holdout: test, scoring, checkpoints });
+    const blends = grid.method === undefined || metric === "replay";
+    const whole = await trainWinner(engine, settings, { validate: true, holdout: test, scoring, checkpoints, blends });
     await packTrained(job, whole.trained, join(out, "best"), options);
     // A model that was tuned for its ratings serves its lists by taste, so those are the lists to judge.
-    const scores = metric === "rmse" ? { ...whole.test, ranking: whole.trained.scores?.ranking } : whole.test;
+    const scores =
+      metric === "rmse"
+        ? { ...whole.trained.scores, ...whole.test, ranking: whole.trained.scores?.ranking }
+        : whole.test;
     for (const { message } of shortfalls(scores)) reporter.warn(message);
     const summary: TuningSummary = {
       format: TUNING_FORMAT,
@@ -90,18 +97,26 @@ export async function tuneModel(options: TuneJob): Promise<TuningSummary> {
   });
 }
 
+function validationFor(metric: TuningMetric, given: RowHoldout | undefined): RowHoldout {
+  if (metric !== "replay") return given ?? DEFAULT_HOLDOUT;
+  if (given?.by === "folds")
+    throw new UsageError("--metric replay needs --split-by time or last, and takes no --folds.");
+  return given?.by === "last" ? given : { by: "time", share: given?.share ?? DEFAULT_HOLDOUT.share };
+}
+
 function describeProtocol({ spark, scoring }: TuneJob, metric: TuningMetric, validation: RowHoldout): string {
   const rows =
     validation.by === "folds"
       ? `--folds ${validation.folds}`
-      : `--split ${validation.share} --split-by ${validation.by}`;
+      : `${validation.by === "last" ? "" : `--split ${validation.share} `}--split-by ${validation.by}`;
   const engine = spark ? "spark" : "local";
-  return `--metric ${metric} ${rows} --seed ${validation.seed} --k ${scoring.k} --cold ${scoring.cold} --engine ${engine}`;
+  return `--metric ${metric} ${rows} --seed ${validation.seed} --k ${scoring.k} --cold ${scoring.cold}${scoring.includeSeen ? " --include-seen" : ""} --engine ${engine}`;
 }
 
 function describeValidation(validation: RowHoldout): string {
   const rest = "of the rows outside the test rows";
   if (validation.by === "folds") return `each of ${validation.folds} random folds ${rest}`;
+  if (validation.by === "last") return `each user's last visit ${rest}`;
   return `${validation.by === "time" ? "the latest" : "a random"} ${Number((validation.share * 100).toPrecision(6))}% ${rest}`;
 }
 
@@ -155,7 +170,8 @@ async function trainWinner(
   const trained: Trained = {
     ...ratings,
     taste: lists.taste,
-    scores: { ...winner.scores, rating: ratings.scores?.rating, ranking: lists.scores?.ranking },
+    signals: lists.signals,
+    scores: { ...winner.scores, ...lists.scores, rating: ratings.scores?.rating, ranking: lists.scores?.ranking },
     diagnostics: ratings.diagnostics && { ...ratings.diagnostics, tasteLoss: lists.diagnostics?.tasteLoss },
   };
   return { trained, test: winner.scores };

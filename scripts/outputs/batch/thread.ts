@@ -1,7 +1,7 @@
 // A thread of a batch: it turns each block of ids that it is sent into the text of their lists.
 import { parentPort, workerData } from "node:worker_threads";
 import { type FailureKind, QueryError } from "../../../src/model/errors.ts";
-import type { List, Recommendation } from "../../../src/query/answers.ts";
+import type { List, ListOptions, Recommendation } from "../../../src/query/answers.ts";
 import { openModel } from "../../pack/open.ts";
 import { type BatchRequest, formatList } from "./rows.ts";
 
@@ -38,7 +38,7 @@ async function answerBlock(ids: string[]): Promise<ListBlock> {
 /** An item that lacks the vectors is skipped. A model that lacks them still fails. */
 async function similarTo(id: string): Promise<List<Recommendation> | undefined> {
   try {
-    return await model.similar(id, request.options);
+    return await model.similar(id, request.options as ListOptions);
   } catch (error) {
     if (!(error instanceof QueryError && error.kind === "unsupported")) throw error;
     const usable = model.card.by.filter((name) => name === (request.options.by ?? name));

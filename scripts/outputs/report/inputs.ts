@@ -33,7 +33,7 @@ export function holdsModel(folder: string): boolean {
 
 export async function readReportInputs(folder: string, anonymous: boolean): Promise<ReportInputs> {
   const contents = await readContents(folder);
-  const stats = ratingStatsOf(contents, contents.itemIds.length);
+  const stats = ratingStatsOf({ ...contents, users: contents.userIds.length }, contents.itemIds.length);
   const { counts, rated } = stats.items;
   const mixed = hasRatings(contents.feedback) && counts.some((count, item) => count > rated[item]);
   return {

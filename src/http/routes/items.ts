@@ -3,7 +3,17 @@ import type { Responder } from "../answer.ts";
 import { itemDetails, itemList, titleMatches, userList } from "../answer-schemas.ts";
 import type { AppEnv } from "../bindings.ts";
 import { endpoint } from "../endpoint.ts";
-import { idOf, idPath, itemQuery, popularQuery, searchQuery, similarQuery, topUsersQuery } from "../request-schemas.ts";
+import {
+  idOf,
+  idPath,
+  itemQuery,
+  popularQuery,
+  searchQuery,
+  similarQuery,
+  togetherQuery,
+  topUsersQuery,
+  trendingQuery,
+} from "../request-schemas.ts";
 
 const similar = endpoint({
   method: "get",
@@ -12,6 +22,16 @@ const similar = endpoint({
   summary: "The nearest items by cosine",
   access: "anyone",
   request: { params: idPath, query: similarQuery },
+  answer: itemList,
+});
+
+const together = endpoint({
+  method: "get",
+  path: "/v1/items/{id}/together",
+  operationId: "together",
+  summary: "What is bought or seen with an item",
+  access: "anyone",
+  request: { params: idPath, query: togetherQuery },
   answer: itemList,
 });
 
@@ -55,11 +75,26 @@ const popular = endpoint({
   answer: itemList,
 });
 
+const trending = endpoint({
+  method: "get",
+  path: "/v1/trending",
+  operationId: "trending",
+  summary: "What is popular now",
+  description: "Now is the time of the model's latest event.",
+  access: "anyone",
+  request: { query: trendingQuery },
+  answer: itemList,
+});
+
 export function itemRoutes(answer: Responder) {
   return new OpenAPIHono<AppEnv>()
     .openapi(similar, (c) => {
       const query = c.req.valid("query");
       return answer(c, (model) => model.similar(idOf(c.req.valid("param"), query), query));
+    })
+    .openapi(together, (c) => {
+      const query = c.req.valid("query");
+      return answer(c, (model) => model.together(idOf(c.req.valid("param"), query), query));
     })
     .openapi(topUsers, (c) => {
       // Users have no categories. The recommender says so, which is better than a filter that does nothing.
@@ -71,5 +106,6 @@ export function itemRoutes(answer: Responder) {
       const { q, ...page } = c.req.valid("query");
       return answer(c, (model) => model.searchTitles(q, page));
     })
+    .openapi(trending, (c) => answer(c, (model) => model.trending(c.req.valid("query"))))
     .openapi(popular, (c) => answer(c, (model) => model.popular(c.req.valid("query"))));
 }

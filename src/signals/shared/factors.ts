@@ -40,7 +40,7 @@ export function factorSignal(by: FactorName, foldInHistory: FoldInHistory): Sign
         ...(await search.nearest(vector, "dot", request)),
         finalScore: ({ score }) => (model.layout.factors[by]?.mean ?? 0) + bias + score,
         contributions: async (targets, history) =>
-          (folded ?? (await foldInHistory(model, history))).contributions(targets),
+          (folded ?? (await foldInHistory(model, history()))).contributions(targets),
       };
     },
   };
@@ -68,6 +68,12 @@ export function solveHistory(
     return { items, parts: targets.map((_, row) => all.subarray(row * items.length, (row + 1) * items.length)) };
   };
   return { ...solved, items, contributions };
+}
+
+/** YᵀY, which folding in under an implicit objective needs. */
+export async function readGram({ layout, pages }: Model): Promise<FoldInInput["gram"]> {
+  const gram = layout.factors.taste?.gram;
+  return gram && { matrix: (await pages.read(gram.page)).floats(0), rows: gram.rows };
 }
 
 export function stack(entries: Entry[], name: FactorName | "variances", rank: number): Float32Array {

@@ -1,0 +1,138 @@
+// Fitted signals that are ranked from before they are packed. A candidate's key here is its position.
+import { combineValues } from "../../../src/events/history-events.ts";
+import { type PositionHistory, profileOf } from "../../../src/events/profile.ts";
+import { gramMatrix } from "../../../src/kernel/gram.ts";
+import { Kernel } from "../../../src/kernel/kernel.ts";
+import { TIMELINE_EVENTS } from "../../../src/model/histories.ts";
+import type { ColumnPage } from "../../../src/model/item-columns.ts";
+import { ExclusionSet } from "../../../src/search/exclusion-set.ts";
+import {
+  candidateAt,
+  type ItemRecord,
+  type SignalInputs,
+  type TasteSpace,
+} from "../../../src/signals/shared/inputs.ts";
+import type { Activity } from "../../data/events/timelines.ts";
+import type { Pool } from "../../fit/als/pool.ts";
+import { type CountedSignals, columnPagesOf } from "../../fit/counted-signals.ts";
+import { neighboursOf } from "../../fit/neighbours/table.ts";
+import type { ItemFactors } from "../../fit/parts.ts";
+import { kernelModule } from "../../shared/kernel-module.ts";
+import { sequence } from "../../shared/ordering.ts";
+import { BatchedTasteSearch } from "./taste-search.ts";
+import type { Visit } from "./visits.ts";
+
+const NONE = new Uint32Array(0);
+const GRAM_ROWS = 4096;
+
+/** Someone who is about to make a visit. */
+export interface Visitor {
+  /** Their items' positions, ascending, and the same as a filter. */
+  seen: Uint32Array;
+  seenSet: ExclusionSet;
+  inputs(options: Pick<SignalInputs, "isOrdered" | "includeSeen">): SignalInputs;
+}
+
+export class MemoryModel {
+  readonly counted: CountedSignals;
+  readonly columns: ColumnPage[];
+  /** Frees what it holds in the pool's memory. */
+  readonly release: () => void;
+  readonly #kernel = new Kernel(kernelModule());
+  readonly #records: (ItemRecord | undefined)[];
+  readonly #taste: Omit<TasteSpace, "nearest">;
+  readonly #search: BatchedTasteSearch;
+  /** For the history that is being built: each item's row, and the number of the history that set it. */
+  readonly #rows: Uint32Array;
+  readonly #owners: Uint32Array;
+  #histories = 0;
+
+  constructor(pool: Pool, counted: CountedSignals, { items, objective }: ItemFactors) {
+    const { byPopularity, counts, neighbours, eligible } = counted;
+    const rank = items.columns;
+    const trained = counts.findLastIndex((count) => count > 0) + 1;
+    const vectors = new Float32Array(trained * rank);
+    for (let position = 0; position < trained; position++)
+      vectors.set(items.read(byPopularity[position], 1), position * rank);
+    this.counted = counted;
+    this.columns = columnPagesOf(counted, sequence(counts.length), new Uint32Array(counts.length));
+    this.#records = Array.from(counts, (count, position) => {
+      if (count === 0 && neighboursOf(neighbours.content, position).votes.length === 0) return undefined;
+      const vector = count > 0 ? vectors.subarray(position * rank, (position + 1) * rank) : undefined;
+      return { floats: () => vector, neighbours: (kind) => neighboursOf(neighbours[kind], position) };
+    });
+    this.#taste = { rank, objective, gram: { matrix: this.#gramOf(vectors, rank), rows: trained } };
+    this.#rows = new Uint32Array(counts.length);
+    this.#owners = new Uint32Array(counts.length);
+    this.release = pool.kernel.mark();
+    this.#search = new BatchedTasteSearch(pool, vectors, rank, eligible);
+  }
+
+  /** Knows the user's events up to the visit, and none from there on. */
+  visitor(activity: Activity, visit: Pick<Visit, "user" | "start">): Visitor {
+    const { columns, counted } = this;
+    const history = this.#historyOf(activity, visit);
+    const seen = Uint32Array.from(history.positions).sort();
+    const profiles = new Map<boolean, SignalInputs["profile"]>();
+    const nearest: TasteSpace["nearest"] = async (vector, depth, withSeen) => {
+      const { items, scores } = await this.#search.nearest(vector, withSeen ? NONE : seen, depth);
+      return items.map((position, place) => candidateAt(columns, position, scores[place]));
+    };
+    const taste = { ...this.#taste, nearest };
+    const inputs: Visitor["inputs"] = ({ isOrdered, includeSeen }) => {
+      const profile =
+        profiles.get(isOrdered) ?? profileOf(isOrdered ? history : { ...history, timeline: undefined }, counted.scale);
+      profiles.set(isOrdered, profile);
+      const recordOf = (position: number): ItemRecord | undefined => this.#records[position];
+      return {
+        kernel: this.#kernel,
+        profile,
+        isOrdered,
+        includeSeen,
+        recordOf,
+        taste,
+        columns,
+        limit: counted.eligible,
+      };
+    };
+    return { seen, seenSet: new ExclusionSet(seen), inputs };
+  }
+
+  /** As the Worker would, it leaves out the items that the model has never met. */
+  #historyOf({ timelines, pairs }: Activity, { user, start: end }: Pick<Visit, "user" | "start">): PositionHistory {
+    const [positions, values, rows, events]: number[][] = [[], [], [], []];
+    const owner = ++this.#histories;
+    for (let event = timelines.offsets[user]; event < end; event++) {
+      const position = this.counted.positions[timelines.items[event]];
+      if (!this.#records[position]) continue;
+      const value = timelines.values?.[event] ?? Number.NaN;
+      if (this.#owners[position] === owner) {
+        values[this.#rows[position]] = combineValues(pairs.feedback, values[this.#rows[position]], value);
+      } else {
+        this.#owners[position] = owner;
+        this.#rows[position] = positions.push(position) - 1;
+        values.push(value);
+      }
+      rows.push(this.#rows[position]);
+      events.push(event);
+    }
+    const { times, weights } = timelines;
+    if (!times) return { positions, values };
+    const latest = events.slice(-TIMELINE_EVENTS);
+    const timeline = {
+      rows: new Uint32Array(rows.slice(-TIMELINE_EVENTS)),
+      times: new Float64Array(latest.map((event) => times[event])),
+      weights: weights && new Float32Array(latest.map((event) => weights[event])),
+    };
+    return { positions, values, timeline };
+  }
+
+  #gramOf(vectors: Float32Array, rank: number): Float32Array {
+    const gram = new Float32Array(rank * rank);
+    for (let start = 0; start < vectors.length; start += GRAM_ROWS * rank) {
+      const part = gramMatrix(this.#kernel, vectors.subarray(start, start + GRAM_ROWS * rank), rank);
+      for (let cell = 0; cell < gram.length; cell++) gram[cell] += part[cell];
+    }
+    return gram;
+  }
+}

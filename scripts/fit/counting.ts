@@ -1,0 +1,68 @@
+// What the fitters of the counted signals work from.
+import { likingOf, type ValueScale } from "../../src/events/preference.ts";
+import { defaultMinRatings } from "../../src/model/min-ratings.ts";
+import type { Activity } from "../data/events/timelines.ts";
+import { userCount } from "../data/rating-matrix.ts";
+import { descendingOrder, pickWords } from "../shared/ordering.ts";
+import { type RatingStats, ratingStatsOf, valueScaleOfStats } from "./rating-stats.ts";
+
+/** Neighbours are counted on an even sample of the users past this many events, which bounds the memory that it takes. */
+const MOST_EVENTS = 60_000_000;
+
+export interface CountingInputs {
+  activity: Activity;
+  stats: RatingStats;
+  scale: ValueScale;
+  /** The item at each position, and the position of each item. */
+  byPopularity: Uint32Array;
+  positions: Uint32Array;
+  /** By position. */
+  counts: Uint32Array;
+  /** How many items pass the default `minRatings`. */
+  eligible: number;
+}
+
+/** `itemCount` includes the items that only the catalogue has. */
+export function countingInputsOf(activity: Activity, itemCount: number): CountingInputs {
+  const { pairs } = activity;
+  const stats = ratingStatsOf({ users: userCount(pairs), histories: pairs, feedback: pairs.feedback }, itemCount);
+  const byPopularity = descendingOrder(Float32Array.from(stats.items.counts));
+  const positions = new Uint32Array(itemCount);
+  for (let position = 0; position < itemCount; position++) positions[byPopularity[position]] = position;
+  const counts = pickWords(stats.items.counts, byPopularity);
+  const minRatings = Math.max(defaultMinRatings(counts), 1);
+  const eligible = counts.findLastIndex((count) => count >= minRatings) + 1;
+  return {
+    activity,
+    stats,
+    scale: valueScaleOfStats(stats, pairs.feedback),
+    byPopularity,
+    positions,
+    counts,
+    eligible,
+  };
+}
+
+/** Visits users with their liking for each of their items, by item. It is 0 for an item that they disliked. */
+export function forEachUser(
+  { activity: { pairs }, scale }: CountingInputs,
+  visit: (user: number, likings: Float32Array) => void,
+  stride = 1,
+): void {
+  const likings = new Float32Array(pairs.itemCount);
+  for (let user = 0; user < userCount(pairs); user += stride) {
+    for (let row = pairs.offsets[user]; row < pairs.offsets[user + 1]; row++) {
+      likings[pairs.items[row]] = likingOf(scale, pairs.values[row]);
+    }
+    visit(user, likings);
+  }
+}
+
+/** Every `stride`th user is counted, and they have `events` between them. */
+export function countedSample({ activity: { timelines } }: CountingInputs): { stride: number; events: number } {
+  const { offsets } = timelines;
+  const stride = Math.max(Math.ceil(timelines.items.length / MOST_EVENTS), 1);
+  let events = 0;
+  for (let user = 0; user < offsets.length - 1; user += stride) events += offsets[user + 1] - offsets[user];
+  return { stride, events };
+}

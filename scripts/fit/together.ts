@@ -1,0 +1,67 @@
+// What is bought or seen together: NᵀN for N = size^−0.6 · R · count^−0.4, where R has a row for each basket or user.
+import { scramble } from "../shared/random.ts";
+import { type CountingInputs, countedSample, forEachUser } from "./counting.ts";
+import { type GroupSequence, SequenceBuilder, type Walk } from "./neighbours/sequence.ts";
+
+const X = (name: string, usual: number): number => Number(process.env[name] ?? usual);
+const KEEP = X("TK", 100);
+/** A longer history or basket is cut into groups of this many, so an event costs at most this many steps. */
+const LARGEST_GROUP = X("LG", 200);
+
+export function togetherWalk({ counts, eligible }: CountingInputs): Walk {
+  const scales = Float32Array.from(counts, (count) => Math.max(count, 1) ** -X("TI", 0.4));
+  return { over: "own", reach: 1, longest: LARGEST_GROUP, scales, keep: KEEP, eligible };
+}
+
+export function togetherSequence(inputs: CountingInputs): GroupSequence {
+  const { positions, activity } = inputs;
+  const { offsets, items, times } = activity.timelines;
+  const orders = X("ORD", 1) ? basketsOf(inputs) : undefined;
+  const { stride, events } = countedSample(inputs);
+  const sequence = new SequenceBuilder(events);
+  const owners = new Int32Array(positions.length).fill(-1);
+  let basket = 0;
+
+  function addBasket(own: number[], likings: Float32Array): void {
+    // With no order to cut by, a hash mixes the groups differently for each basket.
+    const salt = scramble(basket++);
+    if (own.length > LARGEST_GROUP && !times) own.sort((a, b) => scramble(a ^ salt) - scramble(b ^ salt));
+    const size = Math.ceil(own.length / Math.ceil(own.length / LARGEST_GROUP));
+    const weight = size ** -X("TU", 0.6);
+    for (let place = 0; size > 1 && place < own.length; place++) {
+      if (place % size === 0) sequence.startGroup();
+      sequence.add(positions[own[place]], weight * likings[own[place]]);
+    }
+  }
+
+  forEachUser(
+    inputs,
+    (user, likings) => {
+      const baskets = new Map<number, number[]>();
+      for (let event = offsets[user]; event < offsets[user + 1]; event++) {
+        const [order, item] = [orders?.[event] ?? 0, items[event]];
+        if (likings[item] > 0 && !baskets.get(order)?.push(item)) baskets.set(order, [item]);
+      }
+      for (const all of baskets.values()) {
+        const distinct = all.filter((item) => {
+          const isFirst = owners[item] !== basket;
+          owners[item] = basket;
+          return isFirst;
+        });
+        addBasket(distinct, likings);
+      }
+    },
+    stride,
+  );
+  return sequence.finish();
+}
+
+/** The orders, unless most events are alone in theirs. A shop whose orders have one line each goes by its customers. */
+function basketsOf({ activity }: CountingInputs): Uint32Array | undefined {
+  const { offsets, orders } = activity.timelines;
+  if (!orders) return undefined;
+  let baskets = 0;
+  for (let user = 0; user < offsets.length - 1; user++)
+    baskets += new Set(orders.subarray(offsets[user], offsets[user + 1])).size;
+  return orders.length >= 2 * baskets ? orders : undefined;
+}

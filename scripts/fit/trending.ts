@@ -1,0 +1,65 @@
+// What is popular now: how many people had each item lately, where a person counts half after a half-life.
+import { type CountingInputs, forEachUser } from "./counting.ts";
+
+const X = (name: string, usual: number): number => Number(process.env[name] ?? usual);
+/** The slow half-life is this share of the time that the events span, and for dates within these bounds. */
+const SLOW = { share: 1 / X("HL", 25), least: 3600, most: 30 * 86_400 };
+const FAST_SHARE = 1 / 7;
+const SAMPLE = 100_000;
+
+export interface TrendClock {
+  now: number;
+  /** The slow one, then the fast. */
+  halfLives: [number, number];
+}
+
+/** Each person's latest time with each item that they liked. Items are positions. */
+export interface LatestEvents {
+  items: Uint32Array;
+  times: Float64Array;
+}
+
+/** Now is the latest event. A few mistyped dates, far from the rest, move neither it nor the half-lives. */
+export function trendClockOf(times: Float64Array, areDates: boolean): TrendClock {
+  const stride = Math.ceil(times.length / SAMPLE);
+  const sorted = times.filter((time, event) => event % stride === 0 && Number.isFinite(time)).sort();
+  const quantile = (share: number): number => sorted[Math.floor(share * (sorted.length - 1))] ?? 0;
+  const share = SLOW.share * (quantile(0.99) - quantile(0.01)) || 1;
+  const slow = areDates ? Math.min(Math.max(share, SLOW.least), SLOW.most) : share;
+  const credible = quantile(0.99) + Math.max(4 * slow, 10 * share);
+  const now = times.reduce((latest, time) => (time > latest && time <= credible ? time : latest), quantile(0.99));
+  return { now, halfLives: [slow, slow * FAST_SHARE] };
+}
+
+export function latestEvents(inputs: CountingInputs, times: Float64Array, { now }: TrendClock): LatestEvents {
+  const { timelines, pairs } = inputs.activity;
+  const found = { items: new Uint32Array(pairs.items.length), times: new Float64Array(pairs.items.length) };
+  const owners = new Int32Array(pairs.itemCount).fill(-1);
+  let count = 0;
+  forEachUser(inputs, (user, likings) => {
+    for (let event = timelines.offsets[user + 1] - 1; event >= timelines.offsets[user]; event--) {
+      const item = timelines.items[event];
+      if (owners[item] === user || likings[item] === 0 || times[event] > now || !Number.isFinite(times[event]))
+        continue;
+      owners[item] = user;
+      found.items[count] = inputs.positions[item];
+      found.times[count++] = times[event];
+    }
+  });
+  return { items: found.items.subarray(0, count), times: found.times.subarray(0, count) };
+}
+
+/** For each item, its slow count and then its fast one. */
+export function countTrends(
+  { items, times }: LatestEvents,
+  { now, halfLives }: TrendClock,
+  itemCount: number,
+): Float64Array {
+  const trends = new Float64Array(2 * itemCount);
+  const [slow, fast] = halfLives.map((halfLife) => Math.LN2 / halfLife);
+  for (let event = 0; event < items.length; event++) {
+    trends[2 * items[event]] += Math.exp(slow * (times[event] - now));
+    trends[2 * items[event] + 1] += Math.exp(fast * (times[event] - now));
+  }
+  return trends;
+}

@@ -1,0 +1,25 @@
+// Writes what the counted signals and the blend need beside the items' records.
+import { COLUMN_ROWS, encodeCategories, encodeColumns } from "../../src/model/item-columns.ts";
+import type { SignalLayout } from "../../src/model/manifest.ts";
+import { columnPagesOf } from "../fit/counted-signals.ts";
+import { pickWords } from "../shared/ordering.ts";
+import type { FittedSignals } from "./contents.ts";
+import type { PackContext } from "./context.ts";
+import type { PackInputs } from "./inputs.ts";
+
+export async function writeSignals(
+  { writer }: PackContext,
+  { items, categories, categoryKeys }: PackInputs,
+  { counted, blend }: FittedSignals,
+): Promise<SignalLayout> {
+  const { byPopularity, activity } = counted;
+  const pages = columnPagesOf(counted, pickWords(items.keys, byPopularity), pickWords(items.checks, byPopularity));
+  const columns = { first: writer.nextPage, maxCounts: pages.map(({ counts }) => counts[0]) };
+  for (const page of pages) await writer.add(encodeColumns(page));
+  const firstOfCategories = categories.size > 0 ? writer.nextPage : undefined;
+  for (let first = 0; categories.size > 0 && first < byPopularity.length; first += COLUMN_ROWS) {
+    const own = byPopularity.subarray(first, first + COLUMN_ROWS);
+    await writer.add(encodeCategories(Array.from(own, (item) => categoryKeys[item])));
+  }
+  return { columns, categories: firstOfCategories, types: activity.types, hasSessions: activity.hasSessions, blend };
+}

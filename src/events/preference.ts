@@ -1,0 +1,31 @@
+import type { Model } from "../model/model.ts";
+import type { Feedback } from "../model/objective.ts";
+
+/** What the values of a history mean. */
+export interface ValueScale {
+  feedback: Feedback;
+  /** The rating that means dislike, where the scale has one. */
+  dislike?: number;
+  meanRating?: number;
+}
+
+/** The value of an item that was returned, removed or disliked, with no rating. */
+export const REJECTED: number = Number.NEGATIVE_INFINITY;
+
+export function valueScaleOf({ card, layout }: Model): ValueScale {
+  return { feedback: card.feedback, dislike: layout.dislike, meanRating: card.meanRating };
+}
+
+/** 0 for the rating that means dislike, and 1 for an average rating or a click. */
+export function preference({ feedback, dislike, meanRating }: ValueScale, value: number): number {
+  if (Number.isNaN(value)) return 1;
+  if (value === REJECTED) return 0;
+  if (feedback === "counts") return Math.log2(1 + Math.max(value, 0));
+  if (dislike === undefined || meanRating === undefined || meanRating <= dislike) return 1;
+  return Math.max(Math.fround(value) - dislike, 0) / (meanRating - dislike);
+}
+
+/** How much an item counts in the counted signals. That someone chose it says more than how much they liked it. */
+export function likingOf(scale: ValueScale, value: number): number {
+  return Math.sqrt(preference(scale, value));
+}

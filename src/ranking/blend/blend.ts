@@ -1,0 +1,79 @@
+// One list from all the signals. A score is the chance that the item comes next, given that one of the candidates does.
+import { blendRows } from "../../kernel/blend.ts";
+import { requireSignal } from "../../model/capabilities.ts";
+import type { Blend, SignalLayout } from "../../model/manifest.ts";
+import {
+  bestFirst,
+  type Candidate,
+  type CandidatePool,
+  type CandidateRequest,
+  POOL_SIZE,
+} from "../../search/candidate.ts";
+import { VOTING } from "../../signals/index.ts";
+import { candidateAt, type SignalInputs } from "../../signals/shared/inputs.ts";
+import type { Signal } from "../../signals/shared/signal.ts";
+import { explainBlend } from "./explain.ts";
+import { shortlistOf } from "./shortlist.ts";
+
+/** Keeps the least chance, and the scores that follow it, within f32. */
+const LOWEST_EXPONENT = -50;
+
+export const blend: Signal = {
+  isCounted: true,
+  check: (card) => requireSignal(card, "blend"),
+
+  candidates: async ({ layout }, user, request) =>
+    blendedPool(await user.inputs(), (layout.signals as SignalLayout).blend, request),
+};
+
+export async function blendedPool(
+  inputs: SignalInputs,
+  weights: Blend,
+  request: CandidateRequest,
+): Promise<CandidatePool | undefined> {
+  const [shortlist, excluded] = await Promise.all([shortlistOf(inputs, weights), request.excluded]);
+  if (!shortlist) return undefined;
+  const chances = softmax(blendRows(inputs.kernel, shortlist, weights.weights));
+  const ranked = shortlist.positions.map((position, row) => candidateAt(inputs.columns, position, chances[row]));
+  const passes = ({ key, check, count }: Candidate): boolean =>
+    count >= (request.minRatings ?? 0) && !excluded.has(key, check);
+  const candidates = ranked.sort(bestFirst).filter(passes);
+
+  if (candidates.length < request.depth) {
+    const lowest = ranked.at(-1)?.score ?? 1;
+    const taken = new Set(shortlist.positions);
+    const rejected = inputs.profile.items.filter(({ liking }) => liking === 0 && weights.repeats);
+    for (const { position } of rejected) taken.add(position);
+    let filled = 0;
+    for (const position of await reserve(inputs, request, taken.size + Math.min(excluded.size, POOL_SIZE))) {
+      if (candidates.length === request.depth) break;
+      const candidate = candidateAt(inputs.columns, position, lowest / (filled + 2));
+      if (taken.has(position) || !passes(candidate)) continue;
+      taken.add(position);
+      candidates.push(candidate);
+      filled++;
+    }
+  }
+  return { candidates, contributions: async (targets) => explainBlend(inputs, weights, shortlist, chances, targets) };
+}
+
+function softmax(scores: Float32Array): Float32Array {
+  let [highest, total] = [Number.NEGATIVE_INFINITY, 0];
+  for (const score of scores) highest = Math.max(highest, score);
+  for (let row = 0; row < scores.length; row++) {
+    scores[row] = Math.exp(Math.max(scores[row] - highest, LOWEST_EXPONENT));
+    total += scores[row];
+  }
+  for (let row = 0; row < scores.length; row++) scores[row] /= total;
+  return scores;
+}
+
+/** What follows the shortlist in a long list: the best by `taste`, and then the bestsellers. */
+async function reserve(inputs: SignalInputs, request: CandidateRequest, skipped: number): Promise<Iterable<number>> {
+  const byTaste = await VOTING.taste.alone(inputs, { ...request, depth: request.depth + skipped });
+  return (function* (): Generator<number> {
+    for (const { position } of byTaste?.candidates ?? []) yield position as number;
+    for (let position = 0; position < inputs.limit; position++)
+      if (inputs.accepts?.(position) !== false) yield position;
+  })();
+}

@@ -1,0 +1,68 @@
+// A person and a model, as the counted signals and the blend see them. The Worker fills this in from pages, and
+// training from memory, so both rank with the same code.
+import type { Profile, ProfileItem } from "../../events/profile.ts";
+import type { Kernel } from "../../kernel/kernel.ts";
+import type { Entry } from "../../model/entries.ts";
+import { type ColumnPage, pageOfPosition, rowOfPosition } from "../../model/item-columns.ts";
+import type { NeighbourKind, NeighbourList } from "../../model/neighbour-lists.ts";
+import type { Objective } from "../../model/objective.ts";
+import type { Candidate } from "../../search/candidate.ts";
+
+/** How many of a history's latest items bring in their neighbours. Each costs a read. */
+export const RECENT_ITEMS = 24;
+
+/** As much of an item's record as the signals use. */
+export interface ItemRecord {
+  floats(name: "taste"): Float32Array | undefined;
+  neighbours(kind: NeighbourKind): NeighbourList;
+}
+
+export interface TasteSpace {
+  rank: number;
+  /** Missing for an import whose settings are not known, which cannot fold in. */
+  objective?: Objective;
+  gram?: { matrix: Float32Array; rows: number };
+  /** The vector of a stored user who brings no new events. */
+  stored?: Float32Array;
+  /** The best items by dot product, each with its position. */
+  nearest(vector: Float32Array, depth: number, withSeen: boolean): Promise<Candidate[]>;
+}
+
+export interface SignalInputs {
+  kernel: Kernel;
+  profile: Profile;
+  /** Whether the profile has an order. */
+  isOrdered: boolean;
+  /** Missing for an item of the history that was not read. */
+  recordOf(position: number): ItemRecord | undefined;
+  /** The same, for reasons. Training has none to give. */
+  entryOf?(position: number): Entry | undefined;
+  taste?: TasteSpace;
+  /** By page. They cover the items that may be listed. */
+  columns: ColumnPage[];
+  /** The items from this position on have too few ratings to be listed, unless they are the person's own. */
+  limit: number;
+  /** Present where the list is filtered by category. */
+  accepts?(position: number): boolean;
+  includeSeen: boolean;
+}
+
+/** The latest items that the person did not reject, with their records. */
+export function recentItems(
+  { profile, recordOf }: SignalInputs,
+  most: number = RECENT_ITEMS,
+): { item: ProfileItem; record: ItemRecord }[] {
+  const recent: { item: ProfileItem; record: ItemRecord }[] = [];
+  for (const item of profile.items) {
+    if (recent.length === most) break;
+    const record = item.liking > 0 ? recordOf(item.position) : undefined;
+    if (record) recent.push({ item, record });
+  }
+  return recent;
+}
+
+export function candidateAt(columns: ColumnPage[], position: number, score: number): Candidate {
+  const { keys, checks, counts } = columns[pageOfPosition(position)];
+  const row = rowOfPosition(position);
+  return { key: keys[row], check: checks[row], count: counts[row], order: position, position, score };
+}

@@ -1,0 +1,74 @@
+// A signal speaks in lists of votes for items. Each of its channels adds them up under other weights.
+import type { ProfileItem } from "../../events/profile.ts";
+import type { VoteList } from "../../kernel/tally.ts";
+import type { Entry } from "../../model/entries.ts";
+import { type NeighbourKind, positionOfVote, strengthOfVote, voteFor } from "../../model/neighbour-lists.ts";
+import type { Candidate } from "../../search/candidate.ts";
+import { recentItems, type SignalInputs } from "./inputs.ts";
+
+/** The order is part of the format, since a model's weights follow it. */
+export const CHANNELS = [
+  "taste.whole",
+  "taste.recent",
+  "together.whole",
+  "together.fast",
+  "together.last",
+  "next.last",
+  "next.fast",
+  "next.slow",
+  "next.previous",
+  "content.whole",
+  "content.fast",
+  "content.last",
+  "repeat.visits",
+  "repeat.recency",
+  "repeat.streak",
+  "repeat.type",
+  "trending.slow",
+  "trending.fast",
+  "popular.count",
+  "popular.rating",
+] as const;
+
+export type ChannelName = (typeof CHANNELS)[number];
+
+export const channelOf = (name: ChannelName): number => CHANNELS.indexOf(name);
+export const signalOfChannel = (channel: number): string => CHANNELS[channel].split(".")[0];
+
+export interface Votes extends VoteList {
+  /** For reasons: the positions of the history's items that a vote for this target comes from, each with its share. */
+  sharesFor?(target: Entry): [position: number, share: number][];
+}
+
+/** Each recent item votes for its neighbours. `weigh` gives its weights, for `channel` and those after it. */
+export function neighbourVotes(
+  inputs: SignalInputs,
+  kind: NeighbourKind,
+  first: ChannelName,
+  weigh: (item: ProfileItem) => number[],
+): Votes[] {
+  const channel = channelOf(first);
+  const lists: Votes[] = [];
+  for (const { item, record } of recentItems(inputs)) {
+    const { votes, scale } = record.neighbours(kind);
+    const weights = weigh(item).map((weight) => weight * item.liking * scale);
+    if (votes.length > 0) lists.push({ votes, channel, weights, sharesFor: () => [[item.position, 1]] });
+  }
+  return lists;
+}
+
+/** Each candidate must have a position. Its vote is its score's height above `floor`. */
+export function votesOfCandidates(candidates: Candidate[], channel: ChannelName, floor = 0): Votes {
+  const [votes, values] = [new Uint32Array(candidates.length), new Float32Array(candidates.length)];
+  for (let row = 0; row < candidates.length; row++) {
+    votes[row] = voteFor(candidates[row].position as number);
+    values[row] = Math.max(candidates[row].score - floor, 0);
+  }
+  return { votes, values, channel: channelOf(channel), weights: [1] };
+}
+
+/** The strength of a list's vote for an item, or 0. */
+export function strengthFor({ votes, values }: VoteList, position: number): number {
+  const vote = votes.findIndex((word) => positionOfVote(word) === position);
+  return vote < 0 ? 0 : (values?.[vote] ?? strengthOfVote(votes[vote]));
+}
