@@ -7,6 +7,7 @@ import { RequestBudget } from "../model/request-budget.ts";
 import { Isolate } from "../query/isolate.ts";
 import type { Recommender } from "../query/recommender.ts";
 import type { ModelBindings, PointerStore } from "./bindings.ts";
+import { FORMAT_MARKER } from "./format-marker.ts";
 
 /** The request that is being served. With it, pages are also kept in the data centre's cache. */
 export interface RequestContext {
@@ -96,6 +97,7 @@ function versionIn(text: string | null): string {
   try {
     return parsePointer(text).version;
   } catch (error) {
-    throw new QueryError("damaged", (error as Error).message);
+    // Every way to a model passes here, so no bundler can drop the marker.
+    throw new QueryError("damaged", `${(error as Error).message} ${FORMAT_MARKER}`);
   }
 }

@@ -12,6 +12,15 @@ export const MODELS_PREFIX = "models/";
 
 export interface ModelPointer {
   version: string;
+  /** A model of format 1, for Workers that read no other. */
+  fallback?: string;
+}
+
+/** Those Workers know only `version`. So a fallback is stored there, and the live model as `preferred`. */
+interface StoredPointer {
+  format: unknown;
+  version: unknown;
+  preferred: unknown;
 }
 
 /** A version becomes part of object keys and URLs, so it holds nothing that either would treat specially. */
@@ -24,22 +33,23 @@ export function objectKey(version: string, file: string): string {
   return `${MODELS_PREFIX}${version}/${file}`;
 }
 
-export function formatPointer({ version }: ModelPointer): string {
-  return JSON.stringify({ format: POINTER_FORMAT, version });
+export function formatPointer({ version, fallback }: ModelPointer): string {
+  const versions = fallback === undefined ? { version } : { version: fallback, preferred: version };
+  return JSON.stringify({ format: POINTER_FORMAT, ...versions });
 }
 
 /** Throws an error that names the remedy if the text is damaged, or comes from a later release. */
 export function parsePointer(text: string): ModelPointer {
-  const { format, version } = fieldsOf<{ format: unknown; version: unknown }>(text);
+  const { format, version, preferred } = fieldsOf<StoredPointer>(text);
   if (typeof format === "number" && format !== POINTER_FORMAT) {
     throw new Error(
       `The pointer to the live model has format ${format}, and this release reads format ${POINTER_FORMAT}. Upgrade edge-als.`,
     );
   }
-  if (format !== POINTER_FORMAT || !isVersion(version)) {
+  if (format !== POINTER_FORMAT || !isVersion(version) || (preferred !== undefined && !isVersion(preferred))) {
     throw new Error(
       `The KV key "${POINTER_KEY}" does not name a model. Delete it, and run \`edge-als publish\` again.`,
     );
   }
-  return { version };
+  return preferred === undefined ? { version } : { version: preferred, fallback: version };
 }

@@ -8,6 +8,13 @@ test("a pointer is stored as format 1", () => {
   expect(parsePointer('{"format":1,"version":"00ff","added":"later"}')).toEqual({ version: "00ff" });
 });
 
+test("with a fallback, `version` names it, since older Workers read no other field", () => {
+  const pointer = { version: "00ff", fallback: "11ee" };
+  expect(formatPointer(pointer)).toBe('{"format":1,"version":"11ee","preferred":"00ff"}');
+  expect(parsePointer(formatPointer(pointer))).toEqual(pointer);
+  expect(() => parsePointer('{"format":1,"version":"11ee","preferred":"../other"}')).toThrow(/does not name a model/);
+});
+
 test("a later format is refused", () => {
   expect(() => parsePointer('{"format":2}')).toThrow(/format 2.*Upgrade/);
 });
