@@ -1,7 +1,8 @@
 import { type Command, Option } from "commander";
+import type { Fallback, GuardOptions } from "../deploy/publish/format-guard.ts";
 import { withLocalStore } from "../deploy/publish/local-store.ts";
 import { type ProjectChoice, readProject } from "../deploy/publish/project.ts";
-import { checkModel, publishModel } from "../deploy/publish/publish-model.ts";
+import { checkModel, type Move, publishModel } from "../deploy/publish/publish-model.ts";
 import { remoteStore } from "../deploy/publish/remote-store.ts";
 import type { ModelStore } from "../deploy/publish/store.ts";
 import { formatBytes } from "../deploy/publish/upload.ts";
@@ -20,15 +21,19 @@ interface TargetFlags extends ProjectChoice {
 
 const KEPT_BECAUSE: Record<Pruned["kept"][number]["reason"], string> = {
   live: "it is live",
+  fallback: "a Worker that reads only model format 1 may still be serving it",
   rollback: "a rollback would go to it",
   recent: "it was live or being uploaded in the last quarter of an hour",
 };
+
+const DEPLOYED_HELP = "where the Worker cannot be checked, trust that it is up to date, and keep no older model for it";
 
 export function register(program: Command): void {
   withTarget(program.command("publish"))
     .description("upload a model, check it, and make it the live one")
     .option("--model <dir>", "the model folder", "model")
     .option("--force", "publish to Cloudflare even if the model clearly lost to the bestsellers or the mean")
+    .option("--deployed", DEPLOYED_HELP)
     .addHelpText("after", examples("publish --local", "publish --model tuning/best --remote"))
     .action(publish);
   withTarget(program.command("versions"))
@@ -38,6 +43,7 @@ export function register(program: Command): void {
   withTarget(program.command("rollback"))
     .description("make an earlier model live again")
     .argument("[version]", "one that `versions` lists (default: the one that the live model replaced)")
+    .option("--deployed", DEPLOYED_HELP)
     .addHelpText("after", examples("rollback --remote"))
     .action(rollback);
   withTarget(program.command("prune"))
@@ -71,35 +77,46 @@ async function onStore<Result>(flags: TargetFlags, work: (store: ModelStore) => 
   return withLocalStore(project, { persistTo: flags.persistTo, reporter }, work);
 }
 
-function printMove({ version, previous }: { version: string; previous?: string }, { remote }: TargetFlags): void {
+function warnOfFallback(live: string, { version, reason }: Fallback): void {
+  consoleReporter().warn(
+    `A Worker from edge-als 0.1.0 cannot read version ${live}, and goes on serving version ${version} ` +
+      "until you upgrade it and run `npx wrangler deploy`.\n" +
+      `Yours could not be checked. ${reason}\n` +
+      `Once it is upgraded, publish with --deployed to end this warning and let \`prune\` remove ${version}.`,
+  );
+}
+
+function printMove(move: Move, { remote, json }: TargetFlags): void {
+  const { version, previous, fallback } = move;
+  if (fallback) warnOfFallback(version, fallback);
+  const where = fallback ? " on an upgraded Worker" : "";
   const replacing = previous && previous !== version ? `, in place of ${previous}` : "";
   const next = remote ? "It can take a minute or more to reach every location." : "`npx wrangler dev` serves it.";
-  printLines(`Version ${version} is live${replacing}. ${next}`);
+  if (json) printJson(move);
+  else printLines(`Version ${version} is live${where}${replacing}. ${next}`);
 }
 
-async function publish(flags: TargetFlags & { model: string; force?: boolean }): Promise<void> {
+async function publish(flags: TargetFlags & GuardOptions & { model: string; force?: boolean }): Promise<void> {
   const reporter = consoleReporter();
   const model = await checkModel(flags.model, Boolean(flags.force || flags.local), reporter);
-  const published = await onStore(flags, (store) => publishModel(store, model, reporter));
-  if (flags.json) printJson(published);
-  else printMove(published, flags);
+  const published = await onStore(flags, (store) => publishModel(store, model, reporter, flags));
+  printMove(published, flags);
 }
 
-async function rollback(version: string | undefined, flags: TargetFlags): Promise<void> {
-  const move = await onStore(flags, (store) => rollBack(store, version));
-  if (flags.json) printJson(move);
-  else printMove(move, flags);
+async function rollback(version: string | undefined, flags: TargetFlags & GuardOptions): Promise<void> {
+  const move = await onStore(flags, (store) => rollBack(store, version, flags));
+  printMove(move, flags);
 }
 
 async function versions(flags: TargetFlags): Promise<void> {
   const stored = await onStore(flags, listVersions);
   if (flags.json) return printJson({ versions: stored });
   if (stored.length === 0) return printLines("Nothing is published yet. `edge-als publish` does that.");
-  const rows = stored.map(({ version, live, complete, bytes, publishedAt }) => [
+  const rows = stored.map(({ version, live, fallback, complete, bytes, publishedAt }) => [
     version,
     publishedAt?.replace("T", " ").slice(0, 16) ?? "never",
     formatBytes(bytes),
-    [live && "live", !complete && "incomplete"].filter(Boolean).join(", "),
+    [live && "live", fallback && "fallback", !complete && "incomplete"].filter(Boolean).join(", "),
   ]);
   const columns = [{ title: "Version" }, { title: "Published (UTC)" }, { title: "Size", align: "right" as const }];
   printLines(formatTable([...columns, { title: "State" }], rows));

@@ -50,6 +50,8 @@ export async function startCloudflare(worker: TestWorker, { deployed = true } = 
     ),
     /** The files of the last deployment, by name. */
     modules: new Map<string, Uint8Array>(),
+    /** The Worker's versions that take traffic, each with its percentage and its files. */
+    running: [] as { percentage: number; modules: Map<string, Uint8Array> }[],
     /** Objects are listed as this much older than they are. */
     ageMs: 0,
     /** Runs before each call. It may answer in its place, or cut the connection. */
@@ -65,6 +67,7 @@ export async function startCloudflare(worker: TestWorker, { deployed = true } = 
         state.workers.set(script, JSON.parse(typeof part === "string" ? part : await part.text()).bindings);
       else state.modules.set(name, new Uint8Array(await (part as File).arrayBuffer()));
     }
+    state.running = [{ percentage: 100, modules: state.modules }];
     return { id: "edge-als", deployment_id: NAMESPACE, startup_time_ms: 1 };
   }
 
@@ -86,6 +89,17 @@ export async function startCloudflare(worker: TestWorker, { deployed = true } = 
   }
 
   const noWorker = () => failure(404, 10007, "This Worker does not exist on your account.");
+  const deployments = (_: Call, script: string) => {
+    const versions = state.running.map(({ percentage }, place) => ({ version_id: String(place), percentage }));
+    return state.workers.has(script) && versions.length > 0 ? { deployments: [{ versions }] } : noWorker();
+  };
+  const workerVersion = ({ query }: Call, id: string) => {
+    const modules = [...state.running[Number(id)].modules].map(([name, bytes]) => ({
+      name,
+      content_base64: Buffer.from(bytes).toString("base64"),
+    }));
+    return { id, ...(query.get("include") === "modules" && { modules }) };
+  };
   const text = (value?: string | null) =>
     typeof value === "string" ? new Response(value) : failure(404, 10009, "Not found.");
   const routes: Route[] = [
@@ -97,7 +111,9 @@ export async function startCloudflare(worker: TestWorker, { deployed = true } = 
       /^\/workers\/scripts\/([^/]+)\/settings$/,
       (_, script) => (state.workers.has(script) ? { bindings: state.workers.get(script) } : noWorker()),
     ],
-    ["GET", /^\/workers\/scripts\/[^/]+\/(secrets|deployments)$/, noWorker],
+    ["GET", /^\/workers\/scripts\/[^/]+\/secrets$/, noWorker],
+    ["GET", /^\/workers\/scripts\/([^/]+)\/deployments$/, deployments],
+    ["GET", /^\/workers\/workers\/[^/]+\/versions\/([^/]+)$/, workerVersion],
     ["PUT", /^\/workers\/scripts\/([^/]+)$/, deploy],
     ["GET", /^\/workers\/workers\/[^/]+$/, () => ({ subdomain: { enabled: true, previews_enabled: true } })],
     ["GET", /^\/workers\/subdomain$/, () => ({ subdomain: "example" })],

@@ -2,6 +2,8 @@ import { cp, mkdir, symlink, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
+import { formatReadBy } from "../../scripts/deploy/publish/deployed-worker.ts";
+import { FORMAT } from "../../src/model/manifest.ts";
 import { cliJson, runCli } from "../support/cli.ts";
 import { scratchFolder } from "../support/environment.ts";
 import { startWorker } from "../support/worker.ts";
@@ -31,6 +33,7 @@ test("`wrangler deploy` and then `publish --remote` go live with no editing of i
     { name: "POINTER" },
     { name: "MODELS", bucket_name: "edge-als-models" },
   ]);
+  expect(formatReadBy([...cloudflare.modules.values()].map((bytes) => Buffer.from(bytes)).join())).toBe(FORMAT);
   expect(await cliJson(publish, { cwd, env })).toMatchObject({ version: model.version });
   expect((await storage.json("/v1/model")).version).toBe(model.version);
 

@@ -1,7 +1,7 @@
 // What has been live, and when. It is kept in R2 because a read of KV may be a minute old, and `prune` must not
 // act on one.
 import { fieldsOf } from "../../../src/model/json-fields.ts";
-import { formatPointer, POINTER_TTL_SECONDS, parsePointer } from "../../../src/model/pointer.ts";
+import { formatPointer, type ModelPointer, POINTER_TTL_SECONDS, parsePointer } from "../../../src/model/pointer.ts";
 import type { ModelStore } from "./store.ts";
 
 const HISTORY_KEY = "history.json";
@@ -15,6 +15,8 @@ const SETTLING_MS = (KV_DELAY_SECONDS + POINTER_TTL_SECONDS) * 1000;
 
 export interface Release {
   version: string;
+  /** Missing where a release that wrote only format 1 published it. */
+  modelFormat?: number;
   /** The MD5 of each of its files, by name. */
   files: Record<string, string>;
   /** Missing until all of its files have arrived. */
@@ -29,13 +31,14 @@ interface ReleaseHistory {
   /** Oldest first. */
   releases: Release[];
   /** The last move, unless it was cut short. */
-  lastMove?: { version: string; at: string };
+  lastMove?: ModelPointer & { at: string };
 }
 
 export interface PublishState extends ReleaseHistory {
-  /** What KV gave, which may be behind `live`. */
-  pointed?: string;
+  /** The versions that KV named, which may be behind `live` and `fallback`. */
+  pointed: string[];
   live?: string;
+  fallback?: string;
 }
 
 export function isRecent(time: string | number): boolean {
@@ -43,10 +46,12 @@ export function isRecent(time: string | number): boolean {
 }
 
 export async function readState(store: ModelStore): Promise<PublishState> {
-  const [history, pointer] = await Promise.all([readHistory(store), store.readPointer()]);
-  const pointed = pointer === undefined ? undefined : parsePointer(pointer).version;
+  const [history, text] = await Promise.all([readHistory(store), store.readPointer()]);
+  const pointer = text === undefined ? undefined : parsePointer(text);
+  const pointed = [pointer?.version, pointer?.fallback].filter((version) => version !== undefined);
   const { lastMove } = history;
-  return { ...history, pointed, live: lastMove && isRecent(lastMove.at) ? lastMove.version : pointed };
+  const current = lastMove && isRecent(lastMove.at) ? lastMove : pointer;
+  return { ...history, pointed, live: current?.version, fallback: current?.fallback };
 }
 
 async function readHistory(store: ModelStore): Promise<ReleaseHistory> {
@@ -71,20 +76,19 @@ export function writeHistory(store: ModelStore, { releases, lastMove }: ReleaseH
 }
 
 /**
- * Makes `version` live. Both ends of the move are marked before it, so that they are safe from `prune` wherever
+ * Writes the pointer. Both ends of the move are marked before it, so that they are safe from `prune` wherever
  * this is killed, and again after it, since retries can make it long.
  */
 export async function movePointer(
   store: ModelStore,
-  { releases, live, pointed }: PublishState,
-  version: string,
+  { releases, live, fallback, pointed }: PublishState,
+  pointer: ModelPointer,
 ): Promise<void> {
+  const ends = [pointer.version, live, fallback, ...pointed];
   const marked = (touchedAt: string): Release[] =>
-    releases.map((release) =>
-      [version, live, pointed].includes(release.version) ? { ...release, touchedAt } : release,
-    );
+    releases.map((release) => (ends.includes(release.version) ? { ...release, touchedAt } : release));
   await writeHistory(store, { releases: marked(new Date().toISOString()) });
-  await store.writePointer(formatPointer({ version }));
+  await store.writePointer(formatPointer(pointer));
   const at = new Date().toISOString();
-  await writeHistory(store, { releases: marked(at), lastMove: { version, at } });
+  await writeHistory(store, { releases: marked(at), lastMove: { ...pointer, at } });
 }

@@ -3,6 +3,7 @@ import { join, resolve } from "node:path";
 import type { Reporter } from "../../shared/progress.ts";
 import { Api } from "./api.ts";
 import { bundleWorker, ownModule } from "./bundle.ts";
+import type { WorkerFormat } from "./deployed-worker.ts";
 import type { Project } from "./project.ts";
 import { ModelStore } from "./store.ts";
 import { startMiniflare, undici, type WorkerOptions } from "./toolchain.ts";
@@ -18,7 +19,7 @@ interface Gateway {
   connect(url: URL, reporter: Reporter): ModelStore;
 }
 
-export async function localGateway(storage: LocalStorage): Promise<Gateway> {
+export async function localGateway(storage: LocalStorage, workerFormat: WorkerFormat): Promise<Gateway> {
   const token = randomUUID();
   const bundle = await bundleWorker(ownModule("scripts/deploy/publish/gateway"));
   // Its own dispatcher, since users' histories must not pass through a proxy on their way to loopback.
@@ -26,7 +27,11 @@ export async function localGateway(storage: LocalStorage): Promise<Gateway> {
   return {
     worker: { name: "gateway", ...bundle, ...storage, bindings: { TOKEN: token } } as WorkerOptions,
     connect: (url, reporter) =>
-      new ModelStore(new Api({ ...connection, base: url.origin }, reporter), { bucket: "", namespace: "" }),
+      new ModelStore(
+        new Api({ ...connection, base: url.origin }, reporter),
+        { bucket: "", namespace: "" },
+        async () => workerFormat,
+      ),
   };
 }
 
@@ -38,10 +43,11 @@ export async function withLocalStore<Result>(
 ): Promise<Result> {
   const { bucket, namespace } = project;
   // The names under which `wrangler dev` files them.
-  const gateway = await localGateway({
+  const storage = {
     r2Buckets: { MODELS: bucket.preview_bucket_name ?? bucket.bucket_name ?? "MODELS" },
     kvNamespaces: { POINTER: namespace.preview_id ?? namespace.id ?? "POINTER" },
-  });
+  };
+  const gateway = await localGateway(storage, { unknown: "With --local, there is no deployed Worker to ask." });
   const stateFolder = join(resolve(persistTo ?? join(project.folder, ".wrangler", "state")), "v3");
   const miniflare = await startMiniflare({ workers: [gateway.worker], stateFolder });
   try {

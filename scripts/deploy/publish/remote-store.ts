@@ -3,6 +3,7 @@
 import type { Dispatcher } from "undici";
 import type { Reporter } from "../../shared/progress.ts";
 import { Api } from "./api.ts";
+import { deployedFormat } from "./deployed-worker.ts";
 import { wranglerLogin } from "./login.ts";
 import type { Project } from "./project.ts";
 import { ModelStore } from "./store.ts";
@@ -25,11 +26,12 @@ export async function remoteStore(project: Project, reporter: Reporter): Promise
   reporter.notice(
     `Using account ${account}, ${environment}, bucket ${bucket}${jurisdiction ? ` (${jurisdiction})` : ""}.`,
   );
-  return new ModelStore(api, {
+  const address = {
     bucket: `/accounts/${account}/r2/buckets/${bucket}`,
     namespace: `/accounts/${account}/storage/kv/namespaces/${namespace}`,
     bucketHeaders: jurisdiction ? { "cf-r2-jurisdiction": jurisdiction } : undefined,
-  });
+  };
+  return new ModelStore(api, address, () => deployedFormat(api, account, project.workerName));
 }
 
 /** Wrangler's rule: `HTTPS_PROXY`, `HTTP_PROXY` and `NO_PROXY` in either case, with loopback direct by default. */

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { POINTER_KEY } from "../../../src/model/pointer.ts";
 import type { Api } from "./api.ts";
+import type { WorkerFormat } from "./deployed-worker.ts";
 
 export interface StoredObject {
   key: string;
@@ -33,10 +34,13 @@ const NOT_DEPLOYED = "Run `npx wrangler deploy` first, which creates it.";
 export class ModelStore {
   readonly #api: Api;
   readonly #address: StoreAddress;
+  /** Asks what the Worker that serves from this store can read. */
+  readonly workerFormat: () => Promise<WorkerFormat>;
 
-  constructor(api: Api, address: StoreAddress) {
+  constructor(api: Api, address: StoreAddress, workerFormat: () => Promise<WorkerFormat>) {
     this.#api = api;
     this.#address = address;
+    this.workerFormat = workerFormat;
   }
 
   async list(prefix: string): Promise<StoredObject[]> {

@@ -9,6 +9,7 @@ const MOST_ROUNDS = 3;
 
 export interface ModelFiles {
   version: string;
+  modelFormat: number;
   files: { name: string; path: string; size: number }[];
 }
 

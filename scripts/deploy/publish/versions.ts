@@ -1,11 +1,15 @@
 import { MODELS_PREFIX, objectKey } from "../../../src/model/pointer.ts";
+import { checkWorker, fallbackFor, type GuardOptions } from "./format-guard.ts";
 import { isRecent, movePointer, type PublishState, type Release, readState, writeHistory } from "./history.ts";
+import type { Move } from "./publish-model.ts";
 import type { ModelStore, StoredObject } from "./store.ts";
 import { faultyFiles } from "./upload.ts";
 
 export interface Version {
   version: string;
   live: boolean;
+  /** Whether Workers that read only format 1 serve it in place of the live one. */
+  fallback: boolean;
   /** Whether the bucket holds all of its files, undamaged. */
   complete: boolean;
   bytes: number;
@@ -15,15 +19,16 @@ export interface Version {
 export interface Pruned {
   removed: { version: string; bytes: number }[];
   /** `recent`: a Worker may still be answering from it, or it is still being uploaded. */
-  kept: { version: string; reason: "live" | "rollback" | "recent" }[];
+  kept: { version: string; reason: "live" | "fallback" | "rollback" | "recent" }[];
 }
 
 /** Newest first. */
 export async function listVersions(store: ModelStore): Promise<Version[]> {
-  const [{ releases, live }, objects] = await Promise.all([readState(store), store.list(MODELS_PREFIX)]);
+  const [{ releases, live, fallback }, objects] = await Promise.all([readState(store), store.list(MODELS_PREFIX)]);
   return releases.toReversed().map((release) => ({
     version: release.version,
     live: release.version === live,
+    fallback: release.version === fallback,
     complete: faultyFiles(release.version, release.files, objects).length === 0,
     bytes: bytesOf(objectsOf(release, objects)),
     publishedAt: release.publishedAt ?? null,
@@ -31,7 +36,7 @@ export async function listVersions(store: ModelStore): Promise<Version[]> {
 }
 
 /** Makes `wanted` live again, or else the version that the live one replaced. */
-export async function rollBack(store: ModelStore, wanted?: string): Promise<{ version: string; previous?: string }> {
+export async function rollBack(store: ModelStore, wanted?: string, options: GuardOptions = {}): Promise<Move> {
   const state = await readState(store);
   const version = wanted ?? rollbackPath(state)[0];
   if (version === undefined) {
@@ -45,11 +50,12 @@ export async function rollBack(store: ModelStore, wanted?: string): Promise<{ ve
       `Version ${version} cannot go live: its ${faulty} is missing or damaged. Publish its folder again.`,
     );
   }
-  await movePointer(store, state, version);
-  return { version, previous: state.live };
+  const fallback = fallbackFor(state, await checkWorker(store, release, options));
+  await movePointer(store, state, { version, fallback: fallback?.version });
+  return { version, previous: state.live, fallback };
 }
 
-/** Removes every version that is not live, not one of the next `keep` rollbacks, and not recently in use. */
+/** Removes every version that is not live or the fallback, not one of the next `keep` rollbacks, and not recently in use. */
 export async function prune(store: ModelStore, { keep, dryRun }: { keep: number; dryRun?: boolean }): Promise<Pruned> {
   const objects = await store.list(MODELS_PREFIX);
   const state = await readState(store);
@@ -59,8 +65,9 @@ export async function prune(store: ModelStore, { keep, dryRun }: { keep: number;
     const { version } = release;
     const own = objectsOf(release, objects);
     const recent =
-      version === state.pointed || isRecent(release.touchedAt) || own.some((one) => isRecent(one.uploadedAt));
+      state.pointed.includes(version) || isRecent(release.touchedAt) || own.some((one) => isRecent(one.uploadedAt));
     if (version === state.live) pruned.kept.push({ version, reason: "live" });
+    else if (version === state.fallback) pruned.kept.push({ version, reason: "fallback" });
     else if (rollbacks.includes(version)) pruned.kept.push({ version, reason: "rollback" });
     else if (recent) pruned.kept.push({ version, reason: "recent" });
     else {

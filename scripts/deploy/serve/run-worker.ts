@@ -1,4 +1,5 @@
 import type { Miniflare } from "miniflare";
+import { FORMAT } from "../../../src/model/manifest.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import { bundleWorker, ownModule } from "../publish/bundle.ts";
 import { type LocalStorage, localGateway } from "../publish/local-store.ts";
@@ -33,7 +34,7 @@ export interface RunningWorker {
 /** Runs the real Worker in workerd, with nothing published yet. */
 export async function runWorker(options: RunOptions): Promise<RunningWorker> {
   const { host = "127.0.0.1", port = 0, variables, entry = ownModule("src/index"), inspectorPort, reporter } = options;
-  const [gateway, bundle] = await Promise.all([localGateway(STORAGE), bundleWorker(entry)]);
+  const [gateway, bundle] = await Promise.all([localGateway(STORAGE, { newest: FORMAT }), bundleWorker(entry)]);
   // A socket of its own leads straight to the Worker. Miniflare's port, which obeys debugging headers, stays on loopback.
   const unsafeDirectSockets = [{ host, port }];
   const worker = {
