@@ -2,10 +2,9 @@
 import { defaultMinRatings } from "../../src/model/min-ratings.ts";
 import type { ListScores } from "../../src/model/scores.ts";
 import { rank } from "../../src/ranking/pipeline.ts";
-import type { Candidate, CandidatePool } from "../../src/search/candidate.ts";
+import type { Candidate, CandidatePool, TopItems } from "../../src/search/candidate.ts";
 import { ExclusionSet } from "../../src/search/exclusion-set.ts";
 import { type SignalName, signalsFor } from "../../src/signals/index.ts";
-import type { TopItems } from "../fit/als/batch-scoring.ts";
 import { descendingOrder } from "../shared/ordering.ts";
 import { ListMetrics } from "./list-metrics.ts";
 

@@ -30,7 +30,7 @@ export function countingInputsOf(activity: Activity, itemCount: number): Countin
   const positions = new Uint32Array(itemCount);
   for (let position = 0; position < itemCount; position++) positions[byPopularity[position]] = position;
   const counts = pickWords(stats.items.counts, byPopularity);
-  const minRatings = Math.max(defaultMinRatings(counts), 1);
+  const minRatings = Number(process.env.MR ?? Math.max(defaultMinRatings(counts), 1));
   const eligible = counts.findLastIndex((count) => count >= minRatings) + 1;
   return {
     activity,

@@ -45,17 +45,17 @@ export interface Profile {
 }
 
 export function profileOf({ positions, values, timeline }: PositionHistory, scale: ValueScale): Profile {
-  const byRow = new Map<number, ProfileItem>();
+  const items: ProfileItem[] = [];
+  const byRow = new Array<ProfileItem | undefined>(positions.length);
   const itemAt = (row: number, age: number, typeWeight: number): ProfileItem => {
-    const known = byRow.get(row);
+    const known = byRow[row];
     if (known) return known;
-    const [position, value] = [positions[row], values[row]];
-    const liking = likingOf(scale, value);
+    const value = values[row];
     const item = {
       row,
-      position,
+      position: positions[row],
       value,
-      liking,
+      liking: likingOf(scale, value),
       age,
       typeWeight,
       last: 0,
@@ -65,7 +65,8 @@ export function profileOf({ positions, values, timeline }: PositionHistory, scal
       recency: 0,
       streak: 0,
     };
-    byRow.set(row, item);
+    byRow[row] = item;
+    items.push(item);
     return item;
   };
 
@@ -92,12 +93,12 @@ export function profileOf({ positions, values, timeline }: PositionHistory, scal
     [left.fast, left.slow, left.streak] = [after.fast, after.slow, left.streak * FAST_DECAY];
   }
   // A timeline holds only the latest events.
-  for (let row = 0; row < positions.length && byRow.size < MOST_ITEMS; row++) {
+  for (let row = 0; row < positions.length && items.length < MOST_ITEMS; row++) {
     const item = itemAt(row, profile.visits, 1);
     if (item.visits === 0) [item.visits, item.recency] = [1, 1 / (1 + profile.visits)];
   }
   // A rare item says more about a person than a common one.
-  const items = [...byRow.values()].sort((a, b) => a.age - b.age || b.liking - a.liking || b.position - a.position);
+  items.sort((a, b) => a.age - b.age || b.liking - a.liking || b.position - a.position);
   return { ...profile, items };
 }
 

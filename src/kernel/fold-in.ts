@@ -5,7 +5,7 @@ import type { TrainingFunctions } from "./training-functions.ts";
 export interface FoldInSystem {
   /** The rank, plus one where the bias is solved for too. */
   columns: number;
-  vectors: Float32Array;
+  vectors: Float32Array[];
   weights: Float32Array;
   targets: Float32Array;
   diagonal: Float32Array;
@@ -59,19 +59,28 @@ function solve(kernel: Kernel, visitor: FoldInSystem): { system: Pointer; vector
   const width = paddedWidth(columns);
   const system = kernel.allocate(functions.systemBytes(width, targets.length));
   functions.initSystem(system, width, targets.length);
-  const dense = new Float32Array(visitor.dense ? width * columns : 0);
-  if (visitor.dense) dense.set(visitor.dense);
+  const dense = visitor.dense ? putSquare(kernel, visitor.dense, columns, width) : 0;
+  const vectors = kernel.zeros(targets.length * width);
+  const rows = kernel.floats(vectors, targets.length * width);
+  for (let row = 0; row < targets.length; row++) rows.set(visitor.vectors[row], row * width);
   const vector = kernel.zeros(width);
   functions.foldIn(
     system,
     targets.length,
-    kernel.putRows(visitor.vectors, columns, width),
+    vectors,
     kernel.put(visitor.weights),
     kernel.put(targets),
     kernel.putRows(visitor.diagonal, columns, width),
-    visitor.dense ? kernel.putRows(dense, columns, width) : 0,
+    dense,
     visitor.nonnegative ? 1 : 0,
     vector,
   );
   return { system, vector };
+}
+
+function putSquare(kernel: Kernel, matrix: Float32Array, columns: number, width: number): Pointer {
+  if (columns === width) return kernel.put(matrix);
+  const tall = new Float32Array(width * columns);
+  tall.set(matrix);
+  return kernel.putRows(tall, columns, width);
 }

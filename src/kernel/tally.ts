@@ -21,8 +21,8 @@ const LIST_WORDS = 8;
 
 /** A vote has its item in the high 24 bits. Its strength is in the low 8, unless the list has `values`. */
 export interface VoteList {
-  votes: Uint32Array;
-  values?: Float32Array;
+  votes: Uint32Array | number[];
+  values?: number[];
   /** At most `CHANNEL_COUNT` − 4. */
   channel: number;
   /** What a unit of strength adds to `channel`, and to up to three after it. */

@@ -11,13 +11,16 @@ import {
   weightOf,
 } from "./objective.ts";
 
+/** Dividing by less could take a system's sums out of f32. */
+const SMALLEST_WEIGHT = 1e-4;
+
 /** A visitor's history, with what the model holds for each of its items. Matrices have no padding. */
 export interface FoldInInput {
   objective: Objective;
   rank: number;
   /** A rating or count for each item; NaN where there is none. */
   values: Float32Array;
-  vectors: Float32Array;
+  vectors: Float32Array[];
   /** Where the vectors have biases: the global mean, and each item's bias. */
   biases?: { mean: number; items: Float32Array };
   /** `variational` only. */
@@ -62,9 +65,12 @@ function implicitSystem(input: FoldInInput, objective: IalsObjective | SparkImpl
   const confidences = values.map((value) => visitorWeight(objective.weighting, value));
   if (objective.method === "ials") {
     const { lambda, unobservedWeight } = objective;
-    const diagonal = new Float32Array(rank).fill(lambda * (values.length + unobservedWeight * gram.rows));
-    const dense = gram.matrix.map((cell) => cell * unobservedWeight);
-    return { ...shared, weights: confidences, targets: confidences, diagonal, dense };
+    // The system is divided by α₀, which spares multiplying YᵀY by it.
+    const unit = Math.max(unobservedWeight, SMALLEST_WEIGHT);
+    const diagonal = new Float32Array(rank).fill((lambda * (values.length + unobservedWeight * gram.rows)) / unit);
+    const weights = confidences.map((confidence) => confidence / unit);
+    const dense = unit === unobservedWeight ? gram.matrix : gram.matrix.map((cell) => (cell * unobservedWeight) / unit);
+    return { ...shared, weights, targets: weights, diagonal, dense };
   }
   const weights = confidences.map((confidence) => objective.alpha * confidence);
   const targets = weights.map((weight) => (weight > 0 ? 1 + weight : 0));
@@ -96,10 +102,11 @@ function variationalSystem(input: FoldInInput, { noise, prior }: VariationalObje
   const { rank, variances } = input;
   const system = explicitSystem(input, lessBiases(input), 0);
   const columns = rank + 1;
-  const vectors = new Float32Array(system.weights.length * columns).fill(1);
+  const withOnes = new Float32Array(system.weights.length * columns).fill(1);
+  const vectors = input.vectors.map((_, index) => withOnes.subarray(index * columns, (index + 1) * columns));
   const diagonal = Float32Array.from(prior, (variance) => noise / variance);
   system.weights.forEach((weight, index) => {
-    vectors.set(input.vectors.subarray(index * rank, (index + 1) * rank), index * columns);
+    vectors[index].set(input.vectors[index]);
     if (variances) for (let d = 0; d < rank; d++) diagonal[d] += weight * variances[index * rank + d];
   });
   return { ...system, columns, vectors, diagonal };

@@ -27,7 +27,7 @@ export interface ColumnPage {
 export const PRIORS = 4;
 
 export function trendOf({ priors }: Pick<ColumnPage, "priors">, row: number): number {
-  return (priors[PRIORS * row] + priors[PRIORS * row + 1]) / 2;
+  return Math.fround((priors[PRIORS * row] + priors[PRIORS * row + 1]) / 2);
 }
 
 export function encodeColumns({ keys, checks, counts, priors, byTrend }: ColumnPage): Uint8Array {

@@ -129,6 +129,9 @@ async function tasteSpaceOf(model: Model, { list, taste }: InputsRequest): Promi
     objective: vectors.objective,
     gram,
     stored: record?.floats("taste"),
-    nearest: (vector, depth, withSeen) => search.estimate(vector, withSeen ? none : seen, depth),
+    async nearest(vector, depth, withSeen) {
+      const found = await search.estimate(vector, withSeen ? none : seen, depth);
+      return { items: found.map(({ position }) => position as number), scores: found.map(({ score }) => score) };
+    },
   };
 }

@@ -27,6 +27,12 @@ export interface Candidate {
 
 export type DetailedCandidate = Candidate & { entry: Entry };
 
+/** Numbered items and their scores, best first. */
+export interface TopItems {
+  items: number[];
+  scores: number[];
+}
+
 export function bestFirst(a: Candidate, b: Candidate): number {
   return b.score - a.score || a.order - b.order;
 }

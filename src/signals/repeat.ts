@@ -8,19 +8,14 @@ import { type ChannelName, channelOf, type Votes } from "./shared/votes.ts";
 
 function votes({ profile, isOrdered }: SignalInputs): Votes[] {
   const liked = profile.items.filter(({ liking }) => liking > 0);
-  const own = new Uint32Array(liked.length);
-  for (let row = 0; row < own.length; row++) own[row] = voteFor(liked[row].position);
-  const list = (channel: ChannelName, valueOfItem: (item: ProfileItem) => number): Votes => {
-    const values = new Float32Array(own.length);
-    for (let row = 0; row < own.length; row++) values[row] = valueOfItem(liked[row]);
-    return {
-      votes: own,
-      values,
-      channel: channelOf(channel),
-      weights: [1],
-      sharesFor: ({ header }) => [[header.position as number, 1]],
-    };
-  };
+  const own = liked.map(({ position }) => voteFor(position));
+  const list = (channel: ChannelName, valueOfItem: (item: ProfileItem) => number): Votes => ({
+    votes: own,
+    values: liked.map(valueOfItem),
+    channel: channelOf(channel),
+    weights: [1],
+    sharesFor: ({ header }) => [[header.position as number, 1]],
+  });
   if (liked.length === 0) return [];
   return [
     list("repeat.visits", ({ visits }) => visits),

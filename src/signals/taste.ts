@@ -3,9 +3,9 @@ import type { Entry } from "../model/entries.ts";
 import { foldIn } from "../model/fold-in.ts";
 import type { Weighting } from "../model/objective.ts";
 import { factorSignal, readGram, solveHistory } from "./shared/factors.ts";
-import { recentItems, type SignalInputs, type TasteSpace } from "./shared/inputs.ts";
+import { candidatesOf, recentItems, type SignalInputs, type TasteSpace } from "./shared/inputs.ts";
 import { isZero, type Signal, type VotingSignal } from "./shared/signal.ts";
-import { type Votes, votesOfCandidates } from "./shared/votes.ts";
+import { type Votes, votesOfTop } from "./shared/votes.ts";
 
 /** How many items each of its two vectors votes for. */
 const VOTES = 100;
@@ -26,12 +26,13 @@ function foldInSpan(
 ): TasteVector | undefined {
   if (!objective || !("weighting" in objective)) return undefined;
   const known = recentItems(inputs, span === "recent" ? RECENT.items : Number.POSITIVE_INFINITY);
-  const [vectors, values] = [new Float32Array(known.length * rank), new Float32Array(known.length)];
+  const vectors: Float32Array[] = [];
+  const values = new Float32Array(known.length);
   const positions: number[] = [];
   for (const { item, record } of known) {
     const vector = record.floats("taste");
     if (!vector) continue;
-    vectors.set(vector, positions.length * rank);
+    vectors.push(vector);
     values[positions.push(item.position) - 1] =
       span === "recent" ? RECENT.weight * item.fast * item.liking : item.value;
   }
@@ -39,7 +40,7 @@ function foldInSpan(
     objective: span === "recent" ? { ...objective, weighting: AS_GIVEN } : objective,
     rank,
     values: values.subarray(0, positions.length),
-    vectors: vectors.subarray(0, positions.length * rank),
+    vectors,
     gram,
   });
   const sharesFor = (target: Entry): [number, number][] => {
@@ -74,13 +75,14 @@ export const taste: Signal & VotingSignal = {
       if (!found || !inputs.taste) return [];
       const best = await inputs.taste.nearest(found.vector, VOTES, inputs.includeSeen);
       // Measured from the last of them, a vote falls to 0 where the list ends.
-      return [{ ...votesOfCandidates(best, `taste.${span}`, best[VOTES - 1]?.score), sharesFor: found.sharesFor }];
+      return [{ ...votesOfTop(best, `taste.${span}`, best.scores[VOTES - 1]), sharesFor: found.sharesFor }];
     };
     return (await Promise.all([votesOf("whole"), votesOf("recent")])).flat();
   },
 
   async alone(inputs, { depth }) {
     const found = tasteVector(inputs, "whole");
-    return found && inputs.taste && { candidates: await inputs.taste.nearest(found.vector, depth, inputs.includeSeen) };
+    const best = found && (await inputs.taste?.nearest(found.vector, depth, inputs.includeSeen));
+    return best && { candidates: candidatesOf(inputs.columns, best) };
   },
 };

@@ -88,7 +88,7 @@ describe.each(RANKS)("at rank %i", (rank) => {
           objective: set.objective,
           rank,
           values: Float32Array.from(history.values),
-          vectors: Float32Array.from(system.neighbours.flatMap((y) => [...y])),
+          vectors: system.neighbours.map((y) => Float32Array.from(y)),
           gram: { matrix: gramMatrix(pool.kernel, set.items.read(0, ITEMS), rank), rows: ITEMS },
         });
         expect(twin.relativeError(visitor.vector, solution)).toBeLessThan(2e-3);
@@ -159,7 +159,7 @@ describe.each(RANKS)("at rank %i", (rank) => {
         objective,
         rank,
         values: Float32Array.from(history.values),
-        vectors: Float32Array.from(history.items.flatMap((item) => [...items[item]])),
+        vectors: history.items.map((item) => Float32Array.from(items[item])),
         variances: Float32Array.from(history.items.flatMap((item) => [...variances[item]])),
         biases: { mean: set.biases.mean, items: Float32Array.from(history.items, (item) => set.biases.items[item]) },
       });

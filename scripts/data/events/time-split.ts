@@ -43,10 +43,10 @@ export function splitInTime(whole: Activity, holdout: TimeHoldout): TimeSplit {
 
 /** Events of one moment stay on one side, and those with no time are trained on. */
 function latestShare({ offsets, times }: Required<Timelines>, share: number): Uint32Array {
-  const known = times.filter(Number.isFinite).sort();
-  const cut =
-    known.find((time, index) => index >= Math.floor(known.length * (1 - share)) && time > known[0]) ??
-    Number.POSITIVE_INFINITY;
+  const sorted = times.slice().sort();
+  const known = sorted.subarray(sorted.findIndex(Number.isFinite));
+  const latest = known.subarray(Math.floor(known.length * (1 - share)));
+  const cut = latest.find((time) => time > known[0]) ?? Number.POSITIVE_INFINITY;
   return offsets.slice(1).map((end, user) => {
     let first = end;
     while (first > offsets[user] && times[first - 1] >= cut) first--;

@@ -47,8 +47,10 @@ export async function examplesOf(
       standsFor.push(isSure ? 1 : STRIDE);
     }
     const sums = new Float32Array(rows.length * CHANNEL_COUNT);
-    for (let cell = 0; cell < sums.length; cell++) {
-      sums[cell] = shortlist.sums[rows[Math.floor(cell / CHANNEL_COUNT)] * CHANNEL_COUNT + (cell % CHANNEL_COUNT)];
+    for (let place = 0; place < rows.length; place++) {
+      const from = rows[place] * CHANNEL_COUNT;
+      for (let channel = 0; channel < CHANNEL_COUNT; channel++)
+        sums[place * CHANNEL_COUNT + channel] = shortlist.sums[from + channel];
     }
     return { features: featuresOf(inputs.kernel, { ...shortlist, sums }), targets, standsFor };
   }

@@ -5,13 +5,9 @@ import { gramMatrix } from "../../../src/kernel/gram.ts";
 import { Kernel } from "../../../src/kernel/kernel.ts";
 import { TIMELINE_EVENTS } from "../../../src/model/histories.ts";
 import type { ColumnPage } from "../../../src/model/item-columns.ts";
+import type { NeighbourKind, NeighbourList } from "../../../src/model/neighbour-lists.ts";
 import { ExclusionSet } from "../../../src/search/exclusion-set.ts";
-import {
-  candidateAt,
-  type ItemRecord,
-  type SignalInputs,
-  type TasteSpace,
-} from "../../../src/signals/shared/inputs.ts";
+import type { ItemRecord, SignalInputs, TasteSpace } from "../../../src/signals/shared/inputs.ts";
 import type { Activity } from "../../data/events/timelines.ts";
 import type { Pool } from "../../fit/als/pool.ts";
 import { type CountedSignals, columnPagesOf } from "../../fit/counted-signals.ts";
@@ -59,7 +55,8 @@ export class MemoryModel {
     this.#records = Array.from(counts, (count, position) => {
       if (count === 0 && neighboursOf(neighbours.content, position).votes.length === 0) return undefined;
       const vector = count > 0 ? vectors.subarray(position * rank, (position + 1) * rank) : undefined;
-      return { floats: () => vector, neighbours: (kind) => neighboursOf(neighbours[kind], position) };
+      const lists: Partial<Record<NeighbourKind, NeighbourList>> = {};
+      return { floats: () => vector, neighbours: (kind) => (lists[kind] ??= neighboursOf(neighbours[kind], position)) };
     });
     this.#taste = { rank, objective, gram: { matrix: this.#gramOf(vectors, rank), rows: trained } };
     this.#rows = new Uint32Array(counts.length);
@@ -72,12 +69,10 @@ export class MemoryModel {
   visitor(activity: Activity, visit: Pick<Visit, "user" | "start">): Visitor {
     const { columns, counted } = this;
     const history = this.#historyOf(activity, visit);
-    const seen = Uint32Array.from(history.positions).sort();
+    const seen = new Uint32Array(history.positions).sort();
     const profiles = new Map<boolean, SignalInputs["profile"]>();
-    const nearest: TasteSpace["nearest"] = async (vector, depth, withSeen) => {
-      const { items, scores } = await this.#search.nearest(vector, withSeen ? NONE : seen, depth);
-      return items.map((position, place) => candidateAt(columns, position, scores[place]));
-    };
+    const nearest: TasteSpace["nearest"] = (vector, depth, withSeen) =>
+      this.#search.nearest(vector, withSeen ? NONE : seen, depth);
     const taste = { ...this.#taste, nearest };
     const inputs: Visitor["inputs"] = ({ isOrdered, includeSeen }) => {
       const profile =

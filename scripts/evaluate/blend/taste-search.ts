@@ -1,6 +1,7 @@
 // Searches `taste` for many people at once, exactly and on every thread.
 import { type Pointer, paddedWidth } from "../../../src/kernel/kernel.ts";
-import { type TopItems, topOf } from "../../fit/als/batch-scoring.ts";
+import type { TopItems } from "../../../src/search/candidate.ts";
+import { topOf } from "../../fit/als/batch-scoring.ts";
 import { evenBounds } from "../../fit/als/blocks.ts";
 import type { Pool, Systems } from "../../fit/als/pool.ts";
 import { putSide } from "../../fit/als/sides.ts";
@@ -79,7 +80,7 @@ export class BatchedTasteSearch {
     const side = putSide(pool, csr, kernel.putRows(vectors, this.#rank, this.#width), queries.length);
     const size = queries.length * depth;
     const [listsAt, scoresAt] = [kernel.allocate(4 * size), kernel.allocate(4 * size)];
-    const blocks = pool.putBlocks(evenBounds(queries.length, queries.length, 32));
+    const blocks = pool.putBlocks(evenBounds(queries.length, queries.length, 16));
     const scores = kernel.floats(scoresAt, size).fill(Number.NEGATIVE_INFINITY);
     pool.run("topListsBlock", this.#systems, blocks, side, ...this.#candidates, depth, listsAt, scoresAt);
     const lists = kernel.integers(listsAt, size);

@@ -8,7 +8,7 @@ import { scramble } from "../../shared/random.ts";
 /** So that a robot with thousands of visits does not stand for everyone. */
 const MOST_VISITS_OF_A_USER = 100;
 /** How many visits are under way at once. Their searches by taste are answered together. */
-const BATCH = 256;
+const BATCH = 64;
 
 export interface Visit {
   user: number;

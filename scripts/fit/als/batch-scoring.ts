@@ -1,6 +1,7 @@
 // A trainer's predictions and candidates in bulk, on every thread, a bounded batch of users at a time.
 
 import type { Pointer } from "../../../src/kernel/kernel.ts";
+import type { TopItems } from "../../../src/search/candidate.ts";
 import { isZero } from "../../../src/signals/shared/signal.ts";
 import { type RatingMatrix, rowsOfUsers, summarise } from "../../data/rating-matrix.ts";
 import { balancedBounds, evenBounds } from "./blocks.ts";
@@ -87,12 +88,6 @@ export function predictRows(
       }
     }
   }
-}
-
-/** Best first. */
-export interface TopItems {
-  items: number[];
-  scores: number[];
 }
 
 /** One row of what `topListsBlock` wrote. */

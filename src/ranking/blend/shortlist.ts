@@ -33,11 +33,11 @@ export async function shortlistOf(
   const voters = Object.values<Signal & VotingSignal>(VOTING).filter((signal) => listsRepeats || !signal.listsSeen);
   const asked = { ...inputs, includeSeen: !setsSeenApart };
   const lists = (await Promise.all(voters.map((signal) => signal.votes(asked)))).flat();
-  if (!lists.some(({ votes, sharesFor }) => sharesFor && votes.length > 0)) return undefined;
+  if (!lists.some(({ votes, from, sharesFor }) => (from ?? sharesFor) !== undefined && votes.length > 0))
+    return undefined;
 
   // An empty vote for each seen item gives them the first rows.
-  const seen = new Uint32Array(setsSeenApart ? profile.items.length : 0);
-  for (let row = 0; row < seen.length; row++) seen[row] = voteFor(profile.items[row].position);
+  const seen = setsSeenApart ? profile.items.map(({ position }) => voteFor(position)) : [];
   const all = [{ votes: seen, channel: 0, weights: [] }, ...lists];
   return withTally(kernel, all, { limit, unlimited: 1 }, (tally) => {
     const { items, sums } = tally;
@@ -64,7 +64,9 @@ export async function shortlistOf(
 function pickChannels({ columns, isOrdered }: SignalInputs, { items, sums }: Tally, rows: number[]): Float32Array {
   const picked = new Float32Array(rows.length * CHANNEL_COUNT);
   for (let place = 0; place < rows.length; place++) {
-    const [from, to, position] = [rows[place] * CHANNEL_COUNT, place * CHANNEL_COUNT, items[rows[place]]];
+    const from = rows[place] * CHANNEL_COUNT;
+    const to = place * CHANNEL_COUNT;
+    const position = items[rows[place]];
     for (let channel = 0; channel < FIRST_PRIOR; channel++) picked[to + channel] = sums[from + channel];
     const { priors } = columns[pageOfPosition(position)];
     // A blend that was learned with no order has never met a trend.

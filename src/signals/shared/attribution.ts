@@ -20,7 +20,8 @@ export function attribute(
     for (const list of lists) {
       const rate = list.weights.reduce((sum, weight, lane) => sum + weight * worth[row][list.channel + lane], 0);
       const amount = rate && rate * strengthFor(list, target.header.position as number);
-      for (const [position, share] of (amount && list.sharesFor?.(target)) || []) {
+      if (amount === 0) continue;
+      for (const [position, share] of list.from === undefined ? (list.sharesFor?.(target) ?? []) : [[list.from, 1]]) {
         const entry = position === target.header.position ? target : inputs.entryOf?.(position);
         if (!entry) continue;
         const column = columns.get(position) ?? items.push(entry) - 1;

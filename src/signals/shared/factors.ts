@@ -60,7 +60,7 @@ export function solveHistory(
     objective: objectiveOf(card, by, "solving for a visitor"),
     rank,
     values: Float32Array.from(usable, ({ value }) => value),
-    vectors: stack(items, by, rank),
+    vectors: items.map((item) => item.floats(by) as Float32Array),
     ...extraInput(items, rank),
   });
   const contributions = (targets: Entry[]): Contributions => {

@@ -6,7 +6,7 @@ import type { Entry } from "../../model/entries.ts";
 import { type ColumnPage, pageOfPosition, rowOfPosition } from "../../model/item-columns.ts";
 import type { NeighbourKind, NeighbourList } from "../../model/neighbour-lists.ts";
 import type { Objective } from "../../model/objective.ts";
-import type { Candidate } from "../../search/candidate.ts";
+import type { Candidate, TopItems } from "../../search/candidate.ts";
 
 /** How many of a history's latest items bring in their neighbours. Each costs a read. */
 export const RECENT_ITEMS = 24;
@@ -24,8 +24,8 @@ export interface TasteSpace {
   gram?: { matrix: Float32Array; rows: number };
   /** The vector of a stored user who brings no new events. */
   stored?: Float32Array;
-  /** The best items by dot product, each with its position. */
-  nearest(vector: Float32Array, depth: number, withSeen: boolean): Promise<Candidate[]>;
+  /** The positions of the best items by dot product. */
+  nearest(vector: Float32Array, depth: number, withSeen: boolean): Promise<TopItems>;
 }
 
 export interface SignalInputs {
@@ -65,4 +65,8 @@ export function candidateAt(columns: ColumnPage[], position: number, score: numb
   const { keys, checks, counts } = columns[pageOfPosition(position)];
   const row = rowOfPosition(position);
   return { key: keys[row], check: checks[row], count: counts[row], order: position, position, score };
+}
+
+export function candidatesOf(columns: ColumnPage[], { items, scores }: TopItems): Candidate[] {
+  return items.map((position, place) => candidateAt(columns, position, scores[place]));
 }

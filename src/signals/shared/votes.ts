@@ -3,7 +3,7 @@ import type { ProfileItem } from "../../events/profile.ts";
 import type { VoteList } from "../../kernel/tally.ts";
 import type { Entry } from "../../model/entries.ts";
 import { type NeighbourKind, positionOfVote, strengthOfVote, voteFor } from "../../model/neighbour-lists.ts";
-import type { Candidate } from "../../search/candidate.ts";
+import type { TopItems } from "../../search/candidate.ts";
 import { recentItems, type SignalInputs } from "./inputs.ts";
 
 /** The order is part of the format, since a model's weights follow it. */
@@ -36,7 +36,9 @@ export const channelOf = (name: ChannelName): number => CHANNELS.indexOf(name);
 export const signalOfChannel = (channel: number): string => CHANNELS[channel].split(".")[0];
 
 export interface Votes extends VoteList {
-  /** For reasons: the positions of the history's items that a vote for this target comes from, each with its share. */
+  /** The position of the history's item that casts them. Votes that speak of everyone have neither this nor the next. */
+  from?: number;
+  /** Where a vote comes from several items: their positions, each with its share of the vote for this target. */
   sharesFor?(target: Entry): [position: number, share: number][];
 }
 
@@ -51,20 +53,18 @@ export function neighbourVotes(
   const lists: Votes[] = [];
   for (const { item, record } of recentItems(inputs)) {
     const { votes, scale } = record.neighbours(kind);
-    const weights = weigh(item).map((weight) => weight * item.liking * scale);
-    if (votes.length > 0) lists.push({ votes, channel, weights, sharesFor: () => [[item.position, 1]] });
+    if (votes.length === 0) continue;
+    const weights = weigh(item);
+    for (let lane = 0; lane < weights.length; lane++) weights[lane] *= item.liking * scale;
+    lists.push({ votes, channel, weights, from: item.position });
   }
   return lists;
 }
 
-/** Each candidate must have a position. Its vote is its score's height above `floor`. */
-export function votesOfCandidates(candidates: Candidate[], channel: ChannelName, floor = 0): Votes {
-  const [votes, values] = [new Uint32Array(candidates.length), new Float32Array(candidates.length)];
-  for (let row = 0; row < candidates.length; row++) {
-    votes[row] = voteFor(candidates[row].position as number);
-    values[row] = Math.max(candidates[row].score - floor, 0);
-  }
-  return { votes, values, channel: channelOf(channel), weights: [1] };
+/** An item's vote is its score's height above `floor`. */
+export function votesOfTop({ items, scores }: TopItems, channel: ChannelName, floor = 0): Votes {
+  const values = scores.map((score) => Math.max(score - floor, 0));
+  return { votes: items.map((position) => voteFor(position)), values, channel: channelOf(channel), weights: [1] };
 }
 
 /** The strength of a list's vote for an item, or 0. */
