@@ -7,6 +7,7 @@ const BENCHMARKS = [
   "kernel/limits",
   "http/serve",
   "data/read",
+  "fit/signals",
   "evaluate/quality",
   "engines/import-spark",
   "jobs/scale",

@@ -2,11 +2,13 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { formatTable, printLines } from "../../scripts/commands/output.ts";
+import { DEFAULT_HOLDOUT } from "../../scripts/evaluate/protocol.ts";
 import { type EvaluateJob, type Evaluation, evaluateModel } from "../../scripts/jobs/evaluate-model.ts";
 import { silent } from "../../scripts/shared/progress.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
 import { publicFile, publicRatings } from "../support/data.ts";
 import { choosingCost } from "./choosing.ts";
+import { nextItemRows, REPLAY_COLUMNS, replayRows } from "./future.ts";
 import { leaveOneOut } from "./leave-one-out.ts";
 import { compareWithServed } from "./served.ts";
 import { sparkAtItsBest } from "./spark.ts";
@@ -26,7 +28,7 @@ const evaluate = (ratings: string, job: Partial<EvaluateJob> = {}): Promise<Eval
 async function randomSplits(): Promise<string> {
   const rows: string[][] = [];
   for (const file of RATED) {
-    const { rating, ranking } = await evaluate(publicFile(file));
+    const { rating, ranking } = await evaluate(publicFile(file), { holdout: DEFAULT_HOLDOUT });
     const errors = [rating, rating?.baselines.biases, rating?.baselines.mean].map((one) => one?.rmse);
     const [ours = 0, popular = 0] = [ranking?.ndcg, ranking?.baselines.popular.ndcg];
     rows.push([file, ...errors.map(figure), figure(ours), figure(popular), `${(ours / popular).toFixed(2)}×`]);
@@ -62,6 +64,8 @@ async function gowalla(): Promise<string> {
 }
 
 const PARTS: Record<string, () => Promise<string>> = {
+  replay: async () => table([...REPLAY_COLUMNS, ""], await replayRows()),
+  next: async () => table(["The next item", "users", "HR@10", "NDCG@10"], await nextItemRows()),
   splits: randomSplits,
   async spark() {
     const rows: string[][] = [];

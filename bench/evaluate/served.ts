@@ -11,6 +11,7 @@ import { packModel } from "../../scripts/pack/pack.ts";
 import { silent } from "../../scripts/shared/progress.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
 import type { ModelCard } from "../../src/model/card.ts";
+import type { Blend } from "../../src/model/manifest.ts";
 import type { List, Recommendation } from "../../src/query/answers.ts";
 
 const AT_ONCE = 4;
@@ -32,8 +33,10 @@ export async function compareWithServed(
   const worker = await runWorker({ variables: { PUBLIC_USER_ROUTES: "true" }, reporter: silent });
   try {
     const [evaluation] = await engine.evaluate(settings, { by: "file", path: "test" }, DEFAULT_SCORING);
-    // Training is deterministic, so the settings that were chosen give the same model again.
-    const trained = await engine.train(evaluation.settings.taste ?? {}, { validate: false });
+    // Training is deterministic, so the settings and the weights that were found give the same model again.
+    const blends = evaluation.scores.ranking?.by === "blend";
+    const trained = await engine.train(evaluation.settings.taste ?? {}, { validate: false, blends });
+    if (trained.signals) trained.signals.blend = evaluation.blend as Blend;
     const folder = join(scratch.path, "model");
     const card = await packModel(trained, folder, { reporter: silent, sizes });
     await publishModel(await worker.store(), await checkModel(folder, true, silent), silent);

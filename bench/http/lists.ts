@@ -1,12 +1,17 @@
 // The kinds of list that are measured, each as a route and as a call.
 import type { Side } from "../../src/model/manifest.ts";
-import type { List, UserResult } from "../../src/query/answers.ts";
+import type { HistoryEvent, List, UserResult } from "../../src/query/answers.ts";
 import type { Recommender } from "../../src/query/recommender.ts";
 
-interface MeasuredList {
-  /** Whose id it takes. */
-  about: Side;
+export type Subject = Side | "visitors";
+
+const historyOf = (id: string): HistoryEvent[] => id.split(",").map((item) => ({ item }));
+
+export interface MeasuredList {
+  /** Whose id it takes. A visitor's id is the ids of their items, between commas. */
+  about: Subject;
   path(id: string): string;
+  body?(id: string): object;
   ask(model: Recommender, id: string): Promise<List<UserResult>>;
 }
 
@@ -33,8 +38,22 @@ export const LISTS = {
     path: (id) => `/v1/items/${id}/similar?minRatings=0`,
     ask: (model, id) => model.similar(id, { minRatings: 0 }),
   },
+  "with repeats": {
+    about: "users",
+    path: (id) => `/v1/users/${id}/recommendations?includeSeen=true`,
+    ask: (model, id) => model.recommend(id, { includeSeen: true }),
+  },
+  "a visitor": {
+    about: "visitors",
+    path: () => "/v1/recommendations",
+    body: (id) => ({ history: historyOf(id) }),
+    ask: (model, id) => model.recommendFrom(historyOf(id)),
+  },
+  together: { about: "items", path: (id) => `/v1/items/${id}/together`, ask: (model, id) => model.together(id) },
 } satisfies Record<string, MeasuredList>;
 
 export type ListName = keyof typeof LISTS;
 
 export const MAIN_LISTS: ListName[] = ["similar", "top users", "recommendations"];
+export const SEARCHES: ListName[] = [...MAIN_LISTS, "top users by cosine", "similar users", "similar, minRatings=0"];
+export const BLENDED_LISTS: ListName[] = ["recommendations", "with repeats", "a visitor", "together"];

@@ -2,9 +2,8 @@
 
 import type { RunningWorker } from "../../scripts/deploy/serve/run-worker.ts";
 import { openModel } from "../../scripts/pack/open.ts";
-import type { Side } from "../../src/model/manifest.ts";
 import { heapBytes } from "./heap.ts";
-import { LISTS, type ListName, MAIN_LISTS } from "./lists.ts";
+import { LISTS, type ListName, MAIN_LISTS, type MeasuredList, type Subject } from "./lists.ts";
 import { type Counts, noCounts } from "./meter.ts";
 
 const AT_ONCE = 50;
@@ -16,18 +15,31 @@ export interface Served {
   worker: RunningWorker;
   folder: string;
   /** That many different ids, drawn from all alike. */
-  draw(side: Side, count: number): string[];
+  draw(subject: Subject, count: number): string[];
+  /** The lists that are timed, and asked for under load. By default the main ones. */
+  lists?: ListName[];
 }
 
-async function get({ worker }: Served, path: string, headers?: Record<string, string>): Promise<[string, Headers]> {
-  const response = await fetch(worker.url + path, { headers });
+async function get({ worker }: Served, path: string, init?: RequestInit): Promise<[string, Headers]> {
+  const response = await fetch(worker.url + path, init);
   if (!response.ok) throw new Error(`${path} gave ${response.status}: ${await response.text()}`);
   return [await response.text(), response.headers];
 }
 
-async function timed(served: Served, path: string, headers?: Record<string, string>): Promise<number> {
+function ask(
+  served: Served,
+  { path, body }: MeasuredList,
+  id: string,
+  headers?: Record<string, string>,
+): Promise<[string, Headers]> {
+  if (!body) return get(served, path(id), { headers });
+  const posted = { method: "POST", headers: { ...headers, "Content-Type": "application/json" } };
+  return get(served, path(id), { ...posted, body: JSON.stringify(body(id)) });
+}
+
+async function timed(work: () => Promise<unknown>): Promise<number> {
   const started = performance.now();
-  await get(served, path, headers);
+  await work();
   return performance.now() - started;
 }
 
@@ -35,13 +47,13 @@ const median = (values: number[]): number => values.toSorted((a, b) => a - b)[va
 
 /** The Worker's top ten against an exact scan's. A tie with the tenth counts as a hit. */
 export async function recall(served: Served, name: ListName, queries: number): Promise<number> {
-  const { about, path, ask } = LISTS[name];
-  const ids = served.draw(about, queries);
+  const list = LISTS[name];
+  const ids = served.draw(list.about, queries);
   const exact = await openModel(served.folder, { exact: true });
-  const truths = await Promise.all(ids.map((id) => ask(exact, id)));
+  const truths = await Promise.all(ids.map((id) => list.ask(exact, id)));
   let [found, wanted] = [0, 0];
   for (const [index, { results: truth }] of truths.entries()) {
-    const { results }: (typeof truths)[number] = JSON.parse((await get(served, path(ids[index]), SKIP_CACHE))[0]);
+    const { results }: (typeof truths)[number] = JSON.parse((await ask(served, list, ids[index], SKIP_CACHE))[0]);
     const bar = truth[truth.length - 1].score;
     found += results.filter(({ score }) => score >= bar - TIE * Math.abs(bar)).length;
     wanted += truth.length;
@@ -67,10 +79,10 @@ export async function warmTimes(
 ): Promise<{ query: number; health: number }> {
   const [query, health]: number[][] = [[], []];
   for (const id of served.draw(LISTS[name].about, queries)) {
-    await get(served, LISTS[name].path(id), SKIP_CACHE);
+    await ask(served, LISTS[name], id, SKIP_CACHE);
     for (let repeat = 0; repeat < 3; repeat++) {
-      health.push(await timed(served, "/health"));
-      query.push(await timed(served, LISTS[name].path(id)));
+      health.push(await timed(() => get(served, "/health")));
+      query.push(await timed(() => ask(served, LISTS[name], id)));
     }
   }
   return { query: median(query), health: median(health) };
@@ -82,7 +94,7 @@ export async function coldTime(served: Served, name: ListName, queries: number):
   for (const id of served.draw(LISTS[name].about, queries)) {
     await served.worker.restart();
     await served.worker.miniflare.purgeCache("edge-als");
-    times.push(await timed(served, LISTS[name].path(id), { "Read-Delay": String(READ_DELAY) }));
+    times.push(await timed(() => ask(served, LISTS[name], id, { "Read-Delay": String(READ_DELAY) })));
   }
   return median(times);
 }
@@ -102,10 +114,11 @@ export interface Load {
 export async function underLoad(served: Served, queries: number, cache: boolean): Promise<Load> {
   await served.worker.restart();
   await served.worker.miniflare.purgeCache("edge-als");
-  const each = Math.ceil(queries / MAIN_LISTS.length);
-  const ids = MAIN_LISTS.map((name) => served.draw(LISTS[name].about, each));
+  const { lists = MAIN_LISTS } = served;
+  const each = Math.ceil(queries / lists.length);
+  const ids = lists.map((name) => served.draw(LISTS[name].about, each));
   const requests = Array.from({ length: queries }, (_, turn) => ({
-    list: LISTS[MAIN_LISTS[turn % ids.length]],
+    list: LISTS[lists[turn % ids.length]],
     id: ids[turn % ids.length][Math.floor(turn / ids.length)],
     answer: "",
   }));
@@ -113,7 +126,7 @@ export async function underLoad(served: Served, queries: number, cache: boolean)
   let held = 0;
   const client = async (): Promise<void> => {
     for (const request of waiting) {
-      const [answer, headers] = await get(served, request.list.path(request.id), cache ? undefined : SKIP_CACHE);
+      const [answer, headers] = await ask(served, request.list, request.id, cache ? undefined : SKIP_CACHE);
       request.answer = answer;
       held = Math.max(held, Number(/held=(\d+)/.exec(headers.get("Server-Timing") ?? "")?.[1]));
     }

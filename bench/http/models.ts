@@ -7,6 +7,7 @@ import { packModel } from "../../scripts/pack/pack.ts";
 import { consoleReporter } from "../../scripts/shared/progress.ts";
 import { ratingsOf, type Workload } from "../peers/workloads.ts";
 import { SHAPES } from "../support/generate.ts";
+import { shelvedCatalogue, timedActivity } from "../support/generate-events.ts";
 
 const GOWALLA = "gowalla/train.csv.gz";
 
@@ -19,6 +20,11 @@ export const MODELS = {
     { rank: 64, iterations: 4, lambda: 0.001, unobservedWeight: 0.03 },
   ],
   "430k": [SHAPES.sparse, { rank: 200, iterations: 4, lambda: 0.001, unobservedWeight: 0.003 }],
+  "62k-blend": [
+    { ...SHAPES.dense, ratings: 5_000_000 },
+    { rank: 64, iterations: 4, lambda: 0.001, unobservedWeight: 0.03 },
+  ],
+  "430k-blend": [SHAPES.sparse, { rank: 200, iterations: 4, lambda: 0.001, unobservedWeight: 0.003 }],
   "2m": [
     { users: 500_000, items: 2_000_000, ratings: 5_100_000 },
     { rank: 200, iterations: 3, lambda: 0.0005, unobservedWeight: 0.001 },
@@ -31,16 +37,22 @@ export const MODELS = {
 
 export type ModelName = keyof typeof MODELS;
 
+/** These have times, a catalogue and every signal. Their weights are fixed, which takes a request as long as any. */
+export const hasBlend = (name: ModelName): boolean => name.endsWith("-blend");
+
 /** Trains and packs the model, unless `home` has it already. */
 export async function modelFolder(name: ModelName, home: string): Promise<string> {
   const folder = join(home, name);
   if (existsSync(folder)) return folder;
   const [source, settings] = MODELS[name];
   const reporter = consoleReporter();
-  const engine = localEngine(await ratingsOf(source), { reporter });
+  const [ratings, blends] = [await ratingsOf(source), hasBlend(name)];
+  const files = blends ? { catalogue: shelvedCatalogue(ratings) } : {};
+  const activity = blends ? timedActivity(ratings) : undefined;
+  const engine = localEngine(ratings, { reporter, activity, itemFiles: async () => files });
   try {
-    const trained = await engine.train({ ...settings, method: "ials", weighting: "none" }, { validate: false });
-    await packModel(trained, folder, { reporter });
+    const trained = await engine.train({ ...settings, method: "ials", weighting: "none" }, { validate: false, blends });
+    await packModel({ ...trained, ...files }, folder, { reporter });
     return folder;
   } finally {
     await engine.close();

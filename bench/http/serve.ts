@@ -5,13 +5,13 @@ import { parseArgs } from "node:util";
 import { ownModule } from "../../scripts/deploy/publish/bundle.ts";
 import { checkModel, publishModel } from "../../scripts/deploy/publish/publish-model.ts";
 import { runWorker } from "../../scripts/deploy/serve/run-worker.ts";
-import { listIds } from "../../scripts/pack/open.ts";
+import { listIds, openModel } from "../../scripts/pack/open.ts";
 import { silent } from "../../scripts/shared/progress.ts";
 import { seededRandom } from "../../scripts/shared/random.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
-import { LISTS, type ListName, MAIN_LISTS } from "./lists.ts";
+import { BLENDED_LISTS, MAIN_LISTS, SEARCHES, type Subject } from "./lists.ts";
 import { coldCounts, coldTime, recall, type Served, underLoad, warmTimes } from "./measures.ts";
-import { MODELS, type ModelName, modelFolder } from "./models.ts";
+import { hasBlend, MODELS, type ModelName, modelFolder } from "./models.ts";
 
 /** Dollars for a million of each. KV's one read in ten seconds is counted with R2's. */
 const PRICE = { request: 0.3, cpuMillisecond: 0.02, read: 0.36 };
@@ -32,15 +32,16 @@ const QUERIES = flags.tiny
 
 const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(2)} MB`;
 const say = (label: string, text: string): void => console.log(`  ${label.padEnd(24)}${text}`);
-const everyList = Object.keys(LISTS) as ListName[];
 
 const PARTS: Record<string, (served: Served) => Promise<void>> = {
   async recall(served) {
-    for (const name of everyList) say(name, `recall@10 ${(await recall(served, name, QUERIES.recall)).toFixed(3)}`);
+    // A blend has no true scores for an exact scan to give.
+    for (const name of served.lists ? [] : SEARCHES)
+      say(name, `recall@10 ${(await recall(served, name, QUERIES.recall)).toFixed(3)}`);
   },
 
   async reads(served) {
-    for (const name of everyList) {
+    for (const name of served.lists ?? SEARCHES) {
       const { reads, bytes, rounds, cacheCalls } = await coldCounts(served, name, QUERIES.reads);
       say(name, `cold, at most: ${reads} reads, ${megabytes(bytes)}, ${rounds} rounds, ${cacheCalls} Cache API calls`);
     }
@@ -60,8 +61,9 @@ const PARTS: Record<string, (served: Served) => Promise<void>> = {
   async time(served) {
     await served.worker.restart();
     const warm: Awaited<ReturnType<typeof warmTimes>>[] = [];
-    for (const name of MAIN_LISTS) warm.push(await warmTimes(served, name, QUERIES.warm));
-    for (const [index, name] of MAIN_LISTS.entries()) {
+    const { lists = MAIN_LISTS } = served;
+    for (const name of lists) warm.push(await warmTimes(served, name, QUERIES.warm));
+    for (const [index, name] of lists.entries()) {
       const { query, health } = warm[index];
       say(name, `warm ${query.toFixed(2)} ms, /health ${health.toFixed(2)} ms: ${(query - health).toFixed(2)} ms more`);
       say(
@@ -79,7 +81,19 @@ const PARTS: Record<string, (served: Served) => Promise<void>> = {
   },
 };
 
-function drawing(ids: Record<"items" | "users", string[]>): Served["draw"] {
+/** Twenty of the thousand most rated items each, since those have the most neighbours. */
+async function visitorsOf(folder: string): Promise<string[]> {
+  const model = await openModel(folder);
+  const pages = await Promise.all(
+    Array.from({ length: 10 }, (_, page) => model.popular({ limit: 100, offset: 100 * page })),
+  );
+  const [items, random] = [pages.flatMap(({ results }) => results.map(({ id }) => id)), seededRandom(3)];
+  return Array.from({ length: 5000 }, () =>
+    Array.from({ length: 20 }, () => items[Math.floor(random() * items.length)]).join(),
+  );
+}
+
+function drawing(ids: Record<Subject, string[]>): Served["draw"] {
   return (side, count) => {
     const random = seededRandom(2);
     const drawn = new Set<string>();
@@ -105,7 +119,12 @@ const parts = chosen(flags.only?.split(","), Object.keys(PARTS), Object.keys(PAR
 const scratch = createScratch();
 for (const name of models) {
   const folder = await modelFolder(name as ModelName, flags.keep ?? scratch.path);
-  const draw = drawing({ items: await listIds(folder, "items"), users: await listIds(folder, "users") });
+  const draw = drawing({
+    items: await listIds(folder, "items"),
+    users: await listIds(folder, "users"),
+    visitors: await visitorsOf(folder),
+  });
+  const lists = hasBlend(name as ModelName) ? BLENDED_LISTS : undefined;
   const entry = ownModule("bench/http/probe-worker");
   const worker = await runWorker({
     entry,
@@ -116,7 +135,7 @@ for (const name of models) {
   try {
     await publishModel(await worker.store(), await checkModel(folder, true, silent), silent);
     console.log(name);
-    for (const part of parts) await PARTS[part]({ worker, folder, draw });
+    for (const part of parts) await PARTS[part]({ worker, folder, draw, lists });
   } finally {
     await worker.stop();
   }

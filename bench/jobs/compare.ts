@@ -1,4 +1,4 @@
-// This checkout's time over another's, for `evaluate` and for warm queries. Both go through their own command lines.
+// This checkout's time over another's, for `train` and for warm queries. Both go through their own command lines.
 // npm run bench -- compare CHECKOUT, where the other checkout has been installed and built.
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
@@ -7,12 +7,12 @@ import { createInterface } from "node:readline";
 import { promisify } from "node:util";
 import { listIds } from "../../scripts/pack/open.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
+import type { Side } from "../../src/model/manifest.ts";
 import { LISTS, MAIN_LISTS } from "../http/lists.ts";
-import { publicFile } from "../support/data.ts";
+import { publicFile, retailWithoutGuests } from "../support/data.ts";
 import { median } from "../support/rounds.ts";
 
-const FILES = ["ml-1m/ratings.csv", "gowalla/train.csv.gz"];
-const EVALUATE_ROUNDS = 3;
+const TRAIN_ROUNDS = 3;
 const QUERIES = 500;
 
 if (process.argv.length !== 3) throw new Error("Name the checkout to compare with: npm run bench -- compare CHECKOUT");
@@ -54,7 +54,7 @@ async function warmQueries(model: string): Promise<void> {
   const servers = { [ours]: await serve(ours, model), [theirs]: await serve(theirs, model) };
   try {
     for (const name of MAIN_LISTS) {
-      const ids = await listIds(model, LISTS[name].about);
+      const ids = await listIds(model, LISTS[name].about as Side);
       const ask = async (cli: string, turn: number): Promise<unknown> => {
         const response = await fetch(
           servers[cli].url + LISTS[name].path(ids[Math.floor((turn / QUERIES) * ids.length)]),
@@ -71,12 +71,14 @@ async function warmQueries(model: string): Promise<void> {
 }
 
 const scratch = createScratch();
-for (const file of FILES) {
+for (const file of [publicFile("ml-1m/ratings.csv"), retailWithoutGuests(scratch.path)]) {
   console.log(file);
-  await race("evaluate", EVALUATE_ROUNDS, (cli) => run(cli, "evaluate", publicFile(file)));
+  await race("train", TRAIN_ROUNDS, (cli, round) =>
+    run(cli, "train", file, "--out", join(scratch.path, `${round}-${Number(cli === ours)}`)),
+  );
   // The other checkout trains it, since an earlier one may not read this one's format.
   const model = join(scratch.path, "model");
-  await run(theirs, "train", publicFile(file), "--out", model, "--no-validate");
+  await run(theirs, "train", file, "--out", model, "--no-validate");
   await warmQueries(model);
 }
 scratch.remove();

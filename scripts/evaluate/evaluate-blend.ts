@@ -12,6 +12,7 @@ import {
   withMemoryModel,
 } from "./blend/learn-blend.ts";
 import { sampleVisits, visitsAfter, visitsOfRows } from "./blend/visits.ts";
+import type { Evaluated } from "./protocol.ts";
 import { replay, scoreBlendedLists } from "./replay.ts";
 
 const MOST_REPLAYED = 25_000;
@@ -44,7 +45,7 @@ export async function replayLatest(
 export async function evaluateBlend(
   engine: SignalEngine,
   request: BlendEvaluation,
-): Promise<Pick<Scores, "ranking" | "replay">> {
+): Promise<Pick<Scores, "ranking" | "replay"> & Pick<Evaluated, "blend">> {
   const { past, taste, items, k, includeSeen, rows, future } = request;
   const { blend, isDefault } = await learnBlend(engine, past, request);
   if (!isDefault && !future) return {};
@@ -60,7 +61,7 @@ export async function evaluateBlend(
         { ...later, visits: sampleVisits(later.visits, MOST_REPLAYED) },
         isDefault ? "blend" : "taste",
       ));
-    return { ...(ranking && { ranking }), ...(replayed && { replay: replayed }) };
+    return { ...(ranking && { ranking, blend }), ...(replayed && { replay: replayed }) };
   });
 }
 

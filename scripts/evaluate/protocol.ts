@@ -1,5 +1,6 @@
 // Which rows a model is scored on, and how.
 
+import type { Blend } from "../../src/model/manifest.ts";
 import type { Scores } from "../../src/model/scores.ts";
 import type { Holdout, RowHoldout } from "../data/split.ts";
 import type { Settings } from "../fit/als/settings.ts";
@@ -22,6 +23,8 @@ export interface Evaluated {
   scores: Scores;
   /** The settings that each set of vectors was trained with, chosen ones included. */
   settings: Partial<Record<"taste" | "rating", Settings>>;
+  /** The weights that were learned, where the lists were blended. */
+  blend?: Blend;
 }
 
 export interface DivisionOptions {

@@ -34,14 +34,22 @@ export async function listFor(
   const { columns, counted } = model;
   const bestsellers = (): CandidatePool => ({
     candidates: Array.from(
-      { length: Math.min(k + (includeSeen ? 0 : visitor.seen.length), counted.eligible) },
+      { length: Math.min(k + (includeSeen ? 0 : visitor.seen.length), counted.wellRated) },
       (_, position) => candidateAt(columns, position, counted.counts[position]),
     ),
   });
   const own = (request: CandidateRequest): Promise<CandidatePool | undefined> | undefined => {
     if (by === "popular") return undefined;
-    if (by === "blend") return blendedPool(visitor.inputs({ isOrdered: blend.ordered, includeSeen }), blend, request);
-    return VOTING[by].alone(visitor.inputs({ isOrdered: counted.neighbours.next !== undefined, includeSeen }), request);
+    if (by === "blend")
+      return blendedPool(
+        visitor.inputs({ isOrdered: blend.ordered, includeSeen, limit: counted.eligible }),
+        blend,
+        request,
+      );
+    return VOTING[by].alone(
+      visitor.inputs({ isOrdered: counted.neighbours.next !== undefined, includeSeen, limit: counted.wellRated }),
+      request,
+    );
   };
   const { results } = await rank<ListName>({
     sources: [

@@ -1,5 +1,6 @@
 // What the fitters of the counted signals work from.
 import { likingOf, type ValueScale } from "../../src/events/preference.ts";
+import { COLUMN_ROWS } from "../../src/model/item-columns.ts";
 import { defaultMinRatings } from "../../src/model/min-ratings.ts";
 import type { Activity } from "../data/events/timelines.ts";
 import { userCount } from "../data/rating-matrix.ts";
@@ -18,8 +19,11 @@ export interface CountingInputs {
   positions: Uint32Array;
   /** By position. */
   counts: Uint32Array;
-  /** How many items pass the default `minRatings`. */
+  /** The default of `minRatings` for the blend, and how many items pass it. */
+  blendMinRatings: number;
   eligible: number;
+  /** How many items pass the default of other lists. */
+  wellRated: number;
 }
 
 /** `itemCount` includes the items that only the catalogue has. */
@@ -30,17 +34,14 @@ export function countingInputsOf(activity: Activity, itemCount: number): Countin
   const positions = new Uint32Array(itemCount);
   for (let position = 0; position < itemCount; position++) positions[byPopularity[position]] = position;
   const counts = pickWords(stats.items.counts, byPopularity);
-  const minRatings = Number(process.env.MR ?? Math.max(defaultMinRatings(counts), 1));
-  const eligible = counts.findLastIndex((count) => count >= minRatings) + 1;
-  return {
-    activity,
-    stats,
-    scale: valueScaleOfStats(stats, pairs.feedback),
-    byPopularity,
-    positions,
-    counts,
-    eligible,
-  };
+  const usual = Math.max(defaultMinRatings(counts), 1);
+  // The blend knows what a low count is worth, so it takes as many thinly rated items as cost no further read.
+  const blendMinRatings = Math.min((counts[COLUMN_ROWS] ?? 0) + 1, usual);
+  const [eligible, wellRated] = [blendMinRatings, usual].map(
+    (least) => counts.findLastIndex((count) => count >= least) + 1,
+  );
+  const scale = valueScaleOfStats(stats, pairs.feedback);
+  return { activity, stats, scale, byPopularity, positions, counts, blendMinRatings, eligible, wellRated };
 }
 
 /** Visits users with their liking for each of their items, by item. It is 0 for an item that they disliked. */

@@ -9,7 +9,7 @@ const KEEP = X("TK", 100);
 const LARGEST_GROUP = X("LG", 200);
 
 export function togetherWalk({ counts, eligible }: CountingInputs): Walk {
-  const scales = Float32Array.from(counts, (count) => Math.max(count, 1) ** -X("TI", 0.4));
+  const scales = Float32Array.from(counts, (count) => (count + X("TS", 1)) ** -X("TI", 0.4));
   return { over: "own", reach: 1, longest: LARGEST_GROUP, scales, keep: KEEP, eligible };
 }
 

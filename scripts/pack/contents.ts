@@ -11,7 +11,7 @@ export interface FittedSignals {
   /** Of the same histories, and of the same catalogue and features, as the model. */
   counted: CountedSignals;
   blend: Blend;
-  card: BlendCard;
+  card: Omit<BlendCard, "minRatings">;
   /** Whether recommendations go by the blend unless they are told otherwise. */
   isDefault: boolean;
 }

@@ -43,7 +43,7 @@ export async function describeModel(
     minRatings: { items: items.minRatings, users: users.minRatings },
     by,
     signals: contents.signals && signalsOf(contents.signals, by),
-    blend: contents.signals?.card,
+    blend: contents.signals && { ...contents.signals.card, minRatings: contents.signals.counted.blendMinRatings },
     vectors,
     categories: [...categories.values()].sort((a, b) => b.items - a.items).slice(0, LISTED_CATEGORIES),
     scores: contents.scores,

@@ -100,6 +100,7 @@ export const modelCard = z
     blend: z
       .object({
         weights: z.enum(["learned", "fixed"]),
+        minRatings: z.int().describe("The default of `minRatings` for blended lists."),
         note: z.string().describe("Why its weights are fixed, or why it is not the default.").optional(),
       })
       .optional(),

@@ -13,6 +13,8 @@ export type CountedName = "together" | "next" | "trending" | "repeat";
 
 export interface BlendCard {
   weights: "learned" | "fixed";
+  /** The default of `minRatings` for blended lists. */
+  minRatings: number;
   /** Why its weights are fixed, or why it is not the default. */
   note?: string;
 }
@@ -67,7 +69,7 @@ export interface ModelCard {
   /** The range that predictions are held within. */
   scale?: { min: number; max: number };
   meanRating?: number;
-  /** The default of `minRatings`, for lists by `taste` or `rating`. */
+  /** The default of `minRatings`, for all lists but those by `content` or the blend. */
   minRatings: { items: number; users: number };
   /** The vectors that `by` may name, the default first. */
   by: VectorName[];

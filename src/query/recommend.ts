@@ -122,7 +122,7 @@ function rankPersonal(
         includeSeen,
         isOrdered,
         person: readOnce(),
-        taste: by === "blend" ? { record, seen: seenAnd([]) } : undefined,
+        blend: by === "blend" ? { record, seen: seenAnd([]) } : undefined,
       }),
   };
   // The results' own records come out of the same budget, unless the model is small enough to read whole.

@@ -24,8 +24,8 @@ export interface InputsRequest {
   includeSeen: boolean;
   isOrdered: boolean;
   person: Promise<Pick<ReadPerson, "items" | "profile">>;
-  /** Only a blend searches by taste. */
-  taste?: { record?: Promise<Entry | undefined>; seen: Promise<ExclusionSet> };
+  /** What the blend alone needs, to search by taste. */
+  blend?: { record?: Promise<Entry | undefined>; seen: Promise<ExclusionSet> };
 }
 
 /** Stored items are read from the latest back. A stored vector stands for all but the first few. */
@@ -90,7 +90,7 @@ export async function readInputs(model: Model, request: InputsRequest): Promise<
   const { list, includeSeen, isOrdered, person } = request;
   const { pages, kernel, card } = model;
   const signals = model.layout.signals as SignalLayout;
-  const minRatings = list.minRatings ?? card.minRatings.items;
+  const minRatings = list.minRatings ?? (request.blend && card.blend?.minRatings) ?? card.minRatings.items;
   const readPages = (wanted: number[]): Promise<[SignalInputs["columns"], SignalInputs["accepts"]]> =>
     Promise.all([
       readColumns(pages, signals, wanted),
@@ -118,11 +118,11 @@ export async function readInputs(model: Model, request: InputsRequest): Promise<
   return { kernel, profile, isOrdered, recordOf: entryOf, entryOf, taste, columns, limit, accepts, includeSeen };
 }
 
-async function tasteSpaceOf(model: Model, { list, taste }: InputsRequest): Promise<TasteSpace | undefined> {
+async function tasteSpaceOf(model: Model, { list, blend }: InputsRequest): Promise<TasteSpace | undefined> {
   const vectors = model.card.vectors.taste;
-  if (!taste || !vectors) return undefined;
+  if (!blend || !vectors) return undefined;
   const search = new TableSearch(model, "taste-items", list);
-  const [gram, record, seen] = await Promise.all([readGram(model), taste.record, taste.seen]);
+  const [gram, record, seen] = await Promise.all([readGram(model), blend.record, blend.seen]);
   const none = exclusionsOf(model, { ...list, exclude: [] });
   return {
     rank: vectors.rank,

@@ -178,7 +178,7 @@ class LocalEngine implements Engine {
     const blended = await evaluateBlend(engine, { ...request, by, past: past(), taste, rows: split, future });
     const ranking = blended.ranking ?? (scores.ranking && { ...scores.ranking, by: "taste" });
     const replay = scoring.replays ? await replayLatest(engine, this.#activity, request) : blended.replay;
-    return { scores: { ...scores, ranking, ...(replay && { replay }) }, settings: plans };
+    return { scores: { ...scores, ranking, ...(replay && { replay }) }, settings: plans, blend: blended.blend };
   }
 
   async *trials(

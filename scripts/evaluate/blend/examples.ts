@@ -28,12 +28,14 @@ export async function examplesOf(
   kind: Omit<Blend, "weights">,
   task: Task,
 ): Promise<Example[]> {
-  const { positions, scale } = model.counted;
+  const { positions, scale, eligible } = model.counted;
 
   async function exampleOf(visit: Visit): Promise<Example | undefined> {
     const liked = visit.items.filter((_, row) => likingOf(scale, visit.values?.[row] ?? Number.NaN) > 0);
     const chosen = new Set(liked.map((item) => positions[item]));
-    const inputs = model.visitor(activity, visit).inputs({ isOrdered: kind.ordered, includeSeen: kind.repeats });
+    const inputs = model
+      .visitor(activity, visit)
+      .inputs({ isOrdered: kind.ordered, includeSeen: kind.repeats, limit: eligible });
     const shortlist = await shortlistOf(inputs, kind);
     const found = shortlist?.positions.filter((position) => chosen.has(position)).length;
     if (!shortlist || !found) return undefined;

@@ -26,7 +26,7 @@ export interface Visitor {
   /** Their items' positions, ascending, and the same as a filter. */
   seen: Uint32Array;
   seenSet: ExclusionSet;
-  inputs(options: Pick<SignalInputs, "isOrdered" | "includeSeen">): SignalInputs;
+  inputs(options: Pick<SignalInputs, "isOrdered" | "includeSeen" | "limit">): SignalInputs;
 }
 
 export class MemoryModel {
@@ -44,7 +44,7 @@ export class MemoryModel {
   #histories = 0;
 
   constructor(pool: Pool, counted: CountedSignals, { items, objective }: ItemFactors) {
-    const { byPopularity, counts, neighbours, eligible } = counted;
+    const { byPopularity, counts, neighbours, wellRated } = counted;
     const rank = items.columns;
     const trained = counts.findLastIndex((count) => count > 0) + 1;
     const vectors = new Float32Array(trained * rank);
@@ -62,7 +62,7 @@ export class MemoryModel {
     this.#rows = new Uint32Array(counts.length);
     this.#owners = new Uint32Array(counts.length);
     this.release = pool.kernel.mark();
-    this.#search = new BatchedTasteSearch(pool, vectors, rank, eligible);
+    this.#search = new BatchedTasteSearch(pool, vectors, rank, wellRated);
   }
 
   /** Knows the user's events up to the visit, and none from there on. */
@@ -74,7 +74,7 @@ export class MemoryModel {
     const nearest: TasteSpace["nearest"] = (vector, depth, withSeen) =>
       this.#search.nearest(vector, withSeen ? NONE : seen, depth);
     const taste = { ...this.#taste, nearest };
-    const inputs: Visitor["inputs"] = ({ isOrdered, includeSeen }) => {
+    const inputs: Visitor["inputs"] = ({ isOrdered, includeSeen, limit }) => {
       const profile =
         profiles.get(isOrdered) ?? profileOf(isOrdered ? history : { ...history, timeline: undefined }, counted.scale);
       profiles.set(isOrdered, profile);
@@ -87,7 +87,7 @@ export class MemoryModel {
         recordOf,
         taste,
         columns,
-        limit: counted.eligible,
+        limit,
       };
     };
     return { seen, seenSet: new ExclusionSet(seen), inputs };
