@@ -2,11 +2,11 @@ import { cp, readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { BOOKS } from "../../scripts/data/demo/catalogue.ts";
-import { writeDemoFiles } from "../../scripts/data/demo/demo-files.ts";
 import { workerVariables } from "../../scripts/deploy/serve/variables.ts";
 import { readCard } from "../../scripts/pack/folder.ts";
 import { CLI, cliJson, runCli } from "../support/cli.ts";
 import { dataFile, outside, scratchFolder } from "../support/environment.ts";
+import { folderWithRatings } from "../support/files.ts";
 import { eventually, SERVING, type SmallModel, smallModels, startServer } from "./support.ts";
 
 let model: SmallModel;
@@ -75,6 +75,10 @@ describe("start", () => {
     const server = await run(["start"], { cwd });
     expect(server.output()).toContain("generated");
     expect((await readCard(join(cwd, "model"))).version).toBe(model.version);
+    expect(await server.json("/v1/model")).toMatchObject({
+      signals: ["blend", "taste", "rating", "content", "together", "next", "trending", "repeat"],
+      blend: { weights: "learned" },
+    });
     let sameTheme = 0;
     for (const { id, theme } of BOOKS) {
       const similar = ids(await server.json(`/v1/items/${id}/similar`));
@@ -88,7 +92,8 @@ describe("start", () => {
     await cp(model.folder, join(cwd, "model"), { recursive: true });
     expect((await runCli(["start", "missing.csv", "--port", "0"], { cwd })).code).toBe(1);
     expect(await readdir(cwd)).toEqual(["model"]);
-    const server = await run(["start", (await writeDemoFiles(await scratchFolder())).ratings], { cwd });
+    const own = await folderWithRatings({ users: 100, items: 80, ratings: 1_500 });
+    const server = await run(["start", join(own, "ratings.csv")], { cwd });
     expect(server.output()).toContain(`kept in "model-${model.version}"`);
     expect((await readCard(join(cwd, `model-${model.version}`))).version).toBe(model.version);
     expect((await server.json("/v1/model")).version).toBe((await readCard(join(cwd, "model"))).version);

@@ -2,7 +2,7 @@
 
 interface Theme {
   categories: [genre: string, theme: string];
-  /** Every opening with every ending makes a title. */
+  /** Every opening with every ending makes a title. The titles with one ending are a series, in the order of their openings. */
   openings: string[];
   endings: string[];
 }
@@ -78,10 +78,14 @@ export interface Book {
   title: string;
   categories: string[];
   theme: number;
+  /** The ending that its titles share. */
+  series: string;
 }
 
 export const BOOKS: Book[] = THEMES.flatMap(({ categories, openings, endings }, theme) =>
-  openings.flatMap((opening) => endings.map((ending) => ({ title: `${opening} ${ending}`, categories, theme }))),
+  openings.flatMap((opening) =>
+    endings.map((ending) => ({ title: `${opening} ${ending}`, categories, theme, series: ending })),
+  ),
 ).map((book, index) => ({ id: String(index + 1), ...book }));
 
 /** The other theme of the same genre. */

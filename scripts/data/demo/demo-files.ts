@@ -1,7 +1,8 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { seededRandom } from "../../shared/random.ts";
-import { BOOKS, siblingTheme, THEME_COUNT } from "./catalogue.ts";
+import { BOOKS, type Book, siblingTheme, THEME_COUNT } from "./catalogue.ts";
+import { readingTimes } from "./reading-times.ts";
 
 export const READERS = 1500;
 
@@ -18,12 +19,12 @@ export async function writeDemoFiles(folder: string): Promise<{ ratings: string;
   const files = { ratings: join(folder, "generated-ratings.csv"), items: join(folder, "generated-books.csv") };
   const books = BOOKS.map(({ id, title, categories }) => `${id},${title},${categories.join("|")}`);
   await writeFile(files.items, ["book_id,title,genres", ...books, ""].join("\n"));
-  await writeFile(files.ratings, ["user_id,book_id,rating", ...ratingLines(), ""].join("\n"));
+  await writeFile(files.ratings, ["user_id,book_id,rating,time", ...ratingLines(), ""].join("\n"));
   return files;
 }
 
 function* ratingLines(): Generator<string> {
-  const random = seededRandom(1);
+  const [random, randomForTimes] = [seededRandom(1), seededRandom(2)];
   const around = (spread: number): number => (random() - random()) * spread;
   const books = BOOKS.map((book) => ({ ...book, fame: 0.3 + 1.7 * random() ** 2, quality: around(0.9) }));
   for (let reader = 1; reader <= READERS; reader++) {
@@ -31,12 +32,15 @@ function* ratingLines(): Generator<string> {
     const second = Math.floor(random() * THEME_COUNT);
     const appetite = 0.5 + 1.2 * random() ** 2;
     const generosity = around(0.6);
-    for (const { id, theme, fame, quality } of books) {
-      const { chance, stars } = interestIn(theme, favourite, second);
-      if (random() >= chance * fame * appetite) continue;
-      const rating = Math.round(stars + quality + generosity + around(1.2));
-      yield `reader-${reader},${id},${Math.min(Math.max(rating, 1), 5)}`;
+    const ratings = new Map<Book, number>();
+    for (const book of books) {
+      const { chance, stars } = interestIn(book.theme, favourite, second);
+      if (random() >= chance * book.fame * appetite) continue;
+      const rating = Math.round(stars + book.quality + generosity + around(1.2));
+      ratings.set(book, Math.min(Math.max(rating, 1), 5));
     }
+    const times = readingTimes([...ratings.keys()], favourite, randomForTimes);
+    for (const [book, rating] of ratings) yield `reader-${reader},${book.id},${rating},${times.get(book)}`;
   }
 }
 
