@@ -1,6 +1,7 @@
 // Words and numbers that the explorer and the report share.
-import type { VectorName } from "../model/card.ts";
+import type { BlendCard, VectorName } from "../model/card.ts";
 import type { Feedback } from "../model/objective.ts";
+import { type ReplayRule, RULE_NAMES } from "../model/scores.ts";
 import type { ItemFacts, ItemResult, List } from "../query/answers.ts";
 
 export const LIKENESS: Record<VectorName, string> = {
@@ -19,6 +20,27 @@ export function learntNothing({ by, results }: Omit<List<ItemResult>, "model">):
 /** Two places, or three where two would make small scores look alike. */
 export function scoreText(score: number): string {
   return score.toFixed(score !== 0 && Math.abs(score) < 0.1 ? 3 : 2);
+}
+
+/** A score of a personal list, or a part of one. The blend's are chances. */
+export function personalScoreText(by: string, score: number): string {
+  if (by !== "blend") return scoreText(score);
+  return score < 0.0005 ? "<0.1%" : `${(100 * score).toFixed(score < 0.0995 ? 1 : 0)}%`;
+}
+
+/** Follows "lists" or "recommended". */
+export function listsBy(by: string): string {
+  return by === "blend" ? "by the blend" : `by ${by}`;
+}
+
+/** Within a sentence, "buy again" needs its quotes. */
+export function ruleName(rule: ReplayRule): string {
+  return rule === "repeat" ? `“${RULE_NAMES[rule]}”` : RULE_NAMES[rule];
+}
+
+export function blendText({ weights, note }: BlendCard): string {
+  const origin = weights === "fixed" ? "The blend has fixed weights." : "The blend was learnt on held-out visits.";
+  return weights === "fixed" && note ? `${origin} ${note}` : (note ?? origin);
 }
 
 export function hasRatings(feedback: Feedback): boolean {

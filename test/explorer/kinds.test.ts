@@ -11,7 +11,7 @@ describe.skipIf(!outside.chromium)("the explorer", () => {
     const page = await openPage(worker.url);
     const popular = await worker.json("/v1/popular");
     await expectList(page, "Most popular", popular);
-    expect(await page.locator("main").textContent()).not.toMatch(/rating|rated|NaN|undefined/);
+    expect(await page.locator("main").textContent()).not.toMatch(/rating|rated|Trending|Replay|NaN|undefined/);
     await page.getByLabel("Open an item by its id").fill("i3");
     await page.keyboard.press("Enter");
     await expectList(page, "Similar by taste", await worker.json("/v1/items/i3/similar"));
@@ -24,6 +24,8 @@ describe.skipIf(!outside.chromium)("the explorer", () => {
     const like = page.getByRole("group", { name: "Rate Item i70" }).getByLabel("Like");
     await like.check();
     await expectList(page, "Your list", await worker.json("/v1/recommendations", history({ item: "i70" })));
+    // This model has one signal and no order, so there is nothing to choose or to move.
+    expect(await page.locator(".tabs, .again, .turn").count()).toBe(0);
     expect(await accessFaults(page)).toEqual([]);
     await like.uncheck();
     await expectList(page, "Your list", popular);

@@ -20,6 +20,8 @@ describe.skipIf(!outside.chromium)("the explorer, on the generated books", () =>
   test("a search leads to an item, its top users and one of them, and Back retraces each step", async () => {
     const page = await openPage(worker.url);
     await expectList(page, "Most popular", await worker.json("/v1/popular"));
+    await expectList(page, "Trending", await worker.json("/v1/trending"));
+    expect(await panel(page, "The model").locator("dt").first().textContent()).toBe("Replayed in time");
     await expectList(page, "Best rated", await worker.json("/v1/popular?sort=mean"));
     await page.getByRole("searchbox").pressSequentially("starship velt", { delay: 30 });
     await expectHeading(page, "“starship velt”");
@@ -29,6 +31,7 @@ describe.skipIf(!outside.chromium)("the explorer, on the generated books", () =>
     for (const by of ["taste", "rating", "content"]) {
       await expectList(page, `Similar by ${by}`, await worker.json(`/v1/items/1/similar?by=${by}`));
     }
+    await expectList(page, "Goes together", await worker.json("/v1/items/1/together"));
     const boxes = await Promise.all(["taste", "content"].map((by) => panel(page, `Similar by ${by}`).boundingBox()));
     expect(boxes[1]?.y).toBe(boxes[0]?.y);
 
@@ -58,7 +61,7 @@ describe.skipIf(!outside.chromium)("the explorer, on the generated books", () =>
     const page = await openPage(`${worker.url}/#view=users`);
     await page.getByLabel("A user's id").fill(user);
     await page.keyboard.press("Enter");
-    await link(page, "By rating").click();
+    await link(page, "Rating").click();
     await expectList(page, "Recommendations", await worker.json(`/v1/users/${user}/recommendations?by=rating`));
     await page.getByLabel("Category").selectOption("Cookery");
     const cookery = await worker.json(`/v1/users/${user}/recommendations?by=rating&category=Cookery`);
@@ -100,6 +103,24 @@ describe.skipIf(!outside.chromium)("the explorer, on the generated books", () =>
     await expectList(page, "Your list", first);
     await page.getByRole("button", { name: `Remove ${BOOK.title}` }).click();
     await expectList(page, "Your list", await worker.json("/v1/popular"));
+  });
+
+  test("the order of a visitor's clicks changes their list, and a second click makes an item the latest", async () => {
+    const page = await openPage(`${worker.url}/#view=visitor&rated=5:1&rated=5:161`);
+    const expectTop = (series: string) =>
+      expect.poll(async () => (await namesIn(page, "Your list"))[0], PATIENCE).toContain(series);
+    await expectTop("for Slow Sundays");
+    await page.getByRole("button", { name: `Make ${BOOK.title} the latest` }).click();
+    await expectTop("Veltara");
+
+    await link(page, "What next").click();
+    await expect
+      .poll(() => page.locator(".reasons p").first().textContent(), PATIENCE)
+      .toContain(`Often comes after ${BOOK.title}`);
+    await page.getByLabel("Find a title to rate").fill("Sourdough for Slow Sundays");
+    await page.getByRole("group", { name: "Rate Sourdough for Slow Sundays" }).getByLabel("5").click();
+    await expectTop("for Slow Sundays");
+    expect(new URL(page.url()).hash).toBe("#view=visitor&by=next&rated=5%3A1&rated=5%3A161");
   });
 
   test("a panel shows its time, and copies a curl line that gives the same list", async () => {

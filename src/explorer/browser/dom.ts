@@ -26,10 +26,6 @@ function nodesOf(child: Child): (Node | string)[] {
   return child ? [child] : [];
 }
 
-export function joined(children: Child[], separator: string): Child[] {
-  return children.filter(Boolean).flatMap((child, index) => (index > 0 ? [separator, child] : [child]));
-}
-
 /** Fills `parent` with each load's result, unless a later load has begun. Resolves to whether it did. */
 export function latestIn(parent: HTMLElement): (loading: Promise<Child>) => Promise<boolean> {
   let latest: Promise<Child>;

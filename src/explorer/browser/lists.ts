@@ -1,8 +1,9 @@
 // The rows of items and users that every view shows.
 import type { ModelCard } from "../../model/card.ts";
 import type { ItemFacts, Recommendation, UserFacts, UserResult } from "../../query/answers.ts";
-import { amount, hasRatings, itemName, rowNoun, scoreText } from "../wording.ts";
-import { type Child, element, joined } from "./dom.ts";
+import { wordedReasons } from "../reasons.ts";
+import { amount, hasRatings, itemName, personalScoreText, rowNoun, scoreText } from "../wording.ts";
+import { type Child, element } from "./dom.ts";
 import { notice } from "./panel.ts";
 import { href } from "./route.ts";
 
@@ -70,17 +71,23 @@ export function userRows(card: ModelCard, users: UserResult[], full: number): Li
 export function recommendationRows(card: ModelCard, by: string, results: Recommendation[]): ListRow[] {
   return results.map((result) => {
     if (by === "popular") return itemRow(card, result);
-    const row = itemRow(card, result, meter(result.score, results[0].score));
+    const row = itemRow(card, result, meter(result.score, results[0].score, personalScoreText(by, result.score)));
     const predicted = result.predictedRating?.toFixed(1);
     // The prediction takes the place of the mean, for which a phone has no room beside it.
     const facts = predicted ? [...row.facts.slice(0, 1), `predicted ${predicted}`] : row.facts;
-    return { ...row, facts, below: reasons(result) };
+    return { ...row, facts, below: reasons(by, result) };
   });
 }
 
-function reasons({ because = [] }: Recommendation): Child {
-  const parts = because
-    .filter(({ contribution }, index) => index < REASONS_SHOWN && contribution > 0)
-    .map((reason) => [itemLink(reason), `\u00a0+${scoreText(reason.contribution)}`]);
-  return parts.length > 0 && element("p", { class: "reasons" }, "Because of ", joined(parts, ", "));
+/** Reasons with the same words share a line. */
+function reasons(by: string, result: Recommendation): Child {
+  const lines = new Map<string, Child[]>();
+  for (const { words, item, contribution } of wordedReasons(by, result).slice(0, REASONS_SHOWN)) {
+    const part = `\u00a0+${personalScoreText(by, contribution)}`;
+    const before = lines.has(words) ? [lines.get(words), ","] : words;
+    // A part that is too small to print needs no figure.
+    lines.set(words, [before, item && [" ", itemLink(item)], !part.includes("<") && part]);
+  }
+  const entries = [...lines.values()].map((line) => element("p", {}, line));
+  return entries.length > 0 && element("div", { class: "reasons" }, entries);
 }

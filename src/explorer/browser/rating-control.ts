@@ -42,7 +42,8 @@ export function ratingControl(
   const labels = choices.map(({ label, rating }) => {
     const checked = given !== undefined && (single || given.rating === rating);
     const input = element("input", { type: single ? "checkbox" : "radio", name: `rating:${item.id}`, checked });
-    input.addEventListener("change", () => rate(input.checked ? { item: item.id, rating } : undefined));
+    // A second click on the same star changes no input, but it makes the item the latest. Arrow keys click too.
+    input.addEventListener("click", () => rate(input.checked ? { item: item.id, rating } : undefined));
     return element("label", { title: label }, input, element("span", {}, label));
   });
   const look = choices.length === STARS ? "stars" : "pills";

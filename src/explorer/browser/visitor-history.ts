@@ -1,29 +1,32 @@
-// A visitor's ratings, kept in the URL as `rated=5:ID`, or `rated=:ID` for a click.
-import type { ModelCard, VectorName } from "../../model/card.ts";
+// A visitor's ratings, oldest first, kept in the URL as `rated=5:ID`, or `rated=:ID` for a click.
+import type { ModelCard } from "../../model/card.ts";
 import type { HistoryEvent } from "../../query/answers.ts";
+import type { SignalChoice } from "../../signals/index.ts";
 import { currentRoute, href } from "./route.ts";
+import { canSolve, signalsOf } from "./signals.ts";
 
 /** The last ones seen, so that they outlast a look at another view. */
 let events: HistoryEvent[] = [];
 
-/** The first vectors that can answer a visitor. An import whose settings are not known may have none. */
-export function visitorVectors({ by, vectors }: ModelCard): VectorName | undefined {
-  return by.find((name) => name === "content" || vectors[name]?.objective);
+/** The signals that can answer a visitor, the default first. There may be none. */
+export function visitorSignals(card: ModelCard): SignalChoice[] {
+  return signalsOf(card).filter((by) => canSolve(card, by));
 }
 
 export function readVisitor(): HistoryEvent[] {
   const read = currentRoute()
     .getAll("rated")
-    .flatMap((text): [string, HistoryEvent][] => {
+    .flatMap((text): HistoryEvent[] => {
       const [, rating, item] = text.match(/^(-?[\d.]+(?:e[+-]\d+)?)?:(.+)$/s) ?? [];
-      return item ? [[item, { item, rating: Number.isFinite(Number(rating)) ? Number(rating) : undefined }]] : [];
+      return item ? [{ item, rating: Number.isFinite(Number(rating)) ? Number(rating) : undefined }] : [];
     });
-  events = [...new Map(read).values()];
+  // An item that is named twice takes its later place.
+  events = read.filter(({ item }, place) => !read.slice(place + 1).some((later) => later.item === item));
   return events;
 }
 
-export function visitorHref(history: HistoryEvent[] = events): string {
-  return href({ view: "visitor", rated: history.map(({ item, rating }) => `${rating ?? ""}:${item}`) });
+export function visitorHref(history: HistoryEvent[] = events, by?: string): string {
+  return href({ view: "visitor", by, rated: history.map(({ item, rating }) => `${rating ?? ""}:${item}`) });
 }
 
 export function without(item: string): HistoryEvent[] {

@@ -1,14 +1,14 @@
 import type { ModelCard } from "../../../model/card.ts";
-import { shortfalls } from "../../../model/scores.ts";
 import type { ItemResult, List } from "../../../query/answers.ts";
-import { amount, hasRatings, rowNoun, whole } from "../../wording.ts";
+import { hasRatings, rowNoun, whole } from "../../wording.ts";
 import { categoryFilter, columns, idForm, toolbar } from "../controls.ts";
 import { type Child, element } from "../dom.ts";
 import { itemRow, list, meter } from "../lists.ts";
-import { box, notice, panel } from "../panel.ts";
+import { box, panel } from "../panel.ts";
 import { field, href } from "../route.ts";
 import { lead, page, type View } from "../view.ts";
 import { visitorHref } from "../visitor-history.ts";
+import { modelPanel } from "./model-panel.ts";
 
 export async function homeView(card: ModelCard): Promise<View> {
   const counted = card.counts.ratings !== undefined;
@@ -21,6 +21,7 @@ export async function homeView(card: ModelCard): Promise<View> {
     " and watch your own list change.",
   );
   const panels = await Promise.all([
+    card.signals?.includes("trending") && trending(card),
     counted ? bestsellers(card, "count") : startingPoint(),
     hasRatings(card.feedback) && card.meanRating !== undefined && bestsellers(card, "mean"),
     modelPanel(card),
@@ -36,6 +37,18 @@ function figures({ counts, feedback }: ModelCard): Child {
       count !== undefined && element("div", {}, element("dt", {}, name), element("dd", {}, whole(count))),
   );
   return element("dl", { class: "figures" }, pairs);
+}
+
+function trending(card: ModelCard): Promise<Child> {
+  const heading = { title: "Trending", note: "By the people who chose them lately", by: "trending" };
+  const call = { path: "/v1/trending", query: { category: field("category") } };
+  return panel<List<ItemResult>>(heading, call, ({ results }) => {
+    const figure = ({ score }: ItemResult): Child => meter(score, results[0].score, score.toFixed(1));
+    return list(
+      results.map((item) => itemRow(card, item, figure(item))),
+      "No item in this category is trending.",
+    );
+  });
 }
 
 function bestsellers(card: ModelCard, sort: "count" | "mean"): Promise<Child> {
@@ -57,49 +70,4 @@ function bestsellers(card: ModelCard, sort: "count" | "mean"): Promise<Child> {
 function startingPoint(): Child {
   const note = "This model was imported without its ratings, so it has no bestsellers to start from.";
   return box({ title: "Start from an id", note }, idForm("item"), idForm("user"));
-}
-
-function modelPanel(card: ModelCard): Promise<Child> {
-  const heading = { title: "The model", note: "What it holds, and how well it did", by: "content" };
-  return panel<ModelCard>(heading, { path: "/v1/model" }, (live) => [
-    live.version !== card.version && notice("A newer model is live. Reload the page to see all of it."),
-    element(
-      "dl",
-      { class: "statements" },
-      [...scoreStatements(live), ...vectorStatements(live)].map(([term, text]) =>
-        element("div", {}, element("dt", {}, term), element("dd", {}, text)),
-      ),
-    ),
-  ]);
-}
-
-type Statement = [term: string, text: string];
-
-function scoreStatements({ scores }: ModelCard): Statement[] {
-  if (!scores) return [["Not scored", "No rows were held out, so how it compares with the bestsellers is not known."]];
-  const { ranking, rating, heldOut } = scores;
-  const against = (model: number, baseline: number): string => `${model.toFixed(3)}, against ${baseline.toFixed(3)}`;
-  const statements = shortfalls(scores).map(({ message }): Statement => ["Warning", message]);
-  if (ranking) {
-    const ndcg = against(ranking.ndcg, ranking.baselines.popular.ndcg);
-    statements.push(["Lists", `NDCG@${ranking.k} ${ndcg} for the bestsellers. Higher is better.`]);
-  }
-  if (rating) {
-    const rmse = against(rating.rmse, rating.baselines.mean.rmse);
-    statements.push(["Predicted ratings", `RMSE ${rmse} for the average. Lower is better.`]);
-  }
-  return [...statements, ["Scored on", `${amount(scores.rows.test, "held-out row")}: ${heldOut}.`]];
-}
-
-function vectorStatements({ vectors: { taste, rating, content } }: ModelCard): Statement[] {
-  const statements: Statement[] = [];
-  if (taste) statements.push(["Taste vectors", `${amount(taste.rank, "factor")}, learnt from who chose what.`]);
-  if (rating) statements.push(["Rating vectors", `${amount(rating.rank, "factor")}, learnt from the ratings given.`]);
-  if (content) {
-    statements.push([
-      "Content vectors",
-      `${whole(content.rank)} ${content.source}, for ${amount(content.items, "item")}.`,
-    ]);
-  }
-  return statements;
 }

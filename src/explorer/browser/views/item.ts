@@ -10,16 +10,16 @@ import { privately } from "../private-view.ts";
 import { choicesOf } from "../rating-control.ts";
 import { field, href } from "../route.ts";
 import { page, type View } from "../view.ts";
-import { visitorHref, visitorVectors, without } from "../visitor-history.ts";
+import { visitorHref, visitorSignals, without } from "../visitor-history.ts";
 
 export async function itemView(card: ModelCard, id: string): Promise<View> {
   const { body: item } = await ask<ItemDetails>(about("items", id));
   const aboutUsers = field("view") === "top-users";
   const choice = tabs("About this item", [
-    { label: "Similar items", href: href({ item: id }), current: !aboutUsers },
+    { label: "Related items", href: href({ item: id }), current: !aboutUsers },
     { label: "Top users", href: href({ item: id, view: "top-users" }), current: aboutUsers },
   ]);
-  const lists = await (aboutUsers ? privately(() => topUsers(card, item)) : similarItems(card, item));
+  const lists = await (aboutUsers ? privately(() => topUsers(card, item)) : relatedItems(card, item));
   const controls = toolbar(choice, !aboutUsers && categoryFilter(card));
   return page("Item", itemName(item), introduction(card, item), controls, lists, details(item));
 }
@@ -32,7 +32,7 @@ function introduction(card: ModelCard, item: ItemDetails): Child {
     { class: "chips" },
     item.categories?.map((category) => element("a", { class: "chip", href: href({ category }) }, category)),
     facts && element("span", { class: "soft" }, facts),
-    item.vectors.length > 0 && visitorVectors(card) && element("a", { href: liked }, "Like it as a visitor"),
+    item.vectors.length > 0 && visitorSignals(card).length > 0 && element("a", { href: liked }, "Like it as a visitor"),
   );
 }
 
@@ -48,7 +48,7 @@ function missing(card: ModelCard, by: VectorName): Child {
   return notice(`This item has ${cause}, so it has no ${by} vector.`);
 }
 
-async function similarItems(card: ModelCard, { id, vectors }: ItemDetails): Promise<Child> {
+async function relatedItems(card: ModelCard, { id, vectors }: ItemDetails): Promise<Child> {
   const panels = card.by.map((by) => {
     const heading = { title: `Similar by ${by}`, note: `${LIKENESS[by]}, by cosine`, by };
     if (!vectors.includes(by)) return box(heading, missing(card, by));
@@ -62,7 +62,18 @@ async function similarItems(card: ModelCard, { id, vectors }: ItemDetails): Prom
           ),
     );
   });
-  return columns(await Promise.all(panels));
+  return columns(await Promise.all([card.signals?.includes("together") && together(card, id), ...panels]));
+}
+
+function together(card: ModelCard, id: string): Promise<Child> {
+  const heading = { title: "Goes together", note: "Often chosen along with it, by counting", by: "together" };
+  const call = about("items", id, "/together", { category: field("category") });
+  return panel<List<ItemResult>>(heading, call, ({ results }) =>
+    list(
+      results.map((item) => itemRow(card, item, meter(item.score, results[0].score))),
+      "No other item qualifies.",
+    ),
+  );
 }
 
 async function topUsers(card: ModelCard, { id, vectors }: ItemDetails): Promise<Child> {

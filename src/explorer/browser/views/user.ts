@@ -1,6 +1,7 @@
 import type { ModelCard, VectorName } from "../../../model/card.ts";
 import type { ItemResult, List, Recommendation, UserRatings, UserResult } from "../../../query/answers.ts";
 import { LIMITS } from "../../../query/limits.ts";
+import type { SignalChoice } from "../../../signals/index.ts";
 import { amount, hasRatings, itemName, rowNoun, whole } from "../../wording.ts";
 import { about, ask } from "../api.ts";
 import { categoryFilter, columns, idForm, tabs, toolbar } from "../controls.ts";
@@ -9,6 +10,7 @@ import { itemRow, list, recommendationRows, userRows } from "../lists.ts";
 import { box, notice, panel } from "../panel.ts";
 import { privately } from "../private-view.ts";
 import { field, href, hrefWith } from "../route.ts";
+import { canSolve, chosenSignal, signalNote, signalsOf, signalTabs } from "../signals.ts";
 import { lead, page, type View } from "../view.ts";
 
 const HISTORY_PAGE = 15;
@@ -35,15 +37,39 @@ export async function userView(card: ModelCard, id: string): Promise<View> {
     { label: "Recommendations", href: href({ user: id }), current: !neighbours },
     { label: "Similar users", href: href({ user: id, view: "similar" }), current: neighbours },
   ]);
+  const vectors = card.by.filter((by) => by !== "content");
   // A content profile is made from the history.
-  const usable = card.by.filter((by) => by !== "content" || (!neighbours && card.counts.ratings !== undefined));
-  const by = usable.find((name) => name === field("by")) ?? usable[0];
-  const vectors = usable.map((name) => ({ label: `By ${name}`, href: hrefWith({ by: name }), current: name === by }));
-  const controls = toolbar(choice, usable.length > 1 && tabs("Vectors", vectors), !neighbours && categoryFilter(card));
-  const lists = await privately(async () =>
-    columns(await Promise.all([(neighbours ? similarUsers : recommendations)(card, id, by), history(card, id)])),
-  );
+  const signals = signalsOf(card).filter((by) => by !== "content" || card.counts.ratings !== undefined);
+  const by = chosenSignal(signals);
+  const offersRepeats = !neighbours && by !== "repeat" && hasRepeats(card);
+  const includeSeen = offersRepeats && field("includeSeen") === "true";
+  const controls = [
+    toolbar(choice, !neighbours && categoryFilter(card)),
+    toolbar(
+      signalTabs(neighbours ? vectors : signals, (name) => hrefWith({ by: name })),
+      offersRepeats && repeatTabs(includeSeen),
+    ),
+  ];
+  const lists = await privately(async () => {
+    const first = neighbours
+      ? similarUsers(card, id, chosenSignal(vectors))
+      : recommendations(card, id, by, includeSeen);
+    return columns(await Promise.all([first, history(card, id)]));
+  });
   return page("User", `User ${id}`, undefined, controls, lists);
+}
+
+/** Whether people come back to items, so that a list with repeats is worth a look. */
+function hasRepeats({ scores, feedback, signals }: ModelCard): boolean {
+  if (scores?.replay) return scores.replay.includeSeen || scores.replayWithRepeats !== undefined;
+  return signals !== undefined && feedback === "counts";
+}
+
+function repeatTabs(includeSeen: boolean): Child {
+  return tabs("Repeats", [
+    { label: "New to them", href: hrefWith({ includeSeen: undefined }), current: !includeSeen },
+    { label: "With repeats", href: hrefWith({ includeSeen: "true" }), current: includeSeen },
+  ]);
 }
 
 async function history(card: ModelCard, id: string): Promise<Child> {
@@ -76,11 +102,15 @@ function pager(offset: number, summary: string, total: number): Child {
   );
 }
 
-function recommendations(card: ModelCard, id: string, by: VectorName): Promise<Child> {
+function recommendations(card: ModelCard, id: string, by: SignalChoice, includeSeen: boolean): Promise<Child> {
   const counted = card.counts.ratings !== undefined;
-  const explain = counted && (by === "content" || card.vectors[by]?.objective) ? "true" : undefined;
-  const note = counted ? "The best that they have not seen" : "The best for them, seen or not";
-  const call = about("users", id, "/recommendations", { by, explain, category: field("category") });
+  const note = counted ? signalNote(by) : "The best for them, seen or not";
+  const call = about("users", id, "/recommendations", {
+    by,
+    explain: counted && canSolve(card, by) ? "true" : undefined,
+    includeSeen: includeSeen ? "true" : undefined,
+    category: field("category"),
+  });
   return panel<List<Recommendation>>({ title: "Recommendations", note, by }, call, (answer) => [
     answer.by === "popular" && notice("With nothing to go on, the model offers the bestsellers."),
     list(recommendationRows(card, answer.by, answer.results), "No item is left to offer."),

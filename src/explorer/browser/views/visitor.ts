@@ -2,24 +2,32 @@ import type { ModelCard } from "../../../model/card.ts";
 import type { HistoryEvent, ItemFacts, VisitorList } from "../../../query/answers.ts";
 import { amount, itemName } from "../../wording.ts";
 import { about, ask } from "../api.ts";
-import { columns } from "../controls.ts";
+import { columns, toolbar } from "../controls.ts";
 import { type Child, element, fill, latestIn } from "../dom.ts";
 import { list, recommendationRows } from "../lists.ts";
 import { box, failure, notice, receipt } from "../panel.ts";
 import { choicesOf, ratingControl } from "../rating-control.ts";
+import { field } from "../route.ts";
+import { chosenSignal, signalNote, signalsOf, signalTabs } from "../signals.ts";
 import { lead, page, type View } from "../view.ts";
-import { readVisitor, visitorHref, visitorVectors, without } from "../visitor-history.ts";
+import { readVisitor, visitorHref, visitorSignals, without } from "../visitor-history.ts";
 import { picker } from "./picker.ts";
 
 const TITLE = "Rate a few, get a list";
+
+/** The signals that weigh the latest items most, where the model knows of an order. */
+const BY_ORDER = ["blend", "together", "next", "repeat"];
 
 /** Kept between views, since a URL holds only ids. */
 const names = new Map<string, string>();
 
 export async function visitorView(card: ModelCard): Promise<View> {
-  const by = visitorVectors(card);
-  if (!by) return page("Visitor", TITLE, undefined, unsolvable());
+  const signals = visitorSignals(card);
+  if (signals.length === 0) return page("Visitor", TITLE, undefined, unsolvable());
+  const by = chosenSignal(signals);
+  const isOrdered = signals.includes("next") && BY_ORDER.includes(by);
 
+  const choice = element("div");
   const chosen = element("div", { class: "chips chosen" });
   const status = element("p", { class: "status", role: "status" });
   const answer = element("div", { class: "answer" });
@@ -29,7 +37,11 @@ export async function visitorView(card: ModelCard): Promise<View> {
 
   async function update(): Promise<void> {
     const asked = events;
-    const loading = loadList(card, by === card.by[0] ? undefined : by, asked, earlier);
+    fill(
+      choice,
+      signalTabs(signals, (name) => visitorHref(asked, name)),
+    );
+    const loading = loadList(card, by === signalsOf(card)[0] ? undefined : by, asked, earlier);
     if (!(await show(loading.then(({ content }) => content)))) return;
     const { top, ids } = await loading;
     earlier = ids;
@@ -39,22 +51,32 @@ export async function visitorView(card: ModelCard): Promise<View> {
 
   /** Each change is a step of the browser's history, so Back takes it back. */
   function change(changed: HistoryEvent[]): void {
-    history.pushState(null, "", visitorHref(changed));
+    history.pushState(null, "", visitorHref(changed, field("by")));
     events = readVisitor();
     update();
   }
 
-  function remove(remaining: HistoryEvent[]): void {
-    change(remaining);
+  /** The chip that was pressed is drawn afresh, so the focus goes to its panel. */
+  function changeByChip(changed: HistoryEvent[]): void {
+    change(changed);
     offered.refresh();
     ratings.focus();
   }
 
-  function chip({ item, rating }: HistoryEvent): Child {
-    const name = names.get(item) ?? `Item ${item}`;
-    const button = element("button", { "aria-label": `Remove ${name}`, click: () => remove(without(item)) }, "×");
-    const value = rating !== undefined && element("b", {}, `★ ${rating}`);
-    return element("span", { class: "chip" }, element("bdi", {}, name), value, button);
+  function chip(event: HistoryEvent, place: number, all: HistoryEvent[]): Child {
+    const name = names.get(event.item) ?? `Item ${event.item}`;
+    const button = (label: string, changed: () => HistoryEvent[], text: Child, look?: string): Child =>
+      element("button", { class: look, "aria-label": label, title: label, click: () => changeByChip(changed()) }, text);
+    const text = element("bdi", {}, name);
+    const isMovable = isOrdered && place < all.length - 1;
+    return element(
+      "span",
+      { class: "chip" },
+      isOrdered && element("span", { class: "soft turn" }, isMovable ? String(place + 1) : "latest"),
+      isMovable ? button(`Make ${name} the latest`, () => [...without(event.item), event], text, "again") : text,
+      event.rating !== undefined && element("b", {}, `★ ${event.rating}`),
+      button(`Remove ${name}`, () => without(event.item), "×"),
+    );
   }
 
   function control(item: ItemFacts): Child {
@@ -63,16 +85,17 @@ export async function visitorView(card: ModelCard): Promise<View> {
     return ratingControl(card, item, given, (event) => change([...without(item.id), ...(event ? [event] : [])]));
   }
 
-  const clear = element("button", { click: () => remove([]) }, "Start again");
+  const clear = element("button", { click: () => changeByChip([]) }, "Start again");
   const rates = choicesOf(card).length > 1;
-  const ratings = box({ title: rates ? "Your ratings" : "Your likes", by: "none" }, chosen);
+  const note = isOrdered ? "The latest counts most. Click an earlier one to make it the latest." : undefined;
+  const ratings = box({ title: rates ? "Your ratings" : "Your likes", note, by: "none" }, chosen);
   ratings.tabIndex = -1;
   const [offered] = await Promise.all([picker(card, control), update()]);
   const picking = box({ title: rates ? "Rate what you know" : "Pick what you like", by: "none" }, offered.content);
-  const yours = box({ title: "Your list", note: "Solved afresh in the Worker after each change", by }, answer);
+  const yours = box({ title: "Your list", note: signalNote(by), by }, answer);
   const introduction = lead("The model has never met you. It needs no training to answer, and it stores nothing.");
   const panels = columns(element("div", { class: "stack" }, picking, ratings), yours);
-  return page("Visitor", TITLE, introduction, panels, status);
+  return page("Visitor", TITLE, introduction, toolbar(signals.length > 1 && choice), panels, status);
 }
 
 interface LoadedList {
@@ -97,8 +120,9 @@ async function loadList(
       ...row,
       name: [row.name, earlier && movement(earlier.indexOf(results[place].id), place)],
     }));
+    const cause = events.length === 0 ? "Until you like something" : "With nothing to go on";
     const content = [
-      reply.body.by === "popular" && notice("Until you like something, these are the bestsellers."),
+      reply.body.by === "popular" && notice(`${cause}, these are the bestsellers.`),
       unknown.length > 0 && notice(`Skipped ${amount(unknown.length, "unknown item")}: ${unknown.join(", ")}.`),
       list(rows, "No item is left to offer."),
       receipt(call, reply),
