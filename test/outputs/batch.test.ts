@@ -68,6 +68,15 @@ test.each([
   expect(line).toBe(`u,11,i,-0.5,taste,${cell},,,,\n`);
 });
 
+test("a blended result's row names its items and its signals", () => {
+  const request: BatchRequest = { folder, kind: "recommend", options: { explain: true }, format: "csv" };
+  const because = [{ id: "j", title: "Jam", contribution: 0.1, signal: "next" }];
+  const results = [{ id: "i", score: 0.5, because, signals: { trending: 0.4, next: 0.1 } }];
+  expect(formatList(request, "u", { model: "v", by: "blend", results })).toBe(
+    "u,1,i,0.5,blend,,,,,,Jam,trending|next\n",
+  );
+});
+
 test("a user who has seen everything gets an empty list, and an item with no vector is skipped", async () => {
   const contents = awkwardContents();
   contents.catalogue?.set("unrated", { title: "No ratings, no categories", categories: [], details: [] });

@@ -24,7 +24,7 @@ export function formatHeader({ kind, options, format }: BatchRequest): string {
   const [subject, result] = ID_COLUMNS[kind];
   const columns = [subject, "rank", result, "score", "by", "title", "categories", "ratingCount", "meanRating"];
   if (kind === "recommend") columns.push("predictedRating");
-  if (options.explain) columns.push("because");
+  if (options.explain) columns.push("because", "signals");
   return csvLine(columns);
 }
 
@@ -35,10 +35,15 @@ export function formatList({ kind, options, format }: BatchRequest, id: string, 
     const cells: Cell[] = [id, (options.offset ?? 0) + index + 1, result.id, result.score, list.by];
     cells.push(result.title, result.categories?.join("|"), result.ratingCount, result.meanRating);
     if (kind === "recommend") cells.push(result.predictedRating);
-    if (options.explain) cells.push(result.because?.map((reason) => reason.title ?? reason.id).join("|"));
+    if (options.explain) cells.push(...reasonCells(result));
     return csvLine(cells);
   });
   return lines.join("");
+}
+
+/** The items alone would not show that a blended result is there because it is trending, or was bought before. */
+function reasonCells({ because, signals = {} }: Recommendation): Cell[] {
+  return [because?.map((reason) => reason.title ?? reason.id).join("|"), Object.keys(signals).join("|")];
 }
 
 /** What a spreadsheet would run as a formula, in its usual and its full-width form. A negative number is harmless. */
