@@ -56,7 +56,7 @@ ${version && (anonymous ? "Letters stand in for users' ids." : html`It names use
   return page.toString();
 }
 
-function opening({ headline, caution, findings, basis }: Verdict): Markup {
+function opening({ headline, caution, blend, findings, basis }: Verdict): Markup {
   const cards = findings.map(
     ({ topic, good, figure, text }) =>
       html`<div class="card finding ${good ? "good" : "poor"}">
@@ -64,6 +64,7 @@ function opening({ headline, caution, findings, basis }: Verdict): Markup {
   );
   return html`<h1>${headline}</h1>
 ${caution && html`<p class="caution">${caution}</p>`}
+${blend && html`<p class="caution">${blend}</p>`}
 ${cards.length > 0 && html`<div class="findings">${cards}</div>`}
 <p class="prose">${basis}</p>`;
 }

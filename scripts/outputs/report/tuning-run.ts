@@ -11,6 +11,8 @@ import {
 
 export type ScoredTrial = Omit<Trial, "resumed">;
 
+export const METRIC_LABELS: Record<TuningMetric, string> = { rmse: "RMSE", ndcg: "NDCG", replay: "Replay NDCG" };
+
 export interface TuningRun {
   metric: TuningMetric;
   /** In the order that they ran. */
@@ -30,7 +32,8 @@ export async function readTuningRun(folder: string): Promise<TuningRun | undefin
   const [summary, journal] = await Promise.all([readSummary(folder), readRunFile<RunHeader>(join(folder, RUN_FILE))]);
   const trials = (summary ?? journal)?.trials;
   if (!trials) return undefined;
-  const metric = summary?.metric ?? (journal?.protocol.includes("--metric rmse") ? "rmse" : "ndcg");
+  const named = (["rmse", "replay"] as const).find((name) => journal?.protocol.includes(`--metric ${name}`));
+  const metric = summary?.metric ?? named ?? "ndcg";
   const shown = new Set(trials.map(({ settings }) => describeSettings(settings)));
   return {
     metric,

@@ -10,9 +10,10 @@ import { dataSection } from "./sections/data.ts";
 import { examplesSection } from "./sections/examples.ts";
 import { mapSection } from "./sections/map.ts";
 import { modelSection } from "./sections/model.ts";
+import { replaySection } from "./sections/replay.ts";
 import { tuningSection } from "./sections/tuning.ts";
 import { readTuningRun } from "./tuning-run.ts";
-import { verdictOn } from "./verdict.ts";
+import { scoresOf, verdictOn } from "./verdict.ts";
 
 export interface ReportOptions {
   out: string;
@@ -37,7 +38,11 @@ export async function writeReport(folder: string, options: ReportOptions, report
 
   const task = reporter.task("Drawing the report");
   const verdict = verdictOn(inputs?.card, run);
-  const sections = [run && tuningSection(run), ...(inputs ? await describe(inputs) : [])];
+  const sections = [
+    run && tuningSection(run),
+    replaySection(scoresOf(inputs?.card, run)),
+    ...(inputs ? await describe(inputs) : []),
+  ];
   const page = await reportPage({
     name: basename(resolve(folder)),
     version: inputs?.card.version,
@@ -49,7 +54,11 @@ export async function writeReport(folder: string, options: ReportOptions, report
     throw new Error(`${out} cannot be written (${cause.code}). Choose another --out.`, { cause });
   });
   task.finish();
-  return { out, bytes: Buffer.byteLength(page), verdict: [verdict.headline, verdict.caution ?? []].flat().join(" ") };
+  return {
+    out,
+    bytes: Buffer.byteLength(page),
+    verdict: [verdict.headline, verdict.caution ?? [], verdict.blend ?? []].flat().join(" "),
+  };
 }
 
 async function describe(inputs: ReportInputs): Promise<(Section | undefined)[]> {

@@ -59,7 +59,7 @@ async function expectClearCharts(page: Page, charts: number) {
 
 describe.skipIf(!outside.chromium)("a report in Chromium", () => {
   test.skipIf(!outside.data).each([
-    ["ml-latest-small", 21, "ratings.csv", "movies.csv"],
+    ["ml-latest-small", 22, "ratings.csv", "movies.csv"],
     ["anime-2020", 33, "animelist.csv", "anime.csv.gz"],
   ])("on %s has %d clear charts, and nothing serious for axe-core", async (name, charts, ratings, items) => {
     const model = await trained(dataFile(`${name}/${ratings}`), { items: dataFile(`${name}/${items}`) });

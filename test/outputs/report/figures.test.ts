@@ -4,7 +4,7 @@ import { beforeAll, expect, test } from "vitest";
 import { BOOKS } from "../../../scripts/data/demo/catalogue.ts";
 import type { RatingsProfile } from "../../../scripts/data/profile.ts";
 import type { Diagnostics } from "../../../scripts/evaluate/diagnostics.ts";
-import { describeSettings } from "../../../scripts/fit/als/settings.ts";
+import { describeSettings, type Settings } from "../../../scripts/fit/als/settings.ts";
 import { openModel } from "../../../scripts/index.ts";
 import { demoFiles, demoModel, QUICK } from "../../explorer/models.ts";
 import { cliJson } from "../../support/cli.ts";
@@ -40,8 +40,12 @@ test("the data's figures are those of inspect", async () => {
 });
 
 test("the scores are those of evaluate, and the report says which rows they come from", async () => {
-  const flags = describeSettings(QUICK).split(" ");
-  const { rating, ranking, rows, heldOut } = await cliJson(["evaluate", files.ratings, ...flags, "--threads", "1"]);
+  const evaluate = (settings: Settings) =>
+    cliJson(["evaluate", files.ratings, ...describeSettings(settings).split(" "), "--threads", "1"]);
+  const { rank, iterations } = QUICK;
+  const { rating, rows, heldOut } = await evaluate({ method: "variational", rank, iterations });
+  // Beside a replay, the model's card keeps the lists by taste alone.
+  const { ranking } = await evaluate({ ...QUICK, method: "ials" });
   const column = (title: string, place = 1) => report.rows(title).map((cells) => cells[place]);
   const fixed = (...scores: number[]) => scores.map((score) => score.toFixed(4));
   const { mean, biases } = rating.baselines;
@@ -57,10 +61,27 @@ test("the scores are those of evaluate, and the report says which rows they come
     );
   }
   expect(report.rows("Error by iteration").at(-1)).toEqual(["8", ...fixed(rating.rmse, rating.trainRmse)]);
-  expect(report.headline).toBe("This model beats the bestsellers, and predicts ratings better than the average.");
-  for (const part of [heldOut, `${whole(rows.test)} held-out rows`, ...fixed(ranking.ndcg, rating.rmse, mean.rmse)]) {
+  for (const part of [
+    heldOut,
+    "Lists by taste",
+    `${whole(rows.test)} held-out rows`,
+    ...fixed(ranking.ndcg, rating.rmse, mean.rmse),
+  ]) {
     expect(report.opening).toContain(part);
   }
+});
+
+test("the replay leads the verdict, and its chart has the blend, the signals and the open rules", async () => {
+  const { ndcg, signals, baselines } = (await openModel(model)).card.scores?.replay ?? expect.unreachable();
+  expect(report.headline).toMatch(/^This model beats every simple rule when replayed in time, and predicts ratings/);
+  expect(report.texts(".finding")[0]).toContain(ndcg.toFixed(4));
+  const bars = Object.fromEntries(report.rows("The next visit"));
+  expect(bars).toMatchObject({
+    "The blend": ndcg.toFixed(4),
+    "Next alone": signals.next.ndcg.toFixed(4),
+    "What is trending": baselines.trending.ndcg.toFixed(4),
+  });
+  expect(bars).not.toHaveProperty("Buy again");
 });
 
 test("the means and the categories are those of the files", () => {
@@ -88,7 +109,8 @@ test("the best rated items and the examples are the model's own answers", async 
   const [item] = report.rows("Most rated items")[0];
   const id = BOOKS.find(({ title }) => title === item)?.id ?? "";
   const similar = await Promise.all(recommender.card.by.map((by) => recommender.similar(id, { by, limit: 5 })));
-  expect(report.textsIn(`Similar to ${item}`, "bdi")).toEqual(similar.flatMap(titles));
+  const together = await recommender.together(id, { limit: 5 });
+  expect(report.textsIn(`Similar to ${item}`, "bdi")).toEqual([...similar, together].flatMap(titles));
   const { results } = await recommender.topUsers(id, { limit: 5 });
   expect(report.textsIn(`Top users of ${item}`, "bdi").map((name) => name.split(" ")[1])).toEqual(
     results.map(({ id }) => id),

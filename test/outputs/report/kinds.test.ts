@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { verdictOn } from "../../../scripts/outputs/report/verdict.ts";
 import type { ModelCard } from "../../../src/model/card.ts";
+import type { Scores } from "../../../src/model/scores.ts";
 import { clickContents, importedContents, trained } from "../../explorer/models.ts";
 import { scratchFolder } from "../../support/environment.ts";
 import { generatedContents, packedModel } from "../../support/models.ts";
@@ -24,6 +25,7 @@ describe("a report on", () => {
     const report = await reportOn(await trainedOn(30, 30, (row) => 1 + (row % 5), { validate: false }));
     expect(report.headline).toContain("has no scores");
     expect(report.opening).toContain("--no-validate");
+    expect(report.opening).toContain("The blend has fixed weights.");
     expect(report.titles).toContain("Distribution of ratings");
     expect(report.titles.join()).not.toMatch(/RMSE|bestsellers/);
   });
@@ -131,4 +133,26 @@ test.each([
   };
   expect(verdictWith(100)).toMatchObject({ headline: `This model ${words}.`, caution: undefined });
   expect(verdictWith(3).caution).toContain("may be chance");
+});
+
+test.each([
+  [0.3, 0.5, "beats every simple rule when replayed in time"],
+  [0.3, 0.3, "beats every simple rule when replayed in time, though not with repeats allowed"],
+  [0.15, 0.5, "loses to what is trending when replayed in time"],
+])("against trending's 0.2 and buy-again's 0.4, replays of %d and, with repeats, %d: it %s", (unseen, again, words) => {
+  const at = (ndcg: number) => ({ ndcg, recall: 0.1, hitRate: 0.5, mrr: 0.1 });
+  const replayOf = (ndcg: number, includeSeen: boolean) => ({
+    ...at(ndcg),
+    ...{ heldOut: "some events", k: 10, visits: 300, includeSeen, by: "blend" },
+    baselines: { popular: at(0.1), trending: at(0.2), repeat: at(0.4) },
+    signals: { blend: at(ndcg), trending: at(0.2) },
+  });
+  const rows = { train: 4000, test: 1000, cold: 0 };
+  const scores: Scores = {
+    heldOut: "",
+    rows,
+    replay: replayOf(unseen, false),
+    replayWithRepeats: replayOf(again, true),
+  };
+  expect(verdictOn({ scores } as ModelCard, undefined).headline).toBe(`This model ${words}.`);
 });

@@ -70,6 +70,11 @@ test.each([0, 1, 5])("a run that was stopped after %d trials says so, and shows 
   expect(report.rows("The trials").map((cells) => cells[1])).toEqual(scores.sort());
 });
 
+test("a run that goes by the replay says so, even before it has finished", async () => {
+  const report = await reportOn(await stoppedAfter(5, (run) => ({ ...run, protocol: "--metric replay" })));
+  expect(report.titles).toContain("Replay NDCG against time");
+});
+
 test("the largest grid adds under 300 KB", async () => {
   const trials = Array.from({ length: 10_000 }, (_, place) => ({
     settings: { method: "als-wr", rank: 1 + (place % 2), lambda: (1 + (place >> 1)) / 1000 },

@@ -21,9 +21,11 @@ interface Bars extends Heading {
   bars: Bar[];
   format(value: number): string;
   series?: LegendKey[];
+  /** What the bars' own colours mean, where there are no series. */
+  legend?: LegendKey[];
 }
 
-export function barChart({ labels: [kind, measure], bars, format, series, ...heading }: Bars): Markup {
+export function barChart({ labels: [kind, measure], bars, format, series, legend = series, ...heading }: Bars): Markup {
   const all = bars.flatMap(({ values }) => values);
   const x = all.every((value) => Number.isInteger(value) && value >= 0)
     ? countAxis(measure, all)
@@ -58,7 +60,7 @@ export function barChart({ labels: [kind, measure], bars, format, series, ...hea
   ];
   return chartCard({
     ...heading,
-    legend: series,
+    legend,
     drawing: { x, y, marks, height: y.domain[0] + MARGIN.top + MARGIN.bottom },
     figures: {
       columns: [kind, ...(series?.map(({ name }) => name) ?? [measure])],

@@ -1,11 +1,14 @@
 // Real answers, from the same code as the Worker's.
 import { html } from "hono/html";
+import { wordedReasons } from "../../../../src/explorer/reasons.ts";
 import {
   amount,
   hasRatings,
   LIKENESS,
   learntNothing,
+  listsBy,
   NOTHING_LEARNT,
+  personalScoreText,
   scoreText,
 } from "../../../../src/explorer/wording.ts";
 import { QueryError } from "../../../../src/model/errors.ts";
@@ -16,6 +19,7 @@ import type { Section } from "../page.ts";
 import { brief } from "../wording.ts";
 
 const EXAMPLES = 3;
+const REASONS_SHOWN = 2;
 const LENGTH = { limit: 5 };
 /** Example items are looked for among this many of the most popular. */
 const CANDIDATES = 20;
@@ -69,13 +73,13 @@ async function variedItems({ contents, stats, recommender }: ReportInputs): Prom
 interface ExampleRow {
   name: string;
   figure?: string;
-  reason?: string;
+  reasons?: string[];
 }
 
 function list(heading: string, colour: string, rows: ExampleRow[], empty = "None qualifies."): Markup {
   const entries = rows.map(
-    ({ name, figure, reason }) =>
-      html`<li><bdi>${name}</bdi><span class="soft">${figure}</span>${reason && html`<small class="soft">${reason}</small>`}</li>`,
+    ({ name, figure, reasons = [] }) =>
+      html`<li><bdi>${name}</bdi><span class="soft">${figure}</span>${reasons.map((reason) => html`<small class="soft">${reason}</small>`)}</li>`,
   );
   const body = rows.length > 0 ? html`<ol class="ranked">${entries}</ol>` : html`<p class="soft">${empty}</p>`;
   return html`<div><h4 class="by-${colour}">${heading}</h4>${body}</div>`;
@@ -94,7 +98,12 @@ async function similarItems({ card: model, recommender, nameOfItem }: ReportInpu
     const heading = `${LIKENESS[by]} (${by})`;
     return learntNothing(answer) ? list(heading, by, [], NOTHING_LEARNT) : list(heading, by, answer.results.map(row));
   });
-  return card({ title: `Similar to ${nameOfItem(id)}`, note: "With their cosines." }, await Promise.all(lists));
+  const together = model.signals?.includes("together") && (await recommender.together(id, LENGTH));
+  return card(
+    { title: `Similar to ${nameOfItem(id)}`, note: together ? "With their scores." : "With their cosines." },
+    await Promise.all(lists),
+    together && list("Often chosen along with it (together)", "together", together.results.map(row)),
+  );
 }
 
 async function topUsers({ recommender, nameOfItem, nameOfUser, noun }: ReportInputs, id: string): Promise<Markup> {
@@ -119,15 +128,18 @@ async function recommendations(
     name: nameOfItem(id),
     figure: rating === undefined ? undefined : `${sign} ${brief(rating)}`,
   }));
-  const row = ({ id, score, because: [first] = [] }: Recommendation): ExampleRow => ({
-    name: nameOfItem(id),
-    figure: by === "popular" ? undefined : scoreText(score),
-    reason: first?.contribution > 0 ? `Because of ${nameOfItem(first.id)}` : undefined,
+  const row = (result: Recommendation): ExampleRow => ({
+    name: nameOfItem(result.id),
+    figure: by === "popular" ? undefined : personalScoreText(by, result.score),
+    reasons: wordedReasons(by, result)
+      .slice(0, REASONS_SHOWN)
+      .map(({ words, item }) => (item ? `${words} ${nameOfItem(item.id)}` : words)),
   });
+  const heading = `Recommended ${listsBy(by)}${by === "blend" ? ", with chances" : ""}`;
   const note = history && `Who has ${amount(history.total, noun)}.`;
   return card(
     { title: `Recommendations for ${nameOfUser(id)}`, note },
     favourites && list("The top of their history", "none", favourites),
-    list(by === "popular" ? "The bestsellers, with nothing to go on" : `Recommended by ${by}`, by, results.map(row)),
+    list(by === "popular" ? "The bestsellers, with nothing to go on" : heading, by, results.map(row)),
   );
 }

@@ -1,5 +1,5 @@
 // How the model was made, and how good its lists are.
-import { amount, whole } from "../../../../src/explorer/wording.ts";
+import { amount, blendText, listsBy, whole } from "../../../../src/explorer/wording.ts";
 import type { FactorCard, ModelCard } from "../../../../src/model/card.ts";
 import type { RankingScores } from "../../../../src/model/scores.ts";
 import type { Diagnostics } from "../../../evaluate/diagnostics.ts";
@@ -36,7 +36,7 @@ export function modelSection(inputs: ReportInputs): Section {
   return { title: "The model", content };
 }
 
-function vectors({ vectors: { taste, rating, content } }: ModelCard): Markup {
+function vectors({ blend, vectors: { taste, rating, content } }: ModelCard): Markup {
   const describe = (set: FactorCard | undefined, source: string): HtmlContent =>
     set && [
       `${amount(set.rank, "factor")}, learnt from ${source}. `,
@@ -46,17 +46,19 @@ function vectors({ vectors: { taste, rating, content } }: ModelCard): Markup {
     ["Taste", describe(taste, "who chose what")],
     ["Rating", describe(rating, "the ratings given")],
     ["Content", content && `${whole(content.rank)} ${content.source}, for ${amount(content.items, "item")}.`],
+    ["Blend", blend && clipped(blendText(blend), 300)],
   ]);
-  return card({ title: "Its vectors", wide: true }, statements);
+  return card({ title: blend ? "Its vectors and blend" : "Its vectors", wide: true }, statements);
 }
 
-function rankingChart(ranking: RankingScores, { by }: ModelCard): Markup {
+function rankingChart(ranking: RankingScores, { by, scores }: ModelCard): Markup {
+  const lists = listsBy(ranking.by ?? by[0]);
   return barChart({
     title: "Lists beside the bestsellers",
-    note: `Lists of ${ranking.k} by ${by[0]}, for ${amount(ranking.users, "user")}. Higher is better.`,
+    note: `Lists of ${ranking.k} ${lists}, for ${amount(ranking.users, "user")}, scored on ${clipped(scores?.heldOut ?? "held-out rows")}. Higher is better.`,
     labels: ["Measure", "Score on held-out rows"],
     series: [
-      { name: "This model", colour: COLOURS[0] },
+      { name: ranking.by ? `Lists ${lists}` : "This model", colour: COLOURS[0] },
       { name: "The bestsellers", colour: BASELINE_COLOUR },
     ],
     bars: MEASURE_NAMES.map((name) => ({

@@ -6,7 +6,7 @@ import { linearAxis, stepAxis } from "../charts/axes.ts";
 import { BASELINE_COLOUR, COLOURS, chartCard } from "../charts/draw.ts";
 import { type Line, lineChart, type Point, thinned } from "../charts/lines.ts";
 import type { Markup } from "../markup.ts";
-import type { ScoredTrial, TuningRun } from "../tuning-run.ts";
+import { METRIC_LABELS, type ScoredTrial, type TuningRun } from "../tuning-run.ts";
 import { score, seconds } from "../wording.ts";
 
 type Name = keyof Settings;
@@ -62,7 +62,7 @@ function scoreAgainst({ metric, ranked }: TuningRun, name: Name, varied: Name[])
     );
     return { name: label, colour, points: [...best].sort(([a], [b]) => a - b) };
   };
-  const measure = metric.toUpperCase();
+  const measure = METRIC_LABELS[metric];
   const lines = second
     ? valuesOf(relevant, second).map((value, place) => {
         const trials = relevant.filter(({ settings }) => settings[second] === value);
@@ -89,7 +89,7 @@ function timeCharts({ metric, trials, ranked: [best] }: TuningRun): Markup[] {
   const shown = [...new Set([...thinned(all, MOST_TIMED), all[trials.indexOf(best)]])];
   const sampled = shown.length < all.length ? ` An even sample of the ${whole(all.length)} trials.` : "";
   const time = linearAxis("Seconds", [0, ...shown.map((trial) => trial.seconds)]);
-  const measure = metric.toUpperCase();
+  const measure = METRIC_LABELS[metric];
   const figures = {
     columns: ["Trial", "Time", measure],
     rows: shown.map((trial) => [whole(trial.place + 1), seconds(trial.seconds), score(trial.score)]),

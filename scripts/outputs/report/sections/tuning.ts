@@ -5,7 +5,7 @@ import type { Machine } from "../../../shared/machine.ts";
 import { formatDuration } from "../../../shared/progress.ts";
 import { card, code, grid, type HtmlContent, type Markup, pairs, paragraph, table } from "../markup.ts";
 import type { Section } from "../page.ts";
-import type { TuningRun } from "../tuning-run.ts";
+import { METRIC_LABELS, type TuningRun } from "../tuning-run.ts";
 import { clipped, score, seconds } from "../wording.ts";
 import { SETTING_LABELS, trialCharts, variedSettings } from "./trial-charts.ts";
 
@@ -18,13 +18,16 @@ export function tuningSection(run: TuningRun): Section {
   const figures = pairs("figures", [
     ["trials", whole(trials.length)],
     ["failed", Boolean(summary?.failures.length) && whole(summary?.failures.length ?? 0)],
-    [`best ${metric.toUpperCase()}`, score(ranked[0].score)],
-    [`worst ${metric.toUpperCase()}`, score(ranked[ranked.length - 1].score)],
+    [`best ${METRIC_LABELS[metric]}`, score(ranked[0].score)],
+    [`worst ${METRIC_LABELS[metric]}`, score(ranked[ranked.length - 1].score)],
     ["for the last run", summary && formatDuration(summary.seconds)],
   ]);
+  // The model's own replay takes the latest events, whichever rows the trials were kept from.
+  const { replay, heldOut = "" } = summary?.best.test ?? {};
+  const exception = replay && !heldOut.startsWith("the latest") ? ", except for its replay" : "";
   const basis = paragraph(
-    `Each trial was scored on ${clipped(validation)}. ${metric === "rmse" ? "Lower" : "Higher"} is better.`,
-    summary && " The verdict above comes from the test rows, which no trial saw.",
+    `Each trial was scored ${metric === "replay" ? "by a replay of" : "on"} ${clipped(validation)}. ${metric === "rmse" ? "Lower" : "Higher"} is better.`,
+    summary && ` The verdict above comes from the test rows, which no trial saw${exception}.`,
     others > 0 && ` Left out: ${amount(others, "trial")} of other grids, earlier or unfinished, in the same folder.`,
   );
   const cards = grid(
@@ -39,11 +42,12 @@ export function tuningSection(run: TuningRun): Section {
 
 function winner({ metric, ranked: [first], summary }: TuningRun): Markup {
   const settings = summary?.best.settings ?? { ...first.chosen, ...first.settings };
-  const tested = metric === "rmse" ? summary?.best.test.rating?.rmse : summary?.best.test.ranking?.ndcg;
+  const { rating, ranking, replay } = summary?.best.test ?? {};
+  const tested = { rmse: rating?.rmse, ndcg: ranking?.ndcg, replay: replay?.ndcg }[metric];
   const statements = pairs("statements", [
     ["As flags", code(describeSettings(settings))],
-    [`${metric.toUpperCase()} on validation rows`, score(first.score)],
-    [`${metric.toUpperCase()} on test rows`, tested !== undefined && score(tested)],
+    [`${METRIC_LABELS[metric]} on validation rows`, score(first.score)],
+    [`${METRIC_LABELS[metric]} on test rows`, tested !== undefined && score(tested)],
   ]);
   return card({ title: summary ? "The best settings" : "The best settings so far", wide: true }, statements);
 }
@@ -73,7 +77,7 @@ function trialTable({ metric, ranked }: TuningRun): Markup {
     ...Object.fromEntries(names.map((name) => [name, undefined])),
   });
   const which = ranked.length > rows.length ? `The best ${rows.length} of ${whole(ranked.length)}.` : "Best first.";
-  const columns = ["Place", metric.toUpperCase(), "Time", ...names.map((name) => SETTING_LABELS[name])];
+  const columns = ["Place", METRIC_LABELS[metric], "Time", ...names.map((name) => SETTING_LABELS[name])];
   return card(
     { title, note: shared ? `${which} All have ${shared}.` : which, wide: true },
     table(title, { columns, rows }),
