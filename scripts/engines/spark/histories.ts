@@ -1,4 +1,10 @@
+// What the local reader read, numbered as a Spark model numbers its users and items.
+import { type Activity, activityOf, type Timelines } from "../../data/events/timelines.ts";
+import { ratingMatrixOf } from "../../data/rating-matrix.ts";
+import type { ReadResult } from "../../data/reading.ts";
 import type { Histories, Ratings } from "../../data/tables.ts";
+
+export type ReadEvents = Pick<ReadResult, "events" | "ratings" | "reading">;
 
 const ABSENT = -1;
 
@@ -31,4 +37,33 @@ export function alignedHistories(ratings: Ratings, userIds: string[], itemIds: s
     offsets[user + 1] = kept;
   }
   return { offsets, items: items.subarray(0, kept), values: values.subarray(0, kept) };
+}
+
+/** The same for events. `model` has the model's ids and its histories, which become the pairs. */
+export function alignedActivity(read: ReadEvents, model: Ratings): Activity {
+  const activity = activityOf(read);
+  const { timelines } = activity;
+  const modelItems = places(read.ratings.itemIds, model.itemIds);
+  const offsets = new Uint32Array(model.userIds.length + 1);
+  const sources = new Uint32Array(timelines.items.length);
+  let kept = 0;
+  for (const [user, source] of places(model.userIds, read.ratings.userIds).entries()) {
+    const [start, end] = source === ABSENT ? [0, 0] : timelines.offsets.subarray(source, source + 2);
+    for (let event = start; event < end; event++) {
+      if (modelItems[timelines.items[event]] !== ABSENT) sources[kept++] = event;
+    }
+    offsets[user + 1] = kept;
+  }
+  const pick = <Column extends Uint32Array | Float32Array | Float64Array>(column: Column): Column =>
+    column.subarray(0, kept).map((_, place) => column[sources[place]]) as Column;
+  const { items, values, weights, times, orders } = timelines;
+  const aligned: Timelines = {
+    offsets,
+    items: pick(items).map((item) => modelItems[item]),
+    values: values && pick(values),
+    weights: weights && pick(weights),
+    times: times && pick(times),
+    orders: orders && pick(orders),
+  };
+  return { ...activity, timelines: aligned, pairs: ratingMatrixOf(model) };
 }

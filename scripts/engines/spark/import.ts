@@ -1,20 +1,24 @@
 // Turns a model that Spark saved into a model folder.
 import type { ModelCard } from "../../../src/model/card.ts";
 import type { Feedback, Objective } from "../../../src/model/objective.ts";
-import { readItemFiles } from "../../data/item-files.ts";
+import type { Activity } from "../../data/events/timelines.ts";
+import { allItemIds, readItemFiles } from "../../data/item-files.ts";
 import { hasRatings, ratingMatrixOf, summarise } from "../../data/rating-matrix.ts";
 import { readRatings } from "../../data/read-ratings.ts";
 import type { ReadOptions } from "../../data/reading.ts";
 import { openSource, type Source } from "../../data/source.ts";
 import { counted, listed } from "../../data/wording.ts";
+import { Pool } from "../../fit/als/pool.ts";
+import { localCounter } from "../../fit/counted-signals.ts";
 import type { Matrix, VectorSet } from "../../fit/parts.ts";
-import type { ModelContents } from "../../pack/contents.ts";
+import type { FittedSignals, ModelContents } from "../../pack/contents.ts";
 import { checkOutFolder } from "../../pack/out-folder.ts";
 import { packModel } from "../../pack/pack.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import { UsageError } from "../../shared/usage-error.ts";
+import { signalsWithFixedBlend } from "../signals.ts";
 import { FactorStore } from "./factors.ts";
-import { alignedHistories } from "./histories.ts";
+import { alignedActivity, alignedHistories } from "./histories.ts";
 import { findLabels, restoreIds } from "./labels.ts";
 import { findModel, type SavedModel, type SparkSide } from "./saved-model.ts";
 
@@ -38,6 +42,10 @@ type Ids = Pick<ModelContents, "userIds" | "itemIds">;
 /** Below this share of rows, the ratings probably number their users or items differently from the model. */
 const LEAST_MATCHED = 0.8;
 
+const UNLEARNED =
+  "The imported vectors have seen every row, so nothing can be held out to learn or check the blend on. " +
+  "Recommendations go by those vectors, unless by=blend is asked for.";
+
 export async function importSpark(folder: string, options: ImportOptions, reporter: Reporter): Promise<ModelCard> {
   checkOptions(options);
   const model = findModel(folder);
@@ -56,14 +64,18 @@ export async function importSpark(folder: string, options: ImportOptions, report
       settings: { method: options.implicit ? "spark-implicit" : "als-wr", rank: model.rank },
     };
     const feedback: Feedback = options.implicit ? "interactions" : "ratings";
+    const { activity, ...read } = source
+      ? await readHistories(source, ids, options, reporter)
+      : { activity: undefined };
     const contents: ModelContents = {
       ...ids,
       feedback,
-      ...(source && (await readHistories(source, ids, options, reporter))),
+      ...read,
       ...(await readItemFiles(source, options, items.ids, reporter)),
       [options.implicit ? "taste" : "rating"]: vectors,
       source: "spark-import",
     };
+    if (activity) contents.signals = await countSignals(activity, contents, options, reporter);
     return await packModel(contents, options.out, { threads: options.threads, reporter });
   } finally {
     store.close();
@@ -111,8 +123,9 @@ async function readHistories(
   { userIds, itemIds }: Ids,
   options: ImportOptions,
   reporter: Reporter,
-): Promise<Pick<ModelContents, "histories" | "feedback" | "scale">> {
-  const { ratings } = await readRatings(source, options, reporter);
+): Promise<Pick<ModelContents, "histories" | "feedback" | "scale"> & { activity: Activity }> {
+  const read = await readRatings(source, options, reporter);
+  const { ratings } = read;
   const histories = alignedHistories(ratings, userIds, itemIds);
   const [total, matched] = [ratings.items.length, histories.items.length];
   const lacking = `The model lacks the user or item of ${counted(total - matched, "row")} of ${options.ratings}.`;
@@ -129,5 +142,23 @@ async function readHistories(
     reporter.warn(`${options.ratings} holds ${ratings.feedback}. If the model had implicitPrefs, add --implicit.`);
   }
   const { min, max } = summarise(rows);
-  return { histories, feedback: ratings.feedback, scale: hasRatings(rows) ? { min, max } : undefined };
+  const { feedback } = ratings;
+  const activity = alignedActivity(read, { userIds, itemIds, ...histories, feedback });
+  return { histories, feedback, scale: hasRatings(rows) ? { min, max } : undefined, activity };
+}
+
+async function countSignals(
+  activity: Activity,
+  contents: ModelContents,
+  { threads }: ImportOptions,
+  reporter: Reporter,
+): Promise<FittedSignals> {
+  const items = { itemIds: allItemIds(contents), catalogue: contents.catalogue, features: contents.features };
+  const pool = new Pool(threads);
+  try {
+    const engine = { pool, reporter, counter: localCounter(pool) };
+    return { ...(await signalsWithFixedBlend(engine, activity, { items }, UNLEARNED)), isDefault: false };
+  } finally {
+    await pool.close();
+  }
 }

@@ -161,6 +161,40 @@ describe("what a saved model lacks", () => {
   });
 });
 
+describe("with --ratings, the counted signals", () => {
+  // User 9 and item 9 are not the model's, and the model numbers its users and items in another order.
+  const EVENTS = [
+    "user,item,rating,time",
+    "0,0,5,2024-01-01",
+    "0,9,5,2024-01-02",
+    "0,1,5,2024-01-03",
+    "0,2,2,2024-01-04",
+    "0,1,5,2024-01-05",
+    "1,0,4,2024-01-06",
+    "9,2,5,2024-01-07",
+  ].join("\n");
+
+  test.each([
+    [{}, "rating"],
+    [{ lambda: 0.1 }, "rating"],
+    [{ implicit: true }, "taste"],
+    [{ implicit: true, lambda: 0.1 }, "taste"],
+  ])("answer under %j, and the default stays %s", async (options, usual) => {
+    const model = await openModel(await imported(await alsModel(), { ...options, ratings: await file(EVENTS) }));
+    expect(model.card.blend).toEqual({ weights: "fixed", note: expect.stringMatching(/seen every row/) });
+    expect((await model.recommend("1")).by).toBe(usual);
+    for (const by of ["blend", "together", "next", "trending"] as const) {
+      const first = { by, results: [{ id: "1" }] };
+      expect(await model.recommend("1", { by, limit: 1 })).toMatchObject(first);
+      expect(await model.recommendFrom([{ item: "0", rating: 5 }], { by, limit: 1 })).toMatchObject(first);
+    }
+    expect(await model.recommend("0", { by: "repeat", limit: 1 })).toMatchObject({
+      by: "repeat",
+      results: [{ id: "1" }],
+    });
+  });
+});
+
 describe("a faulty model", () => {
   test.each([
     ["(0, [1, 'nan'::FLOAT])", /id 0 has the factor NaN/],
