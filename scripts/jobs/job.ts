@@ -113,14 +113,20 @@ async function openOnSpark({ ratings, reading, spark, reporter }: JobOptions, it
       throw new Error(`There is no file ${file}.`);
   }
   const local = isOnCluster(ratings) || ratings === "-" ? undefined : ratings;
-  return {
-    engine: sparkEngine(ratings, {
-      ...reading,
-      ...spark,
-      items: items.items === "-" ? undefined : items.items,
-      reporter,
-    }),
-    itemFiles: (itemIds) =>
-      withSource(local, reporter, (source) => readItemFiles(source, { ...reading, ...items }, itemIds, reporter)),
+  // The signals are counted with the very catalogue that is packed, and standard input can be read only once.
+  let files: ReturnType<ReadItemFiles> | undefined;
+  const itemFiles: ReadItemFiles = (itemIds) => {
+    files ??= withSource(local, reporter, (source) =>
+      readItemFiles(source, { ...reading, ...items }, itemIds, reporter),
+    );
+    return files;
   };
+  const engine = sparkEngine(ratings, {
+    ...reading,
+    ...spark,
+    items: items.items === "-" ? undefined : items.items,
+    itemFiles,
+    reporter,
+  });
+  return { engine, itemFiles };
 }

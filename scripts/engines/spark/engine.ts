@@ -1,37 +1,40 @@
 // The engine that reads, trains and scores on a Spark cluster.
 
-import { mkdtemp, rm } from "node:fs/promises";
-import { join } from "node:path";
 import type { FactorName } from "../../../src/model/card.ts";
 import type { Scores } from "../../../src/model/scores.ts";
-import type { ItemFileOptions } from "../../data/item-files.ts";
-import { MAX_ROWS } from "../../data/limits.ts";
+import type { Activity } from "../../data/events/timelines.ts";
+import { allItemIds, type ItemFileOptions } from "../../data/item-files.ts";
 import { hasRatings, summarise } from "../../data/rating-matrix.ts";
-import { foldCount, type Holdout } from "../../data/split.ts";
-import { percent } from "../../data/wording.ts";
+import { foldCount, type Holdout, type RowHoldout } from "../../data/split.ts";
+import type { Ratings } from "../../data/tables.ts";
+import type { SignalEngine } from "../../evaluate/blend/learn-blend.ts";
+import { handleCold } from "../../evaluate/cold.ts";
+import { type BlendEvaluation, evaluateBlend, replayLatest, scoreByReplay } from "../../evaluate/evaluate-blend.ts";
 import { DEFAULT_HOLDOUT, DEFAULT_SCORING, type Evaluated, type Scoring } from "../../evaluate/protocol.ts";
+import { Pool } from "../../fit/als/pool.ts";
 import { DEFAULT_SEED, type Settings } from "../../fit/als/settings.ts";
+import type { DescribedItems } from "../../fit/counted-signals.ts";
 import type { Reporter } from "../../shared/progress.ts";
-import type { Engine, EngineTrainOptions, Trained, TrialGroup, TrialScore } from "../engine.ts";
+import type { Engine, EngineTrainOptions, ReadItemFiles, Trained, TrialGroup, TrialScore } from "../engine.ts";
+import { trainSignals } from "../signals.ts";
+import { fetchActivity, fetchRatings } from "./activity.ts";
+import { sparkCounter } from "./counter.ts";
 import { FactorStore } from "./factors.ts";
-import { fitsFor, type SparkFits, type SparkObjective, settingsOf } from "./fits.ts";
-import { scoreLists } from "./lists.ts";
+import { entriesOf, fitsFor, type SparkFit, type SparkFits, type SparkObjective, settingsOf } from "./fits.ts";
 import { type LoadedRatings, loadRatings } from "./load.ts";
-import { readHistories, readIds, readVectors } from "./results.ts";
+import { readVectors } from "./results.ts";
+import { scoreSplit } from "./scoring.ts";
 import { Session } from "./session.ts";
+import { describeSplit, divideEvents, type SparkSplit } from "./splits.ts";
 import type { SparkOptions } from "./submit.ts";
+import { fetchTaste, fitTaste } from "./taste.ts";
+
+/** On larger data, the blend is learned on a sample of the users. */
+const MOST_BLEND_ROWS = 16_000_000;
 
 export interface SparkEngineOptions extends SparkOptions, ItemFileOptions {
   reporter: Reporter;
-}
-
-/** One way to divide rows, as the job takes it. */
-type SparkSplit = Holdout & { seed: number; fold: number };
-
-interface JobEvaluation extends Pick<Scores, "rows" | "rating"> {
-  objectives: Record<FactorName, SparkObjective>;
-  /** Present where lists were asked for. */
-  itemCounts?: number[];
+  itemFiles?: ReadItemFiles;
 }
 
 /** Spark starts when it is first needed, and runs until `close`. */
@@ -46,6 +49,9 @@ class SparkEngine implements Engine {
   readonly #session: Session;
   readonly #store = new FactorStore();
   #loaded?: Promise<LoadedRatings>;
+  #fetched?: Promise<Ratings>;
+  #events?: Promise<Activity>;
+  #pool?: Pool;
   #testPath?: string;
 
   constructor(location: string, options: SparkEngineOptions) {
@@ -59,43 +65,49 @@ class SparkEngine implements Engine {
   }
 
   async train(settings: Settings, options: EngineTrainOptions): Promise<Trained> {
-    const { rows, scale } = await this.#load();
-    if (rows > MAX_ROWS)
-      throw new Error(`A model holds at most ${MAX_ROWS} rows of history, not ${rows}. Use --sample.`);
-    const { holdout = DEFAULT_HOLDOUT, scoring = DEFAULT_SCORING } = options;
+    const { scale } = await this.#load();
+    const { validate, holdout = DEFAULT_HOLDOUT, scoring = DEFAULT_SCORING } = options;
     const fits = fitsFor(settings, scale);
-    const [split] = await this.#splits(holdout, settings);
-    const scores = options.validate ? (await this.#score(fits, [split], scoring)).scores : undefined;
-
-    const out = await mkdtemp(join(this.#session.scratch.path, "results-"));
-    type Fitted = Record<FactorName, { objective: SparkObjective; mean: number | null }>;
-    const fitted = await this.#session.ask<Fitted>("train", { fits, out });
-    const ids = await readIds(out);
+    const taste = (options.blends ?? settings.method === undefined) ? fits.taste : undefined;
+    const { userIds, itemIds, feedback, offsets, items, values } = await this.#ratings();
+    // A fault in the catalogue should show before the training.
+    const described = taste && (await this.#items());
+    let scores: Scores | undefined;
+    if (validate) {
+      const [split] = await this.#splits(holdout, settings, scoring, taste !== undefined);
+      ({ scores } = await scoreSplit(this.#session, { fits, scale, splits: [split], scoring }));
+    }
     const { min, max } = summarise(scale);
     const trained: Trained = {
-      ...ids,
-      feedback: scale.feedback,
-      histories: await readHistories(out, ids.userIds.length, rows),
+      userIds,
+      itemIds,
+      feedback,
+      histories: { offsets, items, values },
       scale: hasRatings(scale) ? { min, max } : undefined,
       scores: scores?.rating || scores?.ranking ? scores : undefined,
       source: "spark",
     };
-    for (const [name, fit] of entriesOf(fits)) {
-      const { objective, mean } = fitted[name];
-      const vectors = await readVectors(out, { name, rank: fit.rank, mean }, this.#store);
-      trained[name] = { ...vectors, objective, settings: { ...settingsOf(fit, objective), engine: "spark" } };
+    if (taste && described) {
+      const all = { ...described, itemIds: allItemIds(described) };
+      const request = { items: all, seed: taste.seed, k: scoring.k, validate, mostRows: MOST_BLEND_ROWS };
+      const blended = await trainSignals(this.#signals(taste), await this.#activity(), request, trained.scores);
+      trained.signals = blended.signals;
+      // The blend's own lists were scored on other rows than those that `heldOut` names.
+      if (blended.scores) trained.scores = { ...blended.scores, ranking: byTaste(scores) };
     }
-    await rm(out, { recursive: true });
-    return trained;
+    return { ...trained, ...(await this.#fitAll(fits)) };
   }
 
   async evaluate(settings: Settings, holdout: Holdout, scoring: Scoring): Promise<Evaluated[]> {
-    const fits = fitsFor(settings, (await this.#load()).scale);
+    const { scale } = await this.#load();
+    const fits = fitsFor(settings, scale);
+    const taste = settings.method === undefined ? fits.taste : undefined;
     const results: Evaluated[] = [];
-    for (const split of await this.#splits(holdout, settings)) {
-      const result = await this.#score(fits, [split], scoring);
-      if (!result.scores.rating && !result.scores.ranking) throw nothingToScore(split);
-      results.push(result);
+    for (const split of await this.#splits(holdout, settings, scoring, taste !== undefined)) {
+      const result = await scoreSplit(this.#session, { fits, scale, splits: [split], scoring });
+      const scores = taste ? await this.#withBlend(result.scores, taste, split, scoring) : result.scores;
+      if (!scores.rating && !scores.ranking && !scores.replay) throw nothingToScore(split);
+      results.push({ ...result, scores });
     }
     return results;
   }
@@ -103,19 +115,22 @@ class SparkEngine implements Engine {
   /** Spark's ALS cannot go on from earlier factors, so each number of iterations is a run of its own. */
   async *trials(
     { settings, iterations: counts, metric }: TrialGroup,
-    holdouts: { test: Holdout; validation: Holdout },
+    holdouts: { test: Holdout; validation: RowHoldout },
     scoring: Scoring,
   ): AsyncGenerator<TrialScore> {
     const { scale } = await this.#load();
-    const [test] = await this.#splits(holdouts.test, settings);
-    // Under the test split's seed, the same rows would be drawn again, and none of them is left.
-    const folds = (await this.#splits(holdouts.validation, settings)).map((split) => ({ ...split, seed: ~split.seed }));
+    const folds = await this.#validationSplits(holdouts, settings, scoring, metric === "replay");
     for (const iterations of counts) {
       const started = performance.now();
       const fits = fitsFor({ ...settings, iterations }, scale);
       let score = 0;
-      for (const fold of folds) {
-        const { scores } = await this.#score(fits, [test, fold], scoring, metric === "ndcg");
+      for (const splits of folds) {
+        const fold = splits[splits.length - 1];
+        if (metric === "replay") {
+          score += await this.#replayTrial(fits, fold, scoring);
+          continue;
+        }
+        const { scores } = await scoreSplit(this.#session, { fits, scale, splits, scoring, lists: metric === "ndcg" });
         const value = metric === "ndcg" ? scores.ranking?.ndcg : scores.rating?.rmse;
         if (value === undefined) throw nothingToScore(fold);
         score += value / folds.length;
@@ -126,7 +141,7 @@ class SparkEngine implements Engine {
 
   async close(): Promise<void> {
     this.#store.close();
-    await this.#session.close();
+    await Promise.all([this.#pool?.close(), this.#session.close()]);
   }
 
   #load(): Promise<LoadedRatings> {
@@ -142,8 +157,43 @@ class SparkEngine implements Engine {
     return loaded;
   }
 
+  #ratings(): Promise<Ratings> {
+    this.#fetched ??= this.#load().then((loaded) => fetchRatings(this.#session, loaded));
+    return this.#fetched;
+  }
+
+  async #activity(): Promise<Activity> {
+    this.#events ??= fetchActivity(this.#session, await this.#load(), await this.#ratings());
+    return this.#events;
+  }
+
+  async #items(): Promise<DescribedItems> {
+    const { itemIds } = await this.#ratings();
+    return { itemIds, ...(await this.#options.itemFiles?.(itemIds)) };
+  }
+
+  #signals(taste: SparkFit): SignalEngine {
+    const { reporter, threads } = this.#options;
+    this.#pool ??= new Pool(threads);
+    const session = this.#session;
+    return {
+      pool: this.#pool,
+      reporter,
+      counter: sparkCounter(session),
+      fitTaste: (rows) => fitTaste(session, rows, taste),
+    };
+  }
+
   /** One for each fold. A test file is read on the way. */
-  async #splits(holdout: Holdout, { seed = DEFAULT_SEED }: Settings): Promise<SparkSplit[]> {
+  async #splits(
+    holdout: Holdout,
+    { seed = DEFAULT_SEED }: Settings,
+    { includeSeen }: Scoring,
+    blends: boolean,
+  ): Promise<SparkSplit[]> {
+    if (holdout.by === "last" || (holdout.by === "time" && (blends || includeSeen))) {
+      return [divideEvents(await this.#activity(), holdout, includeSeen)];
+    }
     if (holdout.by !== "file") {
       return Array.from({ length: foldCount(holdout) }, (_, fold) => ({
         ...holdout,
@@ -156,36 +206,72 @@ class SparkEngine implements Engine {
     return [{ ...holdout, seed, fold: 0 }];
   }
 
-  async #score(fits: SparkFits, holdouts: SparkSplit[], scoring: Scoring, lists = true): Promise<Evaluated> {
-    const rules = { cold: scoring.cold, lists, valuesAreRatings: hasRatings((await this.#load()).scale) };
-    const request = { fits, holdouts, rules };
-    const { rows, rating, itemCounts, objectives } = await this.#session.ask<JobEvaluation>("evaluate", request);
-    const by = fits.taste ? "taste" : "rating";
-    const ranking = itemCounts && (await scoreLists(this.#session, { by, k: scoring.k, itemCounts }));
-    return {
-      scores: {
-        heldOut: describe(holdouts[holdouts.length - 1]),
-        rows,
-        ...(rating && { rating }),
-        ...(ranking && { ranking }),
-      },
-      settings: Object.fromEntries(entriesOf(fits).map(([name, fit]) => [name, settingsOf(fit, objectives[name])])),
-    };
+  /** For each fold, the splits that lead to its rows. */
+  async #validationSplits(
+    { test, validation }: { test: Holdout; validation: RowHoldout },
+    settings: Settings,
+    scoring: Scoring,
+    blends: boolean,
+  ): Promise<SparkSplit[][]> {
+    const [outer] = await this.#splits(test, settings, scoring, blends);
+    if (outer.by === "driver") return [[divideEvents(outer.future.past, validation, scoring.includeSeen)]];
+    const folds = await this.#splits(validation, settings, scoring, blends);
+    return folds.map((fold) => {
+      if (fold.by === "driver")
+        throw new Error("Trials that go by the order of events need a test split that does too.");
+      // Under the test split's seed, the same rows would be drawn again, and none of them is left.
+      return [outer, { ...fold, seed: ~fold.seed }];
+    });
+  }
+
+  #fitAll(fits: SparkFits): Promise<Pick<Trained, FactorName>> {
+    return this.#session.withFolder(async (out) => {
+      type Fitted = Record<FactorName, { objective: SparkObjective; mean: number | null }>;
+      const fitted = await this.#session.ask<Fitted>("train", { fits, out });
+      const sets: Pick<Trained, FactorName> = {};
+      for (const [name, fit] of entriesOf(fits)) {
+        const { objective, mean } = fitted[name];
+        const vectors = await readVectors(out, { name, rank: fit.rank, mean }, this.#store);
+        sets[name] = { ...vectors, objective, settings: { ...settingsOf(fit, objective), engine: "spark" } };
+      }
+      return sets;
+    });
+  }
+
+  /** Follows the scoring of the factors on the same split, whose `taste` the job still holds. */
+  async #withBlend(scores: Scores, fit: SparkFit, split: SparkSplit, scoring: Scoring): Promise<Scores> {
+    const own = { ...scores, ranking: byTaste(scores) };
+    if (split.by !== "driver" && !scoring.replays) return own;
+    const engine = this.#signals(fit);
+    const request = await this.#blendRequest(fit, scoring);
+    if (split.by !== "driver") {
+      const replay = await replayLatest(engine, await this.#activity(), request);
+      return { ...own, ...(replay && { replay }) };
+    }
+    const { future, way: by } = split;
+    const taste = await fetchTaste(this.#session, future.past.pairs.itemCount, fit);
+    const rows = handleCold(split.rows, scoring.cold === "drop");
+    return { ...own, ...(await evaluateBlend(engine, { ...request, by, past: future.past, taste, rows, future })) };
+  }
+
+  async #replayTrial({ taste }: SparkFits, split: SparkSplit, scoring: Scoring): Promise<number> {
+    if (!taste || split.by !== "driver") throw new Error("--metric replay needs ials, and --split-by time or last.");
+    const request = await this.#blendRequest(taste, scoring);
+    return scoreByReplay(this.#signals(taste), split.future, { ...request, by: split.way });
+  }
+
+  async #blendRequest(
+    { seed }: SparkFit,
+    { k, includeSeen = false }: Scoring,
+  ): Promise<Pick<BlendEvaluation, "items" | "seed" | "k" | "includeSeen">> {
+    return { items: await this.#items(), seed, k, includeSeen };
   }
 }
 
-function entriesOf(fits: SparkFits): [FactorName, Required<SparkFits>[FactorName]][] {
-  return Object.entries(fits) as [FactorName, Required<SparkFits>[FactorName]][];
-}
-
-function describe(split: SparkSplit): string {
-  if (split.by === "file") return `the rows of ${split.path}`;
-  if (split.by === "folds") return `each of ${split.folds} random folds (Spark, seed ${split.seed})`;
-  if (split.by === "last") return "each user's last visit";
-  if (split.by === "time") return `the latest ${percent(split.share)} of the rows`;
-  return `a random ${percent(split.share)} of the rows (Spark, seed ${split.seed})`;
+function byTaste(scores: Scores | undefined): Scores["ranking"] {
+  return scores?.ranking && { ...scores.ranking, by: "taste" };
 }
 
 function nothingToScore(split: SparkSplit): Error {
-  return new Error(`There is nothing to score in ${describe(split)}. Hold out more rows.`);
+  return new Error(`There is nothing to score in ${describeSplit(split)}. Hold out more rows.`);
 }

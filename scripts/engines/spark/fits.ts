@@ -13,7 +13,7 @@ import { fitWeighting, weightingKinds } from "../../fit/als/weighting.ts";
 import { UsageError } from "../../shared/usage-error.ts";
 
 /** The job works out `lambda` and `alpha` from the data where they are left out. */
-interface SparkFit {
+export interface SparkFit {
   rank: number;
   iterations: number;
   seed: number;
@@ -87,4 +87,8 @@ export function settingsOf({ rank, iterations, seed, nonnegative }: SparkFit, ob
     unobservedWeight: Number((1 / objective.alpha).toPrecision(12)),
     weighting: objective.weighting.kind,
   };
+}
+
+export function entriesOf(fits: SparkFits): [FactorName, SparkFit][] {
+  return Object.entries(fits) as [FactorName, SparkFit][];
 }

@@ -3,7 +3,6 @@ import { createWriteStream, existsSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { isMissing, isNumber, mostly } from "../../data/cells.ts";
 import { openTable } from "../../data/formats/open-table.ts";
 import { filledCells, type Table } from "../../data/formats/table.ts";
 import { areNumbers } from "../../data/ids.ts";
@@ -18,7 +17,8 @@ import type { ReadOptions } from "../../data/reading.ts";
 import { firstEventTable } from "../../data/shapes/open-events.ts";
 import { openSource, type Source } from "../../data/source.ts";
 import type { Reporter } from "../../shared/progress.ts";
-import { hasEventColumns, writePairs } from "./local-pairs.ts";
+import type { ReadEvents } from "./histories.ts";
+import { hasEventColumns, hasOtherTimes, writePairs } from "./local-pairs.ts";
 import type { Session } from "./session.ts";
 
 export interface InputLayout {
@@ -38,6 +38,7 @@ export interface LocatedInput {
   ratingName?: string;
   /** Where the events were read on this machine, and Spark is given their pairs. */
   meaning?: Meaning;
+  local?: ReadEvents;
   /** Frees what was downloaded or unpacked. */
   close(): Promise<void>;
 }
@@ -69,9 +70,9 @@ export async function locate(
   if (isOnCluster(location)) return onCluster(location, scratchFile, plain);
   const source = await openSource(location, context.reporter);
   try {
-    const meaning = await writePairs(source, scratchFile, context, given);
-    if (!meaning) return await onThisMachine(source, scratchFile, plain);
-    const columns = { user: 0, item: 1, rating: meaning.feedback === "interactions" ? undefined : 2, time: 3 };
+    const pairs = await writePairs(source, scratchFile, context, given);
+    if (!pairs) return await onThisMachine(source, scratchFile, plain);
+    const columns = { user: 0, item: 1, rating: pairs.meaning.feedback === "interactions" ? undefined : 2, time: 3 };
     const layout: InputLayout = {
       paths: [sparkPath(scratchFile)],
       format: "json",
@@ -81,7 +82,7 @@ export async function locate(
       columns,
       numericIds: [],
     };
-    return { layout, ratingName: columns.rating ? "rating" : undefined, meaning, close: () => source.close() };
+    return { layout, ratingName: columns.rating ? "rating" : undefined, ...pairs, close: () => source.close() };
   } catch (error) {
     await source.close();
     throw error;
@@ -151,8 +152,7 @@ function layoutOf(table: Table, paths: string[], { options, reporter }: ReadCont
     );
   }
   for (const guess of guesses) reporter.warn(guess);
-  const times = filledCells(table.head, columns.time ?? -1).filter((cell) => !isMissing(cell));
-  if (times.length > 0 && !mostly(times, (cell) => isNumber(cell) || /^\d{4}-\d\d?-\d/.test(cell))) {
+  if (hasOtherTimes(table, columns)) {
     reporter.notice(`Spark reads times as numbers or as 2024-01-31, so those of ${table.file.name} are not used.`);
     columns.time = undefined;
   }

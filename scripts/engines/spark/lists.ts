@@ -1,5 +1,4 @@
 // Scores Spark's lists. The cluster finds each user's candidates, and the ranking pipeline here makes the lists.
-import { mkdtemp, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { DuckDBListValue } from "@duckdb/node-api";
 import type { FactorName } from "../../../src/model/card.ts";
@@ -14,17 +13,14 @@ export async function scoreLists(
   { by, k, itemCounts }: { by: FactorName; k: number; itemCounts: number[] },
 ): Promise<RankingScores | undefined> {
   const evaluator = new ListEvaluator(Uint32Array.from(itemCounts), k);
-  const scratch = await mkdtemp(join(session.scratch.path, "lists-"));
-  try {
-    const out = join(scratch, "candidates");
+  return session.withFolder(async (folder) => {
+    const out = join(folder, "candidates");
     const request = { by, k, min_ratings: evaluator.minRatings, out };
     const users = await session.ask<number>("candidates", request, "Finding candidates on Spark");
     if (users === 0) return undefined;
     const scores = await evaluator.score(by, heldOutUsers(out));
     return { k, users, ...scores, baselines: { popular: await evaluator.score("popular", heldOutUsers(out)) } };
-  } finally {
-    await rm(scratch, { recursive: true });
-  }
+  });
 }
 
 async function* heldOutUsers(folder: string): AsyncGenerator<HeldOutUser> {

@@ -10,11 +10,18 @@ import type { ReadOptions } from "../../data/reading.ts";
 import { counted, listed, percent } from "../../data/wording.ts";
 import { DEFAULT_SEED } from "../../fit/als/settings.ts";
 import { rowsWithLevels } from "./fits.ts";
+import type { ReadEvents } from "./histories.ts";
 import { locate, type ReadContext } from "./layout.ts";
 
 export interface LoadedRatings {
   /** Pairs of user and item. */
   rows: number;
+  /** The rows that Spark merged into those pairs. */
+  events: number;
+  hasTimes: boolean;
+  isOrdered: boolean;
+  /** Where the events were read on this machine. Spark then has only their pairs. */
+  local?: ReadEvents;
   meaning: Meaning;
   /** A few rows with the scale of them all. */
   scale: RatingMatrix;
@@ -46,7 +53,7 @@ const MOST_SKIPPED = 0.05;
 export async function loadRatings(location: string, context: ReadContext, given?: Meaning): Promise<LoadedRatings> {
   const { session, reporter } = context;
   const name = given ? "test" : "ratings";
-  const { layout, ratingName, meaning: settled, close } = await locate(location, name, context, given);
+  const { layout, ratingName, meaning: settled, local, close } = await locate(location, name, context, given);
   const options: ReadOptions = settled ? { seed: context.options.seed, blank: "unrated" } : context.options;
   try {
     type Counted = { rows: number; withIds: number; levels: CellCounts };
@@ -68,12 +75,23 @@ export async function loadRatings(location: string, context: ReadContext, given?
     const unrated = markers.filter((value) => value !== undefined);
     const sample = given ? {} : { sample: options.sample, seed: options.seed ?? DEFAULT_SEED };
     const rules = { ...meaning, ...texts, ...sample, unrated };
-    const prepared = await session.ask<PreparedRatings>("prepare", { name, meaning: rules }, "Numbering the ids");
+    const order = { hasTimes: layout.columns.time !== undefined, isOrdered: options.ordered === true };
+    const request = { name, meaning: { ...rules, ...order } };
+    const prepared = await session.ask<PreparedRatings>("prepare", request, "Numbering the ids");
     if (prepared.rows === 0) throw new Error(`${location} has no rows to use. Check the file, and any --sample.`);
 
     if (prepared.duplicates > 0) reporter.notice(describeDuplicates(prepared.duplicates, meaning));
     const fingerprint = `spark ${meaning.feedback} ${prepared.rows} ${prepared.checksum}`;
-    return { rows: prepared.rows, meaning, scale: rowsWithLevels(prepared.levels, meaning.feedback), fingerprint };
+    const scale = rowsWithLevels(prepared.levels, meaning.feedback);
+    return {
+      rows: prepared.rows,
+      events: prepared.rows + prepared.duplicates,
+      ...order,
+      local,
+      meaning,
+      scale,
+      fingerprint,
+    };
   } finally {
     await close();
   }

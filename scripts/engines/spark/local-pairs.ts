@@ -3,7 +3,8 @@ import { createWriteStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { hasOtherSpellings } from "../../../src/model/aliases.ts";
-import { isNoItem } from "../../data/cells.ts";
+import { isMissing, isNoItem, isNumber, mostly } from "../../data/cells.ts";
+import { filledCells, type Table } from "../../data/formats/table.ts";
 import { type ItemFileOptions, readItemFiles } from "../../data/item-files.ts";
 import type { Meaning } from "../../data/meaning.ts";
 import { chooseColumns } from "../../data/ratings/choose-columns.ts";
@@ -15,6 +16,7 @@ import { firstEventTable } from "../../data/shapes/open-events.ts";
 import type { Source } from "../../data/source.ts";
 import type { Ratings } from "../../data/tables.ts";
 import { type Reporter, silent } from "../../shared/progress.ts";
+import type { ReadEvents } from "./histories.ts";
 
 /** Rows that Spark can read for itself go to it as they are past this size, since they may not fit this machine. */
 const MOST_LOCAL_BYTES = 2 ** 31;
@@ -25,18 +27,30 @@ export function hasEventColumns(columns: Columns): boolean {
   );
 }
 
-/** Writes JSON Lines and returns their meaning, unless Spark can read the source as it is. */
+/** Spark reads times as numbers, or as `2024-01-31`. */
+export function hasOtherTimes({ head }: Table, { time = -1 }: Pick<Columns, "time">): boolean {
+  const times = filledCells(head, time).filter((cell) => !isMissing(cell));
+  return times.length > 0 && !mostly(times, (cell) => isNumber(cell) || /^\d{4}-\d\d?-\d/.test(cell));
+}
+
+/** Writes JSON Lines and returns their meaning and their events, unless Spark can read the source as it is. */
 export async function writePairs(
   source: Source,
   path: string,
   { options, reporter }: { options: ItemFileOptions; reporter: Reporter },
   given?: Meaning,
-): Promise<Meaning | undefined> {
+): Promise<{ meaning: Meaning; local: ReadEvents } | undefined> {
   if (!(await needsEvents(source, options))) return undefined;
   const own = given ? sameMeaning({ ...given, merging: given.duplicates }, options) : options;
-  const { ratings, reading } = await readData(source, { ...own, onlyVariants: true, times: true }, reporter);
+  const { events, ratings, reading } = await readData(source, { ...own, onlyVariants: true, times: true }, reporter);
   await pipeline(pairLines(ratings), createWriteStream(path));
-  return { feedback: reading.feedback, zero: reading.zero, marker: reading.marker, duplicates: reading.merging };
+  const meaning = {
+    feedback: reading.feedback,
+    zero: reading.zero,
+    marker: reading.marker,
+    duplicates: reading.merging,
+  };
+  return { meaning, local: { events, ratings, reading } };
 }
 
 async function needsEvents(source: Source, options: ItemFileOptions): Promise<boolean> {
@@ -48,7 +62,10 @@ async function needsEvents(source: Source, options: ItemFileOptions): Promise<bo
   const hasOddIds = table.head.some(
     (cells) => hasOtherSpellings("users", cells[columns.user]) || isNoItem(cells[columns.item]),
   );
-  if (hasEventColumns(columns) || columns.isQuantity || hasOddIds) return true;
+  // The users may themselves be orders or sessions, which says what a visit is.
+  const hasVisits = columns.order !== undefined || columns.session !== undefined;
+  if (hasEventColumns(columns) || columns.isQuantity || hasOddIds || hasVisits || hasOtherTimes(table, columns))
+    return true;
   const { catalogue } = await readItemFiles(source, { ...options, onlyVariants: true }, [], silent);
   return (catalogue?.size ?? 0) > 0;
 }

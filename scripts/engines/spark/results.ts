@@ -1,7 +1,7 @@
 // Reads the Parquet that the job delivers. Every table is in the order of its ids, which count from 0.
 import { join } from "node:path";
 import { vectorBytes } from "../../data/ratings/vector-memo.ts";
-import type { Histories } from "../../data/tables.ts";
+import type { Histories, Ratings } from "../../data/tables.ts";
 import type { VectorSet } from "../../fit/parts.ts";
 import type { FactorStore } from "./factors.ts";
 import { scanParts } from "./parquet.ts";
@@ -36,13 +36,30 @@ export async function readVectors(
   return { ...vectors, biases: { mean, users: await biases(users), items: await biases(items) } };
 }
 
-export async function readHistories(out: string, users: number, rows: number): Promise<Histories> {
+export function readHistories(out: string, users: number, rows: number): Promise<Histories> {
+  return readByUser(join(out, "histories"), users, rows);
+}
+
+/** Unlike histories, these keep their repeats. An event with no time has NaN. */
+export async function readEvents(
+  out: string,
+  users: number,
+  events: number,
+  hasTimes: boolean,
+): Promise<Histories & Pick<Ratings, "times">> {
+  const times = hasTimes ? new Float64Array(events) : undefined;
+  return { ...(await readByUser(join(out, "events"), users, events, times)), times };
+}
+
+async function readByUser(folder: string, users: number, rows: number, times?: Float64Array): Promise<Histories> {
   const offsets = new Uint32Array(users + 1);
   const [items, values] = [new Uint32Array(rows), new Float32Array(rows)];
+  const columns = `"user", item, coalesce(value, 'nan')::FLOAT${times ? `, coalesce("time", 'nan')` : ""}`;
   let filled = 0;
-  await scanParts(join(out, "histories"), `"user", item, coalesce(value, 'nan')::FLOAT`, (chunk) => {
+  await scanParts(folder, columns, (chunk) => {
     items.set(new Uint32Array(vectorBytes(chunk, 1, 4)), filled);
     values.set(new Float32Array(vectorBytes(chunk, 2, 4)), filled);
+    times?.set(new Float64Array(vectorBytes(chunk, 3, 8)), filled);
     // Every user has a row, so every offset is set.
     for (const user of new Uint32Array(vectorBytes(chunk, 0, 4))) offsets[user + 1] = ++filled;
   });

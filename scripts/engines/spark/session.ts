@@ -1,5 +1,6 @@
 // One run of job/main.py, which keeps the ratings on the cluster between requests.
 // They talk over a socket in a private folder, since spark-submit gives the job no standard input.
+import { mkdtemp, rm } from "node:fs/promises";
 import { createServer, type Server, type Socket } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -64,6 +65,16 @@ export class Session {
       }
     } finally {
       clearInterval(ticker);
+    }
+  }
+
+  /** Lends `use` an empty folder, for the files of a request and of its answer. */
+  async withFolder<Result>(use: (folder: string) => Promise<Result>): Promise<Result> {
+    const folder = await mkdtemp(join(this.scratch.path, "request-"));
+    try {
+      return await use(folder);
+    } finally {
+      await rm(folder, { recursive: true, force: true });
     }
   }
 

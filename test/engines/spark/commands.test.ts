@@ -1,9 +1,12 @@
 import { existsSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
+import { withJob } from "../../../scripts/jobs/job.ts";
+import { packTrained } from "../../../scripts/jobs/train-model.ts";
 import { publishedFiles, readCard } from "../../../scripts/pack/folder.ts";
-import { cliJson, runCli } from "../../support/cli.ts";
+import { silent } from "../../../scripts/shared/progress.ts";
+import { runCli } from "../../support/cli.ts";
 import { dataFile, outside, scratchFolder } from "../../support/environment.ts";
 import { packedModel } from "../../support/models.ts";
 import { startWorker } from "../../support/worker.ts";
@@ -47,11 +50,14 @@ describe.skipIf(!outside.python)("--engine spark", () => {
     "trains ML-1M on executor processes, into a model that the Worker serves",
     async () => {
       const model = join(await scratchFolder(), "model");
-      // Less than the default rank and iterations, which take several times as long.
-      const flags = "--engine spark --master local-cluster[2,1,2048] --rank 12 --iterations 5".split(" ");
-      await cliJson(["train", dataFile("ml-1m/ratings.csv"), "--out", model, ...flags], {
-        env: sparkEnvironmentForManyRows,
-      });
+      for (const [name, value] of Object.entries(sparkEnvironmentForManyRows)) vi.stubEnv(name, value);
+      const spark = { master: "local-cluster[2,1,2048]" };
+      const options = { ratings: dataFile("ml-1m/ratings.csv"), spark, reporter: silent };
+      await withJob(options, {}, async (job) => {
+        // The default rank and iterations take several times as long, and so does the blend.
+        const trained = await job.engine.train({ rank: 12, iterations: 5 }, { validate: true, blends: false });
+        await packTrained(job, trained, model, options);
+      }).finally(() => vi.unstubAllEnvs());
       const worker = await startWorker({ model });
       try {
         const { counts, vectors, scores } = await worker.json("/v1/model");

@@ -4,16 +4,25 @@ import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { generateRatings } from "../../../bench/support/generate.ts";
+import { activityOf } from "../../../scripts/data/events/timelines.ts";
 import { readRatings } from "../../../scripts/data/read-ratings.ts";
 import type { Ratings } from "../../../scripts/data/tables.ts";
 import type { Engine, Trained } from "../../../scripts/engines/engine.ts";
+import { localEngine } from "../../../scripts/engines/local/engine.ts";
+import { sparkCounter } from "../../../scripts/engines/spark/counter.ts";
 import { sparkEngine } from "../../../scripts/engines/spark/engine.ts";
+import { Session } from "../../../scripts/engines/spark/session.ts";
 import { ListMetrics } from "../../../scripts/evaluate/list-metrics.ts";
 import { DEFAULT_HOLDOUT, DEFAULT_SCORING } from "../../../scripts/evaluate/protocol.ts";
+import { fitCountedSignals } from "../../../scripts/fit/counted-signals.ts";
+import { countingInputsOf } from "../../../scripts/fit/counting.ts";
+import { nextSequence, nextWalk } from "../../../scripts/fit/next.ts";
 import { openModel } from "../../../scripts/pack/open.ts";
 import { silent } from "../../../scripts/shared/progress.ts";
+import type { ReplayScores } from "../../../src/model/scores.ts";
 import { outside, scratchFolder } from "../../support/environment.ts";
 import { packedModel } from "../../support/models.ts";
+import { expectSameSignals, expectSameTable, shopActivity, withKernel } from "./counting.ts";
 import { SPARK_TIMEOUT, sparkEnvironment } from "./support.ts";
 
 const SETTINGS = { rank: 4, iterations: 2 };
@@ -25,7 +34,7 @@ const FOR_FEW_ROWS = [
   "shuffle.partitions=1",
 ];
 
-const generated = generateRatings({ users: 120, items: 80, ratings: 2000 });
+const generated = generateRatings({ users: 160, items: 80, ratings: 2000 });
 const rows = generated.userIds.flatMap((user, index) =>
   Array.from(generated.items.subarray(generated.offsets[index], generated.offsets[index + 1]), (item, place) => ({
     user: `u${user}`,
@@ -42,7 +51,7 @@ const held = [
 /** With shelved rows, repeated pairs, numbers as people write them, and a row with no id. */
 function trainingText() {
   const lines = rows.flatMap(({ user, item, rating }, index) =>
-    index % 6 === 5 ? [] : [`${user};${item};${index % 5 === 0 ? 0 : rating};100`],
+    index % 6 === 5 ? [] : [`${user};${item};${index % 5 === 0 ? 0 : rating};${100 + ((7 * index) % 40)}`],
   );
   const odd = [
     "007;1;4;9",
@@ -76,6 +85,10 @@ describe.skipIf(!outside.python)("one Spark session", () => {
   let engine: Engine;
   let trained: Trained;
   let scoredLists: number[][];
+  let session: Session;
+
+  const readLocally = () =>
+    readRatings({ name: "ratings", ratings: [{ name: "ratings", path: join(folder, "ratings.csv") }] }, {}, silent);
 
   beforeAll(async () => {
     for (const [name, value] of Object.entries(sparkEnvironment)) vi.stubEnv(name, value);
@@ -92,14 +105,15 @@ describe.skipIf(!outside.python)("one Spark session", () => {
     });
     const holdout = { by: "file", path: join(folder, "test [1].json.gz") } as const;
     const scored = vi.spyOn(ListMetrics.prototype, "add");
+    const started = vi.spyOn(Session.prototype, "start");
     trained = await engine.train(SETTINGS, { validate: true, holdout });
+    session = started.mock.contexts[0] as Session;
     scoredLists = scored.mock.calls.map(([list]) => list);
   }, SPARK_TIMEOUT);
   afterAll(() => engine.close());
 
   test("reads ids, zeros and duplicates as the local reader does", async () => {
-    const source = { name: "ratings", ratings: [{ name: "ratings", path: join(folder, "ratings.csv") }] };
-    const { ratings, reading } = await readRatings(source, {}, silent);
+    const { ratings, reading } = await readLocally();
     expect(reading).toMatchObject({ zero: "unrated", duplicates: 3, skipped: 1 });
     expect(pairsOf(trained, trained.histories)).toEqual(pairsOf(ratings, ratings));
   });
@@ -117,7 +131,7 @@ describe.skipIf(!outside.python)("one Spark session", () => {
     const served = [];
     for (const user of users) {
       const wanted = relevant.filter((row) => row.user === user).map(({ item }) => item);
-      const { results } = await model.recommend(user);
+      const { results } = await model.recommend(user, { by: "taste" });
       served.push(results.map(({ id }) => id).join());
       ndcg += gain(results.map(({ id }) => wanted.includes(id))) / gain(wanted.slice(0, 10).map(() => true));
     }
@@ -125,6 +139,7 @@ describe.skipIf(!outside.python)("one Spark session", () => {
     const scored = scoredLists.slice(0, users.length).map((list) => list.map((item) => trained.itemIds[item]).join());
     expect(scored.sort()).toEqual(served.sort());
     expect(trained.scores?.ranking).toMatchObject({
+      by: "taste",
       users: users.length,
       ndcg: expect.closeTo(ndcg / users.length, 4),
     });
@@ -138,6 +153,53 @@ describe.skipIf(!outside.python)("one Spark session", () => {
     const { results } = await model.recommend("u3", { by });
     const visitor = await model.recommendFrom(history, { by });
     expect(visitor.results).toMatchObject(results.map(({ id, score }) => ({ id, score: expect.closeTo(score, 3) })));
+  });
+
+  test("gives a model with a learned blend, and the signals of the events that the local reader finds", async () => {
+    const activity = activityOf(await readLocally());
+    expect(trained.signals?.counted.activity.timelines).toEqual(activity.timelines);
+    expectSameSignals(
+      trained.signals?.counted,
+      await withKernel((kernel) => fitCountedSignals(kernel, activity, trained)),
+    );
+    expect(trained.signals?.card.weights).toBe("learned");
+    expect(trained.scores?.replay?.visits).toBeGreaterThan(0);
+    const model = await openModel(await packedModel(trained));
+    for (const by of ["blend", "together", "next", "trending"] as const) {
+      expect(await model.recommend("u3", { by, limit: 1 })).toMatchObject({ by, results: [{}] });
+    }
+  });
+
+  test("counts baskets, visits and dislikes as the kernel does", async () => {
+    const activity = await shopActivity();
+    const items = { itemIds: [] };
+    await withKernel(async (kernel) => {
+      const found = await fitCountedSignals({ ...kernel, counter: sparkCounter(session) }, activity, items);
+      expectSameSignals(found, await fitCountedSignals(kernel, activity, items));
+    });
+  });
+
+  test("cuts walks and lists short where the kernel does", async () => {
+    const activity = await shopActivity();
+    const inputs = countingInputsOf(activity, activity.pairs.itemCount);
+    const sequence = nextSequence(inputs, activity.timelines.times as Float64Array);
+    const walks = [{ ...nextWalk(inputs, "earlier"), reach: 3, longest: 5, keep: 6, eligible: 8 }];
+    const [expected] = await withKernel(({ counter }) => counter.neighbours(sequence, walks));
+    expectSameTable((await sparkCounter(session).neighbours(sequence, walks))[0], expected);
+  });
+
+  test("replays the visits that the local engine does, with signals that have seen no more", async () => {
+    const read = await readLocally();
+    const local = localEngine(read.ratings, { activity: activityOf(read), threads: 1, reporter: silent });
+    const scoresOf = async (scorer: Engine) =>
+      (await scorer.evaluate({ rank: 2, iterations: 1 }, { by: "last" }, DEFAULT_SCORING))[0].scores;
+    const { heldOut, rows, replay } = await scoresOf(local).finally(() => local.close());
+    const { visits, baselines, signals } = replay as ReplayScores;
+    expect(await scoresOf(engine)).toMatchObject({
+      heldOut,
+      rows,
+      replay: { visits, baselines, signals: { together: { ndcg: expect.closeTo(signals.together.ndcg, 2) } } },
+    });
   });
 
   test("tells why Spark failed, and goes on to score a trial", async () => {

@@ -15,11 +15,16 @@ MOST_LEVELS = 100_000
 MISSING_IDS = ["null", "nan", "na", "n/a", "#n/a", "none", "nil", "undefined", "<na>", "-", "?"]
 
 
+def escaped(path: str) -> str:
+    """Spark takes every path for a glob."""
+    return "".join(f"\\{character}" if character in "\\*?[]{}" else character for character in path)
+
+
 def first_file(spark: SparkSession, location: str) -> str:
     files = spark.read.format("binaryFile").load(location).where("length > 0").agg(F.min("path")).collect()
     if files[0][0] is None:
         raise ValueError(f"{location} holds no data. Check the path.")
-    return "".join(f"\\{character}" if character in "\\*?[]{}" else character for character in files[0][0])
+    return escaped(files[0][0])
 
 
 def head(spark: SparkSession, location: str) -> Json:
@@ -109,8 +114,8 @@ def count_cells(cells: DataFrame) -> Json:
     return {"rows": rows, "withIds": rows - counts.pop(None, 0), "levels": sorted(counts.items())}
 
 
-def merge(cells: DataFrame, meaning: Json) -> DataFrame:
-    """One row for each pair of user and item. `value` is null where the pair has no rating."""
+def events_of(cells: DataFrame, meaning: Json) -> DataFrame:
+    """The rows to use, with numbers for their `value` and `time`. Either is null where the row has none."""
     value = F.expr("try_cast(replace(rating, ',', '.') as float)").cast("double")
     if meaning["spelled"]:
         spelled = F.create_map(*(F.lit(part) for text, number in meaning["spelled"] for part in (text, float(number))))
@@ -124,6 +129,11 @@ def merge(cells: DataFrame, meaning: Json) -> DataFrame:
     )
     if meaning.get("sample", 1) < 1:
         rows = rows.where(draw(meaning["seed"], "item", "user") < meaning["sample"])
+    return rows
+
+
+def merge(rows: DataFrame, meaning: Json) -> DataFrame:
+    """One row for each pair of user and item. `value` is null where the pair has no rating."""
     merged = {
         "latest": F.max(F.when(F.col("value").isNotNull(), F.struct("time", "place", "value")))["value"],
         "sum": F.sum("value"),

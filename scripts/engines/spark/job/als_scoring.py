@@ -63,6 +63,8 @@ def held_out_users(train: DataFrame, test: DataFrame, rules: Json, scope: ExitSt
         test = test.where(F.isnull("value") | (F.col("value") >= mean))
     users = cached(test.groupBy("user").agg(F.collect_list("item").alias("relevant")), scope)
     sample = users.where(draw(0, "user") < MOST_LISTS / max(users.count(), 1))
+    if rules["includeSeen"]:
+        return sample.withColumn("seen", F.lit(None).cast("array<int>"))
     return sample.join(train.groupBy("user").agg(F.collect_list("item").alias("seen")), "user", "left")
 
 

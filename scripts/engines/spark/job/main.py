@@ -13,6 +13,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
+import als_counting as counting
 import als_reading as reading
 import als_scoring as scoring
 from als_candidates import candidates, items_with_ratings
@@ -23,6 +24,7 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 SIDES = ("user", "item")
+ROWS = "user int, item int, value double"
 
 
 def start_spark() -> SparkSession:
@@ -48,6 +50,7 @@ class SharedFolder:
 
     def __init__(self, spark: SparkSession, parent: str | None, scratch: str) -> None:
         context: Any = spark.sparkContext
+        self.spark = spark
         self.hadoop_path = context._jvm.org.apache.hadoop.fs.Path
         local = context.master.startswith("local")
         root = self.hadoop_path(parent or (f"file:{scratch}" if local else "."), f"edge-als-{uuid.uuid4()}")
@@ -64,6 +67,13 @@ class SharedFolder:
         table.write.parquet(self.path(target.name), mode="overwrite")
         self.files.copyToLocalFile(True, self.hadoop_path(self.path(target.name)), self.hadoop_path(str(target)), True)
 
+    def receive(self, source: str, schema: str, scope: ExitStack) -> DataFrame:
+        """Moves a table that ../send.ts wrote to the cluster, where it stays until the scope ends."""
+        path = self.path(f"{uuid.uuid4()}.csv")
+        self.files.copyFromLocalFile(True, self.hadoop_path(source), self.hadoop_path(path))
+        scope.callback(self.files.delete, self.hadoop_path(path), False)
+        return cached(self.spark.read.csv(reading.escaped(path), schema, mode="FAILFAST"), scope)
+
     def remove(self) -> None:
         self.files.delete(self.root, True)
 
@@ -74,11 +84,13 @@ class Job:
     def __init__(self, channel: socket.socket) -> None:
         self.channel = channel
         self.ending = ExitStack()
-        # Holds what the last `evaluate` cached, until the next fit.
+        # Holds what the last `evaluate` or `fit` cached, until the next fit.
         self.evaluation = ExitStack()
         self.cells: dict[str, DataFrame] = {}
         self.rows: dict[str, DataFrame] = {}
         self.ids: dict[str, DataFrame] = {}
+        # Kept only where they say more than their pairs do.
+        self.events: DataFrame | None = None
 
     def start(self, scratch: str, folder: str | None = None) -> str:
         self.spark = self.ending.enter_context(start_spark())
@@ -98,22 +110,39 @@ class Job:
     def prepare(self, name: str, meaning: Json) -> Json:
         with ExitStack() as scope:
             scope.callback(self.cells[name].unpersist)
-            rows = cached(reading.merge(self.cells.pop(name), meaning), scope)
+            events = reading.events_of(self.cells.pop(name), meaning)
+            rows = cached(reading.merge(events, meaning), scope)
             if name == "ratings":
                 # Checkpoints cut the plans short, and Spark would otherwise analyse them anew for every step.
                 ids = self.ids = {side: reading.numbered(rows, side).checkpoint() for side in SIDES}
             else:
                 ids = {side: reading.with_test_only_ids(self.ids[side], rows, side) for side in SIDES}
             self.rows[name] = reading.indexed(rows, ids).select(*SIDES, "value", "time").checkpoint()
-            return reading.describe(rows)
+            facts = reading.describe(rows)
+            if name == "ratings" and (meaning["isOrdered"] or (meaning["hasTimes"] and facts["duplicates"])):
+                self.events = reading.indexed(events, ids).checkpoint()
+            return facts
+
+    def histories(self, out: str) -> None:
+        for side, ids in self.ids.items():
+            self.shared.deliver(ids.orderBy("id"), Path(out, side))
+        self.shared.deliver(self.rows["ratings"].drop("time").orderBy(*SIDES), Path(out, "histories"))
+
+    def timelines(self, out: str) -> None:
+        """Delivers each user's events, in the order of the files where that matters."""
+        events = self.rows["ratings"].orderBy(*SIDES) if self.events is None else self.events.orderBy("user", "place")
+        self.shared.deliver(events.select(*SIDES, "value", "time"), Path(out, "events"))
 
     def evaluate(self, fits: Json, holdouts: list[Json], rules: Json) -> Json:
         """Each holdout splits the training rows that the one before it left. The last one is scored."""
-        train = self.rows["ratings"]
-        for holdout in holdouts:
-            train, test = (train, self.rows["test"]) if holdout["by"] == "file" else scoring.split(train, holdout)
         self.evaluation.close()
         scope = self.evaluation
+        train = self.rows["ratings"]
+        for holdout in holdouts:
+            if holdout["by"] == "driver":
+                train, test = (self.shared.receive(holdout[part], ROWS, scope) for part in ("train", "test"))
+            else:
+                train, test = (train, self.rows["test"]) if holdout["by"] == "file" else scoring.split(train, holdout)
         train = cached(train, scope)
         self.fitted = self._fit(train, fits, scope)
         self._send({"step": "Scoring on Spark"})
@@ -136,6 +165,31 @@ class Job:
             self.shared.deliver(candidates(self.fitted[by], self.users, items, k, self.evaluation), Path(out))
         return users
 
+    def fit(self, rows: str, fits: Json) -> None:
+        """Fits on rows that the driver chose."""
+        self.evaluation.close()
+        self.fitted = self._fit(self.shared.receive(rows, ROWS, self.evaluation), fits, self.evaluation)
+
+    def taste(self, items: int, out: str) -> Json:
+        """Follows an `evaluate` or a `fit`. Delivers the items' vectors, and gives their objective."""
+        ids = self.spark.range(items).select(F.col("id").cast("int"))
+        self.shared.deliver(vectors_of(self.fitted["taste"], "item", ids), Path(out))
+        return self.fitted["taste"].objective
+
+    def neighbours(self, entries: str, walks: list[Json]) -> None:
+        with ExitStack() as scope:
+            sequence = self.shared.receive(entries, counting.ENTRIES, scope)
+            for walk in walks:
+                scales = self.shared.receive(walk["scales"], counting.SCALES, scope)
+                # Sorting samples its input first, which would rank every pair twice.
+                lists = cached(counting.neighbours(sequence, scales, walk), scope)
+                self.shared.deliver(lists.orderBy("item", "place"), Path(walk["out"]))
+
+    def trends(self, events: str, clock: Json, out: str) -> None:
+        with ExitStack() as scope:
+            latest = self.shared.receive(events, counting.LATEST_EVENTS, scope)
+            self.shared.deliver(counting.trends(latest, clock), Path(out))
+
     def train(self, fits: Json, out: str) -> Json:
         self.evaluation.close()
         rows = self.rows["ratings"]
@@ -143,10 +197,8 @@ class Job:
             fitted = self._fit(rows, fits, scope)
             self._send({"step": "Fetching the factors"})
             for side, ids in self.ids.items():
-                self.shared.deliver(ids.orderBy("id"), Path(out, side))
                 for name, fit in fitted.items():
                     self.shared.deliver(vectors_of(fit, side, ids), Path(out, f"{name}-{side}"))
-            self.shared.deliver(rows.drop("time").orderBy(*SIDES), Path(out, "histories"))
         return {
             name: {"objective": fit.objective, "mean": fit.biases and fit.biases.mean} for name, fit in fitted.items()
         }
