@@ -10,6 +10,7 @@ const BENCHMARKS = [
   "fit/signals",
   "evaluate/quality",
   "engines/import-spark",
+  "engines/spark-replay",
   "jobs/scale",
   "jobs/compare",
   "peers/peers",
