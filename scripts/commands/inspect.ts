@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { type EventsProfile, profileEvents } from "../data/events/profile.ts";
 import type { Dialect } from "../data/formats/table.ts";
 import type { ItemFileOptions, ItemFiles } from "../data/item-files.ts";
-import { type Activity, type HistogramBar, profileRatings, type RatingsProfile } from "../data/profile.ts";
+import { type HistogramBar, type MostActive, profileRatings, type RatingsProfile } from "../data/profile.ts";
 import { describeColumns } from "../data/ratings/notices.ts";
 import { readData } from "../data/read-data.ts";
 import type { Reading } from "../data/reading.ts";
@@ -148,7 +148,7 @@ function histogram(bars: HistogramBar[]): string[] {
   ];
 }
 
-function activity(kind: "item" | "user", top: Activity[], catalogue?: Catalogue): string {
+function activity(kind: "item" | "user", top: MostActive[], catalogue?: Catalogue): string {
   const hasMeans = top.some(({ mean }) => mean !== null);
   return formatTable(
     [

@@ -8,7 +8,7 @@ export interface HistogramBar {
   count: number;
 }
 
-export interface Activity {
+export interface MostActive {
   id: string;
   /** Rows, rated or not. */
   count: number;
@@ -27,8 +27,8 @@ export interface RatingsProfile {
   min: number | null;
   max: number | null;
   histogram: HistogramBar[];
-  topItems: Activity[];
-  topUsers: Activity[];
+  topItems: MostActive[];
+  topUsers: MostActive[];
 }
 
 interface Totals {
@@ -84,7 +84,7 @@ function addTo({ rows, rated, sums }: Totals, index: number, value: number): voi
   sums[index] += value;
 }
 
-function mostActive(ids: string[], { rows, rated, sums }: Totals): Activity[] {
+function mostActive(ids: string[], { rows, rated, sums }: Totals): MostActive[] {
   const least = rows.slice().sort()[Math.max(ids.length - MOST_ACTIVE, 0)];
   return [...ids.keys()]
     .filter((index) => rows[index] >= least)

@@ -7,7 +7,7 @@ import { countNeighbours, type WalkStarts } from "./neighbours/count.ts";
 import { SequenceBuilder } from "./neighbours/sequence.ts";
 import type { NeighbourTable } from "./neighbours/table.ts";
 
-const KEEP = Number(process.env.CK ?? 50);
+const KEEP = 50;
 /** An item goes by its strongest features, and a feature leads to its most rated items, so that each item costs little. */
 const MOST_FEATURES = 32;
 const MOST_ITEMS = 256;

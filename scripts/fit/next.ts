@@ -2,14 +2,13 @@
 import { type CountingInputs, countedSample, forEachUser } from "./counting.ts";
 import { type GroupSequence, SequenceBuilder, type Walk } from "./neighbours/sequence.ts";
 
-const X = (name: string, usual: number): number => Number(process.env[name] ?? usual);
-const REACH = X("NR", 10);
+const REACH = 10;
 /** Bounds the cost of large visits. Their items are in the order of a hash, so a walk meets a fair sample of them. */
-const LONGEST_WALK = X("NL", 32);
-const KEEP = { later: X("NK", 100), earlier: X("PK", 50) };
+const LONGEST_WALK = 32;
+const KEEP = { later: 100, earlier: 50 };
 
 export function nextWalk({ counts, eligible }: CountingInputs, over: "later" | "earlier"): Walk {
-  const scales = Float32Array.from(counts, (count) => (count + 1) ** -X("NI", 0.5));
+  const scales = Float32Array.from(counts, (count) => (count + 1) ** -0.5);
   return { over, reach: REACH, longest: LONGEST_WALK, scales, keep: KEEP[over], eligible };
 }
 

@@ -3,20 +3,19 @@ import { scramble } from "../shared/random.ts";
 import { type CountingInputs, countedSample, forEachUser } from "./counting.ts";
 import { type GroupSequence, SequenceBuilder, type Walk } from "./neighbours/sequence.ts";
 
-const X = (name: string, usual: number): number => Number(process.env[name] ?? usual);
-const KEEP = X("TK", 100);
+const KEEP = 100;
 /** A longer history or basket is cut into groups of this many, so an event costs at most this many steps. */
-const LARGEST_GROUP = X("LG", 200);
+const LARGEST_GROUP = 200;
 
 export function togetherWalk({ counts, eligible }: CountingInputs): Walk {
-  const scales = Float32Array.from(counts, (count) => (count + X("TS", 1)) ** -X("TI", 0.4));
+  const scales = Float32Array.from(counts, (count) => (count + 1) ** -0.4);
   return { over: "own", reach: 1, longest: LARGEST_GROUP, scales, keep: KEEP, eligible };
 }
 
 export function togetherSequence(inputs: CountingInputs): GroupSequence {
   const { positions, activity } = inputs;
   const { offsets, items, times } = activity.timelines;
-  const orders = X("ORD", 1) ? basketsOf(inputs) : undefined;
+  const orders = basketsOf(inputs);
   const { stride, events } = countedSample(inputs);
   const sequence = new SequenceBuilder(events);
   const owners = new Int32Array(positions.length).fill(-1);
@@ -27,7 +26,7 @@ export function togetherSequence(inputs: CountingInputs): GroupSequence {
     const salt = scramble(basket++);
     if (own.length > LARGEST_GROUP && !times) own.sort((a, b) => scramble(a ^ salt) - scramble(b ^ salt));
     const size = Math.ceil(own.length / Math.ceil(own.length / LARGEST_GROUP));
-    const weight = size ** -X("TU", 0.6);
+    const weight = size ** -0.6;
     for (let place = 0; size > 1 && place < own.length; place++) {
       if (place % size === 0) sequence.startGroup();
       sequence.add(positions[own[place]], weight * likings[own[place]]);

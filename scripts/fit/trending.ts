@@ -1,9 +1,8 @@
 // What is popular now: how many people had each item lately, where a person counts half after a half-life.
 import { type CountingInputs, forEachUser } from "./counting.ts";
 
-const X = (name: string, usual: number): number => Number(process.env[name] ?? usual);
 /** The slow half-life is this share of the time that the events span, and for dates within these bounds. */
-const SLOW = { share: 1 / X("HL", 25), least: 3600, most: 30 * 86_400 };
+const SLOW = { share: 1 / 25, least: 3600, most: 30 * 86_400 };
 const FAST_SHARE = 1 / 7;
 const SAMPLE = 100_000;
 

@@ -8,7 +8,7 @@ import { isZero, type Signal, type VotingSignal } from "./shared/signal.ts";
 import { type Votes, votesOfTop } from "./shared/votes.ts";
 
 /** How many items each of its two vectors votes for. */
-const VOTES = Number(process.env.TV ?? 100);
+const VOTES = 100;
 /** The recent vector is folded in from this many items, the latest with this weight. */
 const RECENT = { items: 10, weight: 3 };
 const AS_GIVEN: Weighting = { kind: "rating", lowest: 0, scale: 1, lowestIsDislike: false };

@@ -17,12 +17,12 @@ export interface Fallback {
   reason: string;
 }
 
-type Model = Pick<Release, "version" | "modelFormat">;
+type NewRelease = Pick<Release, "version" | "modelFormat">;
 
 /** Throws if the Worker is known not to read the model. If that cannot be told, returns why. */
 export async function checkWorker(
   store: ModelStore,
-  { version, modelFormat = FIRST_FORMAT }: Model,
+  { version, modelFormat = FIRST_FORMAT }: NewRelease,
   { deployed }: GuardOptions,
 ): Promise<string | undefined> {
   if (modelFormat === FIRST_FORMAT) return undefined;

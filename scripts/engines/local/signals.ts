@@ -4,7 +4,7 @@ import type { TrainingPlan } from "../../fit/als/plan.ts";
 import { localCounter } from "../../fit/counted-signals.ts";
 
 /** Lists gain little from the iterations after these, and the blend's weights gain nothing. */
-const MOST_ITERATIONS = Number(process.env.BI ?? 8);
+const MOST_ITERATIONS = 8;
 
 /** Counts and fits with the kernel. */
 export function localSignals(context: TrainingContext, taste: TrainingPlan): SignalEngine {

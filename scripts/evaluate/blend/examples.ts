@@ -8,10 +8,9 @@ import type { Task } from "../../shared/progress.ts";
 import type { MemoryModel } from "./memory-model.ts";
 import { forEachVisit, type HeldOutVisits, type Visit } from "./visits.ts";
 
-const X = (name: string, usual: number): number => Number(process.env[name] ?? usual);
 /** The first candidates are all kept. Of the others that were not chosen, one in `STRIDE` stands for the rest. */
-const WHOLE_HEAD = X("HEAD", 32);
-const STRIDE = X("STRIDE", 4);
+const WHOLE_HEAD = 32;
+const STRIDE = 4;
 
 export interface Example {
   /** `FEATURE_COUNT` for each row. */

@@ -13,14 +13,13 @@ import type { Pool } from "../../fit/als/pool.ts";
 import { seededRandom } from "../../shared/random.ts";
 import type { Example } from "./examples.ts";
 
-const X = (name: string, usual: number): number => Number(process.env[name] ?? usual);
 const BLOCK_VISITS = 8;
 const BATCH_BLOCKS = 4;
-const EPOCHS = X("EP", 8);
-const LEAST_STEPS = X("LS", 300);
-const RATE = X("LR", 0.02);
+const EPOCHS = 8;
+const LEAST_STEPS = 300;
+const RATE = 0.02;
 /** A normal prior on each weight, as its precision. With few visits it holds the hidden layer near 0. */
-const PRIOR = { linear: X("PL", 10), hidden: X("PH", 10) };
+const PRIOR = { linear: 10, hidden: 10 };
 const MOMENTUM = { first: 0.9, second: 0.99 };
 /** The feature that is always 1. */
 const CONSTANT = FEATURE_COUNT - 1;

@@ -9,7 +9,7 @@ const LEAST_REPEATS = 0.01;
 
 type ChannelWeights = Partial<Record<ChannelName, number>>;
 
-/** Each multiplies its channel's value as a share of the highest. They are round figures, near what is usually learned. */
+/** Each multiplies its channel's value as a share of the highest. */
 const WITH_ORDER: ChannelWeights = {
   "taste.whole": 0.6,
   "taste.recent": 0.6,

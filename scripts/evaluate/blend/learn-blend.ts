@@ -17,13 +17,12 @@ import { blendKindOf, fixedBlend } from "./fixed-blend.ts";
 import { MemoryModel } from "./memory-model.ts";
 import { type HeldOutVisits, partUsers, sampleVisits, visitsAfter, visitsOfRows } from "./visits.ts";
 
-const X = (name: string, usual: number): number => Number(process.env[name] ?? usual);
 export const LATEST_SHARE = 0.1;
-const RANDOM_HOLDOUT = { by: "random", share: X("RS", 0.15) } as const;
+const RANDOM_HOLDOUT = { by: "random", share: 0.15 } as const;
 const RANDOM_STREAM = 4;
 /** The share of the users whose visits check the weights. */
 const CHECKING_SHARE = 0.2;
-const MOST_VISITS = { learning: X("MV", 8000), checking: 2000 };
+const MOST_VISITS = { learning: 8000, checking: 2000 };
 /** With fewer held-out visits than this, another way of holding out is tried. */
 const ENOUGH_VISITS = 300;
 /** With fewer visits that found an item among their candidates, or fewer to check on, nothing is learned. */
@@ -80,7 +79,6 @@ export async function learnBlend(
       weights: fitWeights(pool, examples, request.seed),
     };
     task.finish();
-    if (process.env.DBG) console.error(heldOut.heldOut, visits.length, examples.length, kind);
     if (!blend) return tooLittleData(activity, reporter);
     const others = {
       ...heldOut,
@@ -169,7 +167,6 @@ async function checkBlend(usual: Replayer, heldOut: HeldOutVisits, reports: bool
     replay: asServed(judged.replay),
     replayWithRepeats: hasUnseen ? asServed(withRepeats?.replay) : undefined,
   };
-  if (process.env.DBG) console.error(judged.visits, judged.blend, judged.taste);
   if (isDefault) return { blend, card: { weights: "learned" }, isDefault, scores };
   const note =
     `The blend did not beat taste alone on ${counted(judged.visits, "held-out visit")} ` +

@@ -56,7 +56,13 @@ export class MemoryModel {
       if (count === 0 && neighboursOf(neighbours.content, position).votes.length === 0) return undefined;
       const vector = count > 0 ? vectors.subarray(position * rank, (position + 1) * rank) : undefined;
       const lists: Partial<Record<NeighbourKind, NeighbourList>> = {};
-      return { floats: () => vector, neighbours: (kind) => (lists[kind] ??= neighboursOf(neighbours[kind], position)) };
+      return {
+        floats: () => vector,
+        neighbours(kind) {
+          lists[kind] ??= neighboursOf(neighbours[kind], position);
+          return lists[kind];
+        },
+      };
     });
     this.#taste = { rank, objective, gram: { matrix: this.#gramOf(vectors, rank), rows: trained } };
     this.#rows = new Uint32Array(counts.length);

@@ -11,8 +11,8 @@ import type { Shortlist } from "./shortlist.ts";
 
 const SIGNAL_OF = CHANNELS.map((_, channel) => signalOfChannel(channel));
 const NAMES = [...new Set(SIGNAL_OF)];
-/** These speak of everyone, so they get credit only for what lifts an item above the person's other candidates. */
-const IMPERSONAL = ["trending", "popular"];
+/** Most candidates have these, so they get credit only for what lifts an item above the person's other candidates. */
+const WIDESPREAD = ["trending", "popular", "content"];
 
 /**
  * A signal's share is what the candidate would lose without it, among the losses of all the signals. Within a signal,
@@ -49,11 +49,11 @@ export function explainBlend(
   return { ...attribute(inputs, shortlist.lists, targets, worth), signals: explained.map(({ signals }) => signals) };
 }
 
-/** What each channel would be without its signal: the candidates' mean for an impersonal one, and else 0. */
+/** What each channel would be without its signal: the candidates' mean for a widespread one, and else 0. */
 function baselineOf({ sums, positions }: Shortlist): Float32Array {
   const means = new Float32Array(CHANNEL_COUNT);
   for (let cell = 0; cell < sums.length; cell++) means[cell % CHANNEL_COUNT] += sums[cell] / positions.length;
-  return means.map((mean, channel) => (IMPERSONAL.includes(SIGNAL_OF[channel]) ? mean : 0));
+  return means.map((mean, channel) => (WIDESPREAD.includes(SIGNAL_OF[channel]) ? mean : 0));
 }
 
 /** What a unit of each channel adds to the score, if a signal's channels share its part by their scaled values. */

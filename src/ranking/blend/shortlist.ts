@@ -10,7 +10,7 @@ import type { Signal, VotingSignal } from "../../signals/shared/signal.ts";
 import { channelOf, type Votes } from "../../signals/shared/votes.ts";
 
 /** The person's own items have a share to themselves, so the others are the same whether or not they are listed. */
-const MOST_CANDIDATES = { unseen: Number(process.env.NC ?? 200), seen: 100 };
+const MOST_CANDIDATES = { unseen: 200, seen: 100 };
 
 const FIRST_PRIOR = channelOf("trending.slow");
 const FIRST_REPEAT = channelOf("repeat.visits");

@@ -9,7 +9,7 @@ import type { Objective } from "../../model/objective.ts";
 import type { Candidate, TopItems } from "../../search/candidate.ts";
 
 /** How many of a history's latest items bring in their neighbours. Each costs a read. */
-export const RECENT_ITEMS: number = Number(process.env.RI ?? 24);
+export const RECENT_ITEMS = 24;
 
 /** As much of an item's record as the signals use. */
 export interface ItemRecord {

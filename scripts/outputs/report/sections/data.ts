@@ -1,6 +1,6 @@
 // What the model was trained on. The counts come from the code that `inspect` uses.
 import { amount, capitalised, hasRatings, rowNoun, whole } from "../../../../src/explorer/wording.ts";
-import { type Activity, profileRatings, type RatingsProfile } from "../../../data/profile.ts";
+import { type MostActive, profileRatings, type RatingsProfile } from "../../../data/profile.ts";
 import { type SideStats, shrunkMeanOf } from "../../../fit/rating-stats.ts";
 import { barChart } from "../charts/bars.ts";
 import { COLOURS } from "../charts/draw.ts";
@@ -70,7 +70,7 @@ function means(side: "item" | "user", { rated, sums }: SideStats): HtmlContent {
   });
 }
 
-function busiest(title: string, [kind, noun]: string[], top: Activity[], nameOf: (id: string) => string): Markup {
+function busiest(title: string, [kind, noun]: string[], top: MostActive[], nameOf: (id: string) => string): Markup {
   return barChart({
     title,
     note: `By their number of ${noun}s.`,
