@@ -2,6 +2,7 @@
 import { likingOf, type ValueScale } from "../../src/events/preference.ts";
 import { COLUMN_ROWS } from "../../src/model/item-columns.ts";
 import { defaultMinRatings } from "../../src/model/min-ratings.ts";
+import { MOST_POSITIONS } from "../../src/model/neighbour-lists.ts";
 import type { Activity } from "../data/events/timelines.ts";
 import { userCount } from "../data/rating-matrix.ts";
 import { descendingOrder, pickWords } from "../shared/ordering.ts";
@@ -28,6 +29,11 @@ export interface CountingInputs {
 
 /** `itemCount` includes the items that only the catalogue has. */
 export function countingInputsOf(activity: Activity, itemCount: number): CountingInputs {
+  if (itemCount > MOST_POSITIONS) {
+    throw new Error(
+      `Signals are counted for at most ${MOST_POSITIONS} items. Use --method ials for a model with no blend.`,
+    );
+  }
   const { pairs } = activity;
   const stats = ratingStatsOf({ users: userCount(pairs), histories: pairs, feedback: pairs.feedback }, itemCount);
   const byPopularity = descendingOrder(Float32Array.from(stats.items.counts));

@@ -1,4 +1,5 @@
 // Writes what the counted signals and the blend need beside the items' records.
+import { isDeepStrictEqual } from "node:util";
 import { COLUMN_ROWS, encodeCategories, encodeColumns } from "../../src/model/item-columns.ts";
 import type { SignalLayout } from "../../src/model/manifest.ts";
 import { columnPagesOf } from "../fit/counted-signals.ts";
@@ -13,6 +14,9 @@ export async function writeSignals(
   { counted, blend }: FittedSignals,
 ): Promise<SignalLayout> {
   const { byPopularity, activity } = counted;
+  if (!isDeepStrictEqual(byPopularity, items.byPopularity)) {
+    throw new Error("The signals were counted for other items than the model has.");
+  }
   const pages = columnPagesOf(counted, pickWords(items.keys, byPopularity), pickWords(items.checks, byPopularity));
   const columns = { first: writer.nextPage, maxCounts: pages.map(({ counts }) => counts[0]) };
   for (const page of pages) await writer.add(encodeColumns(page));

@@ -1,5 +1,4 @@
 // The ids, histories and events behind Spark's rows, on the driver and in Spark's numbering.
-import { MOST_POSITIONS } from "../../../src/model/neighbour-lists.ts";
 import { toSeconds } from "../../data/events/clock.ts";
 import type { Events } from "../../data/events/events.ts";
 import { countUnrated } from "../../data/events/pairs.ts";
@@ -25,9 +24,6 @@ export async function fetchRatings(session: Session, { rows, meaning }: LoadedRa
 
 /** Its pairs are `ratings` themselves. */
 export async function fetchActivity(session: Session, loaded: LoadedRatings, ratings: Ratings): Promise<Activity> {
-  if (ratings.itemIds.length > MOST_POSITIONS) {
-    throw new Error(`Signals are counted for at most ${MOST_POSITIONS} items. ${WITHOUT_SIGNALS}`);
-  }
   if (loaded.local) return alignedActivity(loaded.local, ratings);
   const { userIds, itemIds, feedback } = ratings;
   const { values, ...columns } = await fetchEvents(session, loaded, ratings);
