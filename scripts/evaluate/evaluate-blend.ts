@@ -54,13 +54,8 @@ export async function evaluateBlend(
     const users = rows && isDefault ? visitsOfRows(past, rows.test, rows.heldOut) : undefined;
     const ranking = users?.visits.length ? await scoreBlendedLists(replayer, users) : undefined;
     const later = future && visitsAfter(future);
-    const replayed =
-      later &&
-      (await replay(
-        replayer,
-        { ...later, visits: sampleVisits(later.visits, MOST_REPLAYED) },
-        isDefault ? "blend" : "taste",
-      ));
+    const sample = later && { ...later, visits: sampleVisits(later.visits, MOST_REPLAYED) };
+    const [replayed] = sample ? await replay(replayer, sample, isDefault ? "blend" : "taste") : [];
     return { ...(ranking && { ranking, blend }), ...(replayed && { replay: replayed }) };
   });
 }

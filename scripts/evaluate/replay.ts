@@ -15,6 +15,7 @@ import { ListMetrics } from "./list-metrics.ts";
 export type ListName = VotingName | "blend" | "popular";
 
 const NOTHING = new ExclusionSet();
+const NO_HITS: ReplayMetrics = { ndcg: 0, recall: 0, hitRate: 0, mrr: 0 };
 
 /** A model in memory, and how its lists are asked for. */
 export interface Replayer {
@@ -63,82 +64,80 @@ export async function listFor(
   return results.map(({ key }) => key);
 }
 
-/** Unless `includeSeen`, an item that the person already had is not looked for, and a visit of only those is not scored. */
-export async function scoreVisits<Name extends ListName>(
-  replayer: Replayer,
-  { activity, visits }: HeldOutVisits,
-  names: Name[],
-  label: string,
-): Promise<Record<Name, ListMetrics>> {
-  const { model, k, includeSeen, reporter } = replayer;
-  const { positions } = model.counted;
-  const metrics = names.map(() => new ListMetrics(k, positions.length));
-  async function listsOf(visit: Visit): Promise<[number[][], Set<number>]> {
-    const visitor = model.visitor(activity, visit);
-    const chosen = visit.items.map((item) => positions[item]);
-    const relevant = new Set(includeSeen ? chosen : chosen.filter((position) => !visitor.seenSet.has(position, 0)));
-    return [
-      relevant.size > 0 ? await Promise.all(names.map((name) => listFor(replayer, visitor, name))) : [],
-      relevant,
-    ];
-  }
-  const task = reporter.task(label, visits.length);
-  await forEachVisit(
-    visits,
-    listsOf,
-    ([lists, relevant]) => {
-      for (const [index, list] of lists.entries()) metrics[index].add(list, relevant);
-    },
-    task,
-  );
-  task.finish();
-  return Object.fromEntries(names.map((name, index) => [name, metrics[index]])) as Record<Name, ListMetrics>;
+/** The lists to make before each visit, with or without the person's own items. */
+export interface Round {
+  includeSeen: boolean;
+  names: ListName[];
 }
 
-/** The blend, each signal and the simple rules. Gives nothing if no visit can be scored. */
+/**
+ * Scores each round's lists, by name. Unless `includeSeen`, an item that the person already had is not looked for, and
+ * a visit of only those is not scored.
+ */
+export async function scoreVisits(
+  replayer: Replayer,
+  { activity, visits }: HeldOutVisits,
+  rounds: Round[],
+  label: string,
+): Promise<Record<string, ListMetrics>[]> {
+  const { model, k, reporter } = replayer;
+  const { positions } = model.counted;
+  const metrics = rounds.map(({ names }) => names.map(() => new ListMetrics(k, positions.length)));
+  function listsOf(visit: Visit): Promise<[number[][], Set<number>][]> {
+    const visitor = model.visitor(activity, visit);
+    const chosen = visit.items.map((item) => positions[item]);
+    return Promise.all(
+      rounds.map(async ({ includeSeen, names }) => {
+        const relevant = new Set(includeSeen ? chosen : chosen.filter((position) => !visitor.seenSet.has(position, 0)));
+        const asked = relevant.size > 0 ? names : [];
+        return [await Promise.all(asked.map((name) => listFor({ ...replayer, includeSeen }, visitor, name))), relevant];
+      }),
+    );
+  }
+  const task = reporter.task(label, visits.length);
+  const take = (results: [number[][], Set<number>][]): void => {
+    for (const [round, [lists, relevant]] of results.entries()) {
+      for (const [index, list] of lists.entries()) metrics[round][index].add(list, relevant);
+    }
+  };
+  await forEachVisit(visits, listsOf, take, task);
+  task.finish();
+  return rounds.map(({ names }, round) =>
+    Object.fromEntries(names.map((name, index) => [name, metrics[round][index]])),
+  );
+}
+
+/** The blend, each signal and the simple rules, once for each of `includeSeen`. Gives nothing where no visit is scored. */
 export async function replay(
   replayer: Replayer,
   heldOut: HeldOutVisits,
   by: "blend" | "taste",
-): Promise<ReplayScores | undefined> {
-  const { model, k, includeSeen } = replayer;
-  const { neighbours, hasTrends } = model.counted;
-  const has = {
-    next: neighbours.next,
-    content: neighbours.content,
-    trending: hasTrends,
-    repeat: includeSeen,
-    taste: true,
-    together: true,
-  };
-  const names: ListName[] = ["blend", ...(Object.keys(VOTING) as VotingName[]).filter((name) => has[name])];
-  const label = includeSeen ? "Replaying held-out visits, with repeats" : "Replaying held-out visits";
-  const metrics = await scoreVisits(replayer, heldOut, [...names, "popular"], label);
-  if (metrics.blend.lists === 0) return undefined;
-  const signals: Record<string, ReplayMetrics> = Object.fromEntries(
-    names.map((name) => [name, metrics[name].replayed()]),
-  );
-  const popular = metrics.popular.replayed();
-  const baselines = {
-    popular,
-    trending: signals.trending ?? popular,
-    repeat: signals.repeat ?? { ndcg: 0, recall: 0, hitRate: 0, mrr: 0 },
-  };
-  return {
-    heldOut: heldOut.heldOut,
-    k,
-    visits: metrics.blend.lists,
-    includeSeen,
-    by,
-    ...signals[by],
-    baselines,
-    signals,
-  };
+  includeSeen: boolean[] = [replayer.includeSeen],
+): Promise<(ReplayScores | undefined)[]> {
+  const { neighbours, hasTrends } = replayer.model.counted;
+  const has = { taste: true, together: true, next: neighbours.next, content: neighbours.content, trending: hasTrends };
+  const rounds = includeSeen.map((includeSeen): Round => {
+    const signals = (Object.keys(VOTING) as VotingName[]).filter((name) =>
+      name === "repeat" ? includeSeen : has[name],
+    );
+    return { includeSeen, names: ["blend", ...signals, "popular"] };
+  });
+  const metrics = await scoreVisits(replayer, heldOut, rounds, "Replaying held-out visits");
+  return metrics.map(({ popular: bestsellers, ...others }, round) => {
+    const visits = bestsellers.lists;
+    if (visits === 0) return undefined;
+    const signals = Object.fromEntries(Object.entries(others).map(([name, lists]) => [name, lists.replayed()]));
+    const popular = bestsellers.replayed();
+    const baselines = { popular, trending: signals.trending ?? popular, repeat: signals.repeat ?? NO_HITS };
+    const facts = { heldOut: heldOut.heldOut, k: replayer.k, visits, includeSeen: includeSeen[round], by };
+    return { ...facts, ...signals[by], baselines, signals };
+  });
 }
 
 /** One blended list for each user, against all their test rows. */
 export async function scoreBlendedLists(replayer: Replayer, heldOut: HeldOutVisits): Promise<RankingScores> {
-  const { blend, popular } = await scoreVisits(replayer, heldOut, ["blend", "popular"], "Scoring the blended lists");
+  const round: Round = { includeSeen: replayer.includeSeen, names: ["blend", "popular"] };
+  const [{ blend, popular }] = await scoreVisits(replayer, heldOut, [round], "Scoring the blended lists");
   const size = replayer.model.counted.counts.findLastIndex((count) => count > 0) + 1;
   return {
     k: replayer.k,

@@ -4,7 +4,7 @@ import { type CountingInputs, forEachUser } from "./counting.ts";
 /** The slow half-life is this share of the time that the events span, and for dates within these bounds. */
 const SLOW = { share: 1 / 25, least: 3600, most: 30 * 86_400 };
 const FAST_SHARE = 1 / 7;
-const SAMPLE = 100_000;
+const SAMPLE = 20_000;
 
 export interface TrendClock {
   now: number;
@@ -21,12 +21,15 @@ export interface LatestEvents {
 /** Now is the latest event. A few mistyped dates, far from the rest, move neither it nor the half-lives. */
 export function trendClockOf(times: Float64Array, areDates: boolean): TrendClock {
   const stride = Math.ceil(times.length / SAMPLE);
-  const sorted = times.filter((time, event) => event % stride === 0 && Number.isFinite(time)).sort();
+  const sorted = Float64Array.from({ length: Math.ceil(times.length / stride) }, (_, place) => times[place * stride])
+    .filter(Number.isFinite)
+    .sort();
   const quantile = (share: number): number => sorted[Math.floor(share * (sorted.length - 1))] ?? 0;
   const share = SLOW.share * (quantile(0.99) - quantile(0.01)) || 1;
   const slow = areDates ? Math.min(Math.max(share, SLOW.least), SLOW.most) : share;
   const credible = quantile(0.99) + Math.max(4 * slow, 10 * share);
-  const now = times.reduce((latest, time) => (time > latest && time <= credible ? time : latest), quantile(0.99));
+  let now = quantile(0.99);
+  for (const time of times) if (time > now && time <= credible) now = time;
   return { now, halfLives: [slow, slow * FAST_SHARE] };
 }
 

@@ -18,6 +18,8 @@ export class Kernel {
   readonly memory: WebAssembly.Memory;
   readonly #exports: unknown;
   #top: Pointer = ALIGNMENT;
+  /** Asking the memory for its buffer is slow. An outdated one is detached or too short, and so is noticed. */
+  #buffer = new ArrayBuffer(0);
 
   /** The threaded build needs a memory from `sharedMemory`. */
   constructor(module: WebAssembly.Module, memory = new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES })) {
@@ -42,7 +44,7 @@ export class Kernel {
     // SIMD loops may read a little past the end of an array, so some memory always follows it.
     const end = top + ALIGNMENT;
     if (end > MAX_MEMORY_BYTES) throw new RangeError("The work needs more than WebAssembly's 4 GiB of memory.");
-    const missing = end - this.memory.buffer.byteLength;
+    const missing = end - this.#bufferUpTo(end).byteLength;
     if (missing > 0) this.memory.grow(Math.ceil(missing / PAGE_BYTES));
     this.#top = top;
     return pointer;
@@ -100,14 +102,19 @@ export class Kernel {
   }
 
   floats(pointer: Pointer, length: number): Float32Array {
-    return new Float32Array(this.memory.buffer, pointer, length);
+    return new Float32Array(this.#bufferUpTo(pointer + 4 * length), pointer, length);
   }
 
   integers(pointer: Pointer, length: number): Uint32Array {
-    return new Uint32Array(this.memory.buffer, pointer, length);
+    return new Uint32Array(this.#bufferUpTo(pointer + 4 * length), pointer, length);
   }
 
   bytes(pointer: Pointer, length: number): Uint8Array {
-    return new Uint8Array(this.memory.buffer, pointer, length);
+    return new Uint8Array(this.#bufferUpTo(pointer + length), pointer, length);
+  }
+
+  #bufferUpTo(end: number): ArrayBuffer {
+    if (end >= this.#buffer.byteLength) this.#buffer = this.memory.buffer;
+    return this.#buffer;
   }
 }

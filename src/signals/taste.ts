@@ -1,4 +1,5 @@
 // What people like this one chose: factors from implicit ALS.
+import type { Profile } from "../events/profile.ts";
 import type { Entry } from "../model/entries.ts";
 import { foldIn } from "../model/fold-in.ts";
 import type { Weighting } from "../model/objective.ts";
@@ -51,8 +52,17 @@ function foldInSpan(
   return { vector, sharesFor };
 }
 
+/** Several lists may be made for one person, and each vector is solved for once. */
+const solved = new WeakMap<Profile, Map<TasteSpan, TasteVector | undefined>>();
+
+function tasteVector(inputs: SignalInputs, span: TasteSpan): TasteVector | undefined {
+  const known = solved.get(inputs.profile) ?? new Map<TasteSpan, TasteVector | undefined>();
+  if (!known.has(span)) solved.set(inputs.profile, known.set(span, solveSpan(inputs, span)));
+  return known.get(span);
+}
+
 /** Gives `undefined` where the history says nothing. */
-export function tasteVector(inputs: SignalInputs, span: TasteSpan): TasteVector | undefined {
+function solveSpan(inputs: SignalInputs, span: TasteSpan): TasteVector | undefined {
   const { taste } = inputs;
   if (!taste || (span === "recent" && !inputs.isOrdered)) return undefined;
   const stored = span === "whole" ? taste.stored : undefined;

@@ -20,9 +20,15 @@ import { isNoValue, priceIn, safeLink } from "./catalogue-text.ts";
 import { splitList } from "./categories.ts";
 import { mayDescribeProducts, SOLD_FIELDS, type SoldField, soldColumns } from "./sold-columns.ts";
 
+/** A set of texts, by column, with how many rows give it. */
+interface Wording {
+  texts: Record<number, string>;
+  fields: SoldLayout["fields"];
+  rows: number;
+}
+
 interface SoldProduct {
-  /** Each set of texts, by column, with how many rows give it. */
-  wordings: { texts: Record<number, string>; fields: SoldLayout["fields"]; rows: number }[];
+  wordings: Wording[];
   price?: { text: string; time: number };
   skus?: Set<string>;
 }
@@ -122,9 +128,7 @@ async function gather(
       cells[keys.length === 1 ? keys[0] : (keys.find((column) => cells[column] && !isNoItem(cells[column])) ?? -1)],
     );
     if (!product) return;
-    const wording = product.wordings.find(({ texts }) =>
-      textColumns.every((column) => texts[column] === cells[column]),
-    );
+    const wording = wordingOf(product, textColumns, cells);
     if (wording) wording.rows++;
     else if (product.wordings.length < MOST_WORDINGS) {
       const texts = Object.fromEntries(
@@ -141,6 +145,15 @@ async function gather(
     if (code !== "" && !product.skus?.has(code) && !isPlaceholder(code))
       product.skus = (product.skus ?? new Set()).add(detached(code));
   });
+}
+
+function wordingOf({ wordings }: SoldProduct, columns: number[], cells: string[]): Wording | undefined {
+  for (const wording of wordings) {
+    let same = 0;
+    while (same < columns.length && wording.texts[columns[same]] === cells[columns[same]]) same++;
+    if (same === columns.length) return wording;
+  }
+  return undefined;
 }
 
 function itemOf({ wordings, price, skus }: SoldProduct, id: string): CatalogueItem {

@@ -10,7 +10,7 @@ import { type Counter, type DescribedItems, fitCountedSignals } from "../../fit/
 import type { ItemFactors } from "../../fit/parts.ts";
 import type { FittedSignals } from "../../pack/contents.ts";
 import type { Reporter } from "../../shared/progress.ts";
-import { type Replayer, replay, scoreBlendedLists, scoreVisits } from "../replay.ts";
+import { type Replayer, type Round, replay, scoreBlendedLists, scoreVisits } from "../replay.ts";
 import { examplesOf } from "./examples.ts";
 import { fitWeights } from "./fit-weights.ts";
 import { blendKindOf, fixedBlend } from "./fixed-blend.ts";
@@ -136,28 +136,39 @@ function tooLittleData(activity: Activity, reporter: Reporter): LearnedBlend {
   return { blend: fixedBlend(activity), card: { weights: "fixed", note }, isDefault: false, scores: {} };
 }
 
+interface Comparison {
+  visits: number;
+  /** NDCG. */
+  blend: number;
+  taste: number;
+  replay?: ReplayScores;
+}
+
+/** Without repeats, and then with them where the blend knows them. */
+async function compareWithTaste(replayer: Replayer, heldOut: HeldOutVisits, reports: boolean): Promise<Comparison[]> {
+  const { ordered, repeats } = replayer.blend;
+  const modes = repeats ? [false, true] : [false];
+  if (reports && ordered) {
+    return (await replay(replayer, heldOut, "blend", modes)).map((found) => ({
+      visits: found?.visits ?? 0,
+      blend: found?.ndcg ?? 0,
+      taste: found?.signals.taste.ndcg ?? 0,
+      replay: found,
+    }));
+  }
+  const rounds = modes.map((includeSeen): Round => ({ includeSeen, names: ["blend", "taste"] }));
+  return (await scoreVisits(replayer, heldOut, rounds, "Checking the blend")).map(({ blend, taste }) => ({
+    visits: blend.lists,
+    blend: blend.replayed().ndcg,
+    taste: taste.replayed().ndcg,
+  }));
+}
+
 /** The default list is the one that is checked: it has no repeats, unless people choose next to nothing else. */
 async function checkBlend(usual: Replayer, heldOut: HeldOutVisits, reports: boolean): Promise<LearnedBlend> {
   const { blend, k, reporter } = usual;
-  const compare = async (
-    replayer: Replayer,
-  ): Promise<{ visits: number; blend: number; taste: number; replay?: ReplayScores }> => {
-    if (reports && blend.ordered) {
-      const found = await replay(replayer, heldOut, "blend");
-      return {
-        visits: found?.visits ?? 0,
-        blend: found?.ndcg ?? 0,
-        taste: found?.signals.taste.ndcg ?? 0,
-        replay: found,
-      };
-    }
-    const metrics = await scoreVisits(replayer, heldOut, ["blend", "taste"], "Checking the blend");
-    return { visits: metrics.blend.lists, blend: metrics.blend.replayed().ndcg, taste: metrics.taste.replayed().ndcg };
-  };
-  const unseen = await compare(usual);
+  const [unseen, withRepeats] = await compareWithTaste(usual, heldOut, reports);
   const hasUnseen = unseen.visits >= LEAST_VISITS.checking || !blend.repeats;
-  const withRepeats =
-    blend.repeats && (reports || !hasUnseen) ? await compare({ ...usual, includeSeen: true }) : undefined;
   const judged = hasUnseen || !withRepeats ? unseen : withRepeats;
   const isDefault = judged.blend > judged.taste;
   const asServed = (found?: ReplayScores): ReplayScores | undefined =>

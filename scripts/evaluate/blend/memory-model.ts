@@ -6,6 +6,7 @@ import { Kernel } from "../../../src/kernel/kernel.ts";
 import { TIMELINE_EVENTS } from "../../../src/model/histories.ts";
 import type { ColumnPage } from "../../../src/model/item-columns.ts";
 import type { NeighbourKind, NeighbourList } from "../../../src/model/neighbour-lists.ts";
+import type { TopItems } from "../../../src/search/candidate.ts";
 import { ExclusionSet } from "../../../src/search/exclusion-set.ts";
 import type { ItemRecord, SignalInputs, TasteSpace } from "../../../src/signals/shared/inputs.ts";
 import type { Activity } from "../../data/events/timelines.ts";
@@ -77,8 +78,13 @@ export class MemoryModel {
     const history = this.#historyOf(activity, visit);
     const seen = new Uint32Array(history.positions).sort();
     const profiles = new Map<boolean, SignalInputs["profile"]>();
-    const nearest: TasteSpace["nearest"] = (vector, depth, withSeen) =>
-      this.#search.nearest(vector, withSeen ? NONE : seen, depth);
+    const searched = new Map<Float32Array, Record<string, Promise<TopItems>>>();
+    const nearest: TasteSpace["nearest"] = (vector, depth, withSeen) => {
+      const [known, key] = [searched.get(vector) ?? {}, `${depth} ${withSeen}`];
+      known[key] ??= this.#search.nearest(vector, withSeen ? NONE : seen, depth);
+      searched.set(vector, known);
+      return known[key];
+    };
     const taste = { ...this.#taste, nearest };
     const inputs: Visitor["inputs"] = ({ isOrdered, includeSeen, limit }) => {
       const profile =
