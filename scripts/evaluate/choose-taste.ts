@@ -31,11 +31,11 @@ interface SearchPoint {
 
 type SearchAxis = "unobserved" | "shrinkage";
 
+type Move = readonly [SearchAxis, number] | "weighting";
+
 /** The axes in turn, each with its stride. */
-const MOVES: (readonly [SearchAxis, number] | "weighting")[] = [
-  ["shrinkage", 1],
-  ["unobserved", -1.5],
-  "weighting",
+const COARSE_MOVES: Move[] = [["shrinkage", 1], ["unobserved", -1.5], "weighting"];
+const FINE_MOVES: Move[] = [
   ["shrinkage", 0.5],
   ["unobserved", -0.75],
   ["shrinkage", 0.25],
@@ -85,11 +85,15 @@ function iterationCost(rows: RatingMatrix, rank: number): number {
   return 16 * rows.items.length + 2 * rank * (userCount(rows) + rows.itemCount);
 }
 
-/** `trials` is 0 where nothing was open, or the rows or the iterations were too few to search. */
+/**
+ * `trials` is 0 where nothing was open, or the rows or the iterations were too few to search. With `isMinor`, `taste`
+ * is one signal among several, and a first guess that beats its coarse neighbours is not refined.
+ */
 export async function chooseTaste(
   { pool, reporter }: { pool: Pool; reporter: Reporter },
   rows: RatingMatrix,
   settings: Settings,
+  isMinor = false,
 ): Promise<{ plan: TastePlan; trials: number }> {
   const guess = guessTaste(rows, settings);
   const kinds = settings.weighting ? [settings.weighting] : weightingKinds(rows);
@@ -117,7 +121,9 @@ export async function chooseTaste(
     }
     return scores.get(key) ?? Number.NEGATIVE_INFINITY;
   };
-  const best = await patternSearch(firstPoint(rows, settings), kinds, score);
+  const rough = await patternSearch(firstPoint(rows, settings), COARSE_MOVES, kinds, score);
+  const isSettled = isMinor && rough.shrinkage === 0 && rough.unobserved === 0;
+  const best = isSettled ? rough : await patternSearch(rough, FINE_MOVES, kinds, score);
   task.finish();
   // The place carries over from the validation split to all the rows, where the first guess differs.
   return { plan: planner(rows, settings)(best), trials: scores.size };
@@ -137,6 +143,7 @@ async function tryPlan(trainer: IalsTrainer, iterations: number, ranking: HeldOu
 
 async function patternSearch(
   start: SearchPoint,
+  moves: Move[],
   kinds: WeightingKind[],
   score: (point: SearchPoint) => Promise<number>,
 ): Promise<SearchPoint> {
@@ -146,7 +153,7 @@ async function patternSearch(
     if (better) best = point;
     return better;
   };
-  for (const move of MOVES) {
+  for (const move of moves) {
     if (move === "weighting") {
       for (const weighting of kinds) await improves({ ...best, weighting });
       continue;

@@ -32,6 +32,8 @@ export interface SplitOptions extends Scoring {
   mostUsers?: number;
   /** Whether a blend will be fitted on the same split. */
   blends?: boolean;
+  /** Whether that blend has an order to go by, so that it leans less on `taste`. */
+  isTasteMinor?: boolean;
   /** With the ids, the report's diagnostics are gathered too. */
   ids?: { userIds: string[]; itemIds: string[] };
 }
@@ -54,7 +56,7 @@ export async function evaluateSplit(
   const lists = new HeldOutLists(train, test, options.k, options.mostUsers, options.includeSeen);
   const methods = methodsFor(train, settings);
   for (const method of methods) {
-    const plan = await makePlan(context, train, method, settings);
+    const plan = await makePlan(context, train, method, settings, options.isTasteMinor);
     const label = `Training ${vectorsOf(method)} without the held-out rows`;
     const measure = options.ids && ((trainer: Trainer) => measureIteration(trainer, split));
     result.settings[vectorsOf(method)] = plan;

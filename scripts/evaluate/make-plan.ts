@@ -17,11 +17,12 @@ export async function makePlan(
   rows: RatingMatrix,
   method: Method,
   given: Settings,
+  isTasteMinor = false,
 ): Promise<TrainingPlan> {
   const settings = { seed: DEFAULT_SEED, ...settingsFor(method, given) };
   if (method === "als-wr") return { ...DEFAULTS[method], ...settings, method };
   if (method === "variational") return { ...DEFAULTS[method], ...settings, method };
-  const { plan, trials } = await chooseTaste(context, rows, settings);
+  const { plan, trials } = await chooseTaste(context, rows, settings, isTasteMinor);
   const { lambda, unobservedWeight, weighting } = plan;
   const chosen = describeSettings({ lambda, unobservedWeight, weighting });
   if (trials > 0) context.reporter.notice(`Chose ${chosen}, the best of ${trials} trials on validation rows.`);

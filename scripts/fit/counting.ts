@@ -57,9 +57,12 @@ export function forEachUser(
   stride = 1,
 ): void {
   const likings = new Float32Array(pairs.itemCount);
+  // Most values are small whole numbers.
+  const usual = Float32Array.from({ length: 256 }, (_, value) => likingOf(scale, value));
   for (let user = 0; user < userCount(pairs); user += stride) {
     for (let row = pairs.offsets[user]; row < pairs.offsets[user + 1]; row++) {
-      likings[pairs.items[row]] = likingOf(scale, pairs.values[row]);
+      const value = pairs.values[row];
+      likings[pairs.items[row]] = (value & 255) === value ? usual[value & 255] : likingOf(scale, value);
     }
     visit(user, likings);
   }

@@ -169,7 +169,11 @@ class LocalEngine implements Engine {
       settings: plans,
       split,
       taste,
-    } = await evaluateSplit(context, rows, settings, { ...scoring, blends });
+    } = await evaluateSplit(context, rows, settings, {
+      ...scoring,
+      blends,
+      isTasteMinor: blends && future !== undefined,
+    });
     if (!blends || !plans.taste) return { scores, settings: plans };
 
     const engine = localSignals(context, plans.taste);
@@ -234,13 +238,15 @@ class LocalEngine implements Engine {
     const { userIds, itemIds } = this.#ratings;
     const { seed = DEFAULT_SEED } = settings;
     const { mostValidatedRows = MOST_VALIDATED_ROWS } = this.#options;
-    const scoring = { ...(options.scoring ?? DEFAULT_SCORING), mostUsers: MOST_SCORED_USERS, blends: options.blends };
+    const { blends } = options;
+    const isTasteMinor = blends && this.#activity.clock !== undefined;
+    const scoring = { ...(options.scoring ?? DEFAULT_SCORING), mostUsers: MOST_SCORED_USERS, blends, isTasteMinor };
     const { rows, users } = sampleUsers(this.#rows, options.holdout ? Infinity : mostValidatedRows, seed);
     if (!users) {
       const { holdout = DEFAULT_HOLDOUT } = options;
       const division = await this.#divide(holdout, {
         seed,
-        byEvents: Boolean(options.blends),
+        byEvents: Boolean(blends),
         includeSeen: scoring.includeSeen,
       });
       const evaluation = await evaluateSplit(context, division.rows, settings, {

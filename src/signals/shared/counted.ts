@@ -35,7 +35,8 @@ export function summedVotes(
     withTally(kernel, lists, { limit, unlimited: areOwn ? lists.length : 0 }, ({ items, sums }) => {
       for (let row = 0; row < items.length; row++) {
         let score = 0;
-        for (const channel of channels) score += worth[channel] * sums[row * CHANNEL_COUNT + channel];
+        for (let at = 0; at < channels.length; at++)
+          score += worth[channels[at]] * sums[row * CHANNEL_COUNT + channels[at]];
         if (score === 0 || !best.admits(score, items[row]) || accepts?.(items[row]) === false) continue;
         const candidate = candidateAt(columns, items[row], score);
         if (candidate.count >= (request.minRatings ?? 0) && !excluded.has(candidate.key, candidate.check))
