@@ -29,7 +29,8 @@ export function trendClockOf(times: Float64Array, areDates: boolean): TrendClock
   const slow = areDates ? Math.min(Math.max(share, SLOW.least), SLOW.most) : share;
   const credible = quantile(0.99) + Math.max(4 * slow, 10 * share);
   let now = quantile(0.99);
-  for (const time of times) if (time > now && time <= credible) now = time;
+  for (let event = 0; event < times.length; event++)
+    if (times[event] > now && times[event] <= credible) now = times[event];
   return { now, halfLives: [slow, slow * FAST_SHARE] };
 }
 

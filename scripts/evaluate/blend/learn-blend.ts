@@ -15,7 +15,7 @@ import { examplesOf } from "./examples.ts";
 import { fitWeights } from "./fit-weights.ts";
 import { blendKindOf, fixedBlend } from "./fixed-blend.ts";
 import { MemoryModel } from "./memory-model.ts";
-import { type HeldOutVisits, partUsers, sampleVisits, visitsAfter, visitsOfRows } from "./visits.ts";
+import { type HeldOutVisits, partUsers, sampleVisits, type Visit, visitsAfter, visitsOfRows } from "./visits.ts";
 
 export const LATEST_SHARE = 0.1;
 const RANDOM_HOLDOUT = { by: "random", share: 0.15 } as const;
@@ -23,6 +23,8 @@ const RANDOM_STREAM = 4;
 /** The share of the users whose visits check the weights. */
 const CHECKING_SHARE = 0.2;
 const MOST_VISITS = { learning: 8000, checking: 2000 };
+/** A visit of many items teaches more, so fewer visits will do, down to a limit. */
+const LARGE_VISITS = { items: 16_000, least: 600 };
 /** With fewer held-out visits than this, another way of holding out is tried. */
 const ENOUGH_VISITS = 300;
 /** With fewer visits that found an item among their candidates, or fewer to check on, nothing is learned. */
@@ -71,7 +73,7 @@ export async function learnBlend(
 
   return withMemoryModel(engine, past, request.items, taste, async (model) => {
     const kind = blendKindOf(heldOut.activity);
-    const visits = sampleVisits(learning, MOST_VISITS.learning);
+    const visits = sampleVisits(learning, visitsToLearnFrom(learning));
     const task = reporter.task("Learning the blend", visits.length);
     const examples = await examplesOf(model, { ...heldOut, visits }, kind, task);
     const blend = examples.length >= LEAST_VISITS.learning && {
@@ -87,6 +89,11 @@ export async function learnBlend(
     };
     return checkBlend({ model, blend, k: request.k, includeSeen: false, reporter }, others, request.reports ?? false);
   });
+}
+
+function visitsToLearnFrom(visits: Visit[]): number {
+  const meanSize = visits.reduce((sum, { items }) => sum + items.length, 0) / visits.length;
+  return Math.min(Math.max(Math.ceil(LARGE_VISITS.items / meanSize), LARGE_VISITS.least), MOST_VISITS.learning);
 }
 
 /** Lends `use` the signals of these events. `taste` must have been fitted on the same ones. */
