@@ -12,7 +12,10 @@ const GROUPS: CommandGroup[] = [
   { names: ["evaluate"], load: () => import("./evaluate.ts") },
   { names: ["tune"], load: () => import("./tune.ts") },
   {
-    names: "similar top-users recommend predict similar-users ratings item search popular card".split(" "),
+    names: [
+      ..."similar together top-users recommend predict similar-users".split(" "),
+      ..."ratings item search popular trending card".split(" "),
+    ],
     load: () => import("./query.ts"),
   },
   { names: ["report"], load: () => import("./report.ts") },

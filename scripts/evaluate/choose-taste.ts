@@ -31,11 +31,11 @@ interface SearchPoint {
 
 type SearchAxis = "unobserved" | "shrinkage";
 
-type Move = readonly [SearchAxis, number] | "weighting";
+type SearchMove = readonly [SearchAxis, number] | "weighting";
 
 /** The axes in turn, each with its stride. */
-const COARSE_MOVES: Move[] = [["shrinkage", 1], ["unobserved", -1.5], "weighting"];
-const FINE_MOVES: Move[] = [
+const COARSE_MOVES: SearchMove[] = [["shrinkage", 1], ["unobserved", -1.5], "weighting"];
+const FINE_MOVES: SearchMove[] = [
   ["shrinkage", 0.5],
   ["unobserved", -0.75],
   ["shrinkage", 0.25],
@@ -143,7 +143,7 @@ async function tryPlan(trainer: IalsTrainer, iterations: number, ranking: HeldOu
 
 async function patternSearch(
   start: SearchPoint,
-  moves: Move[],
+  moves: SearchMove[],
   kinds: WeightingKind[],
   score: (point: SearchPoint) => Promise<number>,
 ): Promise<SearchPoint> {

@@ -32,10 +32,14 @@ export interface WeighedEvent {
 /** Keeps squares within f32 where the model has no scale. */
 const LARGEST_VALUE = 1e9;
 
-const ISO_TIME = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(Z|[+-]\d\d:?\d\d)?)?$/;
+const DAY = "[0-9]{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12][0-9]|3[01])";
+const [HOUR, MINUTE] = ["(?:[01][0-9]|2[0-3])", "[0-5][0-9]"];
+export const ISO_TIME: RegExp = new RegExp(
+  `^${DAY}(?:[T ]${HOUR}:${MINUTE}(?::${MINUTE}(?:\\.[0-9]+)?)?(Z|[+-]${HOUR}:?${MINUTE})?)?$`,
+);
 
 /** Milliseconds since 1970, or NaN. */
-export function parseTime(text: string): number {
+function parseTime(text: string): number {
   const match = ISO_TIME.exec(text);
   if (!match) return Number.NaN;
   return Date.parse(text.length > 10 && !match[1] ? `${text.replace(" ", "T")}Z` : text.replace(" ", "T"));

@@ -1,7 +1,7 @@
 // What requests may hold. These schemas both validate them and describe them in OpenAPI.
 
 import { z } from "@hono/zod-openapi";
-import { parseTime } from "../events/history-events.ts";
+import { ISO_TIME } from "../events/history-events.ts";
 import { VECTOR_NAMES } from "../model/card.ts";
 import { DEFAULT_LIMIT, LIMITS } from "../query/limits.ts";
 import { SIGNAL_CHOICES } from "../signals/index.ts";
@@ -134,7 +134,7 @@ const event = record({
   item: jsonId,
   rating: orNull(number).describe("A rating or a count. A click has none.").optional(),
   type: orNull(text(MAX_TYPE_LENGTH)).describe("Such as `view`, `cart`, `purchase` or `refund`.").optional(),
-  time: orNull(z.string({ error: TIME }).refine((time) => !Number.isNaN(parseTime(time)), { error: TIME }))
+  time: orNull(z.string({ error: TIME }).regex(ISO_TIME, { error: TIME }))
     .describe("In ISO 8601; UTC where it names no zone. An event with none follows the one before it.")
     .optional(),
   quantity: orNull(number).describe("Below 0 for a return.").optional(),

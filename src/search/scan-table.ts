@@ -22,7 +22,10 @@ export interface TableScan {
   metric: Metric;
   minCount: number;
   excluded: ExclusionSet;
-  /** How many pages to probe: the number that packing measured, or fewer for one of the blend's two searches; more for a filter; or all that could matter. */
+  /**
+   * How many pages to probe: the number that packing measured; fewer for each of the blend's two searches; more for a
+   * filter; or all that could matter.
+   */
   probe: "calibrated" | "narrow" | "wide" | "exhaustive";
 }
 
@@ -62,9 +65,11 @@ class TableScanner {
         : Math.min(table.plans[metric].width, probe === "narrow" ? NARROW_WIDTH : Number.POSITIVE_INFINITY);
     const rest = this.#eligible(rankSpans(this.#model.kernel, { spans, cells }, this.#scan));
     let rows = await this.#scanAll(rest.splice(0, width));
+    // A blend has other candidates, so its reads do not grow with what the person has seen.
+    const enough = POOL_SIZE + (probe === "narrow" ? 0 : excluded.size);
     // Where filters leave too few, the most rated pages are the surest to have more.
     rest.sort((a, b) => b.minCount - a.minCount);
-    while (rows < POOL_SIZE + excluded.size && rest.length > 0) rows += await this.#scanAll(rest.splice(0, width));
+    while (rows < enough && rest.length > 0) rows += await this.#scanAll(rest.splice(0, width));
   }
 
   /** Goes through the spans by the most that they could score, and stops when that is too little. */

@@ -98,7 +98,9 @@ test.each([
   });
   expect(rating.baselines.biases.rmse).toBeLessThan(rating.baselines.mean.rmse);
 
-  expect(ranking).toMatchObject(await scoreLists((user) => model.recommend(user)));
+  // A blend's weights depend on what was held out, so served.test.ts and replay.test.ts compare its lists.
+  const alone = settings.method ? { ranking } : await evaluate({ settings: { ...settings, method: "ials" }, holdout });
+  expect(alone.ranking).toMatchObject(await scoreLists((user) => model.recommend(user, { by: model.card.by[0] })));
   const seenBy = (user) => training.filter((row) => row.user === user).map((row) => row.item);
   const bestsellers = [
     ...(await model.popular({ limit: 100 })).results,

@@ -17,6 +17,7 @@ test("evaluate's NDCG is within 0.5% of that of the Worker's lists, from a quant
     { settings: { rank: 16, lambda: 0.01, unobservedWeight: 0.1 }, sizes: PAGED_SIZES },
   );
   expect(card.vectors.taste.search.recommendations.exact).toBe(false);
+  expect(card.signals[0]).toBe("blend");
   expect(evaluated).toBeGreaterThan(0.05);
   expect(Math.abs(evaluated / served - 1)).toBeLessThan(0.005);
 });

@@ -31,6 +31,8 @@ const RULES: Record<string, [access: "anyone" | "owner" | "user", path: string, 
   "GET /v1/items": ["anyone", "/v1/items?q=awkward"],
   "GET /v1/items/:id": ["anyone", `/v1/items/${ITEM}`],
   "GET /v1/items/:id/similar": ["anyone", `/v1/items/${ITEM}/similar?limit=100`],
+  "GET /v1/items/:id/together": ["anyone", `/v1/items/${ITEM}/together?limit=100`],
+  "GET /v1/trending": ["anyone", "/v1/trending?limit=100"],
   "POST /v1/recommendations": ["anyone", "/v1/recommendations?explain=true", history],
   "GET /v1/items/:id/top-users": ["owner", `/v1/items/${ITEM}/top-users`],
   "GET /v1/users/:id/similar": ["owner", `/v1/users/${USER}/similar`],
@@ -69,7 +71,7 @@ const BAD_TOKENS = {
 let model: string;
 let worker: TestWorker;
 beforeAll(async () => {
-  model = await awkwardModel();
+  model = await awkwardModel({ blended: true });
   worker = await startWorker({ model, variables: SECRETS });
 });
 afterAll(() => worker.stop());

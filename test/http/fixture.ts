@@ -1,6 +1,6 @@
 import { sign } from "hono/jwt";
 import { expect } from "vitest";
-import { generatedContents, packedModel } from "../support/models.ts";
+import { generatedContents, packedModel, withSignals } from "../support/models.ts";
 import { shared } from "../support/shared.ts";
 
 /** Each of these is both a user and an item of the model, and is part of that item's title. */
@@ -35,8 +35,11 @@ export function awkwardContents(seed = 1) {
   return contents;
 }
 
-export const awkwardModel = ({ paged = false, seed = 1 } = {}) =>
-  shared(`awkward-${paged}-${seed}`, () => packedModel(awkwardContents(seed), { paged }));
+export const awkwardModel = ({ paged = false, seed = 1, blended = false } = {}) =>
+  shared(`awkward-${paged}-${seed}-${blended}`, async () => {
+    const contents = awkwardContents(seed);
+    return packedModel(blended ? await withSignals(contents) : contents, { paged });
+  });
 
 export const OPEN = { PUBLIC_USER_ROUTES: "true" };
 export const SECRETS = { API_TOKEN: "the api token", USER_TOKEN_SECRET: "a PRIVATE secret, not a PUBLIC key" };

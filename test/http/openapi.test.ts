@@ -11,7 +11,7 @@ import { awkwardModel, SECRETS } from "./fixture.ts";
 
 let worker: TestWorker;
 beforeAll(async () => {
-  worker = await startWorker({ model: await awkwardModel({ paged: true }), variables: SECRETS });
+  worker = await startWorker({ model: await awkwardModel({ paged: true, blended: true }), variables: SECRETS });
 });
 afterAll(() => worker.stop());
 
@@ -53,5 +53,5 @@ test.skipIf(!outside.python)("Schemathesis finds no 5xx, and no answer that depa
   const run = promisify(execFile)(join(outside.python ?? "", "schemathesis"), args, { cwd, env, maxBuffer: 2 ** 26 });
   const { code = 0, stdout } = await run.catch((failure) => failure);
   expect(code, stdout).toBe(0);
-  expect(stdout).toMatch(/Tested: 14\b/);
+  expect(stdout).toMatch(/Tested: 16\b/);
 });

@@ -21,7 +21,11 @@ test("train prints its choice, and its card has that choice and evaluate's score
   expect(first.stderr).not.toMatch(/[\r\p{Cc}](?<!\n)/u);
   expect(Object.keys(seconds)).toEqual(["read", "train", "pack"]);
   expect(card).toMatchObject({ version, by: ["taste", "rating"] });
-  expect(await cliJson(["evaluate", "ratings.csv"], { cwd })).toMatchObject(card.scores);
+  // The two learn a blend on different rows, so only their lists may differ.
+  const { ranking, ...scores } = card.scores;
+  const settings = { taste: card.vectors.taste.settings };
+  expect(await cliJson(["evaluate", "ratings.csv"], { cwd })).toMatchObject({ ...scores, settings });
+  expect(ranking.ndcg).toBeGreaterThan(ranking.baselines.popular.ndcg);
   expect((await cliJson(["train", "ratings.csv", "--threads", "1", "--out", "again"], { cwd })).version).toBe(version);
 });
 

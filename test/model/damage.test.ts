@@ -53,7 +53,7 @@ test.each([
 });
 
 test.each([
-  ["format 2, and this edge-als reads format 1", (text: string) => text.replace('"format":1', '"format":2')],
+  ["format 3, and this edge-als reads formats 1 to 2", (text: string) => text.replace('"format":2', '"format":3')],
   ["has been altered", (text: string) => text.replace('"users":40', '"users":41')],
   ["has been altered", () => "null"],
   ["is not JSON", (text: string) => text.slice(0, 99)],

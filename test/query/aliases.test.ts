@@ -37,7 +37,7 @@ test.each([
 ])("in a model of %s, either spelling finds the user", async (name, id, other, total) => {
   const model = await trained(name, exportFile(name));
   expect(await model.ratings(other)).toEqual({ ...(await model.ratings(id)), total });
-  expect(await model.recommend(other)).toEqual({ ...(await model.recommend(id)), by: "taste" });
+  expect(await model.recommend(other)).toEqual({ ...(await model.recommend(id)), by: "blend" });
 });
 
 test("answers keep the file's spelling, and every query takes any", async () => {
@@ -47,7 +47,7 @@ test("answers keep the file's spelling, and every query takes any", async () => 
   expect(await shop.similarUsers(other)).toEqual(await shop.similarUsers(stored));
   expect(await shop.recommendFrom([], { user: other })).toEqual({
     ...(await shop.recommendFrom([], { user: stored })),
-    by: "taste",
+    by: "blend",
   });
   expect(await shop.predict(other, "TEE-L")).toEqual({
     ...(await shop.predict(stored, "TEE")),

@@ -137,7 +137,7 @@ describe.each(LAYOUTS)("$layout", ({ paged }) => {
     const { rating } = await model.predict("0", "0");
     expect(rating >= levels[0] && rating <= levels[1]).toBe(true);
     const visitor = await model.recommendFrom([{ item: "0", rating: levels[0] }]);
-    expect([visitor.by, visitor.results.length]).toEqual(["taste", 6]);
+    expect([visitor.by, visitor.results.length]).toEqual(["blend", 6]);
     expect((await model.popular({ sort: "mean" })).results).toHaveLength(7);
   });
 });

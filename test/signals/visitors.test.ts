@@ -77,7 +77,7 @@ describe.each(LAYOUTS)("$layout", ({ paged }) => {
 
   test("a click gives a personal list, and unknown ids are named", async () => {
     const list = await model.recommendFrom([{ item: "?" }, { item: "5" }, { item: "__proto__" }]);
-    expect(list).toMatchObject({ by: "taste", used: 1, unknown: ["?", "__proto__"] });
+    expect(list).toMatchObject({ by: "blend", used: 1, unknown: ["?", "__proto__"] });
     expect(idsOf(list)).not.toContain("5");
     expect(idsOf(list)).not.toEqual(idsOf(await model.recommendFrom([{ item: "6" }])));
     expect(await model.recommendFrom([{ item: "?" }])).toMatchObject({ by: "popular", used: 0 });

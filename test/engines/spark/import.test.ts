@@ -181,7 +181,7 @@ describe("with --ratings, the counted signals", () => {
     [{ implicit: true, lambda: 0.1 }, "taste"],
   ])("answer under %j, and the default stays %s", async (options, usual) => {
     const model = await openModel(await imported(await alsModel(), { ...options, ratings: await file(EVENTS) }));
-    expect(model.card.blend).toEqual({ weights: "fixed", note: expect.stringMatching(/seen every row/) });
+    expect(model.card.blend).toMatchObject({ weights: "fixed", note: expect.stringMatching(/seen every row/) });
     expect((await model.recommend("1")).by).toBe(usual);
     for (const by of ["blend", "together", "next", "trending"] as const) {
       const first = { by, results: [{ id: "1" }] };
