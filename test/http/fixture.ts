@@ -1,7 +1,8 @@
 import { sign } from "hono/jwt";
 import { expect } from "vitest";
-import { generatedContents, packedModel, withSignals } from "../support/models.ts";
+import { generatedContents, packedModel } from "../support/models.ts";
 import { shared } from "../support/shared.ts";
+import { withSignals } from "../support/signals.ts";
 
 /** Each of these is both a user and an item of the model, and is part of that item's title. */
 export const AWKWARD_IDS = [

@@ -2,7 +2,8 @@ import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
 import { openModel } from "../../scripts/index.ts";
 import { cliJson } from "../support/cli.ts";
-import { dayOf, trainedShop } from "../support/shop.ts";
+import { dayOf } from "../support/shop.ts";
+import { trainedShop } from "../support/trained-shop.ts";
 import { startWorker } from "../support/worker.ts";
 import { bearer, post, problemDetail, SECRETS } from "./fixture.ts";
 

@@ -2,22 +2,38 @@
 import { cp, mkdir, readFile, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { generateRatings, writeCsv } from "../../bench/support/generate.ts";
+import { generateRatings } from "../../bench/support/generate.ts";
 import { listVersions } from "../../scripts/deploy/publish/versions.ts";
 import { packModel } from "../../scripts/pack/pack.ts";
 import { readContents } from "../../scripts/pack/unpack.ts";
 import { silent } from "../../scripts/shared/progress.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
 import { cliJson } from "../support/cli.ts";
+import { historyOf } from "../support/rows.ts";
+import { dayOf, writeRows } from "../support/shop.ts";
+import { withSignals } from "../support/signals.ts";
 import { startWorker, type TestWorker } from "../support/worker.ts";
 import { type Answer, type Expected, FIXTURES, FORMATS, fixtureFolders, requestOf } from "./fixture.ts";
 
 const TUNE = "tune ratings.csv --items items.csv --method als-wr --rank 2,3 --iterations 3".split(" ");
 const TRAIN = "train ratings.csv --items items.csv --features tags.csv --rank 4 --out trained".split(" ");
-const MODELS = ["tuning/best", "paged", "trained"];
+const TRAIN_SHOP = "train orders.csv --items items.csv --rank 4 --out shop".split(" ");
+const MODELS = ["shop", "tuning/best", "paged", "trained"];
 
 const history = [{ item: "1", rating: 5 }, { item: "2", rating: 1 }, { item: "3" }, { item: "none" }];
+const visits = [
+  { item: "4", type: "view", time: dayOf(2) },
+  { item: "5", type: "purchase", time: dayOf(1), order: "a", quantity: 2 },
+  { item: "6", type: "purchase", time: dayOf(1), order: "a" },
+];
+/** Each model is asked those that it can answer. */
 const QUESTIONS: Omit<Answer, "answer">[] = [
+  ...["blend", "together", "next", "trending", "repeat"].flatMap((by) => [
+    { path: `/v1/users/1/recommendations?limit=2&explain=true&by=${by}` },
+    { path: "/v1/users/2/recommendations", body: { history: visits, by, limit: 3, includeSeen: true } },
+  ]),
+  { path: "/v1/items/1/together?limit=3&category=Odd" },
+  { path: "/v1/trending?limit=3" },
   ...["taste", "rating", "content"].flatMap((by) => [
     { path: `/v1/items/1/similar?limit=3&by=${by}` },
     { path: `/v1/users/1/recommendations?limit=2&explain=true&by=${by}` },
@@ -38,8 +54,22 @@ const QUESTIONS: Omit<Answer, "answer">[] = [
 ];
 
 async function writeData(folder: string) {
-  const ratings = generateRatings({ users: 50, items: 48, ratings: 600 });
-  writeCsv(ratings, join(folder, "ratings.csv"));
+  const ratings = generateRatings({ users: 90, items: 48, ratings: 1080 });
+  const rows = ratings.userIds.flatMap((user, number) => {
+    const { items, values } = historyOf(ratings, number);
+    return items.map((item, row) => {
+      const day = Math.floor(number / 3) + row;
+      return { user, item: ratings.itemIds[item], rating: values[row], time: dayOf(day), order: `${user}-${day >> 1}` };
+    });
+  });
+  writeRows(
+    join(folder, "ratings.csv"),
+    rows.map(({ order, ...row }) => row),
+  );
+  writeRows(
+    join(folder, "orders.csv"),
+    rows.slice(0, 300).map(({ rating, ...row }) => ({ ...row, type: rating > 3 ? "purchase" : "view" })),
+  );
   const ids = [...ratings.itemIds, "new"];
   const items = ids.map((id, n) => `${id},Generated Café ${id},${n % 2 ? "Even" : "Odd"}|Shelf ${n % 5},${1950 + n}`);
   const tags = ids.flatMap((id, n) => [3, 4, 7].map((cycle) => `${id},tag ${cycle}-${n % cycle},${(n + cycle) / 64}`));
@@ -54,7 +84,7 @@ async function writePaged(folder: string) {
   taste.objective = { ...taste.objective, method: "spark-implicit", alpha: 2 };
   rating.objective = { method: "als-wr-residual", lambda: 0.1, userDamping: 5 };
   await packModel(
-    { ...contents, taste, rating: { ...rating, itemVariances: undefined }, source: "spark" },
+    await withSignals({ ...contents, taste, rating: { ...rating, itemVariances: undefined }, source: "spark" }),
     join(folder, "paged"),
     { reporter: silent, sizes: { wholeBytes: 0, searchBytes: 20_000, bucketBytes: 2000 } },
   );
@@ -65,6 +95,7 @@ async function answersOf(worker: TestWorker, model: string) {
   await worker.restart();
   const answers: Answer[] = [];
   for (const question of QUESTIONS) {
+    if ((await worker.fetch(question.path, requestOf(question))).status === 409) continue;
     answers.push({ ...question, answer: await worker.json(question.path, requestOf(question)) });
   }
   return answers;
@@ -87,6 +118,7 @@ async function copyStorage(worker: TestWorker, folder: string) {
 async function writeFixture(folder: string) {
   await writeData(folder);
   await cliJson(TRAIN, { cwd: folder });
+  await cliJson(TRAIN_SHOP, { cwd: folder });
   await writePaged(folder);
   const { trials } = await cliJson(TUNE, { cwd: folder });
   const worker = await startWorker({ variables: { PUBLIC_USER_ROUTES: "true" } });
@@ -97,7 +129,7 @@ async function writeFixture(folder: string) {
     const expected: Expected = {
       formats: FORMATS,
       models,
-      published: { live: MODELS[2], replaced: MODELS[1], versions: await listVersions(await worker.store()) },
+      published: { live: MODELS[3], replaced: MODELS[2], versions: await listVersions(await worker.store()) },
       tuning: { call: TUNE, trials: trials.map(({ settings, score }) => ({ settings, score })) },
     };
     await writeFile(join(folder, "expected.json"), `${JSON.stringify(expected, null, 1)}\n`);

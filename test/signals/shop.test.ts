@@ -3,7 +3,8 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { openModel, train } from "../../scripts/index.ts";
 import { scratchFolder } from "../support/environment.ts";
-import { dayOf, shopEvents, trainedShop } from "../support/shop.ts";
+import { dayOf, shopEvents } from "../support/shop.ts";
+import { trainedShop } from "../support/trained-shop.ts";
 
 const events = shopEvents();
 const model = await openModel(join(await trainedShop(), "model"));

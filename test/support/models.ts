@@ -1,10 +1,5 @@
 import { basename, join } from "node:path";
-import { timedActivity } from "../../bench/support/generate-events.ts";
-import { allItemIds } from "../../scripts/data/item-files.ts";
 import type { Catalogue, Histories } from "../../scripts/data/tables.ts";
-import { signalsWithFixedBlend } from "../../scripts/engines/signals.ts";
-import { Pool } from "../../scripts/fit/als/pool.ts";
-import { localCounter } from "../../scripts/fit/counted-signals.ts";
 import { matrixOf } from "../../scripts/fit/parts.ts";
 import type { ModelContents } from "../../scripts/pack/contents.ts";
 import { folderStorage } from "../../scripts/pack/folder.ts";
@@ -84,16 +79,6 @@ function generatedCatalogue(ids: string[]): Catalogue {
       return [id, { title, categories, details: [["year", String(1950 + (item % 70))]] }];
     }),
   );
-}
-
-/** Adds every counted signal, from generated times, and a blend with fixed weights. */
-export async function withSignals(contents: ModelContents): Promise<ModelContents> {
-  const pool = new Pool(1);
-  const engine = { pool, reporter: silent, counter: localCounter(pool) };
-  const activity = timedActivity({ ...contents, ...contents.histories });
-  const items = { ...contents, itemIds: allItemIds(contents) };
-  const signals = await signalsWithFixedBlend(engine, activity, { items }, "Generated.").finally(() => pool.close());
-  return { ...contents, signals };
 }
 
 /** Pages of a few dozen rows, quantised and clustered, as a large model has them. */

@@ -1,10 +1,6 @@
 // A generated shop with one habit for each signal to find.
 import { writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { train } from "../../scripts/index.ts";
 import { seededRandom } from "../../scripts/shared/random.ts";
-import { scratchFolder } from "./environment.ts";
-import { shared } from "./shared.ts";
 
 const [KINDS, VOLUMES, ODDMENTS, DAYS] = [20, 8, 100, 200];
 
@@ -36,15 +32,3 @@ export function writeRows(path: string, rows: object[]) {
   writeFileSync(path, [Object.keys(rows[0]), ...rows.map(Object.values)].map((cells) => `${cells}\n`).join(""));
   return path;
 }
-
-/** Has `events.csv`, `items.csv`, and in `model` what `train` makes of them. An item's category is its id's letters. */
-export const trainedShop = () =>
-  shared("shop", async () => {
-    const [folder, events] = [await scratchFolder(), shopEvents()];
-    const ids = [...new Set(events.map(({ item }) => item))];
-    const catalogue = ids.map((item) => ({ item, title: `The ${item}`, categories: item.replace(/[^a-z]/g, "") }));
-    const items = writeRows(join(folder, "items.csv"), catalogue);
-    const options = { items, rank: 16, threads: 1, quiet: true };
-    await train(writeRows(join(folder, "events.csv"), events), { ...options, out: join(folder, "model") });
-    return folder;
-  });
