@@ -5,7 +5,7 @@ import type { JobOptions } from "../../scripts/jobs/job.ts";
 import { formatDuration, silent } from "../../scripts/shared/progress.ts";
 import { publicFile } from "../support/data.ts";
 
-const DATA_SETS = ["ml-100k", "movietweetings-100k"];
+const DATA_SETS = ["ml-100k/u.data", "movietweetings-100k/ratings.dat"];
 const MOST_GAP = 0.03;
 
 const { values, positionals } = parseArgs({
