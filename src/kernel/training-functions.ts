@@ -49,6 +49,7 @@ export interface BlockArguments {
     offsets: Pointer,
     occurrences: Pointer,
     entries: Pointer,
+    length: number,
     scales: Pointer,
     items: number,
     step: number,

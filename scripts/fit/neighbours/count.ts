@@ -31,6 +31,7 @@ export function countNeighbours(
       kernel.put(offsets),
       occurrences,
       putEntries(pool, sequence),
+      sequence.items.length,
       kernel.put(scales.map((scale, item) => (item < eligible ? scale : scale * THIN_SCALE))),
       items,
       walk.over === "earlier" ? -1 : 1,
