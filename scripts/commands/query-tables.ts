@@ -138,7 +138,8 @@ function sheet(heading: string, lines: SheetLine[]): string {
 }
 
 function formatScore(score: number | undefined): string | undefined {
-  return score !== undefined && Number.isInteger(score) && score > 1 ? formatCount(score) : score?.toFixed(4);
+  if (score !== undefined && Number.isInteger(score) && score > 1) return formatCount(score);
+  return score?.toFixed(4).replace("-0.0000", "0.0000");
 }
 
 function optionalCount(count: number | undefined): string | undefined {
