@@ -5,8 +5,10 @@ import { createProgram } from "./commands/program.ts";
 import { consoleReporter } from "./shared/progress.ts";
 import { UsageError } from "./shared/usage-error.ts";
 
-// Node 22 and later can keep compiled modules from one run to the next, which shortens start-up.
-module.enableCompileCache?.();
+// Node 22 and later can keep compiled modules from one run to the next, which shortens start-up. Threads find the
+// cache through the environment.
+const compiled = module.enableCompileCache?.().directory;
+if (compiled) process.env.NODE_COMPILE_CACHE ??= compiled;
 
 // npm runs a script from the package's root, but relative paths start from where the user typed the command.
 if (process.env.INIT_CWD && process.env.npm_package_name === "edge-als") process.chdir(process.env.INIT_CWD);

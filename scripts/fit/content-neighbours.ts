@@ -3,7 +3,7 @@ import type { Vector } from "../../src/kernel/scan.ts";
 import type { Pool } from "./als/pool.ts";
 import type { ItemContent } from "./content.ts";
 import type { CountingInputs } from "./counting.ts";
-import { countNeighbours, type WalkStarts } from "./neighbours/count.ts";
+import { countNeighbours } from "./neighbours/count.ts";
 import { SequenceBuilder } from "./neighbours/sequence.ts";
 import type { NeighbourTable } from "./neighbours/table.ts";
 
@@ -35,11 +35,16 @@ export function fitContentNeighbours(pool: Pool, inputs: CountingInputs, content
     entries += items.length;
     return entries - items.length;
   });
-  const starts: WalkStarts = (visit) => {
-    for (const [position, vector] of vectors.entries()) {
-      for (const [feature, weight] of vector) visit(position, weight, firstEntries[feature]);
+  const length = vectors.reduce((sum, vector) => sum + vector.length, 0);
+  const starts = { items: new Uint32Array(length), weights: new Float32Array(length), entries: new Int32Array(length) };
+  let walk = 0;
+  for (const [position, vector] of vectors.entries()) {
+    for (const [feature, weight] of vector) {
+      starts.items[walk] = position;
+      starts.weights[walk] = weight;
+      starts.entries[walk++] = firstEntries[feature];
     }
-  };
+  }
   const scales = new Float32Array(byPopularity.length).fill(1);
   return countNeighbours(
     pool,

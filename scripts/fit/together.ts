@@ -37,9 +37,15 @@ export function togetherSequence(inputs: CountingInputs): GroupSequence {
     inputs,
     (user, likings) => {
       const baskets = new Map<number, number[]>();
+      let [order, lines]: [number, number[]] = [-1, []];
       for (let event = offsets[user]; event < offsets[user + 1]; event++) {
-        const [order, item] = [orders?.[event] ?? 0, items[event]];
-        if (likings[item] > 0 && !baskets.get(order)?.push(item)) baskets.set(order, [item]);
+        if (!(likings[items[event]] > 0)) continue;
+        if ((orders?.[event] ?? 0) !== order) {
+          order = orders?.[event] ?? 0;
+          lines = baskets.get(order) ?? [];
+          baskets.set(order, lines);
+        }
+        lines.push(items[event]);
       }
       for (const all of baskets.values()) {
         const distinct = all.filter((item) => {
@@ -60,7 +66,11 @@ function basketsOf({ activity }: CountingInputs): Uint32Array | undefined {
   const { offsets, orders } = activity.timelines;
   if (!orders) return undefined;
   let baskets = 0;
-  for (let user = 0; user < offsets.length - 1; user++)
-    baskets += new Set(orders.subarray(offsets[user], offsets[user + 1])).size;
+  for (let user = 0; user < offsets.length - 1; user++) {
+    const own = new Set<number>();
+    for (let event = offsets[user]; event < offsets[user + 1]; event++)
+      if (event === offsets[user] || orders[event] !== orders[event - 1]) own.add(orders[event]);
+    baskets += own.size;
+  }
   return orders.length >= 2 * baskets ? orders : undefined;
 }

@@ -108,17 +108,38 @@ export function sortInTime(timelines: Timelines & { times: Float64Array }): Time
   const order = new Uint32Array(items.length);
   for (let user = 0; user < offsets.length - 1; user++) {
     const [start, end] = [offsets[user], offsets[user + 1]];
-    let isSorted = true;
+    let [isSorted, isAscending] = [true, true];
     for (let event = start; event < end; event++) {
       order[event] = event;
       if (event > start && times[event - 1] >= times[event]) isSorted = false;
+      if (event > start && times[event - 1] > times[event]) isAscending = false;
     }
     if (isSorted) continue;
     const salt = scramble(user);
-    const hashes = items.slice(start, end).map((item) => scramble(item ^ salt));
-    order.subarray(start, end).sort((a, b) => times[a] - times[b] || hashes[a - start] - hashes[b - start] || a - b);
+    if (!isAscending) order.subarray(start, end).sort((a, b) => times[a] - times[b] || a - b);
+    for (let first = start, last = start; first < end; first = last) {
+      while (last < end && times[order[last]] === times[order[first]]) last++;
+      if (last - first > 1) sortByHash(order.subarray(first, last), items, salt);
+    }
   }
   return pickEvents(timelines, offsets, order);
+}
+
+let keyWords = new Uint32Array(0);
+let keys = new BigUint64Array(0);
+
+/** Sorting 64-bit integers needs no comparing function. */
+function sortByHash(events: Uint32Array, items: Uint32Array, salt: number): void {
+  if (keys.length < events.length) {
+    keys = new BigUint64Array(2 * events.length);
+    keyWords = new Uint32Array(keys.buffer);
+  }
+  for (let place = 0; place < events.length; place++) {
+    keyWords[2 * place] = events[place];
+    keyWords[2 * place + 1] = scramble(items[events[place]] ^ salt);
+  }
+  keys.subarray(0, events.length).sort();
+  for (let place = 0; place < events.length; place++) events[place] = keyWords[2 * place];
 }
 
 function pickEvents(timelines: Timelines, offsets: Uint32Array, events: Uint32Array): Timelines {

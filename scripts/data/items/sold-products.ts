@@ -20,10 +20,9 @@ import { isNoValue, priceIn, safeLink } from "./catalogue-text.ts";
 import { splitList } from "./categories.ts";
 import { mayDescribeProducts, SOLD_FIELDS, type SoldField, soldColumns } from "./sold-columns.ts";
 
-/** A set of texts, by column, with how many rows give it. */
+/** A text for each of `TEXT_FIELDS`, with how many rows give them. */
 interface Wording {
-  texts: Record<number, string>;
-  fields: SoldLayout["fields"];
+  texts: string[];
   rows: number;
 }
 
@@ -116,7 +115,8 @@ async function gather(
     return last.seconds;
   };
   const wanted = [...keys, ...Object.values(fields), sku, time].filter((column) => column !== undefined);
-  const textColumns = TEXT_FIELDS.flatMap((field) => fields[field] ?? []);
+  const textColumns = TEXT_FIELDS.map((field) => fields[field] ?? -1);
+  const priceColumn = fields.price;
   const productOf = (cell = ""): SoldProduct | undefined => {
     const known = products.get(cell);
     const id = known || cell === "" ? undefined : idOf(cell);
@@ -131,12 +131,10 @@ async function gather(
     const wording = wordingOf(product, textColumns, cells);
     if (wording) wording.rows++;
     else if (product.wordings.length < MOST_WORDINGS) {
-      const texts = Object.fromEntries(
-        textColumns.map((column) => [column, detached((cells[column] ?? "").slice(0, LONGEST_TEXT))]),
-      );
-      product.wordings.push({ texts, fields, rows: 1 });
+      const texts = textColumns.map((column) => detached((cells[column] ?? "").slice(0, LONGEST_TEXT)));
+      product.wordings.push({ texts, rows: 1 });
     }
-    const price = fields.price === undefined ? "" : (cells[fields.price] ?? "");
+    const price = priceColumn === undefined ? "" : (cells[priceColumn] ?? "");
     const seconds = price === "" || time === undefined ? 0 : secondsOf(cells[time]);
     if (price === product.price?.text) product.price.time = Math.max(product.price.time, seconds);
     else if (seconds >= (product.price?.time ?? -Infinity) && /^[^-1-9]*[1-9]/.test(price))
@@ -150,7 +148,7 @@ async function gather(
 function wordingOf({ wordings }: SoldProduct, columns: number[], cells: string[]): Wording | undefined {
   for (const wording of wordings) {
     let same = 0;
-    while (same < columns.length && wording.texts[columns[same]] === cells[columns[same]]) same++;
+    while (same < columns.length && (columns[same] < 0 || wording.texts[same] === cells[columns[same]])) same++;
     if (same === columns.length) return wording;
   }
   return undefined;
@@ -159,10 +157,8 @@ function wordingOf({ wordings }: SoldProduct, columns: number[], cells: string[]
 function itemOf({ wordings, price, skus }: SoldProduct, id: string): CatalogueItem {
   const commonest = wordings.toSorted((a, b) => b.rows - a.rows);
   const [title, category, brand, image, link] = TEXT_FIELDS.map(
-    (field) =>
-      commonest
-        .map(({ texts, fields }) => texts[fields[field] ?? -1] ?? "")
-        .find((text) => !isPlaceholder(text) && !HAS_EMAIL.test(text)) ?? "",
+    (_, field) =>
+      commonest.map(({ texts }) => texts[field]).find((text) => !isPlaceholder(text) && !HAS_EMAIL.test(text)) ?? "",
   );
   const details = Object.entries({
     price: priceIn(price?.text ?? "")?.text ?? "",

@@ -11,8 +11,14 @@ const BATCH_ITEMS = 16_384;
 const THIN_SCALE = 2 ** -30;
 const DISTANT_GROUP = 2 ** 30;
 
-/** Calls `visit` with the item, the weight and the first entry of every walk. It may be called twice. */
-export type WalkStarts = (visit: (item: number, weight: number, entry: number) => void) => void;
+/** The item, the weight and the first entry of every walk, which is `NO_WALK` where there is nothing to walk over. */
+export interface WalkStarts {
+  items: Uint32Array;
+  weights: Float32Array;
+  entries: Int32Array;
+}
+
+const NO_WALK = -1;
 
 /** By default a walk starts from each entry. */
 export function countNeighbours(
@@ -61,14 +67,14 @@ export function countNeighbours(
 }
 
 function startsOf({ items, weights, groups }: GroupSequence, { over, reach }: Walk): WalkStarts {
-  return (visit) => {
-    for (let start = 0, end = 0; start < items.length; start = end) {
-      while (end < items.length && groups[end] === groups[start]) end++;
-      const first = over === "own" ? start : over === "later" ? end : start - 1;
-      if (!(Math.abs(groups[first] - groups[start]) <= reach)) continue;
-      for (let entry = start; entry < end; entry++) visit(items[entry], weights[entry], first);
-    }
-  };
+  const entries = new Int32Array(items.length);
+  for (let start = 0, end = 0; start < items.length; start = end) {
+    while (end < items.length && groups[end] === groups[start]) end++;
+    const next = over === "own" ? start : over === "later" ? end : start - 1;
+    const first = next >= 0 && next < items.length && Math.abs(groups[next] - groups[start]) <= reach ? next : NO_WALK;
+    for (let entry = start; entry < end; entry++) entries[entry] = first;
+  }
+  return { items, weights, entries };
 }
 
 /** Returns the first real entry. */
@@ -86,17 +92,22 @@ function putEntries({ kernel }: Pool, { items, weights, groups }: GroupSequence)
   return pointer + 12;
 }
 
-function putOccurrences({ kernel }: Pool, items: number, starts: WalkStarts): [offsets: Uint32Array, pairs: Pointer] {
-  const offsets = new Uint32Array(items + 1);
-  starts((item) => offsets[item + 1]++);
-  for (let item = 0; item < items; item++) offsets[item + 1] += offsets[item];
-  const pointer = kernel.allocate(8 * offsets[items]);
-  const [words, floats] = [kernel.integers(pointer, 2 * offsets[items]), kernel.floats(pointer, 2 * offsets[items])];
+function putOccurrences(
+  { kernel }: Pool,
+  count: number,
+  { items, weights, entries }: WalkStarts,
+): [offsets: Uint32Array, pairs: Pointer] {
+  const offsets = new Uint32Array(count + 1);
+  for (let walk = 0; walk < items.length; walk++) if (entries[walk] !== NO_WALK) offsets[items[walk] + 1]++;
+  for (let item = 0; item < count; item++) offsets[item + 1] += offsets[item];
+  const pointer = kernel.allocate(8 * offsets[count]);
+  const [words, floats] = [kernel.integers(pointer, 2 * offsets[count]), kernel.floats(pointer, 2 * offsets[count])];
   const next = offsets.slice();
-  starts((item, weight, entry) => {
-    const at = 2 * next[item]++;
-    floats[at] = weight;
-    words[at + 1] = entry;
-  });
+  for (let walk = 0; walk < items.length; walk++) {
+    if (entries[walk] === NO_WALK) continue;
+    const at = 2 * next[items[walk]]++;
+    floats[at] = weights[walk];
+    words[at + 1] = entries[walk];
+  }
   return [offsets, pointer];
 }
