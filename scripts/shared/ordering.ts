@@ -25,17 +25,23 @@ function orderByCounting(values: Float32Array): Uint32Array | undefined {
 }
 
 function orderBySorting(values: Float32Array): Uint32Array {
-  // Sorting 64-bit integers needs no comparing function, which makes it several times as fast.
   const bits = new Uint32Array(values.buffer, values.byteOffset, values.length);
-  const pairs = new Uint32Array(values.length * 2);
-  for (let position = 0; position < values.length; position++) {
-    const value = values[position];
+  return orderOfKeys(values.length, (position) => {
+    if (Number.isNaN(values[position])) return 0xffffffff;
+    return values[position] < 0 ? bits[position] : ~bits[position] & 0x7fffffff;
+  });
+}
+
+/** The positions below `length` by their unsigned 32-bit keys, lowest first, with ties in their first order. */
+export function orderOfKeys(length: number, keyAt: (position: number) => number): Uint32Array {
+  // Sorting 64-bit integers needs no comparing function, which makes it several times as fast.
+  const pairs = new Uint32Array(length * 2);
+  for (let position = 0; position < length; position++) {
     pairs[2 * position] = position;
-    if (Number.isNaN(value)) pairs[2 * position + 1] = 0xffffffff;
-    else pairs[2 * position + 1] = value < 0 ? bits[position] : ~bits[position] & 0x7fffffff;
+    pairs[2 * position + 1] = keyAt(position);
   }
   new BigUint64Array(pairs.buffer).sort();
-  const order = new Uint32Array(values.length);
+  const order = new Uint32Array(length);
   for (let place = 0; place < order.length; place++) order[place] = pairs[2 * place];
   return order;
 }

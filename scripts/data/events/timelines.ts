@@ -1,6 +1,7 @@
 // Each user's events in the order of time, visit by visit: what the counted signals and the replay are made from.
 import { typeKey } from "../../../src/events/event-types.ts";
 import type { SignalLayout } from "../../../src/model/manifest.ts";
+import { orderOfKeys, pickWords } from "../../shared/ordering.ts";
 import { scramble } from "../../shared/random.ts";
 import { columnsNamed } from "../event-names.ts";
 import { type RatingMatrix, ratingMatrixOf } from "../rating-matrix.ts";
@@ -108,38 +109,22 @@ export function sortInTime(timelines: Timelines & { times: Float64Array }): Time
   const order = new Uint32Array(items.length);
   for (let user = 0; user < offsets.length - 1; user++) {
     const [start, end] = [offsets[user], offsets[user + 1]];
-    let [isSorted, isAscending] = [true, true];
+    let isAscending = true;
     for (let event = start; event < end; event++) {
       order[event] = event;
-      if (event > start && times[event - 1] >= times[event]) isSorted = false;
       if (event > start && times[event - 1] > times[event]) isAscending = false;
     }
-    if (isSorted) continue;
-    const salt = scramble(user);
     if (!isAscending) order.subarray(start, end).sort((a, b) => times[a] - times[b] || a - b);
-    for (let first = start, last = start; first < end; first = last) {
+    const salt = scramble(user);
+    for (let first = start, last = start + 1; first < end; first = last++) {
       while (last < end && times[order[last]] === times[order[first]]) last++;
-      if (last - first > 1) sortByHash(order.subarray(first, last), items, salt);
+      if (last - first === 1) continue;
+      const visit = order.subarray(first, last);
+      const byHash = orderOfKeys(visit.length, (place) => scramble(items[visit[place]] ^ salt));
+      visit.set(pickWords(visit, byHash));
     }
   }
   return pickEvents(timelines, offsets, order);
-}
-
-let keyWords = new Uint32Array(0);
-let keys = new BigUint64Array(0);
-
-/** Sorting 64-bit integers needs no comparing function. */
-function sortByHash(events: Uint32Array, items: Uint32Array, salt: number): void {
-  if (keys.length < events.length) {
-    keys = new BigUint64Array(2 * events.length);
-    keyWords = new Uint32Array(keys.buffer);
-  }
-  for (let place = 0; place < events.length; place++) {
-    keyWords[2 * place] = events[place];
-    keyWords[2 * place + 1] = scramble(items[events[place]] ^ salt);
-  }
-  keys.subarray(0, events.length).sort();
-  for (let place = 0; place < events.length; place++) events[place] = keyWords[2 * place];
 }
 
 function pickEvents(timelines: Timelines, offsets: Uint32Array, events: Uint32Array): Timelines {

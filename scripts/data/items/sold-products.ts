@@ -116,7 +116,6 @@ async function gather(
   };
   const wanted = [...keys, ...Object.values(fields), sku, time].filter((column) => column !== undefined);
   const textColumns = TEXT_FIELDS.map((field) => fields[field] ?? -1);
-  const priceColumn = fields.price;
   const productOf = (cell = ""): SoldProduct | undefined => {
     const known = products.get(cell);
     const id = known || cell === "" ? undefined : idOf(cell);
@@ -134,7 +133,7 @@ async function gather(
       const texts = textColumns.map((column) => detached((cells[column] ?? "").slice(0, LONGEST_TEXT)));
       product.wordings.push({ texts, rows: 1 });
     }
-    const price = priceColumn === undefined ? "" : (cells[priceColumn] ?? "");
+    const price = fields.price === undefined ? "" : (cells[fields.price] ?? "");
     const seconds = price === "" || time === undefined ? 0 : secondsOf(cells[time]);
     if (price === product.price?.text) product.price.time = Math.max(product.price.time, seconds);
     else if (seconds >= (product.price?.time ?? -Infinity) && /^[^-1-9]*[1-9]/.test(price))
