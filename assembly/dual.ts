@@ -31,7 +31,7 @@ function solveWithInverse(system: System): bool {
     for (let l = 0; l <= j; l += 4) {
       v128.store(at(row, l), inline.always(dotFour(at(neighbours, l), scaled, width)));
     }
-    // A neighbour with no weight has no target either, so a tiny weight stands in for 0.
+    // A tiny weight stands in for 0, which leaves such a neighbour with a = t.
     const slack: f32 = 1 / max<f32>(load<f32>(at(system.weights, j)), 1e-20);
     const pull = load<f32>(at(row, j));
     if (!(pull < slack * ILL_CONDITIONED)) return false;

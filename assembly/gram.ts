@@ -11,14 +11,25 @@ export function addGram(vectors: usize, count: i32, width: i32, gram: usize): vo
     const rows = min(count - first, GRAM_ROWS);
     for (let i = 0; i < width; i += 4) {
       for (let j = 0; j <= i; j += 8) {
-        addTile(at(start, i), at(start, j), rows, width, at(rowAt(gram, i, width), j), j + 8 <= width);
+        addTile(at(start, i), width, at(start, j), width, rows, at(rowAt(gram, i, width), j), j + 8 <= width);
       }
     }
   }
 }
 
-/** Where the tile's right half lies outside the matrix, it reads up to 16 bytes past a row and is not stored. */
-function addTile(left: usize, right: usize, rows: i32, width: i32, out: usize, whole: bool): void {
+/**
+ * out += leftᵀ·right, for 4 columns of `left` and 8 of `right`. `out` is as wide as `right`. Where the tile's right
+ * half lies outside the matrix, it reads up to 16 bytes past a row and is not stored.
+ */
+export function addTile(
+  left: usize,
+  leftWidth: i32,
+  right: usize,
+  width: i32,
+  rows: i32,
+  out: usize,
+  whole: bool,
+): void {
   let aLow = f32x4.splat(0);
   let aHigh = aLow;
   let bLow = aLow;
@@ -28,7 +39,8 @@ function addTile(left: usize, right: usize, rows: i32, width: i32, out: usize, w
   let dLow = aLow;
   let dHigh = aLow;
   const stride = at(0, width);
-  const end = rowAt(left, rows, width);
+  const leftStride = at(0, leftWidth);
+  const end = rowAt(left, rows, leftWidth);
   do {
     const low = v128.load(right);
     const high = v128.load(right, 16);
@@ -44,7 +56,7 @@ function addTile(left: usize, right: usize, rows: i32, width: i32, out: usize, w
     factor = v128.load32_splat(left, 12);
     dLow = addProduct(dLow, factor, low);
     dHigh = addProduct(dHigh, factor, high);
-    left += stride;
+    left += leftStride;
     right += stride;
   } while (left < end);
   inline.always(addColumn(out, stride, aLow, bLow, cLow, dLow));

@@ -3,15 +3,17 @@
 // that slot, which is how the other side needs it, and the bias is kept apart.
 import { fetchRow } from "./fetch";
 import { combine, findSquares, sumSquares } from "./neighbours";
+import { findPriorMean, Prior } from "./prior";
 import { listNeighbours, rowLength, rowStart, Side } from "./side";
 import { solve } from "./solve";
-import { System } from "./system";
+import { endNeighbours, System } from "./system";
 import { addProduct, at, clear, rowAt, sumLanes } from "./vector";
 
 /**
- * Solves (Σ y yᵀ + diag(σ²/π + Σ w)) x = Σ (r − b)·y, then sets v = σ² / (σ²/π + Σ (y² + w)).
- * `precision` is σ²/π, and `noise` is σ² in each slot that has a variance and 0 in the others. Row `block` of
- * `totals` receives Σ (x² + v) for each slot and then, as an f64, the sum of the expected squared errors.
+ * Solves (Σ y yᵀ + diag(σ²/π + Σ w)) x = Σ (r − b)·y + (σ²/π)·m, then sets v = σ² / (σ²/π + Σ (y² + w)).
+ * `precision` is σ²/π, and `noise` is σ² in each slot that has a variance and 0 in the others. With a `prior` of 0,
+ * the prior mean m is 0. Row `block` of `totals` receives Σ ((x − m)² + v) for each slot and then, as an f64, the sum of
+ * the expected squared errors. `means` is room for two vectors a block.
  */
 export function variationalBlock(
   system: System,
@@ -29,11 +31,15 @@ export function variationalBlock(
   precision: usize,
   noise: usize,
   totals: usize,
+  prior: Prior,
+  means: usize,
 ): void {
   const width = system.width;
   const moments = rowAt(totals, block, width + 4);
   let error: f64 = 0;
+  const mean = rowAt(means, 2 * block, width);
   clear(moments, width);
+  clear(mean, width);
   for (let row = from, fetched = 0; row < to; row++) {
     if (rowLength(own, row) === 0) continue;
     fetched = fetchRow(system, own, other, otherVariances, row, to, fetched);
@@ -52,12 +58,27 @@ export function variationalBlock(
     const x = rowAt(own.vectors, row, width);
     store<f32>(at(x, rank), load<f32>(at(ownBiases, row)));
     findSquares(system);
+    if (changetype<usize>(prior) !== 0) {
+      findPriorMean(prior, row, mean, width);
+      addPull(system, mean, precision, at(mean, width));
+    }
     solve(system, x, steps, false, true);
-    error += <f64>sumSquares(system, x, 1) + <f64>updateVariances(system, x, variances, noise, moments);
+    error += <f64>sumSquares(system, x, 1) + <f64>updateVariances(system, x, mean, variances, noise, moments);
     store<f32>(at(ownBiases, row), load<f32>(at(x, rank)));
     store<f32>(at(x, rank), 1);
   }
   store<f64>(at(moments, width), error);
+}
+
+/** (σ²/π)·m joins the right-hand side as one more neighbour, which has a target of 1 and no weight. */
+function addPull(system: System, mean: usize, precision: usize, pull: usize): void {
+  for (let i: usize = 0, end = at(0, system.width); i < end; i += 16) {
+    v128.store(pull + i, f32x4.mul(v128.load(precision + i), v128.load(mean + i)));
+  }
+  store<usize>(at(system.neighbours, system.count), pull);
+  store<f32>(at(system.weights, system.count), 0);
+  store<f32>(at(system.targets, system.count), 1);
+  endNeighbours(system, system.count + 1);
 }
 
 function subtractBiases(system: System, indices: usize, biases: usize): void {
@@ -81,7 +102,7 @@ function shiftNeighbours(system: System, shift: i32): void {
 }
 
 /** Replaces Σ w in `variances` by v, and returns what uncertainty adds to the error: x²·Σ w + v·Σ (y² + w). */
-function updateVariances(system: System, x: usize, variances: usize, noise: usize, moments: usize): f32 {
+function updateVariances(system: System, x: usize, mean: usize, variances: usize, noise: usize, moments: usize): f32 {
   let error = f32x4.splat(0);
   for (let i: usize = 0, end = at(0, system.width); i < end; i += 16) {
     const uncertainty = v128.load(variances + i);
@@ -89,7 +110,8 @@ function updateVariances(system: System, x: usize, variances: usize, noise: usiz
     const variance = f32x4.div(v128.load(noise + i), f32x4.add(v128.load(system.diagonal + i), squares));
     const meanSquared = f32x4.mul(v128.load(x + i), v128.load(x + i));
     v128.store(variances + i, variance);
-    v128.store(moments + i, f32x4.add(v128.load(moments + i), f32x4.add(meanSquared, variance)));
+    const gap = f32x4.sub(v128.load(x + i), v128.load(mean + i));
+    v128.store(moments + i, f32x4.add(v128.load(moments + i), addProduct(variance, gap, gap)));
     error = addProduct(addProduct(error, meanSquared, uncertainty), variance, f32x4.add(squares, uncertainty));
   }
   return sumLanes(error);

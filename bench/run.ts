@@ -13,6 +13,7 @@ const BENCHMARKS = [
   "engines/spark-replay",
   "jobs/scale",
   "jobs/compare",
+  "jobs/refresh",
   "peers/peers",
 ];
 

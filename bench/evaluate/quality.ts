@@ -10,6 +10,7 @@ import { publicFile, publicRatings } from "../support/data.ts";
 import { choosingCost } from "./choosing.ts";
 import { nextItemRows, REPLAY_COLUMNS, replayRows } from "./future.ts";
 import { leaveOneOut } from "./leave-one-out.ts";
+import { newItemRows } from "./new-items.ts";
 import { compareWithServed } from "./served.ts";
 import { sparkAtItsBest } from "./spark.ts";
 
@@ -66,6 +67,7 @@ async function gowalla(): Promise<string> {
 const PARTS: Record<string, () => Promise<string>> = {
   replay: async () => table([...REPLAY_COLUMNS, ""], await replayRows()),
   next: async () => table(["The next item", "users", "HR@10", "NDCG@10"], await nextItemRows()),
+  new: async () => table(["Recall@20", "new items", "customers", "train", "refresh", "chance"], await newItemRows()),
   splits: randomSplits,
   async spark() {
     const rows: string[][] = [];

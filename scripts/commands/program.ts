@@ -9,6 +9,7 @@ interface CommandGroup {
 const GROUPS: CommandGroup[] = [
   { names: ["inspect"], load: () => import("./inspect.ts") },
   { names: ["train"], load: () => import("./train.ts") },
+  { names: ["refresh"], load: () => import("./refresh.ts") },
   { names: ["evaluate"], load: () => import("./evaluate.ts") },
   { names: ["tune"], load: () => import("./tune.ts") },
   {

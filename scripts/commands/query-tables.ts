@@ -76,6 +76,7 @@ export function itemSheet(item: ItemDetails): string {
     ["categories", item.categories?.join(", ")],
     ["ratings", optionalCount(item.ratingCount)],
     ["mean rating", item.meanRating?.toFixed(2)],
+    ["hidden", item.hidden ? "from every list" : undefined],
     ["vectors", item.vectors.join(", ")],
     ...Object.entries(item.details),
   ]);
@@ -91,6 +92,7 @@ export function cardSheet(card: ModelCard): string {
     ["feedback", scale ? `${card.feedback}, from ${scale.min} to ${scale.max}` : card.feedback],
     ["users", formatCount(counts.users)],
     ["items", `${formatCount(counts.items)} trained, ${formatCount(counts.unratedItems)} with no ratings`],
+    ["hidden items", optionalCount(counts.hiddenItems)],
     ["ratings", optionalCount(counts.ratings)],
     ["titles", formatCount(counts.titles)],
     ["categories", card.categories.map((category) => category.name).join(", ")],
@@ -115,7 +117,8 @@ export function cardSheet(card: ModelCard): string {
 export function describeBlend({ blend, signals = [] }: ModelCard): string | undefined {
   if (!blend) return undefined;
   const names = signals.filter((name) => name !== "blend" && name !== "rating").join(", ");
-  return `${names}, with ${blend.weights} weights.${blend.note ? ` ${blend.note}` : ""}`;
+  const newItems = blend.listsNewItems ? " It lists items with no events too." : "";
+  return `${names}, with ${blend.weights} weights.${newItems}${blend.note ? ` ${blend.note}` : ""}`;
 }
 
 function describeVectors(vectors: ModelCard["vectors"][keyof ModelCard["vectors"]]): string | undefined {

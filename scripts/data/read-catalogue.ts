@@ -7,7 +7,7 @@ import { LINKS, withTableFiles } from "./find-data-set.ts";
 import { noteGuessedEncoding, openParts } from "./formats/open-table.ts";
 import type { Row, Table } from "./formats/table.ts";
 import { speller } from "./ids.ts";
-import { itemReader } from "./items/catalogue-item.ts";
+import { detailName, itemReader } from "./items/catalogue-item.ts";
 import { type CatalogueKey, directKey, idColumns, linkedKeys } from "./items/catalogue-keys.ts";
 import { ENOUGH_MATCHED, noteMatch } from "./items/match.ts";
 import { readShopProducts } from "./items/product-rows.ts";
@@ -28,6 +28,12 @@ export interface CatalogueOptions {
   encoding?: string;
   /** Leaves a catalogue unread, and gives an empty one, unless it can say that several ids are one product. */
   onlyVariants?: boolean;
+  /** Present where the file updates a model's catalogue, and so may have only some of its rows and columns. */
+  updates?: {
+    /** The names of the model's details. Such a column is one here too, whatever else it looks like. */
+    details: Set<string>;
+    onColumns(names: string[]): void;
+  };
 }
 
 interface Pass {
@@ -37,6 +43,7 @@ interface Pass {
   skipped: SkippedRow[];
   /** Unrated items that did not fit. */
   leftOut: number;
+  rows: number;
 }
 
 /** A catalogue may dwarf the ratings, and every item that is kept goes into the model. */
@@ -57,9 +64,15 @@ export function readCatalogue(
     const [toolName, tool] = productExportOf(table.names) ?? [];
     const isSales = isSalesFile(table);
     if (options.onlyVariants && (isSales || !tool)) return new Map();
+    options.updates?.onColumns(table.names);
     if (isSales) return soldCatalogue(files, options, reporter);
     if (tool) {
-      const { products, skipped } = await readShopProducts(tables, tool, options.itemIds.length);
+      const { products, skipped } = await readShopProducts(
+        tables,
+        tool,
+        options.itemIds.length,
+        options.updates?.details,
+      );
       reporter.notice(`Read ${table.file.name} as ${toolName}: ${counted(products.length, "product")}.`);
       const shop = shopCatalogue(products, tool, options.itemIds, mostUnratedFor(options.itemIds.length));
       report(table, { ...shop, skipped }, options, reporter);
@@ -67,20 +80,27 @@ export function readCatalogue(
     }
     const links = options.links ?? (await files[0].sibling?.(LINKS));
     const spell = speller("items", options.itemIds);
+    // Training kept the columns that it did not join by as details, and an update must not be joined by those either.
+    const [likeliest, all] = [
+      idColumns(table).filter((column) => !options.updates?.details.has(detailName(table, column))),
+      idColumns(table),
+    ];
     const keys = [
-      ...idColumns(table).map((column) => directKey(table, column, spell)),
+      ...(likeliest.length > 0 ? likeliest : all).map((column) => directKey(table, column, spell)),
       ...(links ? await linkedKeys(table, links) : []),
     ];
     const rated = new Set(options.itemIds);
 
-    let pass = await readWith(tables, keys, rated, reporter);
-    const better = betterKey(keys, pass.matches, rated.size);
+    const read = (tried: CatalogueKey[]): Promise<Pass> =>
+      readWith(tables, tried, rated, options.updates?.details, reporter);
+    let pass = await read(keys);
+    const better = betterKey(keys, pass.matches, rated.size, options.updates ? pass.rows : 0);
     if (better) {
       const column = table.dialect.header ? quoted(table.names[better.column]) : better.column + 1;
       reporter.notice(
         `Joined ${table.file.name} by its column ${column}${better.through ? `, through ${better.through}` : ""}, which finds the most rated items.`,
       );
-      pass = await readWith(tables, [better], rated, reporter);
+      pass = await read([better]);
     }
     report(table, pass, options, reporter);
     return pass.catalogue;
@@ -89,7 +109,7 @@ export function readCatalogue(
 
 async function soldCatalogue(
   files: DataFile[],
-  { itemIds, encoding }: CatalogueOptions,
+  { itemIds, encoding, updates }: CatalogueOptions,
   reporter: Reporter,
 ): Promise<Catalogue> {
   const { name } = files[0];
@@ -103,7 +123,8 @@ async function soldCatalogue(
   reporter.notice(
     `${name} holds orders or people. A catalogue is public, so only what it says about the products is used.`,
   );
-  noteMatch({ name, what: "a row", ids: catalogue.keys(), has: (id) => catalogue.has(id) }, itemIds, reporter);
+  if (!updates)
+    noteMatch({ name, what: "a row", ids: catalogue.keys(), has: (id) => catalogue.has(id) }, itemIds, reporter);
   return catalogue;
 }
 
@@ -116,8 +137,15 @@ async function openAlike(files: DataFile[], { encoding }: CatalogueOptions): Pro
 }
 
 /** Two numberings of the same items can overlap almost wholly, so the key that finds the most wins. */
-function betterKey(keys: CatalogueKey[], matches: number[], ratedCount: number): CatalogueKey | undefined {
+function betterKey(
+  keys: CatalogueKey[],
+  matches: number[],
+  ratedCount: number,
+  updatedRows: number,
+): CatalogueKey | undefined {
   const most = Math.max(...matches);
+  // An update may have only new items, some of which any other column may match by chance.
+  if (most < ENOUGH_MATCHED * Math.min(updatedRows, ratedCount)) return undefined;
   const key = keys[matches.indexOf(most)];
   const enough = ratedCount * ENOUGH_MATCHED;
   // A column of small numbers matches some ids by chance, so it must match well where the first key does not.
@@ -126,14 +154,21 @@ function betterKey(keys: CatalogueKey[], matches: number[], ratedCount: number):
 }
 
 /** Reads the items under the first key, and counts what the other keys would find. */
-async function readWith(tables: Table[], keys: CatalogueKey[], rated: Set<string>, reporter: Reporter): Promise<Pass> {
-  const reader = await itemReader(tables[0], keys[0].column, rated.size);
+async function readWith(
+  tables: Table[],
+  keys: CatalogueKey[],
+  rated: Set<string>,
+  details: Set<string> | undefined,
+  reporter: Reporter,
+): Promise<Pass> {
+  const reader = await itemReader(tables[0], keys[0].column, rated.size, details);
   const found = keys.map(() => new Set<string>());
-  const pass: Pass = { catalogue: new Map(), matches: [], skipped: [], leftOut: 0 };
+  const pass: Pass = { catalogue: new Map(), matches: [], skipped: [], leftOut: 0, rows: 0 };
   const mostUnrated = mostUnratedFor(rated.size);
 
   function add(row: Row, file: string): void {
     const { line, cells, fault } = reader.mend(row);
+    pass.rows++;
     const key = cells[keys[0].column] ?? "";
     const reason = fault ?? faultOfId(key);
     if (reason) return void pass.skipped.push({ file, line, reason });
@@ -171,7 +206,7 @@ function faultOfId(id: string): string | undefined {
 
 function report(
   table: Table,
-  { catalogue, skipped, leftOut }: Omit<Pass, "matches">,
+  { catalogue, skipped, leftOut }: Omit<Pass, "matches" | "rows">,
   options: CatalogueOptions,
   reporter: Reporter,
 ): void {
@@ -187,6 +222,7 @@ function report(
     reporter.notice(
       `Left out the last ${counted(leftOut, "item")} of ${name} that nobody rated, to keep the model small.`,
     );
+  if (options.updates) return;
   const hasTitles = [...catalogue.values()].some(({ title }) => title !== undefined);
   if (!hasTitles) reporter.warn(`${name} has no column of titles. Name one "title" or "name".`);
   const isKaggle = ["id", "imdbid"].every((wanted) => table.names.map(plainName).includes(wanted));

@@ -5,11 +5,14 @@ import type { Holdout } from "../data/split.ts";
 import type { Diagnostics } from "../evaluate/diagnostics.ts";
 import type { Evaluated, Scoring } from "../evaluate/protocol.ts";
 import type { Settings } from "../fit/als/settings.ts";
+import type { VectorSet } from "../fit/parts.ts";
 import type { ModelContents } from "../pack/contents.ts";
 
 export interface EngineTrainOptions {
   /** Whether to add the counted signals and the blend, which need `taste`. By default, unless a method is named. */
   blends?: boolean;
+  /** Where `variational` is trained alone: the `taste` of all the rows, to take its prior from. */
+  taste?: VectorSet;
   /** Whether to score the settings on held-out rows first, as `evaluate` does. */
   validate: boolean;
   holdout?: Holdout;

@@ -5,9 +5,9 @@ import type { Split } from "../data/split.ts";
 import { type TrainingContext, withFitted } from "../fit/als/fit.ts";
 import { IalsTrainer } from "../fit/als/ials.ts";
 import { methodsFor, type TrainingPlan } from "../fit/als/plan.ts";
-import { type Settings, vectorsOf } from "../fit/als/settings.ts";
+import { type Method, type Settings, vectorsOf } from "../fit/als/settings.ts";
 import type { Trainer } from "../fit/als/trainer.ts";
-import type { ItemFactors } from "../fit/parts.ts";
+import type { ItemFactors, TasteVectors } from "../fit/parts.ts";
 import { handleCold } from "./cold.ts";
 import { DIAGNOSTICS_FORMAT, type Diagnostics } from "./diagnostics.ts";
 import { profileErrors, samplePredictions } from "./error-profile.ts";
@@ -34,6 +34,8 @@ export interface SplitOptions extends Scoring {
   blends?: boolean;
   /** Whether that blend has an order to go by, so that it leans less on `taste`. */
   isTasteMinor?: boolean;
+  /** Where `variational` is trained alone: the settings of the `taste` that gives it a prior. */
+  tastePlan?: TrainingPlan;
   /** With the ids, the report's diagnostics are gathered too. */
   ids?: { userIds: string[]; itemIds: string[] };
 }
@@ -55,35 +57,48 @@ export async function evaluateSplit(
   };
   const lists = new HeldOutLists(train, test, options.k, options.mostUsers, options.includeSeen);
   const methods = methodsFor(train, settings);
+  const { tastePlan } = options;
+  let taste: TasteVectors | undefined =
+    tastePlan &&
+    (await withFitted(context, { rows: train, plan: tastePlan, label: labelOf("ials") }, (trainer) =>
+      trainer.vectorSet(),
+    ));
   for (const method of methods) {
     const plan = await makePlan(context, train, method, settings, options.isTasteMinor);
-    const label = `Training ${vectorsOf(method)} without the held-out rows`;
+
     const measure = options.ids && ((trainer: Trainer) => measureIteration(trainer, split));
     result.settings[vectorsOf(method)] = plan;
     const predictsRatings = method !== "ials" && summarise(test).count > 0;
     const baseline = predictsRatings ? scoreBiases(context, split, options) : undefined;
-    await withFitted(context, { rows: train, plan, label, measure }, async (trainer, { measures }) => {
-      // The product lists by the first set of vectors that it has.
-      if (method === methods[0]) result.scores.ranking = await scoreLists(context, trainer, lists);
-      if (trainer instanceof IalsTrainer) {
-        if (options.blends) result.taste = trainer.itemFactors();
-        result.diagnostics.tasteLoss = measures.map(([loss], index) => ({ iteration: index + 1, loss }));
-      }
-      if (!baseline) return;
-      result.scores.rating = scoreRatings(trainer, split, baseline.rmse);
-      if (!options.ids) return;
-      Object.assign(result.diagnostics, {
-        errorByIteration: measures.map(([trainRmse, testRmse], index) => ({
-          iteration: index + 1,
-          trainRmse,
-          testRmse,
-        })),
-        ...profileErrors(train, options.ids, samplePredictions(trainer, split), baseline.sample),
-      });
-    });
+    await withFitted(
+      context,
+      { rows: train, plan, label: labelOf(method), measure, taste },
+      async (trainer, { measures }) => {
+        // The product lists by the first set of vectors that it has.
+        if (method === methods[0]) result.scores.ranking = await scoreLists(context, trainer, lists);
+        if (trainer instanceof IalsTrainer) {
+          if (methods.length > 1) taste = trainer.vectorSet();
+          if (options.blends) result.taste = trainer.itemFactors();
+          result.diagnostics.tasteLoss = measures.map(([loss], index) => ({ iteration: index + 1, loss }));
+        }
+        if (!baseline) return;
+        result.scores.rating = scoreRatings(trainer, split, baseline.rmse);
+        if (!options.ids) return;
+        Object.assign(result.diagnostics, {
+          errorByIteration: measures.map(([trainRmse, testRmse], index) => ({
+            iteration: index + 1,
+            trainRmse,
+            testRmse,
+          })),
+          ...profileErrors(train, options.ids, samplePredictions(trainer, split), baseline.sample),
+        });
+      },
+    );
   }
   return result;
 }
+
+const labelOf = (method: Method): string => `Training ${vectorsOf(method)} without the held-out rows`;
 
 export function checkSplit({ train, test, heldOut }: Split): void {
   if (train.items.length === 0) throw new Error(`No rows are left to train on after holding out ${heldOut}.`);

@@ -43,7 +43,12 @@ export async function listFor(
     if (by === "popular") return undefined;
     if (by === "blend")
       return blendedPool(
-        visitor.inputs({ isOrdered: blend.ordered, includeSeen, limit: counted.eligible }),
+        visitor.inputs({
+          isOrdered: blend.ordered,
+          includeSeen,
+          limit: counted.eligible,
+          listsNew: blend.newItems !== undefined,
+        }),
         blend,
         request,
       );

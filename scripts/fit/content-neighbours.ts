@@ -1,65 +1,106 @@
-// Each item's nearest items by the cosine of their features, with rare features counting most (IDF).
+// Each item's nearest items by the cosine of their content, with rare features counting most (IDF).
 import type { Vector } from "../../src/kernel/scan.ts";
+import { descendingOrder, pickFloats, pickWords, sequence } from "../shared/ordering.ts";
 import type { Pool } from "./als/pool.ts";
-import type { ItemContent } from "./content.ts";
+import { fitContent, type ItemContent } from "./content.ts";
 import type { CountingInputs } from "./counting.ts";
-import { countNeighbours } from "./neighbours/count.ts";
+import type { DescribedItems } from "./fitter.ts";
+import { countNeighbours, NO_WALK } from "./neighbours/count.ts";
 import { SequenceBuilder } from "./neighbours/sequence.ts";
 import type { NeighbourTable } from "./neighbours/table.ts";
 
-const KEEP = 50;
+/** Among all items, and among those with no events. */
+const KEEP = { content: 50, new: 16 };
 /** An item goes by its strongest features, and a feature leads to its most rated items, so that each item costs little. */
 const MOST_FEATURES = 32;
 const MOST_ITEMS = 256;
 
-export function fitContentNeighbours(pool: Pool, inputs: CountingInputs, content: ItemContent): NeighbourTable {
-  const { byPopularity, eligible } = inputs;
-  const vectors = Array.from(byPopularity, (item) => strongest(content.vectorOf(item)));
-  const members = content.names.map((): { position: number; weight: number }[] => []);
-  const frequencies = new Uint32Array(members.length);
-  for (const vector of vectors) for (const [feature] of vector) frequencies[feature]++;
-  for (const [position, vector] of vectors.entries()) {
-    for (const entry of vector) entry[1] *= Math.log(1 + content.items.length / frequencies[entry[0]]);
-    const length = Math.hypot(...vector.map(([, value]) => value));
-    for (const entry of vector) {
-      entry[1] /= length;
-      if (members[entry[0]].length < MOST_ITEMS) members[entry[0]].push({ position, weight: entry[1] });
+/** Every item's features at length 1, by position. */
+interface Entries {
+  positions: Uint32Array;
+  features: Uint32Array;
+  weights: Float32Array;
+}
+
+export function fitContentNeighbours(
+  pool: Pool,
+  { byPopularity, counts, blendMinRatings }: Pick<CountingInputs, "byPopularity" | "counts" | "blendMinRatings">,
+  items: DescribedItems,
+): Partial<Record<keyof typeof KEEP, NeighbourTable>> {
+  const content = fitContent({ ...items, byPopularity })["content-items"];
+  if (!content) return {};
+  const entries = entriesOf(content, byPopularity);
+  const scales = new Float32Array(byPopularity.length).fill(1);
+  const itemsWith = (least: number): number => counts.findLastIndex((count) => count >= least) + 1;
+
+  function nearestFrom(first: number, keep: number, eligible: number): NeighbourTable {
+    const members = content?.names.map((): number[] => []) ?? [];
+    for (let entry = 0; entry < entries.positions.length; entry++) {
+      const [position, own] = [entries.positions[entry], members[entries.features[entry]]];
+      if (position < first || own.length === MOST_ITEMS) continue;
+      if (!items.hidden?.has(items.itemIds[byPopularity[position]])) own.push(entry);
     }
+    const groups = new SequenceBuilder(members.reduce((sum, own) => sum + own.length, 0));
+    let length = 0;
+    const firstEntries = members.map((own) => {
+      groups.startGroup();
+      for (const entry of own) groups.add(entries.positions[entry], entries.weights[entry]);
+      length += own.length;
+      return own.length > 0 ? length - own.length : NO_WALK;
+    });
+    const starts = new Int32Array(entries.features.length).map((_, entry) => firstEntries[entries.features[entry]]);
+    return countNeighbours(
+      pool,
+      groups.finish(),
+      { over: "own", reach: 1, longest: MOST_ITEMS, scales, keep, eligible },
+      { items: entries.positions, weights: entries.weights, entries: starts },
+    );
   }
 
-  const sequence = new SequenceBuilder(members.reduce((sum, items) => sum + items.length, 0));
-  let entries = 0;
-  const firstEntries = members.map((items) => {
-    sequence.startGroup();
-    for (const { position, weight } of items) sequence.add(position, weight);
-    entries += items.length;
-    return entries - items.length;
+  const firstNew = itemsWith(1);
+  return {
+    content: nearestFrom(0, KEEP.content, itemsWith(blendMinRatings)),
+    new: firstNew < counts.length ? nearestFrom(firstNew, KEEP.new, counts.length) : undefined,
+  };
+}
+
+function entriesOf(content: ItemContent, byPopularity: Uint32Array): Entries {
+  const isWeighted = content.source !== "features";
+  const vectors = Array.from(byPopularity, (item) => {
+    const vector = content.vectorOf(item);
+    return vector && (isWeighted ? (vector as Required<Vector>) : strongest(vector));
   });
-  const length = vectors.reduce((sum, vector) => sum + vector.length, 0);
-  const starts = { items: new Uint32Array(length), weights: new Float32Array(length), entries: new Int32Array(length) };
-  let walk = 0;
-  for (const [position, vector] of vectors.entries()) {
-    for (const [feature, weight] of vector) {
-      starts.items[walk] = position;
-      starts.weights[walk] = weight;
-      starts.entries[walk++] = firstEntries[feature];
-    }
+  const frequencies = new Uint32Array(content.names.length);
+  let total = 0;
+  for (const vector of vectors) {
+    for (const feature of vector && !isWeighted ? vector.columns : []) frequencies[feature]++;
+    total += vector?.values.length ?? 0;
   }
-  const scales = new Float32Array(byPopularity.length).fill(1);
-  return countNeighbours(
-    pool,
-    sequence.finish(),
-    { over: "own", reach: 1, longest: MOST_ITEMS, scales, keep: KEEP, eligible },
-    starts,
-  );
+  const entries = {
+    positions: new Uint32Array(total),
+    features: new Uint32Array(total),
+    weights: new Float32Array(total),
+  };
+  let start = 0;
+  for (const [position, vector] of vectors.entries()) {
+    if (!vector) continue;
+    entries.positions.fill(position, start, start + vector.values.length);
+    entries.features.set(vector.columns, start);
+    entries.weights.set(isWeighted ? vector.values : weighted(vector, frequencies, content.items.length), start);
+    start += vector.values.length;
+  }
+  return entries;
+}
+
+function weighted({ values, columns }: Required<Vector>, frequencies: Uint32Array, items: number): Float32Array {
+  const weights = values.map((value, entry) => value * Math.log(1 + items / frequencies[columns[entry]]));
+  const length = Math.hypot(...weights);
+  return weights.map((weight) => weight / length);
 }
 
 /** Of the positive values, those that are not negligible beside the largest. */
-function strongest(vector: Vector | undefined): [feature: number, value: number][] {
-  const entries = Array.from(vector?.values ?? [], (value, entry): [number, number] => [
-    vector?.columns?.[entry] ?? entry,
-    value,
-  ]);
-  entries.sort((a, b) => b[1] - a[1]);
-  return entries.slice(0, MOST_FEATURES).filter(([, value]) => value > 0 && value > 1e-4 * entries[0][1]);
+function strongest({ values, columns = sequence(values.length) }: Vector): Required<Vector> {
+  const order = descendingOrder(values).subarray(0, MOST_FEATURES);
+  const kept = order.filter((entry) => values[entry] > Math.max(1e-4 * values[order[0]], 0));
+  return { values: pickFloats(values, kept), columns: pickWords(columns, kept) };
 }

@@ -1,9 +1,9 @@
-// Content vectors: the features that were given, or else one feature for each category.
+// Content vectors: the features that were given, or else the catalogue's words, categories and attributes.
 import type { Vector } from "../../src/kernel/scan.ts";
-import { categoryKey } from "../../src/model/segment.ts";
-import type { Catalogue, Features } from "../data/tables.ts";
+import type { ContentCard } from "../../src/model/card.ts";
 import type { FitInputs } from "./fitter.ts";
 import { type ItemTable, lazyMatrix } from "./parts.ts";
+import { wordVectorsOf } from "./word-vectors.ts";
 
 /** Past this share of cells filled, a dense row is no larger than a sparse one once it is quantised. */
 const DENSE_SHARE = 1 / 4;
@@ -12,7 +12,7 @@ const SMALLEST_VALUE = 1e-14;
 
 /** Items' records hold these vectors too, for histories and similar items. */
 export interface ItemContent extends ItemTable {
-  source: "features" | "categories";
+  source: ContentCard["source"];
   names: string[];
   /** The size of all the vectors. */
   bytes: number;
@@ -28,7 +28,8 @@ export function fitContent({
 }: Pick<FitInputs, "features" | "catalogue" | "itemIds" | "byPopularity">): {
   "content-items"?: ItemContent;
 } {
-  const table = features ?? (catalogue && categoryFeatures(catalogue));
+  const words = !features && catalogue ? wordVectorsOf(catalogue) : undefined;
+  const table = features ?? words;
   if (!table) return {};
   const { names, offsets, columns, values } = table;
   const rowOfId = new Map<string, number>();
@@ -38,7 +39,7 @@ export function fitContent({
   }
   if (rowOfId.size === 0) return {};
   const rows = Int32Array.from(itemIds, (id) => rowOfId.get(id) ?? -1);
-  const dense = values.length > DENSE_SHARE * rowOfId.size * names.length;
+  const dense = !words && values.length > DENSE_SHARE * rowOfId.size * names.length;
   const has = (item: number): boolean => rows[item] >= 0;
 
   function vectorOf(item: number): Vector | undefined {
@@ -51,35 +52,12 @@ export function fitContent({
   }
 
   const bytes = dense ? 4 * rowOfId.size * names.length : 8 * values.length;
-  // Many items have the same categories, so ties go to the most rated.
+  // Ties go to the most rated.
   const items = byPopularity.filter(has);
   const vectorOfRow = (row: number): Vector => vectorOf(items[row]) as Vector;
   const vectors = dense
     ? lazyMatrix(items.length, names.length, (row, filled) => filled.set(vectorOfRow(row).values))
     : { columns: names.length, vectorOf: vectorOfRow };
-  const source = features ? "features" : "categories";
+  const source = words ? (words.hasWords ? "words" : "categories") : "features";
   return { "content-items": { items, vectors, source, names, bytes, has, vectorOf } };
-}
-
-function categoryFeatures(catalogue: Catalogue): Features {
-  const columnOfKey = new Map<string, number>();
-  const names: string[] = [];
-  const columnOf = (name: string): number => {
-    const key = categoryKey(name);
-    if (!columnOfKey.has(key)) columnOfKey.set(key, names.push(name) - 1);
-    return columnOfKey.get(key) as number;
-  };
-  const offsets = [0];
-  const columns: number[] = [];
-  for (const { categories } of catalogue.values()) {
-    for (const column of new Set(categories.map(columnOf))) columns.push(column);
-    offsets.push(columns.length);
-  }
-  return {
-    itemIds: [...catalogue.keys()],
-    names,
-    offsets: Uint32Array.from(offsets),
-    columns: Uint32Array.from(columns),
-    values: new Float32Array(columns.length).fill(1),
-  };
 }

@@ -2,12 +2,11 @@
 import { COLUMN_ROWS, type ColumnPage, PRIORS, trendOf } from "../../src/model/item-columns.ts";
 import type { NeighbourKind } from "../../src/model/neighbour-lists.ts";
 import type { Activity } from "../data/events/timelines.ts";
-import type { ItemFiles } from "../data/item-files.ts";
 import { sequence, sortedBy } from "../shared/ordering.ts";
 import type { Pool } from "./als/pool.ts";
-import { fitContent } from "./content.ts";
 import { fitContentNeighbours } from "./content-neighbours.ts";
 import { type CountingInputs, countingInputsOf } from "./counting.ts";
+import type { DescribedItems } from "./fitter.ts";
 import { countNeighbours } from "./neighbours/count.ts";
 import type { GroupSequence, Walk } from "./neighbours/sequence.ts";
 import type { NeighbourTable } from "./neighbours/table.ts";
@@ -31,11 +30,6 @@ export function localCounter(pool: Pool): Counter {
   };
 }
 
-/** The items of a model: those that were trained on, and then those that only the catalogue or the features have. */
-export interface DescribedItems extends ItemFiles {
-  itemIds: string[];
-}
-
 export interface CountedSignals extends CountingInputs {
   neighbours: Partial<Record<NeighbourKind, NeighbourTable>>;
   /** By position, as in `ColumnPage`. */
@@ -54,11 +48,9 @@ export async function fitCountedSignals(
   const [together] = await counter.neighbours(togetherSequence(inputs), [togetherWalk(inputs)]);
   const walks = [nextWalk(inputs, "later"), nextWalk(inputs, "earlier")];
   const [next, previous] = times ? await counter.neighbours(nextSequence(inputs, times), walks) : [];
-  const vectors = fitContent({ ...items, byPopularity: inputs.byPopularity })["content-items"];
-  const content = vectors && fitContentNeighbours(pool, inputs, vectors);
   const clock = times && activity.clock !== "order" ? trendClockOf(times, activity.clock === "dates") : undefined;
   const trends = times && clock && (await counter.trends(latestEvents(inputs, times, clock), clock, itemCount));
-  const neighbours = { together, next, previous, content };
+  const neighbours = { together, next, previous, ...fitContentNeighbours(pool, inputs, items) };
   return { ...inputs, neighbours, priors: priorsOf(inputs, trends), hasTrends: trends !== undefined };
 }
 
@@ -84,7 +76,7 @@ function priorsOf({ counts, stats, byPopularity }: CountingInputs, trends: Float
 
 /** `keys` and `checks` are by position. */
 export function columnPagesOf(
-  { counts, priors }: CountedSignals,
+  { counts, priors }: Pick<CountedSignals, "counts" | "priors">,
   keys: Uint32Array,
   checks: Uint32Array,
 ): ColumnPage[] {

@@ -1,11 +1,18 @@
 import type { TableName } from "../../src/model/manifest.ts";
-import type { Catalogue, Features, Histories } from "../data/tables.ts";
+import type { ItemFiles } from "../data/item-files.ts";
+import type { Histories } from "../data/tables.ts";
 import type { ItemTable } from "./parts.ts";
 import type { RatingStats } from "./rating-stats.ts";
 
-/** The data that a model was trained on. Items are numbered by their place in `itemIds`. */
-export interface FitInputs {
+/** The items of a model: those that were trained on, and then those that only the catalogue or the features have. */
+export interface DescribedItems extends ItemFiles {
   itemIds: string[];
+  /** The ids that no list may hold. */
+  hidden?: Set<string>;
+}
+
+/** The data that a model was trained on. Items are numbered by their place in `itemIds`. */
+export interface FitInputs extends DescribedItems {
   /** The first this many items were trained on. The others are in the catalogue or the features alone. */
   trainedItems: number;
   /** All items, from the most rated to the least. */
@@ -13,8 +20,6 @@ export interface FitInputs {
   stats: RatingStats;
   /** Missing for an import with no ratings. */
   histories?: Histories;
-  catalogue?: Catalogue;
-  features?: Features;
 }
 
 export type ItemTables = Partial<Record<TableName, ItemTable>>;

@@ -1,6 +1,7 @@
 // What fitting gives, and packing stores.
 import type { Vector } from "../../src/kernel/scan.ts";
 import type { Objective } from "../../src/model/objective.ts";
+import type { TastePrior } from "../../src/model/taste-prior.ts";
 
 /** Rows of numbers that need not all be in memory. */
 export interface Matrix {
@@ -33,11 +34,16 @@ export interface VectorSet {
   biases?: { mean: number; users: Float32Array; items: Float32Array };
   /** `variational` only: the variance w of each item's factors, which solving for a visitor needs. */
   itemVariances?: Matrix;
+  /** `variational` only: the prior mean of a user's vector, from their items' `taste` in the same model. */
+  userPrior?: TastePrior;
   /** Missing for an import whose settings are not known. */
   objective?: Objective;
   /** How the vectors were made, for the model's card: method, rank, iterations and so on. */
   settings: Record<string, string | number | boolean>;
 }
+
+/** The `taste` vectors that `variational` takes its prior means from. */
+export type TasteVectors = Pick<VectorSet, "users" | "items">;
 
 export type ItemFactors = Pick<VectorSet, "items" | "objective">;
 

@@ -5,8 +5,10 @@ import type { Trained } from "../engines/engine.ts";
 import { DIAGNOSTICS_FILE } from "../evaluate/diagnostics.ts";
 import { removeCheckpoints } from "../fit/als/checkpoint.ts";
 import { checkSettings, type Settings } from "../fit/als/settings.ts";
+import { leanOnWords } from "../fit/predicted-taste.ts";
 import { checkOutFolder } from "../pack/out-folder.ts";
 import { packModel } from "../pack/pack.ts";
+import { pickWords } from "../shared/ordering.ts";
 import { type ItemOptions, type Job, type JobOptions, withJob } from "./job.ts";
 
 export interface TrainJob extends JobOptions, ItemOptions {
@@ -48,5 +50,14 @@ export async function packTrained(
   { threads, reporter }: JobOptions,
 ): Promise<ModelCard> {
   const localFiles = diagnostics && { [DIAGNOSTICS_FILE]: diagnostics };
-  return packModel({ ...trained, ...(await job.itemFiles(trained.itemIds)), localFiles }, out, { threads, reporter });
+  const files = await job.itemFiles(trained.itemIds);
+  let { taste } = trained;
+  if (taste && trained.signals) {
+    const { counts, positions } = trained.signals.counted;
+    taste = {
+      ...taste,
+      items: leanOnWords({ ...files, itemIds: trained.itemIds }, pickWords(counts, positions), taste),
+    };
+  }
+  return packModel({ ...trained, ...files, taste, localFiles }, out, { threads, reporter });
 }

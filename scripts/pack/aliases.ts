@@ -1,6 +1,6 @@
 // Writes the other ids by which users and items are found.
 import { type AliasRecord, canonicalId, hasOtherSpellings } from "../../src/model/aliases.ts";
-import type { Buckets, Layout, Side } from "../../src/model/manifest.ts";
+import type { Buckets, Side } from "../../src/model/manifest.ts";
 import { joinParts, jsonPart } from "../../src/model/parts.ts";
 import type { PackContext } from "./context.ts";
 import type { PackInputs } from "./inputs.ts";
@@ -11,13 +11,15 @@ const FEW_BUCKETS = 8;
 const USUAL_RECORDS = 1000;
 const MOST_RECORDS = 16_000;
 
-export async function writeAliases(packing: PackContext, inputs: PackInputs): Promise<Layout["aliases"]> {
+export function writeUserAliases(packing: PackContext, inputs: PackInputs): Promise<Buckets | undefined> {
+  return writeSide(packing, "users", inputs.users.ids, []);
+}
+
+export function writeItemAliases(packing: PackContext, inputs: PackInputs): Promise<Buckets | undefined> {
   const variants = inputs.items.ids.flatMap((id, item) =>
     (inputs.catalogue[item]?.aliases ?? []).map((alias): AliasRecord => ({ id: alias, to: [id] })),
   );
-  const users = await writeSide(packing, "users", inputs.users.ids, []);
-  const items = await writeSide(packing, "items", inputs.items.ids, variants);
-  return (users ?? items) ? { users, items } : undefined;
+  return writeSide(packing, "items", inputs.items.ids, variants);
 }
 
 async function writeSide(

@@ -42,9 +42,9 @@ interface SampleQuery {
 export async function calibrate(store: StoredModel, inputs: PackInputs, kind: ListKind): Promise<SearchCard> {
   const table = store.layout.tables[`${kind.by}-${kind.side}`] as VectorTable;
   const minCount = kind.by === "content" ? 0 : inputs[kind.side].minRatings;
-  const [{ spans, cells }] = await tableSegments(store.pages, table, minCount);
+  const [{ spans, cells } = { spans: [] }]: Segment[] = await tableSegments(store.pages, table, minCount);
   const pages = spans.length;
-  if (!cells && table.encoding !== "int8") return { exact: true, recall: 1, width: pages, pages };
+  if (pages === 0 || (!cells && table.encoding !== "int8")) return { exact: true, recall: 1, width: pages, pages };
 
   // Side by side, the exact searches go through the pages in step, so each page is read once and stays in the cache.
   const samples = await Promise.all(

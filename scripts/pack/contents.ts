@@ -3,15 +3,18 @@ import type { BlendCard } from "../../src/model/card.ts";
 import type { Blend } from "../../src/model/manifest.ts";
 import type { Feedback } from "../../src/model/objective.ts";
 import type { Scores } from "../../src/model/scores.ts";
+import type { Activity } from "../data/events/timelines.ts";
 import type { Catalogue, Features, Histories } from "../data/tables.ts";
 import type { CountedSignals } from "../fit/counted-signals.ts";
 import type { VectorSet } from "../fit/parts.ts";
 
+type StoredField = "byPopularity" | "positions" | "counts" | "blendMinRatings" | "neighbours" | "priors" | "hasTrends";
+
 export interface FittedSignals {
   /** Of the same histories, and of the same catalogue and features, as the model. */
-  counted: CountedSignals;
+  counted: Pick<CountedSignals, StoredField> & { activity: Pick<Activity, "timelines" | "types" | "hasSessions"> };
   blend: Blend;
-  card: Omit<BlendCard, "minRatings">;
+  card: Omit<BlendCard, "minRatings" | "listsNewItems">;
   /** Whether recommendations go by the blend unless they are told otherwise. */
   isDefault: boolean;
 }
@@ -24,6 +27,8 @@ export interface ModelContents {
   histories?: Histories;
   catalogue?: Catalogue;
   features?: Features;
+  /** The ids of the items that no list may hold. They still count in histories. */
+  hidden?: Set<string>;
   taste?: VectorSet;
   rating?: VectorSet;
   signals?: FittedSignals;

@@ -12,17 +12,20 @@ const LISTED_CATEGORIES = 100;
 const SEARCHES_OF_FACTORS = 4;
 const WANTED_RECALL = 0.95;
 
-/** `onProgress` gets the share of the searches that are measured. */
+/** `onProgress` gets the share of the searches that are measured. `earlier` is the card of the same users' tables. */
 export async function describeModel(
   store: StoredModel,
   inputs: PackInputs,
   onProgress: (share: number) => void,
+  earlier?: ModelCard,
 ): Promise<ManifestContents["card"]> {
   const { contents, users, items, catalogue, categories, stats } = inputs;
   const searches = SEARCHES_OF_FACTORS * inputs.factors.length + (inputs.content ? 1 : 0);
   let measured = 0;
   const vectors = await describeVectors(inputs, async (kind) => {
-    const search = await calibrate(store, inputs, kind);
+    const ofUsers = kind.side === "users" && kind.by !== "content" ? earlier?.vectors[kind.by]?.search : undefined;
+    const search =
+      ofUsers?.[kind.metric === "dot" ? "topUsers" : "similarUsers"] ?? (await calibrate(store, inputs, kind));
     onProgress(++measured / searches);
     return search;
   });
@@ -34,6 +37,7 @@ export async function describeModel(
       users: users.trained,
       items: items.trained,
       unratedItems: items.ids.length - items.trained,
+      hiddenItems: contents.hidden?.size || undefined,
       ratings: contents.histories?.items.length,
       titles: catalogue.filter((item) => item?.title).length,
       categories: categories.size,
@@ -43,7 +47,11 @@ export async function describeModel(
     minRatings: { items: items.minRatings, users: users.minRatings },
     by,
     signals: contents.signals && signalsOf(contents.signals, by),
-    blend: contents.signals && { ...contents.signals.card, minRatings: contents.signals.counted.blendMinRatings },
+    blend: contents.signals && {
+      ...contents.signals.card,
+      minRatings: contents.signals.counted.blendMinRatings,
+      listsNewItems: contents.signals.blend.newItems !== undefined,
+    },
     vectors,
     categories: [...categories.values()].sort((a, b) => b.items - a.items).slice(0, LISTED_CATEGORIES),
     scores: contents.scores,

@@ -2,18 +2,24 @@
 import { createHash } from "node:crypto";
 import { closeSync, createReadStream, existsSync, openSync, readFileSync, readSync } from "node:fs";
 import { readFile } from "node:fs/promises";
-import { join } from "node:path";
-import type { Kernel } from "../../src/kernel/kernel.ts";
+import { basename, join } from "node:path";
+import { Kernel } from "../../src/kernel/kernel.ts";
 import { cacheOf } from "../../src/model/cache.ts";
 import type { ModelCard } from "../../src/model/card.ts";
 import { damaged } from "../../src/model/errors.ts";
 import { MANIFEST_FILE, type Manifest, type PackFile, parseManifest, sha256 } from "../../src/model/manifest.ts";
 import { PageDirectory, Pages } from "../../src/model/pages.ts";
 import type { ByteRange, Storage } from "../../src/model/storage.ts";
+import { kernelModule } from "../shared/kernel-module.ts";
 import { PACK_FILE_NAME } from "./pack-writer.ts";
 
 /** Enough to keep a large table between exact scans. */
 const CACHE_BYTES = 2 ** 30;
+
+export interface ModelFolder {
+  folder: string;
+  manifest: Manifest;
+}
 
 export interface PublishedFile {
   name: string;
@@ -59,6 +65,11 @@ export function folderPages(
   });
 }
 
+/** For reading each page once. */
+export function pagesOf({ folder, manifest }: ModelFolder): Pages {
+  return folderPages(folder, manifest.files, new Kernel(kernelModule()), 0);
+}
+
 async function readManifestFile(folder: string): Promise<{ manifest: Manifest; bytes: Uint8Array }> {
   const read = await folderStorage(folder).read(MANIFEST_FILE, undefined, async (bytes) => ({
     manifest: await parseManifest(bytes),
@@ -89,6 +100,11 @@ export async function readLocalFile(folder: string, name: string): Promise<unkno
   } catch {
     throw damaged(`${name} is not JSON`);
   }
+}
+
+export async function readLocalFiles({ folder, manifest }: ModelFolder): Promise<Record<string, unknown>> {
+  const names = manifest.localFiles.filter((name) => name === basename(name));
+  return Object.fromEntries(await Promise.all(names.map(async (name) => [name, await readLocalFile(folder, name)])));
 }
 
 /** The files that make up a published model, the manifest last. Each has been checked against its hash. */

@@ -6,20 +6,20 @@ import { categoryKey } from "../../src/model/segment.ts";
 import { allItemIds } from "../data/item-files.ts";
 import type { CatalogueItem } from "../data/tables.ts";
 import type { ItemContent } from "../fit/content.ts";
-import type { CountedSignals } from "../fit/counted-signals.ts";
 import type { ItemTables } from "../fit/fitter.ts";
 import { FITTERS } from "../fit/index.ts";
 import type { VectorSet } from "../fit/parts.ts";
+import { tastePredictor } from "../fit/predicted-taste.ts";
 import { type RatingStats, ratingStatsOf } from "../fit/rating-stats.ts";
 import { descendingOrder } from "../shared/ordering.ts";
-import type { ModelContents } from "./contents.ts";
+import type { FittedSignals, ModelContents } from "./contents.ts";
 import type { PackSizes } from "./context.ts";
 import { type Placement, placeIds } from "./placement.ts";
 
 /** A record's header and its list of parts, without its id or catalogue entry. */
 const RECORD_BYTES = 130;
 /** What a position and the neighbour lists add to a record, without their votes. */
-const LIST_BYTES = 56;
+const LIST_BYTES = 64;
 
 /** The users, or the items. */
 export interface SideInputs extends Placement {
@@ -44,6 +44,9 @@ export interface PackInputs extends Record<Side, SideInputs> {
   /** What the fitters gave. */
   tables: ItemTables;
   content?: ItemContent;
+  /** From the first item with no factors on: the `taste` that its words predict. */
+  predicted: (Float32Array | undefined)[];
+  isListed(item: number): boolean;
   /** By item. */
   catalogue: (CatalogueItem | undefined)[];
   /** By `categoryKey`. */
@@ -52,7 +55,8 @@ export interface PackInputs extends Record<Side, SideInputs> {
   categoryKeys: (string[] | undefined)[];
 }
 
-export function packInputsOf(contents: ModelContents, sizes: PackSizes): PackInputs {
+/** The items go into `itemBuckets` buckets, if that is not far too few. */
+export function packInputsOf(contents: ModelContents, sizes: PackSizes, itemBuckets?: number): PackInputs {
   const factors = (["taste", "rating"] as const).flatMap((name): PackInputs["factors"] => {
     const set = contents[name];
     return set ? [[name, set]] : [];
@@ -67,12 +71,22 @@ export function packInputsOf(contents: ModelContents, sizes: PackSizes): PackInp
   const content = tables["content-items"] as ItemContent | undefined;
   const catalogue = itemIds.map((id) => contents.catalogue?.get(id));
 
+  const isListed = (item: number): boolean => !contents.hidden?.has(itemIds[item]);
+  // With no counts, `minRatings` could not tell these items from the others.
+  const predict = contents.taste && contents.histories && tastePredictor(data, stats.items.counts, contents.taste);
+  const predicted = itemIds.slice(contents.itemIds.length).map((_, row) => predict?.(contents.itemIds.length + row));
+
   const sideOf = (side: Side, ids: string[], trained: number, otherBytes: number): SideInputs => {
     const { counts } = stats[side];
     const vectorBytes = factors.reduce((sum, [, set]) => sum + 4 * trained * set[side].columns, 0);
     const bytes = ids.reduce((sum, id) => sum + id.length + RECORD_BYTES, vectorBytes + otherBytes);
     return {
-      ...placeIds(ids, bytes, sizes, side === "items" && contents.signals !== undefined),
+      ...placeIds(
+        ids,
+        bytes,
+        sizes,
+        side === "items" ? { hasNeighbours: !!contents.signals, preferred: itemBuckets } : {},
+      ),
       ids,
       trained,
       counts,
@@ -82,6 +96,7 @@ export function packInputsOf(contents: ModelContents, sizes: PackSizes): PackInp
   };
   const varianceBytes = 4 * contents.itemIds.length * (contents.rating?.itemVariances?.columns ?? 0);
   const itemBytes = catalogue.reduce((sum, item) => sum + textLength(item), varianceBytes + (content?.bytes ?? 0));
+  const predictedBytes = predicted.reduce((sum, vector) => sum + (vector?.byteLength ?? 0), 0);
   const neighbourBytes = contents.signals ? neighbourBytesOf(contents.signals.counted) : 0;
   return {
     contents,
@@ -89,11 +104,19 @@ export function packInputsOf(contents: ModelContents, sizes: PackSizes): PackInp
     stats,
     tables,
     content,
+    predicted,
+    isListed,
     catalogue,
-    ...countCategories(catalogue),
+    ...countCategories(catalogue.map((item, index) => (isListed(index) ? item : undefined))),
     users: sideOf("users", contents.userIds, contents.userIds.length, 0),
-    items: sideOf("items", itemIds, contents.itemIds.length, itemBytes + neighbourBytes),
+    items: sideOf("items", itemIds, contents.itemIds.length, itemBytes + predictedBytes + neighbourBytes),
   };
+}
+
+/** The items with no events that the blend may list: none, unless the words of some predict a vector. */
+export function newItemsOf({ contents, items, predicted, isListed }: PackInputs): Uint32Array {
+  if (!contents.signals || !predicted.some(Boolean)) return new Uint32Array(0);
+  return items.byPopularity.filter((item) => items.counts[item] === 0 && isListed(item));
 }
 
 function checkShapes({ userIds, itemIds }: ModelContents, factors: PackInputs["factors"]): void {
@@ -106,7 +129,7 @@ function checkShapes({ userIds, itemIds }: ModelContents, factors: PackInputs["f
   }
 }
 
-function neighbourBytesOf({ neighbours, counts }: CountedSignals): number {
+function neighbourBytesOf({ neighbours, counts }: FittedSignals["counted"]): number {
   return Object.values(neighbours).reduce(
     (sum, table) => sum + (table?.votes.byteLength ?? 0),
     LIST_BYTES * counts.length,

@@ -1,4 +1,5 @@
-import { writeFile } from "node:fs/promises";
+import { constants } from "node:fs";
+import { copyFile, link, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { checksum } from "../../src/kernel/checksum.ts";
 import type { Kernel } from "../../src/kernel/kernel.ts";
@@ -36,8 +37,25 @@ export class PackWriter {
     return this.nextPage++;
   }
 
-  async finish(): Promise<PackFile[]> {
+  /** Starts with these files of another model, whose pages keep their numbers. */
+  async keep(folder: string, files: PackFile[]): Promise<void> {
+    for (const file of files) {
+      const [from, to] = [join(folder, file.name), join(this.#folder, file.name)];
+      // Pack files never change, so two models can share one.
+      await link(from, to).catch(() => copyFile(from, to, constants.COPYFILE_FICLONE));
+      this.#files.push(Promise.resolve(file));
+      this.nextPage += file.lengths.length;
+    }
+  }
+
+  /** The next page starts a new file. Returns the number of files so far. */
+  async endFile(): Promise<number> {
     if (this.#bytes > 0) await this.#startFile();
+    return this.#files.length;
+  }
+
+  async finish(): Promise<PackFile[]> {
+    await this.endFile();
     return Promise.all(this.#files);
   }
 

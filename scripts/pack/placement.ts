@@ -10,6 +10,8 @@ const MAX_BUCKETS = 16_384;
 /** How much larger than usual buckets may be, to stay few enough for any history to be read whole. */
 const SMALL_MODEL_STRETCH = { usual: 3, withNeighbours: 6 };
 
+const MOST_GROWTH = 2;
+
 interface Places {
   /** By index. */
   keys: Uint32Array;
@@ -22,11 +24,17 @@ export interface Placement extends Places {
   meanBucketBytes: number;
 }
 
-/** `bytes` is an estimate of all the records' size. */
-export function placeIds(ids: string[], bytes: number, { bucketBytes }: PackSizes, withNeighbours = false): Placement {
-  const stretch = withNeighbours ? SMALL_MODEL_STRETCH.withNeighbours : SMALL_MODEL_STRETCH.usual;
+/** `bytes` is an estimate of all the records' size. A `preferred` number of buckets is kept unless it is far too low. */
+export function placeIds(
+  ids: string[],
+  bytes: number,
+  { bucketBytes }: PackSizes,
+  { hasNeighbours, preferred = 0 }: { hasNeighbours?: boolean; preferred?: number } = {},
+): Placement {
+  const stretch = hasNeighbours ? SMALL_MODEL_STRETCH.withNeighbours : SMALL_MODEL_STRETCH.usual;
   const wanted = Math.max(Math.ceil(bytes / bucketBytes), 1);
-  const count = Math.min(wanted, wanted <= stretch * HISTORY_READS ? HISTORY_READS : MAX_BUCKETS);
+  const fitting = Math.min(wanted, wanted <= stretch * HISTORY_READS ? HISTORY_READS : MAX_BUCKETS);
+  const count = fitting <= MOST_GROWTH * preferred ? preferred : fitting;
   return { ...placeInBuckets(ids, count), meanBucketBytes: bytes / count };
 }
 

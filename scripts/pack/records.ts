@@ -16,11 +16,13 @@ export function writeUsers(packing: PackContext, inputs: PackInputs): Promise<Bu
 }
 
 export function writeItems(packing: PackContext, inputs: PackInputs): Promise<Buckets> {
-  const { contents, items, catalogue, content, stats } = inputs;
+  const { contents, items, catalogue, content, predicted, stats } = inputs;
   return writeBuckets(packing, items, (item) => {
     const entry = entryOf(inputs, "items", item);
     if (stats.areRatings && items.counts[item] > 0) entry.header.shrunkMean = shrunkMeanOf(stats, item);
     if (item < items.trained) entry.variances = contents.rating?.itemVariances?.read(item, 1);
+    else entry.taste = predicted[item - items.trained];
+    if (!inputs.isListed(item)) entry.header.hidden = true;
     entry.header.title = catalogue[item]?.title;
     entry.header.categories = catalogue[item]?.categories;
     entry.details = catalogue[item]?.details;

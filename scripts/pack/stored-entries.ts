@@ -1,19 +1,18 @@
-import { Kernel } from "../../src/kernel/kernel.ts";
 import { keyOf } from "../../src/model/buckets.ts";
 import { Entry } from "../../src/model/entries.ts";
 import type { Buckets, Manifest, Side } from "../../src/model/manifest.ts";
 import { Parts } from "../../src/model/parts.ts";
-import { kernelModule } from "../shared/kernel-module.ts";
-import { folderPages } from "./folder.ts";
+
+import { type ModelFolder, pagesOf } from "./folder.ts";
 
 /** Visits every record, a checked bucket at a time. A record is a view of its page, so its offsets say where it lies. */
 export async function forEachRecord(
   folder: string,
-  { files }: Manifest,
+  manifest: Manifest,
   { first, count }: Buckets,
   visit: (record: Parts, key: number, page: number) => void,
 ): Promise<void> {
-  const pages = folderPages(folder, files, new Kernel(kernelModule()), 0);
+  const pages = pagesOf({ folder, manifest });
   for (let bucket = 0; bucket < count; bucket++) {
     const parts = await pages.read(first + bucket);
     for (const place of parts.words(0).keys())
@@ -30,4 +29,28 @@ export function forEachEntry(
   return forEachRecord(folder, manifest, manifest.layout[side], (record, key, page) =>
     visit(new Entry(key, record), page),
   );
+}
+
+/** Visits every item's record, whether from the disk or from memory. */
+export type ItemEntries = (visit: (entry: Entry) => void) => Promise<void>;
+
+export const entriesOn =
+  ({ folder, manifest }: ModelFolder): ItemEntries =>
+  (visit) =>
+    forEachEntry(folder, manifest, "items", visit);
+
+export const entriesIn =
+  (entries: Entry[]): ItemEntries =>
+  async (visit) => {
+    for (const entry of entries) visit(entry);
+  };
+
+/** By index. They hold all their pages in memory. */
+export async function readItemEntries(model: ModelFolder): Promise<Entry[]> {
+  const { items, unratedItems } = model.manifest.card.counts;
+  const entries = new Array<Entry>(items + unratedItems);
+  await entriesOn(model)((entry) => {
+    entries[entry.header.index] = entry;
+  });
+  return entries;
 }

@@ -2,30 +2,36 @@
 
 import type { Side, TableName } from "../../src/model/manifest.ts";
 import { ROW_FACT_BYTES, wordsPerRow } from "../../src/model/row-page.ts";
-import type { ItemTable } from "../fit/parts.ts";
-import { hasGram, type Matrix, type VectorSet } from "../fit/parts.ts";
-import { sequence } from "../shared/ordering.ts";
+import { hasGram, type ItemTable, lazyMatrix, type Matrix, type VectorSet } from "../fit/parts.ts";
+import { concatenate, sequence } from "../shared/ordering.ts";
 import type { PackContext } from "./context.ts";
 import { type Encoded, encodeAsCodes, encodeAsFloats, encodeAsSparse } from "./encoding.ts";
-import type { PackInputs } from "./inputs.ts";
+import { newItemsOf, type PackInputs } from "./inputs.ts";
 import type { TableSource } from "./table-writer.ts";
 
 /** A row's best products are typically this share of the two lengths multiplied. */
 const TYPICAL_COSINE = 0.5;
 
 /** Each source is made when it is called for, so that only one table's codes are in memory at a time. */
-export function tableSources(packing: PackContext, inputs: PackInputs): Map<TableName, () => TableSource> {
-  const { factors, tables } = inputs;
+export function tableSources(packing: PackContext, inputs: PackInputs, side: Side): Map<TableName, () => TableSource> {
   const sources = new Map<TableName, () => TableSource>();
-  for (const [name, set] of factors) {
-    for (const side of ["items", "users"] as const) {
-      sources.set(`${name}-${side}`, () => factorSource(packing, inputs, set, side));
-    }
-  }
-  for (const [name, table] of Object.entries(tables)) {
+  for (const [name, set] of inputs.factors)
+    sources.set(`${name}-${side}`, () => factorSource(packing, inputs, set, side));
+  if (side === "users") return sources;
+  for (const [name, table] of Object.entries(inputs.tables)) {
     if (table) sources.set(name as TableName, () => itemSource(packing, inputs, table));
   }
+  if (newItemsOf(inputs).length > 0) sources.set("new-items", () => newItemSource(packing, inputs));
   return sources;
+}
+
+/** The trained or predicted `taste` of these items, or zeros. */
+function tasteOf({ contents, items, predicted }: PackInputs, indices: Uint32Array): Matrix {
+  const trained = (contents.taste as VectorSet).items;
+  return lazyMatrix(indices.length, trained.columns, (row, values) => {
+    const item = indices[row];
+    values.set(item < items.trained ? trained.read(item, 1) : (predicted[item - items.trained] ?? []));
+  });
 }
 
 function encodeDense({ kernel, sizes }: PackContext, matrix: Matrix): Encoded {
@@ -42,22 +48,29 @@ function checkFinite(numbers: Float32Array | undefined, idOf: (row: number) => s
 
 function factorSource(packing: PackContext, inputs: PackInputs, set: VectorSet, side: Side): TableSource {
   const members = inputs[side];
-  const encoded = encodeDense(packing, set[side]);
+  const isTaste = side === "items" && set === inputs.contents.taste;
+  const hasVector = (index: number): boolean =>
+    index < members.trained || (isTaste && !!inputs.predicted[index - members.trained]);
+  const indices = sequence(members.ids.length).filter(hasVector);
+  const encoded = encodeDense(packing, indices.length > members.trained ? tasteOf(inputs, indices) : set[side]);
+  const rows = concatenate([
+    members.byPopularity.filter((index) => index < members.trained),
+    sequence(indices.length).subarray(members.trained),
+  ]);
   const biases = set.biases?.[side];
-  for (const numbers of [encoded.norms, biases]) checkFinite(numbers, (row) => members.ids[row]);
+  for (const numbers of [encoded.norms, biases]) checkFinite(numbers, (row) => members.ids[indices[row]]);
   const queryLength = typicalLength(set[side === "items" ? "users" : "items"]);
   return {
     encoded,
     members,
-    indices: sequence(members.trained),
-    sequence: members.byPopularity.filter((index) => index < members.trained),
+    indices,
+    sequence: side === "items" ? rows.filter((row) => inputs.isListed(indices[row])) : rows,
     biases,
     minRatings: members.minRatings,
     scoreBoundOf: (row) =>
       biases ? TYPICAL_COSINE * queryLength * encoded.norms[row] + biases[row] : encoded.norms[row],
     gramBytes: side === "items" && hasGram(set) ? 4 * encoded.rank ** 2 : 0,
-    positions:
-      side === "items" && set === inputs.contents.taste ? inputs.contents.signals?.counted.positions : undefined,
+    positions: isTaste ? inputs.contents.signals?.counted.positions : undefined,
     categoryKeys: side === "items" ? inputs.categoryKeys : undefined,
   };
 }
@@ -77,5 +90,16 @@ function itemSource(packing: PackContext, inputs: PackInputs, table: ItemTable):
   const encoded = encodeRows();
   checkFinite(encoded.norms, (row) => inputs.items.ids[indices[row]]);
   const { items: members, categoryKeys } = inputs;
-  return { encoded, members, indices, sequence: sequence(indices.length), minRatings: 0, categoryKeys };
+  const listed = sequence(indices.length).filter((row) => inputs.isListed(indices[row]));
+  const positions = table === inputs.content ? inputs.contents.signals?.counted.positions : undefined;
+  return { encoded, members, indices, sequence: listed, minRatings: 0, categoryKeys, positions };
+}
+
+/** A copy of the rows that the blend ranks apart, so that it can find the best of them. */
+function newItemSource(packing: PackContext, inputs: PackInputs): TableSource {
+  const { items: members, categoryKeys, contents } = inputs;
+  const indices = newItemsOf(inputs);
+  const encoded = encodeDense(packing, tasteOf(inputs, indices));
+  const rows = { indices, sequence: sequence(indices.length), positions: contents.signals?.counted.positions };
+  return { encoded, members, ...rows, minRatings: 0, categoryKeys, scoreBoundOf: (row) => encoded.norms[row] };
 }

@@ -9,9 +9,11 @@ const PAGE_BUCKETS = 4;
 /** Returns the page that lists the others, or nothing where no item has a title. */
 export async function writeTitles(
   { writer, sizes }: PackContext,
-  { items, catalogue }: PackInputs,
+  { items, catalogue, isListed }: PackInputs,
 ): Promise<number | undefined> {
-  const titles = Array.from(items.byPopularity, (item) => wordsOf(catalogue[item]?.title ?? "").join(" "));
+  const titles = Array.from(items.byPopularity, (item) =>
+    wordsOf((isListed(item) && catalogue[item]?.title) || "").join(" "),
+  );
   const orders = ordersByTerm(titles);
   if (orders.size === 0) return undefined;
 

@@ -1,5 +1,6 @@
 import { decodeHistory, type History } from "../../src/model/histories.ts";
 import type { Manifest } from "../../src/model/manifest.ts";
+import type { Timelines } from "../data/events/timelines.ts";
 import type { Histories } from "../data/tables.ts";
 import { descendingOrder, pickFloats, pickWords } from "../shared/ordering.ts";
 import { forEachRecord } from "./stored-entries.ts";
@@ -10,26 +11,41 @@ export async function readHistories(
   manifest: Manifest,
   userIds: string[],
   indexOfKey: (key: number) => number,
-): Promise<Histories | undefined> {
+  withTimelines: boolean,
+): Promise<{ histories?: Histories; timelines?: Timelines }> {
   const buckets = manifest.layout.histories;
-  if (!buckets) return undefined;
+  if (!buckets) return {};
   const users = new Map(userIds.map((id, user) => [id, user]));
   const forEachHistory = (visit: (user: number, history: History) => void): Promise<void> =>
     forEachRecord(folder, manifest, buckets, (record) =>
       visit(users.get(record.json<{ id: string }>(0).id) as number, decodeHistory(record)),
     );
 
-  const offsets = new Uint32Array(userIds.length + 1);
-  await forEachHistory((user, { keys }) => {
+  const [offsets, starts] = [new Uint32Array(userIds.length + 1), new Uint32Array(userIds.length + 1)];
+  let hasWeights = false;
+  await forEachHistory((user, { keys, timeline }) => {
     offsets[user + 1] = keys.length;
+    starts[user + 1] = withTimelines ? (timeline?.rows.length ?? 0) : 0;
+    hasWeights ||= timeline?.weights !== undefined;
   });
-  for (let user = 0; user < userIds.length; user++) offsets[user + 1] += offsets[user];
+  for (const ends of [offsets, starts]) for (let user = 0; user < userIds.length; user++) ends[user + 1] += ends[user];
   const [items, values] = [new Uint32Array(offsets[userIds.length]), new Float32Array(offsets[userIds.length])];
+  const events = starts[userIds.length];
+  const timelines: Timelines = {
+    offsets: starts,
+    items: new Uint32Array(events),
+    times: events > 0 ? new Float64Array(events) : undefined,
+    weights: hasWeights ? new Float32Array(events) : undefined,
+  };
   await forEachHistory((user, history) => {
     const own = history.keys.map(indexOfKey);
     const order = descendingOrder(Float32Array.from(own)).reverse();
     items.set(pickWords(own, order), offsets[user]);
     values.set(pickFloats(history.values, order), offsets[user]);
+    if (!history.timeline || !timelines.times) return;
+    timelines.items.set(pickWords(own, history.timeline.rows), starts[user]);
+    timelines.times.set(history.timeline.times, starts[user]);
+    timelines.weights?.set(history.timeline.weights ?? [], starts[user]);
   });
-  return { offsets, items, values };
+  return { histories: { offsets, items, values }, timelines };
 }

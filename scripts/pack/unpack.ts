@@ -1,27 +1,24 @@
 // The inverse of packing. Factors stay on the disk, and are read when they are asked for.
 import { join } from "node:path";
-import { Kernel } from "../../src/kernel/kernel.ts";
-import { addToDense, type Vector } from "../../src/kernel/scan.ts";
-import { type AliasRecord, canonicalId } from "../../src/model/aliases.ts";
+import type { Vector } from "../../src/kernel/scan.ts";
 import { bucketOfKey, placeOfKey } from "../../src/model/buckets.ts";
 import type { FactorName, ModelCard } from "../../src/model/card.ts";
 import type { Entry } from "../../src/model/entries.ts";
 import { damaged } from "../../src/model/errors.ts";
 import type { Manifest, Side } from "../../src/model/manifest.ts";
 import { PageDirectory } from "../../src/model/pages.ts";
-import type { Catalogue, CatalogueItem, Features } from "../data/tables.ts";
-import type { Matrix, VectorSet } from "../fit/parts.ts";
-import { lazyMatrix } from "../fit/parts.ts";
-import { kernelModule } from "../shared/kernel-module.ts";
+import { readTastePrior } from "../../src/model/taste-prior.ts";
+import type { Timelines } from "../data/events/timelines.ts";
+import type { Features } from "../data/tables.ts";
+import { lazyMatrix, type Matrix, matrixOf, type VectorSet } from "../fit/parts.ts";
 import type { ModelContents } from "./contents.ts";
-import { folderPages, readManifest, readRange } from "./folder.ts";
-import { forEachEntry, forEachRecord } from "./stored-entries.ts";
+import { type ModelFolder, pagesOf, readManifest, readRange } from "./folder.ts";
+import { entriesOn, forEachEntry } from "./stored-entries.ts";
+import { readStoredCatalogue } from "./unpack-catalogue.ts";
 import { readHistories } from "./unpack-histories.ts";
 
 export interface StoredContents extends ModelContents {
   card: ModelCard;
-  /** The items that have content vectors, whether from features or from categories. */
-  content?: { itemIds: string[]; names: string[]; vectors: Matrix };
 }
 
 type ArrayName = FactorName | "variances";
@@ -32,52 +29,72 @@ interface StoredSide {
   matrix(name: ArrayName, columns: number): Matrix;
 }
 
+/** Without the counted signals. */
 export async function readContents(folder: string): Promise<StoredContents> {
-  const manifest = await readManifest(folder);
+  const model = { folder, manifest: await readManifest(folder) };
+  const { timelines, ...trained } = await readTrained(model);
+  const { catalogue, hidden } = await readStoredCatalogue(model, entriesOn(model));
+  return {
+    ...trained,
+    card: model.manifest.card,
+    catalogue: catalogue.size > 0 ? catalogue : undefined,
+    ...(hidden.size > 0 && { hidden }),
+  };
+}
+
+/**
+ * All that does not come from the catalogue, but for the counted signals. Given the items' `entries` by index, it takes
+ * their factors from there, and reads the `timelines` of each user's latest events too.
+ */
+export async function readTrained(
+  model: ModelFolder,
+  entries?: Entry[],
+): Promise<ModelContents & { timelines?: Timelines }> {
+  const { folder, manifest } = model;
   const { card, layout } = manifest;
   const indexOfKey = Array.from({ length: layout.items.count }, (): number[] => []);
-  const described: [string, CatalogueItem][] = [];
   const vectors: Vector[] = [];
-  const items = await readSide(folder, manifest, "items", (entry) => {
-    const { id, index, title, categories } = entry.header;
-    indexOfKey[bucketOfKey(entry.key)].push(index);
-    if (categories)
-      described[index] = [id, { ...(title !== undefined && { title }), categories, details: entry.details }];
-    const { content } = entry;
+  const hasFeatures = card.vectors.content?.source === "features";
+  function visit(entry: Entry): void {
+    const { index } = entry.header;
+    indexOfKey[bucketOfKey(entry.key)][placeOfKey(entry.key)] = index;
+    const content = hasFeatures && entry.content;
     if (content) vectors[index] = { values: content.values.slice(), columns: content.columns?.slice() };
-  });
+  }
+  for (const entry of entries ?? []) visit(entry);
+  const items = entries ? sideOfEntries(entries, card.counts.items) : await readSide(folder, manifest, "items", visit);
   const users = await readSide(folder, manifest, "users");
-
-  const content = await readContent(folder, manifest, items.ids, vectors);
-  const catalogue = new Map(described.filter(Boolean));
-  await restoreAliases(folder, manifest, catalogue);
+  const itemOfKey = (key: number): number => indexOfKey[bucketOfKey(key)][placeOfKey(key)];
+  const [rating, userPrior] = [
+    vectorSet(manifest, "rating", users, items),
+    await readTastePrior({ layout, pages: pagesOf(model) }),
+  ];
   return {
-    card,
     userIds: users.ids,
     itemIds: items.ids.slice(0, card.counts.items),
     feedback: card.feedback,
-    histories: await readHistories(folder, manifest, users.ids, (key) => indexOfKey[bucketOfKey(key)][placeOfKey(key)]),
-    catalogue: catalogue.size > 0 ? catalogue : undefined,
-    features: content && card.vectors.content?.source === "features" ? featuresOf(content, vectors) : undefined,
-    content,
+    ...(await readHistories(folder, manifest, users.ids, itemOfKey, entries !== undefined)),
+    features: hasFeatures ? await readFeatures(model, items.ids, vectors) : undefined,
     taste: vectorSet(manifest, "taste", users, items),
-    rating: vectorSet(manifest, "rating", users, items),
+    rating: rating && { ...rating, userPrior },
     scale: card.scale,
     scores: card.scores,
     source: card.source,
   };
 }
 
-async function restoreAliases(folder: string, manifest: Manifest, catalogue: Catalogue): Promise<void> {
-  const buckets = manifest.layout.aliases?.items;
-  if (!buckets) return;
-  await forEachRecord(folder, manifest, buckets, (record) => {
-    const { id, to } = record.json<AliasRecord>(0);
-    const item = catalogue.get(to[0]);
-    if (!item || canonicalId("items", to[0]) === id) return;
-    item.aliases ??= [];
-    item.aliases.push(id);
-  });
+function sideOfEntries(entries: Entry[], rows: number): StoredSide {
+  const biasesOf = (name: FactorName): Float32Array => new Float32Array(rows).map((_, row) => entries[row].bias(name));
+  function matrix(name: ArrayName, columns: number): Matrix {
+    const values = new Float32Array(rows * columns);
+    for (let row = 0; row < rows; row++) values.set(entries[row].floats(name) ?? [], row * columns);
+    return matrixOf(values, columns);
+  }
+  return {
+    ids: entries.map(({ header }) => header.id),
+    biases: { taste: biasesOf("taste"), rating: biasesOf("rating") },
+    matrix,
+  };
 }
 
 async function readSide(
@@ -132,24 +149,9 @@ function vectorSet(
 }
 
 /** `vectors` are by item, with gaps. */
-async function readContent(
-  folder: string,
-  manifest: Manifest,
-  ids: string[],
-  vectors: Vector[],
-): Promise<StoredContents["content"]> {
-  const page = manifest.layout.featureNames;
-  if (page === undefined) return undefined;
-  const names = (await folderPages(folder, manifest.files, new Kernel(kernelModule())).read(page)).json<string[]>(0);
-  const rows = vectors.filter(Boolean);
-  return {
-    itemIds: ids.filter((_, index) => vectors[index]),
-    names,
-    vectors: lazyMatrix(rows.length, names.length, (row, values) => addToDense(values, rows[row], 1)),
-  };
-}
-
-function featuresOf({ itemIds, names }: { itemIds: string[]; names: string[] }, vectors: Vector[]): Features {
+async function readFeatures(model: ModelFolder, ids: string[], vectors: Vector[]): Promise<Features> {
+  const names = (await pagesOf(model).read(model.manifest.layout.featureNames as number)).json<string[]>(0);
+  const itemIds = ids.filter((_, index) => vectors[index]);
   const rows = vectors.filter(Boolean);
   const offsets = new Uint32Array(rows.length + 1);
   for (const [row, { values }] of rows.entries()) offsets[row + 1] = offsets[row] + values.length;

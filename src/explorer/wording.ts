@@ -7,7 +7,7 @@ import type { ItemFacts, ItemResult, List } from "../query/answers.ts";
 export const LIKENESS: Record<VectorName, string> = {
   taste: "Chosen by the same people",
   rating: "Rated alike by the same people",
-  content: "Alike in their categories or features",
+  content: "Described alike in the catalogue",
 };
 
 export const NOTHING_LEARNT = "These vectors have learnt nothing of this item: every cosine is 0.";

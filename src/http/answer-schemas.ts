@@ -59,6 +59,7 @@ export const userRatings = z
 export const itemDetails = itemFacts
   .extend({
     model,
+    hidden: z.boolean().optional().describe("Set for an item that `refresh` has taken out of every list."),
     details: z.record(z.string(), z.string()).describe("The catalogue's other columns."),
     vectors: z.array(vectorName).describe("The vectors that this item has."),
   })

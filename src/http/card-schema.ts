@@ -23,7 +23,7 @@ const factors = z
 
 const content = z.object({
   rank: z.int(),
-  source: z.enum(["features", "categories"]),
+  source: z.enum(["features", "categories", "words"]),
   items: z.int(),
   search: z.object({ similar: search }),
 });
@@ -85,6 +85,7 @@ export const modelCard = z
       users: z.int(),
       items: z.int(),
       unratedItems: z.int(),
+      hiddenItems: z.int().optional().describe("Items that `refresh` has taken out of every list."),
       ratings: z.int().optional(),
       titles: z.int(),
       categories: z.int(),
@@ -101,6 +102,7 @@ export const modelCard = z
       .object({
         weights: z.enum(["learned", "fixed"]),
         minRatings: z.int().describe("The default of `minRatings` for blended lists."),
+        listsNewItems: z.boolean().optional().describe("Whether blended lists hold items with no events by default."),
         note: z.string().describe("Why its weights are fixed, or why it is not the default.").optional(),
       })
       .optional(),

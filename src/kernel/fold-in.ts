@@ -1,7 +1,7 @@
 import { type Kernel, type Pointer, paddedWidth } from "./kernel.ts";
 import type { TrainingFunctions } from "./training-functions.ts";
 
-/** (D + G + Σ w·y yᵀ) x = Σ t·y. Matrices have no padding. */
+/** (D + G + Σ w·y yᵀ) x = Σ t·y + p. Matrices have no padding. */
 export interface FoldInSystem {
   /** The rank, plus one where the bias is solved for too. */
   columns: number;
@@ -10,6 +10,8 @@ export interface FoldInSystem {
   targets: Float32Array;
   diagonal: Float32Array;
   dense?: Float32Array;
+  /** p: the pull of a prior mean, which is no item's contribution. */
+  pull?: Float32Array;
   nonnegative: boolean;
   /** The bias, where it is not solved for. */
   bias: number;
@@ -24,8 +26,9 @@ export interface FoldInResult {
 }
 
 /** Solves for a user's vector against fixed item vectors. */
-export function solveFoldIn(kernel: Kernel, system: FoldInSystem, rank: number): FoldInResult {
-  const items = system.targets.length;
+export function solveFoldIn(kernel: Kernel, given: FoldInSystem, rank: number): FoldInResult {
+  const items = given.targets.length;
+  const system = withPullAsNeighbour(given);
   const width = paddedWidth(system.columns);
   if (system.targets.every((target) => target === 0)) {
     return {
@@ -42,7 +45,8 @@ export function solveFoldIn(kernel: Kernel, system: FoldInSystem, rank: number):
       const count = targets.length / rank;
       const solved = solve(kernel, system).system;
       const padded = kernel.putRows(targets, rank, width);
-      const parts = kernel.allocate(count * items * 4);
+      // The pull's part follows each target's others, where the next target's overwrite it.
+      const parts = kernel.allocate((count * items + 1) * 4);
       for (let index = 0; index < count; index++) {
         const { attribute } = kernel.functions<TrainingFunctions>();
         attribute(solved, padded + index * width * 4, parts + index * items * 4);
@@ -51,6 +55,17 @@ export function solveFoldIn(kernel: Kernel, system: FoldInSystem, rank: number):
     });
 
   return { vector: solution.slice(0, rank), bias: system.columns > rank ? solution[rank] : system.bias, contributions };
+}
+
+function withPullAsNeighbour({ pull, ...system }: FoldInSystem): FoldInSystem {
+  if (!pull) return system;
+  const { vectors, weights, targets } = system;
+  return {
+    ...system,
+    vectors: [...vectors, pull],
+    weights: Float32Array.of(...weights, 0),
+    targets: Float32Array.of(...targets, 1),
+  };
 }
 
 function solve(kernel: Kernel, visitor: FoldInSystem): { system: Pointer; vector: Pointer } {

@@ -33,7 +33,11 @@ export interface BlockArguments {
     precision: Pointer,
     noise: Pointer,
     totals: Pointer,
+    prior: Pointer,
+    means: Pointer,
   ];
+  sumNeighboursBlock: [own: Pointer, vectors: Pointer, width: number, sums: Pointer];
+  crossBlock: [prior: Pointer, vectors: Pointer, biases: Pointer, rank: number, parts: Pointer];
   lossBlock: [own: Pointer, other: Pointer, lambda: number, unobserved: number, weighted: Flag, sums: Pointer];
   dotPairsBlock: [pairs: Pointer, itemVectors: Pointer];
   topListsBlock: [
@@ -77,6 +81,20 @@ export interface TrainingFunctions {
   initSide(memory: Pointer, offsets: Pointer, indices: Pointer, values: Pointer, vectors: Pointer, rows: number): void;
   transpose(source: Pointer, target: Pointer): void;
   dot(a: Pointer, b: Pointer, width: number): number;
+  addScaled(target: Pointer, source: Pointer, factor: number, width: number): void;
+  factorise(matrix: Pointer, size: number, stride: number): void;
+  substitute(matrix: Pointer, size: number, stride: number, vector: Pointer): void;
+  ridgePass(
+    offsets: Pointer,
+    columns: Pointer,
+    values: Pointer,
+    rows: number,
+    ridge: number,
+    width: number,
+    targets: Pointer,
+    weights: Pointer,
+    step: Pointer,
+  ): void;
   dualLimit(width: number): number;
   addGram(vectors: Pointer, count: number, width: number, gram: Pointer): void;
   mirror(matrix: Pointer, width: number): void;

@@ -19,8 +19,8 @@ const CAPABILITIES: Record<Capability, { what: string; trained: string; imported
   },
   content: {
     what: "content vectors",
-    trained: "Train it with --features, or with --items naming a catalogue that has categories",
-    imported: "Import it again with --features, or with --items naming a catalogue that has categories",
+    trained: "Train it with --features, or with --items naming a catalogue",
+    imported: "Import it again with --features, or with --items naming a catalogue",
   },
   ratings: {
     what: "histories or counts of ratings",

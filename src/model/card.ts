@@ -15,6 +15,8 @@ export interface BlendCard {
   weights: "learned" | "fixed";
   /** The default of `minRatings` for blended lists. */
   minRatings: number;
+  /** Whether items with no events are listed too, unless `minRatings` is given. */
+  listsNewItems?: boolean;
   /** Why its weights are fixed, or why it is not the default. */
   note?: string;
 }
@@ -42,7 +44,8 @@ export interface FactorCard {
 export interface ContentCard {
   /** The number of features. */
   rank: number;
-  source: "features" | "categories";
+  /** `words` has the categories and attributes too. */
+  source: "features" | "categories" | "words";
   /** How many items have a content vector. */
   items: number;
   search: Record<"similar", SearchCard>;
@@ -60,6 +63,8 @@ export interface ModelCard {
     items: number;
     /** Items known from the catalogue or the features alone. */
     unratedItems: number;
+    /** Items that `refresh` has taken out of every list. */
+    hiddenItems?: number;
     /** Rows of history. Missing for an import with no ratings, which has no histories, counts or bestsellers. */
     ratings?: number;
     /** Items with a title. */

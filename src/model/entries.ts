@@ -19,6 +19,8 @@ export interface EntryHeader {
   biases?: Partial<Record<VectorName, number>>;
   title?: string;
   categories?: string[];
+  /** Set for an item that no list may hold. */
+  hidden?: true;
 }
 
 export interface EntryContents {

@@ -25,6 +25,8 @@ export interface FoldInInput {
   biases?: { mean: number; items: Float32Array };
   /** `variational` only. */
   variances?: Float32Array;
+  /** `variational` only: m for each factor and then for the bias, where it is not 0. */
+  priorMean?: Float32Array;
   /** Implicit objectives only: YᵀY over all the trained items, and how many those are. */
   gram?: { matrix: Float32Array; rows: number };
 }
@@ -99,7 +101,7 @@ function residualSystem(input: FoldInInput, { lambda, userDamping }: ResidualObj
 }
 
 function variationalSystem(input: FoldInInput, { noise, prior }: VariationalObjective): FoldInSystem {
-  const { rank, variances } = input;
+  const { rank, variances, priorMean } = input;
   const system = explicitSystem(input, lessBiases(input), 0);
   const columns = rank + 1;
   const withOnes = new Float32Array(system.weights.length * columns).fill(1);
@@ -109,5 +111,6 @@ function variationalSystem(input: FoldInInput, { noise, prior }: VariationalObje
     vectors[index].set(input.vectors[index]);
     if (variances) for (let d = 0; d < rank; d++) diagonal[d] += weight * variances[index * rank + d];
   });
-  return { ...system, columns, vectors, diagonal };
+  const pull = priorMean?.map((mean, d) => (noise / prior[d]) * mean);
+  return { ...system, columns, vectors, diagonal, pull };
 }

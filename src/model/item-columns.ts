@@ -3,7 +3,7 @@
 import { checkOfId } from "./buckets.ts";
 import type { SignalLayout } from "./manifest.ts";
 import type { Pages } from "./pages.ts";
-import { joinParts, type Parts } from "./parts.ts";
+import { EMPTY, joinParts, type Parts } from "./parts.ts";
 import { categoryKey } from "./segment.ts";
 
 export const COLUMN_ROWS = 2 ** 16;
@@ -22,6 +22,8 @@ export interface ColumnPage {
   priors: Float32Array;
   /** The rows that have a trend, the highest first. */
   byTrend: Uint32Array;
+  /** 1 for each item that no list may hold. Missing where the page has none. */
+  hidden?: Uint8Array;
 }
 
 export const PRIORS = 4;
@@ -30,13 +32,20 @@ export function trendOf({ priors }: Pick<ColumnPage, "priors">, row: number): nu
   return Math.fround((priors[PRIORS * row] + priors[PRIORS * row + 1]) / 2);
 }
 
-export function encodeColumns({ keys, checks, counts, priors, byTrend }: ColumnPage): Uint8Array {
-  return joinParts([keys, checks, counts, priors, byTrend]);
+export function encodeColumns({ keys, checks, counts, priors, byTrend, hidden = EMPTY }: ColumnPage): Uint8Array {
+  return joinParts([keys, checks, counts, priors, byTrend, hidden]);
 }
 
 export function decodeColumns(page: Parts): ColumnPage {
   const [keys, checks, counts] = [page.words(0), page.words(1), page.words(2)];
-  return { keys, checks, counts, priors: page.floats(3), byTrend: page.words(4) };
+  return {
+    keys,
+    checks,
+    counts,
+    priors: page.floats(3),
+    byTrend: page.words(4),
+    hidden: page.has(5) ? page.bytes(5) : undefined,
+  };
 }
 
 /** The pages that have an item with `minCount` ratings, and those of the `further` positions. Others are left as gaps. */
@@ -63,6 +72,13 @@ async function readEach<Page>(
 
 export function readColumns(pages: Pages, { columns }: SignalLayout, wanted: number[]): Promise<ColumnPage[]> {
   return readEach(pages, columns.first, wanted, decodeColumns);
+}
+
+/** Narrows a test of positions to the items that are not hidden. */
+export function withoutHidden(columns: ColumnPage[], accepts?: (position: number) => boolean): typeof accepts {
+  if (!columns.some(({ hidden }) => hidden)) return accepts;
+  return (position) =>
+    !columns[pageOfPosition(position)].hidden?.[rowOfPosition(position)] && (accepts?.(position) ?? true);
 }
 
 /** How many items have `minCount` ratings. */

@@ -70,6 +70,8 @@ export interface Factors {
   mean?: number;
   /** For implicit objectives: the page of YᵀY, and how many items were trained. */
   gram?: { page: number; rows: number };
+  /** For `rating` with a prior from `taste`: the page of the factors' scales and of the regression's coefficients. */
+  prior?: { page: number; logCounts: { mean: number; deviation: number } };
 }
 
 /** How the signals' votes become one score. */
@@ -80,6 +82,8 @@ export interface Blend {
   repeats: boolean;
   /** Laid out as in `assembly/blend.ts`. */
   weights: number[];
+  /** Present where it pays to list items with no events: what multiplies their chances, and how many there were. */
+  newItems?: { lift: number; count: number };
 }
 
 /** What the counted signals and the blend need, beside the neighbours in each item's record. */
@@ -93,6 +97,8 @@ export interface SignalLayout {
   /** Whether an event's `order` is a session, whose events follow each other, and not a basket. */
   hasSessions: boolean;
   blend: Blend;
+  /** How many rows the table `new-items` has, where there is one. */
+  newItems?: number;
 }
 
 /** Where a model's parts are, by page number. */
@@ -115,6 +121,10 @@ export interface Layout {
   dislike?: number;
   /** Missing in format 1, with `--method`, and for an import with no ratings. */
   signals?: SignalLayout;
+  /** How many of the first files only training can change, and how many follow from the catalogue too. Not in format 1. */
+  sections?: { training: number; catalogue: number };
+  /** The pages of the details that have changed since the items' records were written. They fill the other files. */
+  detailChanges?: Buckets;
 }
 
 export interface Manifest {

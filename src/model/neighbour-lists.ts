@@ -1,7 +1,7 @@
 // Each item's nearest items under the counted signals. They lie in its record, so a history costs no further read.
 
-/** `previous` is `next` in the other direction. */
-export const NEIGHBOUR_KINDS = ["together", "next", "previous", "content"] as const;
+/** `previous` is `next` in the other direction. `new` is `content` among the items that have no events. */
+export const NEIGHBOUR_KINDS = ["together", "next", "previous", "content", "new"] as const;
 
 export type NeighbourKind = (typeof NEIGHBOUR_KINDS)[number];
 

@@ -48,7 +48,7 @@ export interface ResidualObjective {
   userDamping: number;
 }
 
-/** `(Σ y yᵀ + diag(σ²/π + Σ w)) x = Σ (r − mean − b)·y`, where x ends with the user's bias and y with 1. */
+/** `(Σ y yᵀ + diag(σ²/π + Σ w)) x = Σ (r − mean − b)·y + (σ²/π)·m`, where x ends with the bias and y with 1. */
 export interface VariationalObjective {
   method: "variational";
   /** σ², in squared units of the ratings. */

@@ -28,9 +28,12 @@ function isVersion(text: unknown): text is string {
   return typeof text === "string" && /^[a-z0-9][\w.-]{0,127}$/i.test(text);
 }
 
-/** The key in R2 of one file of a model folder. */
-export function objectKey(version: string, file: string): string {
-  return `${MODELS_PREFIX}${version}/${file}`;
+/** Pack files are named by their contents, so from format 2 on, all versions keep theirs in one place. */
+const SHARED_PREFIX = `${MODELS_PREFIX}packs/`;
+
+/** The key in R2 of one file of a model folder. A manifest's key does not depend on the model's `format`. */
+export function objectKey(version: string, file: string, format = 1): string {
+  return format > 1 && file.endsWith(".pack") ? SHARED_PREFIX + file : `${MODELS_PREFIX}${version}/${file}`;
 }
 
 export function formatPointer({ version, fallback }: ModelPointer): string {

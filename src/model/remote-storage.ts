@@ -45,6 +45,8 @@ export interface IsolateReads {
 
 /** One request's reads of one version: from the Cache API where it has them, and otherwise from R2. */
 export class RemoteStorage implements Storage {
+  /** The model's format, which says where its pack files are. It is known once the manifest is read. */
+  format?: number;
   readonly #version: string;
   readonly #remote: Remote;
   readonly #limiter: ReadLimiter;
@@ -69,7 +71,7 @@ export class RemoteStorage implements Storage {
     accept: Accept<Value>,
     known: () => Value | undefined = () => undefined,
   ): Promise<Value | undefined> {
-    const key = objectKey(this.#version, file);
+    const key = objectKey(this.#version, file, this.format);
     const address = `${key}?bytes=${range ? `${range.offset}+${range.length}` : "all"}`;
     return this.#shared(address, known, () => this.#fetch({ key, range, address }, accept, known));
   }

@@ -22,6 +22,12 @@ const NOT_PLAIN = new RegExp(`[${Object.keys(PLAIN).join("")}]`, "g");
 const ALONE = String.raw`[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}\p{S}]`;
 const WORD = new RegExp(String.raw`${ALONE}|(?:(?!${ALONE})[\p{L}\p{N}\p{Mc}])+`, "gu");
 
+const IS_ALONE = new RegExp(`^${ALONE}$`, "u");
+/** The same words, several times as fast. */
+const ASCII = { text: /^[ -~]*$/, word: /[a-z0-9]+|[$+<=>^`|~]/g };
+
+export const standsAlone = (word: string): boolean => word > "~" && IS_ALONE.test(word);
+
 export interface TitleIndex {
   firstPage: number;
   /** The first term of each page. */
@@ -39,7 +45,10 @@ export interface TitleLine {
 
 /** The words of a title or a search, without case, accents or apostrophes. Punctuation counts only if that is all. */
 export function wordsOf(text: string): string[] {
-  const lower = text.slice(0, MAX_TITLE_CHARACTERS).normalize("NFKD").toLowerCase();
+  const start = text.slice(0, MAX_TITLE_CHARACTERS);
+  const quick = ASCII.text.test(start) && start.toLowerCase().replaceAll("'", "").match(ASCII.word);
+  if (quick) return quick;
+  const lower = start.normalize("NFKD").toLowerCase();
   const plain = lower.replace(/[\p{Mn}'’]/gu, "").replace(NOT_PLAIN, (letter) => PLAIN[letter]);
   return plain.match(WORD) ?? lower.match(/\p{P}/gu) ?? [];
 }

@@ -117,6 +117,8 @@ export interface UserRatings {
 
 export interface ItemDetails extends ItemFacts {
   model: string;
+  /** Set for an item that `refresh` has taken out of every list. */
+  hidden?: boolean;
   /** The catalogue's other columns. */
   details: Record<string, string>;
   /** The vectors that this item has. */

@@ -42,6 +42,7 @@ export class Isolate {
     const kernel = this.#kernel;
     const storage = new RemoteStorage(version, remote, this.#reads);
     const { card, layout, directory } = this.#manifests.get(version) ?? (await this.#readManifest(version, storage));
+    storage.format = card.format;
     const pages = new Pages({ version, directory, storage, cache: this.#pages, kernel });
     return new Recommender({ card, layout, pages, kernel, exact: false });
   }

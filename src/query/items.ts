@@ -1,4 +1,5 @@
 import { VECTOR_NAMES } from "../model/card.ts";
+import { detailsOf } from "../model/detail-changes.ts";
 import { type Entry, entryById } from "../model/entries.ts";
 import { QueryError } from "../model/errors.ts";
 import type { Model } from "../model/model.ts";
@@ -17,7 +18,8 @@ export async function itemDetails(model: Model, id: string): Promise<ItemDetails
   return {
     model: model.card.version,
     ...factsOf(entry),
-    details: Object.fromEntries(entry.details),
+    ...(entry.header.hidden && { hidden: true }),
+    details: Object.fromEntries(await detailsOf(model, entry)),
     vectors: VECTOR_NAMES.filter((name) => entry.floats(name)),
   };
 }

@@ -5,6 +5,7 @@ import { type Entry, entryById } from "../model/entries.ts";
 import { QueryError } from "../model/errors.ts";
 import { ratersOf } from "../model/histories.ts";
 import type { Model } from "../model/model.ts";
+import { MOST_STRENGTH, positionOfVote, strengthOfVote } from "../model/neighbour-lists.ts";
 import type { CandidateSource } from "../ranking/candidates.ts";
 import { rankWithDetails } from "../ranking/pipeline.ts";
 import { TableSearch } from "../search/table-search.ts";
@@ -13,18 +14,33 @@ import { requireItem } from "./items.ts";
 import { type CheckedList, checkBy, checkChoice, checkList, exclusionsOf } from "./options.ts";
 import { listOf } from "./results.ts";
 
+/** The share of a cosine of words that goes by what people chose. */
+const CHOICE_WEIGHT = 0.25;
+
 export async function similarItems(model: Model, id: string, options: ListOptions): Promise<List<ItemResult>> {
   const { card } = model;
   const by = checkBy(card, options.by, VECTOR_NAMES);
   const list = checkList(card, "items", options);
   const search = new TableSearch(model, `${by}-items`, list);
   const item = await requireItem(model, id);
-  if (!options.by && !item.floats(by) && item.content) return similarItems(model, id, { ...options, by: "content" });
+  const isUnrated = item.header.index >= card.counts.items;
+  if (!options.by && isUnrated && item.content) return similarItems(model, id, { ...options, by: "content" });
   const vector = vectorOf(card, item, by);
   return rankFrom(model, list, Uint32Array.of(item.key), {
     name: by,
-    candidates: (request) => search.nearest(vector, "cosine", request),
+    candidates: (request) =>
+      search.nearest(vector, "cosine", request, by === "content" ? byChoices(card, item) : undefined),
   });
+}
+
+/** Many items are described almost alike, so those that people do not choose with this one lose a little. */
+function byChoices(card: ModelCard, item: Entry): ((position: number) => number) | undefined {
+  if (card.vectors.content?.source === "features" || item.header.position === undefined) return undefined;
+  const { votes } = item.neighbours("together");
+  const shares = new Map(
+    Array.from(votes, (vote) => [positionOfVote(vote), (1 + strengthOfVote(vote) / MOST_STRENGTH) / 2]),
+  );
+  return votes.length > 0 ? (position) => 1 - CHOICE_WEIGHT * (1 - (shares.get(position) ?? 0)) : undefined;
 }
 
 export async function topUsers(model: Model, id: string, options: TopUsersOptions): Promise<List<UserResult>> {
@@ -79,7 +95,7 @@ function vectorOf(card: ModelCard, entry: Entry, by: VectorName): Float32Array {
   const vector = by === "content" ? entry.denseContent(card.vectors.content?.rank ?? 0) : entry.floats(by);
   if (vector) return vector;
   const item = `Item ${JSON.stringify(entry.header.id)}`;
-  const cause = by === "content" ? "has no features or categories" : "has no ratings";
+  const cause = by === "content" ? "has no title, categories or features" : "has no ratings";
   const other = card.by.find((name) => entry.floats(name));
   const remedy = other ? `Its similar items can be listed with by=${other}.` : "Train again once it has some.";
   throw new QueryError("unsupported", `${item} ${cause}, so it has no ${by} vector. ${remedy}`);

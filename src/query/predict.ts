@@ -6,6 +6,7 @@ import type { HistoryItem } from "../model/histories.ts";
 import type { Side } from "../model/manifest.ts";
 import type { Model } from "../model/model.ts";
 import { roundToFloat32Digits } from "../model/rounding.ts";
+import { readTastePrior } from "../model/taste-prior.ts";
 import { foldInRatings } from "../signals/rating.ts";
 import type { Pair, PredictedPair } from "./answers.ts";
 import { checkLength } from "./options.ts";
@@ -22,10 +23,10 @@ export function ratingFactorsOf(entry: Entry | undefined): RatingFactors {
   return bias !== 0 || vector?.some((value) => value !== 0) ? { vector, bias } : { bias };
 }
 
-export function visitorRatingFactors(model: Model, history: HistoryItem[]): RatingFactors {
+export async function visitorRatingFactors(model: Model, history: HistoryItem[]): Promise<RatingFactors> {
   const rated = history.filter(({ value }) => !Number.isNaN(value));
   if (rated.length === 0 || !model.card.vectors.rating?.objective) return { bias: 0 };
-  const { vector, bias, items } = foldInRatings(model, rated);
+  const { vector, bias, items } = foldInRatings(model, rated, await readTastePrior(model));
   return items.length > 0 ? { vector, bias } : { bias: 0 };
 }
 

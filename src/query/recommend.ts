@@ -77,9 +77,10 @@ export async function recommendFromHistory(
   );
   const stored = Promise.resolve(user === undefined ? undefined : historyOf(model, user));
   const ranking = rankPersonal(model, options, { stored, events });
-  const [page, { items, unknown }] = await Promise.all([ranking.page, ranking.read()]);
+  const rater = ranking.read().then(({ items }) => visitorRatingFactors(model, items));
+  const [page, { items, unknown }, factors] = await Promise.all([ranking.page, ranking.read(), rater]);
   const used = items.filter(({ entry }) => signalNamed(options.by).uses?.(entry) ?? true).length;
-  const results = recommendationsOf(model, page, visitorRatingFactors(model, items));
+  const results = recommendationsOf(model, page, factors);
   const asGiven = unknown.map((id) => history[ids.indexOf(id)].item);
   return { model: model.card.version, by: page.by, used, unknown: asGiven, results };
 }

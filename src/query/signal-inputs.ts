@@ -4,7 +4,7 @@ import { valueScaleOf } from "../events/preference.ts";
 import { type PositionHistory, type Profile, profileOf } from "../events/profile.ts";
 import type { Entry } from "../model/entries.ts";
 import { type History, type HistoryItem, TIMELINE_EVENTS, type Timeline } from "../model/histories.ts";
-import { columnPagesFor, countPassing, readCategoryTest, readColumns } from "../model/item-columns.ts";
+import { columnPagesFor, countPassing, readCategoryTest, readColumns, withoutHidden } from "../model/item-columns.ts";
 import type { SignalLayout } from "../model/manifest.ts";
 import type { Model } from "../model/model.ts";
 import type { ExclusionSet } from "../search/exclusion-set.ts";
@@ -87,7 +87,9 @@ function withEvents(earlier: PositionHistory, events: WeighedEvent[], read: Hist
 }
 
 export async function readInputs(model: Model, request: InputsRequest): Promise<SignalInputs> {
-  const { list, includeSeen, isOrdered, person } = request;
+  const { includeSeen, isOrdered, person } = request;
+  const newItems = newItemsOf(model, request);
+  const list = newItems && request.list.minRatings === 0 ? { ...request.list, minRatings: 1 } : request.list;
   const { pages, kernel, card } = model;
   const signals = model.layout.signals as SignalLayout;
   const minRatings = list.minRatings ?? (request.blend && card.blend?.minRatings) ?? card.minRatings.items;
@@ -101,7 +103,7 @@ export async function readInputs(model: Model, request: InputsRequest): Promise<
   const usual = columnPagesFor(signals, minRatings);
   const [{ items, profile }, taste, first] = await Promise.all([
     person,
-    tasteSpaceOf(model, request),
+    tasteSpaceOf(model, { ...request, list }),
     readPages(usual),
   ]);
   const all = includeSeen
@@ -111,11 +113,32 @@ export async function readInputs(model: Model, request: InputsRequest): Promise<
         profile.items.map(({ position }) => position),
       )
     : usual;
-  const [columns, accepts] = all.length > usual.length ? await readPages(all) : first;
+  const [columns, inCategory] = all.length > usual.length ? await readPages(all) : first;
   const entries = new Map(items.map(({ entry }) => [entry.header.position, entry]));
   const entryOf = (position: number): Entry | undefined => entries.get(position);
   const limit = countPassing(columns, minRatings);
-  return { kernel, profile, isOrdered, recordOf: entryOf, entryOf, taste, columns, limit, accepts, includeSeen };
+  const accepts = withoutHidden(columns, inCategory);
+  return {
+    kernel,
+    profile,
+    isOrdered,
+    recordOf: entryOf,
+    entryOf,
+    taste,
+    newItems,
+    columns,
+    limit,
+    accepts,
+    includeSeen,
+  };
+}
+
+function newItemsOf(model: Model, { list, blend }: InputsRequest): SignalInputs["newItems"] {
+  const count = model.layout.signals?.newItems;
+  const isWanted = list.minRatings === undefined ? model.card.blend?.listsNewItems : list.minRatings === 0;
+  if (!blend || !count || !isWanted) return undefined;
+  const search = new TableSearch(model, "new-items", { ...list, minRatings: 0 });
+  return { count, nearest: (vector, excluded, depth) => search.estimate(vector, excluded, depth) };
 }
 
 async function tasteSpaceOf(model: Model, { list, blend }: InputsRequest): Promise<TasteSpace | undefined> {

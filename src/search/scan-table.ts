@@ -22,6 +22,8 @@ export interface TableScan {
   metric: Metric;
   minCount: number;
   excluded: ExclusionSet;
+  /** Multiplies the score of the item at a position, by at most 1. Only for a table whose scores are exact, and not negative. */
+  damping?(position: number): number;
   /**
    * How many pages to probe: the number that packing measured; fewer for each of the blend's two searches; more for a
    * filter; or all that could matter.
@@ -92,7 +94,7 @@ class TableScanner {
   }
 
   async #scanSpan({ page, start, end }: Span): Promise<number> {
-    const { table, query, metric, minCount, excluded } = this.#scan;
+    const { table, query, metric, minCount, excluded, damping } = this.#scan;
     const { topK } = this;
     const rows = decodeRows(await this.#model.pages.read(page), table, start, end);
     const { vectors, counts, keys, checks, orders, positions } = rows;
@@ -101,9 +103,10 @@ class TableScanner {
         ? { scales: rows.scales, biases: rows.biases, factor: 1 }
         : { scales: rows.unitScales, factor: query.norm > 0 ? 1 / query.norm : 0 };
     const rowScan = { ...weights, vectors, counts, minCount, threshold: topK.threshold };
-    return scanRows(this.#model.kernel, rowScan, query, (row, score) => {
-      if (!topK.admits(score, orders[row]) || excluded.has(keys[row], checks[row])) return;
+    return scanRows(this.#model.kernel, rowScan, query, (row, product) => {
       const position = positions?.[row];
+      const score = damping && position !== undefined ? Math.fround(product * damping(position)) : product;
+      if (!topK.admits(score, orders[row]) || excluded.has(keys[row], checks[row])) return;
       topK.add({ key: keys[row], check: checks[row], count: counts[row], order: orders[row], position, score });
     });
   }

@@ -45,9 +45,18 @@ export class TableSearch {
   }
 
   /** The filter is applied during the scan, so it never shortens the pool while rows that pass remain. */
-  async nearest(vector: Float32Array, metric: Metric, request: CandidateRequest): Promise<CandidatePool> {
+  async nearest(
+    vector: Float32Array,
+    metric: Metric,
+    request: CandidateRequest,
+    damping?: NearestQuery["damping"],
+  ): Promise<CandidatePool> {
     const [segments, excluded] = await Promise.all([this.#segments, request.excluded]);
-    const pool = await nearest(this.#model, { ...this.#query, segments, vector, metric, excluded }, request.depth);
+    const pool = await nearest(
+      this.#model,
+      { ...this.#query, segments, vector, metric, excluded, damping },
+      request.depth,
+    );
     // Rounding can take a cosine just past 1.
     return metric === "cosine" ? { ...pool, finalScore: ({ score }) => Math.max(-1, Math.min(1, score)) } : pool;
   }

@@ -45,7 +45,7 @@ function foldInSpan(
     gram,
   });
   const sharesFor = (target: Entry): [number, number][] => {
-    const parts = contributions(target.floats("taste") as Float32Array).map((part) => Math.max(part, 0));
+    const parts = contributions(target.floats("taste") ?? new Float32Array(rank)).map((part) => Math.max(part, 0));
     const total = parts.reduce((sum, part) => sum + part, 0);
     return total > 0 ? positions.map((position, row) => [position, parts[row] / total]) : [];
   };
@@ -60,6 +60,8 @@ function tasteVector(inputs: SignalInputs, span: TasteSpan): TasteVector | undef
   if (!known.has(span)) solved.set(inputs.profile, known.set(span, solveSpan(inputs, span)));
   return known.get(span);
 }
+
+export const wholeTaste = (inputs: SignalInputs): TasteVector | undefined => tasteVector(inputs, "whole");
 
 /** Gives `undefined` where the history says nothing. */
 function solveSpan(inputs: SignalInputs, span: TasteSpan): TasteVector | undefined {
@@ -91,7 +93,7 @@ export const taste: Signal & VotingSignal = {
   },
 
   async alone(inputs, { depth }) {
-    const found = tasteVector(inputs, "whole");
+    const found = wholeTaste(inputs);
     const best = found && (await inputs.taste?.nearest(found.vector, depth, inputs.includeSeen));
     return best && { candidates: candidatesOf(inputs.columns, best) };
   },

@@ -32,15 +32,28 @@ const MOST_DETAIL_COLUMNS = 40;
 const LONGEST_DETAIL = 300;
 const LONGEST_TITLE = 500;
 
-export async function itemReader(table: Table, idColumn: number, ratedCount: number): Promise<ItemReader> {
+export const detailName = ({ names }: Table, column: number): string =>
+  cleanText(names[column].replace(RECBOLE_TYPE, "")) || `column ${column + 1}`;
+
+/** A column that is named as one of the `knownDetails` is neither the title nor the categories. */
+export async function itemReader(
+  table: Table,
+  idColumn: number,
+  ratedCount: number,
+  knownDetails = new Set<string>(),
+): Promise<ItemReader> {
   const { names, dialect } = table;
-  const title = titleColumn(table, idColumn);
-  const categories = await categoryReader(table, [idColumn, title ?? idColumn]);
+  const known = new Set([...knownDetails].map((name) => name.toLowerCase()));
+  const taken = [...names.keys()].filter(
+    (column) => column !== idColumn && known.has(detailName(table, column).toLowerCase()),
+  );
+  const title = titleColumn(table, idColumn, taken);
+  const categories = await categoryReader(table, [idColumn, title ?? idColumn, ...taken]);
   const used = [idColumn, title ?? idColumn, ...categories.columns];
   const details = [...names.keys()]
     .filter((column) => !used.includes(column) && !(dialect.header && isIndexName(names[column])))
     .slice(0, Math.min(MOST_DETAIL_COLUMNS, Math.ceil(MOST_DETAILS / Math.max(ratedCount, 1))));
-  const labels = details.map((column) => cleanText(names[column].replace(RECBOLE_TYPE, "")) || `column ${column + 1}`);
+  const labels = details.map((column) => detailName(table, column));
   return {
     columns: [...used, ...details],
     mend: (row) => (title === undefined ? row : repairRow(row, title, table)),
@@ -63,12 +76,21 @@ function repairRow(row: Row, title: number, { names, dialect }: Table): Row {
   return { line, cells: [...cells.slice(0, title), cells.slice(title).join(`${dialect.separator.trim()} `)] };
 }
 
-function titleColumn({ names, head, dialect }: Table, idColumn: number): number | undefined {
+function titleColumn({ names, head, dialect }: Table, idColumn: number, taken: number[]): number | undefined {
   const isText = (column: number): boolean => {
     const cells = filledCells(head, column);
-    return cells.length > 0 && !mostly(cells, (cell) => isNumber(cell) || isDate(cell) || /^(https?:|\[)/.test(cell));
+    return (
+      cells.length > 0 &&
+      !mostly(
+        cells,
+        (cell) =>
+          isNumber(cell) ||
+          isDate(cell) ||
+          /^(https?:|\[|\p{Sc} ?\d[\d.,]*$|\d[\d.,]* ?(\p{Sc}|[A-Z]{3})$)/u.test(cell),
+      )
+    );
   };
-  const others = [...names.keys()].filter((column) => column !== idColumn);
+  const others = [...names.keys()].filter((column) => column !== idColumn && !taken.includes(column));
   for (const [rank, pattern] of TITLES.entries()) {
     // The ratings may name their items by title.
     const column = [...others, idColumn].find(
@@ -77,7 +99,8 @@ function titleColumn({ names, head, dialect }: Table, idColumn: number): number 
     if (column !== undefined) return column;
   }
   const isVaried = (column: number): boolean => new Set(filledCells(head, column)).size > head.length / 2;
-  const isOther = (column: number): boolean => dialect.header && /genre|categor|tag|id$/.test(plainName(names[column]));
+  const isOther = (column: number): boolean =>
+    dialect.header && /genre|categor|tag|id$|price|stock|availab/.test(plainName(names[column]));
   return others.find((column) => isText(column) && isVaried(column) && !isOther(column));
 }
 

@@ -37,6 +37,7 @@ export async function readShopProducts(
   tables: Table[],
   tool: ProductExport,
   ratedCount: number,
+  knownDetails?: Set<string>,
 ): Promise<{ products: ShopProduct[]; skipped: SkippedRow[] }> {
   const keys = tables[0].names.map(toolKey);
   const columnsOf = (names: string[] = []): number[] =>
@@ -46,7 +47,7 @@ export async function readShopProducts(
     .filter(([, columns]) => columns.length > 0);
   const [options, paths, lists] = [columnsOf(tool.options), columnsOf(tool.categories), columnsOf(tool.categoryLists)];
   const [id = 0] = columnsOf([...(tool.fields.id ?? []), ...(tool.fields.sku ?? [])]);
-  const reader = await itemReader(tables[0], id, ratedCount);
+  const reader = await itemReader(tables[0], id, ratedCount, knownDetails);
   const rows: ProductRow[] = [];
   const skipped: SkippedRow[] = [];
   for (const table of tables) {

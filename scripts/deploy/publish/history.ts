@@ -15,7 +15,7 @@ const SETTLING_MS = (KV_DELAY_SECONDS + POINTER_TTL_SECONDS) * 1000;
 
 export interface Release {
   version: string;
-  /** Missing where a release that wrote only format 1 published it. */
+  /** It says where the files are. Missing where a release that wrote only format 1 published it. */
   modelFormat?: number;
   /** The MD5 of each of its files, by name. */
   files: Record<string, string>;

@@ -14,7 +14,7 @@ export interface Move {
 }
 
 export interface Published extends Move {
-  /** Leaves out what an earlier run had sent. */
+  /** Leaves out what an earlier run had sent, and the files that another version has too. */
   uploadedBytes: number;
 }
 

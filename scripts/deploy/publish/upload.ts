@@ -1,6 +1,7 @@
 import { readFile } from "node:fs/promises";
-import { objectKey } from "../../../src/model/pointer.ts";
+import { MODELS_PREFIX, objectKey } from "../../../src/model/pointer.ts";
 import type { Reporter } from "../../shared/progress.ts";
+import type { Release } from "./history.ts";
 import { type ModelStore, md5Of, type StoredObject } from "./store.ts";
 
 const PARALLEL_UPLOADS = 3;
@@ -21,9 +22,12 @@ export async function digestFiles({ files }: ModelFiles): Promise<Record<string,
 }
 
 /** The files of a version that the bucket lacks, or holds with other bytes. */
-export function faultyFiles(version: string, files: Record<string, string>, stored: StoredObject[]): string[] {
+export function faultyFiles(
+  { version, modelFormat, files }: Pick<Release, "version" | "modelFormat" | "files">,
+  stored: StoredObject[],
+): string[] {
   const md5ByKey = new Map(stored.map(({ key, md5 }) => [key, md5]));
-  return Object.keys(files).filter((file) => md5ByKey.get(objectKey(version, file)) !== files[file]);
+  return Object.keys(files).filter((file) => md5ByKey.get(objectKey(version, file, modelFormat)) !== files[file]);
 }
 
 /** Sends what the bucket lacks, until its own checksums match every file. Returns the bytes sent. */
@@ -35,7 +39,7 @@ export async function uploadModel(
 ): Promise<number> {
   let uploadedBytes = 0;
   for (let round = 0; ; round++) {
-    const faulty = faultyFiles(model.version, digests, await store.list(objectKey(model.version, "")));
+    const faulty = faultyFiles({ ...model, files: digests }, await store.list(MODELS_PREFIX));
     if (faulty.length === 0) return uploadedBytes;
     if (round === MOST_ROUNDS) {
       throw new Error(`${faulty[0]} arrived damaged ${MOST_ROUNDS} times, so nothing was published. Try again later.`);
@@ -58,7 +62,7 @@ async function send(store: ModelStore, model: ModelFiles, reporter: Reporter): P
   async function sendWaiting(): Promise<void> {
     for (let file = waiting.shift(); file !== undefined; file = waiting.shift()) {
       let sent = 0;
-      await store.put(objectKey(model.version, file.name), await readFile(file.path), (bytes) => {
+      await store.put(objectKey(model.version, file.name, model.modelFormat), await readFile(file.path), (bytes) => {
         done += bytes - sent;
         sent = bytes;
         task.update(done);

@@ -12,11 +12,13 @@ export interface Version {
   fallback: boolean;
   /** Whether the bucket holds all of its files, undamaged. */
   complete: boolean;
+  /** With the files that it shares with other versions. */
   bytes: number;
   publishedAt: string | null;
 }
 
 export interface Pruned {
+  /** `bytes` are those that it freed. */
   removed: { version: string; bytes: number }[];
   /** `recent`: a Worker may still be answering from it, or it is still being uploaded. */
   kept: { version: string; reason: "live" | "fallback" | "rollback" | "recent" }[];
@@ -29,7 +31,7 @@ export async function listVersions(store: ModelStore): Promise<Version[]> {
     version: release.version,
     live: release.version === live,
     fallback: release.version === fallback,
-    complete: faultyFiles(release.version, release.files, objects).length === 0,
+    complete: faultyFiles(release, objects).length === 0,
     bytes: bytesOf(objectsOf(release, objects)),
     publishedAt: release.publishedAt ?? null,
   }));
@@ -44,7 +46,7 @@ export async function rollBack(store: ModelStore, wanted?: string, options: Guar
   }
   const release = state.releases.find((stored) => stored.version === version);
   if (!release) throw new Error(`Version ${version} is not stored. \`edge-als versions\` lists those that are.`);
-  const [faulty] = faultyFiles(version, release.files, await store.list(objectKey(version, "")));
+  const [faulty] = faultyFiles(release, await store.list(MODELS_PREFIX));
   if (faulty !== undefined) {
     throw new Error(
       `Version ${version} cannot go live: its ${faulty} is missing or damaged. Publish its folder again.`,
@@ -61,28 +63,44 @@ export async function prune(store: ModelStore, { keep, dryRun }: { keep: number;
   const state = await readState(store);
   const rollbacks = rollbackPath(state).slice(0, keep);
   const pruned: Pruned = { removed: [], kept: [] };
+  let remaining = state.releases;
   for (const release of state.releases.toReversed()) {
     const { version } = release;
     const own = objectsOf(release, objects);
+    const isShared = (key: string): boolean => remaining.some((other) => other !== release && needs(other, key));
     const recent =
-      state.pointed.includes(version) || isRecent(release.touchedAt) || own.some((one) => isRecent(one.uploadedAt));
+      state.pointed.includes(version) ||
+      isRecent(release.touchedAt) ||
+      own.some(({ key, uploadedAt }) => isRecent(uploadedAt) && !isShared(key));
     if (version === state.live) pruned.kept.push({ version, reason: "live" });
     else if (version === state.fallback) pruned.kept.push({ version, reason: "fallback" });
     else if (rollbacks.includes(version)) pruned.kept.push({ version, reason: "rollback" });
     else if (recent) pruned.kept.push({ version, reason: "recent" });
     else {
-      if (!dryRun) await removeVersion(store, version, own);
-      pruned.removed.push({ version, bytes: bytesOf(own) });
+      const unshared = own.filter(({ key }) => !isShared(key));
+      remaining = remaining.filter((other) => other !== release);
+      const freed = dryRun ? unshared : await removeVersion(store, release, unshared);
+      pruned.removed.push({ version, bytes: bytesOf(freed) });
     }
   }
   return pruned;
 }
 
-/** The record goes last, so that a prune that was cut short finds the rest again. */
-async function removeVersion(store: ModelStore, version: string, objects: StoredObject[]): Promise<void> {
-  for (const { key } of objects) await store.remove(key);
+/** Returns the objects that it removed. The record goes last, so that a prune that was cut short finds the rest again. */
+async function removeVersion(store: ModelStore, release: Release, objects: StoredObject[]): Promise<StoredObject[]> {
+  const isPruned = ({ version, touchedAt }: Release): boolean =>
+    version === release.version && touchedAt === release.touchedAt;
+  const removed: StoredObject[] = [];
+  for (const object of objects) {
+    // A publish that has begun meanwhile counts on the files that it found in the bucket.
+    const { releases } = await readState(store);
+    if (releases.some((other) => !isPruned(other) && needs(other, object.key))) continue;
+    await store.remove(object.key);
+    removed.push(object);
+  }
   const state = await readState(store);
-  await writeHistory(store, { ...state, releases: state.releases.filter((release) => release.version !== version) });
+  await writeHistory(store, { ...state, releases: state.releases.filter((other) => !isPruned(other)) });
+  return removed;
 }
 
 /** The stored versions that one rollback after another would reach. */
@@ -97,8 +115,15 @@ function rollbackPath({ releases, live }: PublishState): string[] {
   return path;
 }
 
-function objectsOf({ version }: Release, objects: StoredObject[]): StoredObject[] {
-  return objects.filter(({ key }) => key.startsWith(objectKey(version, "")));
+function needs({ version, modelFormat, files }: Release, key: string): boolean {
+  return (
+    key.startsWith(objectKey(version, "")) ||
+    Object.keys(files).some((file) => objectKey(version, file, modelFormat) === key)
+  );
+}
+
+function objectsOf(release: Release, objects: StoredObject[]): StoredObject[] {
+  return objects.filter(({ key }) => needs(release, key));
 }
 
 function bytesOf(objects: StoredObject[]): number {

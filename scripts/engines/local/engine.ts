@@ -39,7 +39,7 @@ import {
   settingsFor,
   vectorsOf,
 } from "../../fit/als/settings.ts";
-import type { DescribedItems } from "../../fit/counted-signals.ts";
+import type { DescribedItems } from "../../fit/fitter.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import type { Engine, EngineTrainOptions, ReadItemFiles, Trained, TrialGroup, TrialScore } from "../engine.ts";
 import { trainSignals } from "../signals.ts";
@@ -125,11 +125,9 @@ class LocalEngine implements Engine {
       const plan = evaluation?.plans[name] ?? (await this.#planUnseen(context, method, settings));
       if (method === "ials" && blends) {
         const { validate, scoring = DEFAULT_SCORING } = options;
-        const files = (await this.#options.itemFiles?.(itemIds)) ?? {};
-        const described = { ...files, itemIds: allItemIds({ itemIds, ...files }) };
         const mostRows = this.#options.mostValidatedRows ?? MOST_VALIDATED_ROWS;
         const request = {
-          items: described,
+          items: await this.#allItems(),
           seed: plan.seed,
           k: scoring.k,
           validate,
@@ -139,7 +137,8 @@ class LocalEngine implements Engine {
         const engine = localSignals(context, evaluation?.settings.taste ?? plan);
         Object.assign(trained, await trainSignals(engine, this.#activity, request, trained.scores));
       }
-      const vectors = await withFitted(context, { rows, plan, label: `Training ${name}` }, (trainer) =>
+      const taste = trained.taste ?? options.taste;
+      const vectors = await withFitted(context, { rows, plan, taste, label: `Training ${name}` }, (trainer) =>
         trainer.vectorSet(),
       );
       trained[name] = { ...vectors, settings: { ...plan } };
@@ -177,7 +176,9 @@ class LocalEngine implements Engine {
     if (!blends || !plans.taste) return { scores, settings: plans };
 
     const engine = localSignals(context, plans.taste);
-    const request = { items: await this.#trainedItems(), seed, k, includeSeen };
+    // A test file numbers its own new items after the trained ones.
+    const items = await (holdout.by === "file" ? this.#trainedItems() : this.#allItems());
+    const request = { items, seed, k, includeSeen };
     const by = holdout.by === "last" ? "last" : "time";
     const blended = await evaluateBlend(engine, { ...request, by, past: past(), taste, rows: split, future });
     const ranking = blended.ranking ?? (scores.ranking && { ...scores.ranking, by: "taste" });
@@ -194,13 +195,18 @@ class LocalEngine implements Engine {
     const rules = { seed: group.settings.seed ?? DEFAULT_SEED, byEvents: group.metric === "replay" };
     const { rows, past, future } = await this.#divide(test, { ...rules, includeSeen: scoring.includeSeen });
     const activity = future ? past() : activityOfPairs(rows.train);
-    const items = await this.#trainedItems();
+    const items = await this.#allItems();
     yield* runTrials(this.#context(group.checkpoints), { activity, items }, group, validation, scoring);
   }
 
   async #trainedItems(): Promise<DescribedItems> {
     const { itemIds } = this.#ratings;
     return { itemIds, ...(await this.#options.itemFiles?.(itemIds)) };
+  }
+
+  async #allItems(): Promise<DescribedItems> {
+    const items = await this.#trainedItems();
+    return { ...items, itemIds: allItemIds(items) };
   }
 
   async close(): Promise<void> {
@@ -240,7 +246,14 @@ class LocalEngine implements Engine {
     const { mostValidatedRows = MOST_VALIDATED_ROWS } = this.#options;
     const { blends } = options;
     const isTasteMinor = blends && this.#activity.clock !== undefined;
-    const scoring = { ...(options.scoring ?? DEFAULT_SCORING), mostUsers: MOST_SCORED_USERS, blends, isTasteMinor };
+    const tastePlan = options.taste?.settings as TrainingPlan | undefined;
+    const scoring = {
+      ...(options.scoring ?? DEFAULT_SCORING),
+      mostUsers: MOST_SCORED_USERS,
+      blends,
+      isTasteMinor,
+      tastePlan,
+    };
     const { rows, users } = sampleUsers(this.#rows, options.holdout ? Infinity : mostValidatedRows, seed);
     if (!users) {
       const { holdout = DEFAULT_HOLDOUT } = options;

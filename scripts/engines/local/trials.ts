@@ -15,7 +15,7 @@ import { type TrainingContext, withFitted } from "../../fit/als/fit.ts";
 import { methodsFor } from "../../fit/als/plan.ts";
 import { DEFAULT_SEED, describeSettings } from "../../fit/als/settings.ts";
 import type { Trainer } from "../../fit/als/trainer.ts";
-import type { DescribedItems } from "../../fit/counted-signals.ts";
+import type { DescribedItems } from "../../fit/fitter.ts";
 import type { TrialGroup, TrialScore } from "../engine.ts";
 import { localSignals } from "./signals.ts";
 

@@ -13,7 +13,7 @@ import { type BlendEvaluation, evaluateBlend, replayLatest, scoreByReplay } from
 import { DEFAULT_HOLDOUT, DEFAULT_SCORING, type Evaluated, type Scoring } from "../../evaluate/protocol.ts";
 import { Pool } from "../../fit/als/pool.ts";
 import { DEFAULT_SEED, type Settings } from "../../fit/als/settings.ts";
-import type { DescribedItems } from "../../fit/counted-signals.ts";
+import type { DescribedItems } from "../../fit/fitter.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import type { Engine, EngineTrainOptions, ReadItemFiles, Trained, TrialGroup, TrialScore } from "../engine.ts";
 import { trainSignals } from "../signals.ts";
@@ -88,8 +88,7 @@ class SparkEngine implements Engine {
       source: "spark",
     };
     if (taste && described) {
-      const all = { ...described, itemIds: allItemIds(described) };
-      const request = { items: all, seed: taste.seed, k: scoring.k, validate, mostRows: MOST_BLEND_ROWS };
+      const request = { items: described, seed: taste.seed, k: scoring.k, validate, mostRows: MOST_BLEND_ROWS };
       const blended = await trainSignals(this.#signals(taste), await this.#activity(), request, trained.scores);
       trained.signals = blended.signals;
       // The blend's own lists were scored on other rows than those that `heldOut` names.
@@ -169,7 +168,8 @@ class SparkEngine implements Engine {
 
   async #items(): Promise<DescribedItems> {
     const { itemIds } = await this.#ratings();
-    return { itemIds, ...(await this.#options.itemFiles?.(itemIds)) };
+    const files = await this.#options.itemFiles?.(itemIds);
+    return { ...files, itemIds: allItemIds({ itemIds, ...files }) };
   }
 
   #signals(taste: SparkFit): SignalEngine {

@@ -6,7 +6,8 @@ import { type RatingMatrix, userCount } from "../../data/rating-matrix.ts";
 import { type Split, splitRows } from "../../data/split.ts";
 import { counted } from "../../data/wording.ts";
 import type { Pool } from "../../fit/als/pool.ts";
-import { type Counter, type DescribedItems, fitCountedSignals } from "../../fit/counted-signals.ts";
+import { type Counter, fitCountedSignals } from "../../fit/counted-signals.ts";
+import type { DescribedItems } from "../../fit/fitter.ts";
 import type { ItemFactors } from "../../fit/parts.ts";
 import type { FittedSignals } from "../../pack/contents.ts";
 import type { Reporter } from "../../shared/progress.ts";
@@ -14,6 +15,7 @@ import { type Replayer, type Round, replay, scoreBlendedLists, scoreVisits } fro
 import { examplesOf } from "./examples.ts";
 import { fitWeights } from "./fit-weights.ts";
 import { blendKindOf, fixedBlend } from "./fixed-blend.ts";
+import { learnNewItems } from "./learn-new-items.ts";
 import { MemoryModel } from "./memory-model.ts";
 import { type HeldOutVisits, partUsers, sampleVisits, type Visit, visitsAfter, visitsOfRows } from "./visits.ts";
 
@@ -76,18 +78,21 @@ export async function learnBlend(
     const visits = sampleVisits(learning, visitsToLearnFrom(learning));
     const task = reporter.task("Learning the blend", visits.length);
     const examples = await examplesOf(model, { ...heldOut, visits }, kind, task);
-    const blend = examples.length >= LEAST_VISITS.learning && {
+    const weighted = examples.length >= LEAST_VISITS.learning && {
       ...kind,
       weights: fitWeights(pool, examples, request.seed),
     };
+    const usual = weighted && { model, blend: weighted, k: request.k, includeSeen: false, reporter };
+    const newItems = usual && (await learnNewItems(usual, { ...heldOut, visits }));
     task.finish();
-    if (!blend) return tooLittleData(activity, reporter);
+    if (!usual) return tooLittleData(activity, reporter);
+    const blend = newItems ? { ...usual.blend, newItems } : usual.blend;
     const others = {
       ...heldOut,
       visits: sampleVisits(checking, MOST_VISITS.checking),
       heldOut: `${heldOut.heldOut}, of users whom the blend did not learn from`,
     };
-    return checkBlend({ model, blend, k: request.k, includeSeen: false, reporter }, others, request.reports ?? false);
+    return checkBlend({ ...usual, blend }, others, request.reports ?? false);
   });
 }
 
@@ -106,7 +111,7 @@ export async function withMemoryModel<Result>(
 ): Promise<Result> {
   const factors = taste ?? (await engine.fitTaste(activity.pairs));
   const task = engine.reporter.task("Counting signals without the held-out events");
-  const model = new MemoryModel(engine.pool, await fitCountedSignals(engine, activity, items), factors);
+  const model = new MemoryModel(engine.pool, await fitCountedSignals(engine, activity, items), factors, items);
   task.finish();
   try {
     return await use(model);

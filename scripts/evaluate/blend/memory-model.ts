@@ -8,12 +8,19 @@ import type { ColumnPage } from "../../../src/model/item-columns.ts";
 import type { NeighbourKind, NeighbourList } from "../../../src/model/neighbour-lists.ts";
 import type { TopItems } from "../../../src/search/candidate.ts";
 import { ExclusionSet } from "../../../src/search/exclusion-set.ts";
-import type { ItemRecord, SignalInputs, TasteSpace } from "../../../src/signals/shared/inputs.ts";
+import {
+  candidatesOf,
+  type ItemRecord,
+  type SignalInputs,
+  type TasteSpace,
+} from "../../../src/signals/shared/inputs.ts";
 import type { Activity } from "../../data/events/timelines.ts";
 import type { Pool } from "../../fit/als/pool.ts";
 import { type CountedSignals, columnPagesOf } from "../../fit/counted-signals.ts";
+import type { DescribedItems } from "../../fit/fitter.ts";
 import { neighboursOf } from "../../fit/neighbours/table.ts";
 import type { ItemFactors } from "../../fit/parts.ts";
+import { tastePredictor } from "../../fit/predicted-taste.ts";
 import { kernelModule } from "../../shared/kernel-module.ts";
 import { sequence } from "../../shared/ordering.ts";
 import { BatchedTasteSearch } from "./taste-search.ts";
@@ -27,35 +34,44 @@ export interface Visitor {
   /** Their items' positions, ascending, and the same as a filter. */
   seen: Uint32Array;
   seenSet: ExclusionSet;
-  inputs(options: Pick<SignalInputs, "isOrdered" | "includeSeen" | "limit">): SignalInputs;
+  inputs(options: Pick<SignalInputs, "isOrdered" | "includeSeen" | "limit"> & { listsNew?: boolean }): SignalInputs;
 }
 
 export class MemoryModel {
   readonly counted: CountedSignals;
   readonly columns: ColumnPage[];
+  /** How many items have no events, or 0 if nothing describes them. */
+  readonly newItems: number;
   /** Frees what it holds in the pool's memory. */
   readonly release: () => void;
   readonly #kernel = new Kernel(kernelModule());
   readonly #records: (ItemRecord | undefined)[];
   readonly #taste: Omit<TasteSpace, "nearest">;
   readonly #search: BatchedTasteSearch;
+  readonly #newItems: SignalInputs["newItems"];
   /** For the history that is being built: each item's row, and the number of the history that set it. */
   readonly #rows: Uint32Array;
   readonly #owners: Uint32Array;
   #histories = 0;
 
-  constructor(pool: Pool, counted: CountedSignals, { items, objective }: ItemFactors) {
+  constructor(pool: Pool, counted: CountedSignals, factors: ItemFactors, described: DescribedItems) {
+    const { items, objective } = factors;
     const { byPopularity, counts, neighbours, wellRated } = counted;
     const rank = items.columns;
     const trained = counts.findLastIndex((count) => count > 0) + 1;
     const vectors = new Float32Array(trained * rank);
     for (let position = 0; position < trained; position++)
       vectors.set(items.read(byPopularity[position], 1), position * rank);
+    const predict = tastePredictor(described, counted.stats.items.counts, factors);
+    const predicted = Array.from(byPopularity.subarray(trained), predict);
+    this.newItems = predicted.some(Boolean) ? predicted.length : 0;
     this.counted = counted;
     this.columns = columnPagesOf(counted, sequence(counts.length), new Uint32Array(counts.length));
     this.#records = Array.from(counts, (count, position) => {
-      if (count === 0 && neighboursOf(neighbours.content, position).votes.length === 0) return undefined;
-      const vector = count > 0 ? vectors.subarray(position * rank, (position + 1) * rank) : undefined;
+      const vector =
+        count > 0 ? vectors.subarray(position * rank, (position + 1) * rank) : predicted[position - trained];
+      if (!vector && neighboursOf(neighbours.content, position).votes.length === 0) return undefined;
+
       const lists: Partial<Record<NeighbourKind, NeighbourList>> = {};
       return {
         floats: () => vector,
@@ -70,6 +86,18 @@ export class MemoryModel {
     this.#owners = new Uint32Array(counts.length);
     this.release = pool.kernel.mark();
     this.#search = new BatchedTasteSearch(pool, vectors, rank, wellRated);
+    if (this.newItems === 0) return;
+    const ofNew = new Float32Array(predicted.length * rank);
+    for (const [row, vector] of predicted.entries()) ofNew.set(vector ?? [], row * rank);
+    const search = new BatchedTasteSearch(pool, ofNew, rank, predicted.length);
+    this.#newItems = {
+      count: predicted.length,
+      nearest: async (vector, excluded, depth) => {
+        const { items, scores } = await search.nearest(vector, NONE, depth);
+        const found = candidatesOf(this.columns, { items: items.map((row) => trained + row), scores });
+        return found.filter(({ key, check }) => !excluded.has(key, check));
+      },
+    };
   }
 
   /** Knows the user's events up to the visit, and none from there on. */
@@ -86,7 +114,7 @@ export class MemoryModel {
       return known[key];
     };
     const taste = { ...this.#taste, nearest };
-    const inputs: Visitor["inputs"] = ({ isOrdered, includeSeen, limit }) => {
+    const inputs: Visitor["inputs"] = ({ isOrdered, includeSeen, limit, listsNew }) => {
       const profile =
         profiles.get(isOrdered) ?? profileOf(isOrdered ? history : { ...history, timeline: undefined }, counted.scale);
       profiles.set(isOrdered, profile);
@@ -98,6 +126,7 @@ export class MemoryModel {
         includeSeen,
         recordOf,
         taste,
+        newItems: listsNew ? this.#newItems : undefined,
         columns,
         limit,
       };

@@ -1,7 +1,10 @@
+import { createHash } from "node:crypto";
 import { setImmediate } from "node:timers/promises";
 import { fingerprintRows, type RatingMatrix } from "../../data/rating-matrix.ts";
 import type { Reporter } from "../../shared/progress.ts";
+import type { TasteVectors } from "../parts.ts";
 import { Checkpoint, type FitRecord } from "./checkpoint.ts";
+import { priorFits } from "./memory.ts";
 import { createTrainer, type TrainingPlan } from "./plan.ts";
 import type { Pool } from "./pool.ts";
 import { describeSettings } from "./settings.ts";
@@ -18,6 +21,8 @@ export interface FitRequest {
   rows: RatingMatrix;
   plan: TrainingPlan;
   label: string;
+  /** For `variational`: the `taste` of the same rows, which gives its prior means. */
+  taste?: TasteVectors;
   /** Called after each iteration. Its results are kept in checkpoints. */
   measure?(trainer: Trainer): number[];
   /** Saves the last iteration too, however quick the fit was, for a longer fit to go on from. */
@@ -27,12 +32,18 @@ export interface FitRequest {
 /** Trains, from a checkpoint if there is one, and lends the trainer to `use`. */
 export async function withFitted<Result>(
   { pool, reporter, checkpoints }: TrainingContext,
-  { rows, plan, label, measure, continued }: FitRequest,
+  { rows, plan, label, measure, continued, taste: offered }: FitRequest,
   use: (trainer: Trainer, record: FitRecord) => Result | Promise<Result>,
 ): Promise<Result> {
-  const describe = (): unknown => [fingerprintRows(rows), describeSettings({ ...plan, iterations: undefined })];
+  const taste =
+    plan.method === "variational" && offered ? affordable(offered, rows, plan.rank, { pool, reporter }) : undefined;
+  const describe = (): unknown => [
+    fingerprintRows(rows),
+    describeSettings({ ...plan, iterations: undefined }),
+    ...(taste ? [fingerprintTaste(taste)] : []),
+  ];
   const checkpoint = checkpoints && new Checkpoint(checkpoints.folder, describe);
-  const trainer = createTrainer(pool, rows, plan);
+  const trainer = createTrainer(pool, rows, plan, taste);
   try {
     const record = (await checkpoint?.restore(trainer, plan.iterations)) ?? { seconds: 0, measures: [] };
     const first = trainer.iterations;
@@ -59,4 +70,21 @@ export async function withFitted<Result>(
   } finally {
     trainer.release();
   }
+}
+
+function affordable(
+  taste: TasteVectors,
+  rows: RatingMatrix,
+  rank: number,
+  { pool, reporter }: TrainingContext,
+): TasteVectors | undefined {
+  const size = { users: taste.users.rows, items: taste.items.rows, rows: rows.items.length, threads: pool.threads };
+  if (priorFits(size, rank, taste.users.columns)) return taste;
+  reporter.notice("The prior from taste does not fit in WebAssembly's 4 GiB, so ratings are trained without it.");
+  return undefined;
+}
+
+/** The items' vectors follow from every setting of `taste`, and fix the users'. */
+function fingerprintTaste({ items }: TasteVectors): string {
+  return createHash("sha256").update(items.read(0, items.rows)).digest("hex");
 }

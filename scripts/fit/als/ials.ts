@@ -20,7 +20,7 @@ export interface IalsSettings extends TrainerSettings {
 const STEPS = 2;
 /** Each has a matrix of its own. */
 export const GRAM_BLOCKS = 32;
-const GRAM_BLOCK_STEP = 96;
+export const GRAM_BLOCK_STEP = 96;
 
 export class IalsTrainer extends Trainer {
   readonly #objective: IalsObjective;

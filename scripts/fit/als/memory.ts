@@ -1,5 +1,6 @@
 // Works out, before any training, whether it can fit in WebAssembly's memory.
 import { MAX_MEMORY_BYTES, paddedWidth } from "../../../src/kernel/kernel.ts";
+import { featureCount } from "../../../src/model/taste-prior.ts";
 import { BATCH_ROWS, BATCH_USERS } from "./batch-scoring.ts";
 import { GRAM_BLOCKS } from "./ials.ts";
 import { DEFAULTS, type Method, type Settings } from "./settings.ts";
@@ -24,6 +25,14 @@ export function memoryNeeded({ users, items, rows, threads }: Size, method: Meth
   const grams = method === "ials" ? (GRAM_BLOCKS + 3) * width ** 2 : 0;
   const scoring = (items + BATCH_USERS) * (width + 1) + 2 * (BATCH_ROWS + longestRow);
   return 4 * (ratings + factors + systems + Math.max(grams, scoring)) + SLACK_BYTES;
+}
+
+/** Whether `variational` has room for its regression on `taste` too. */
+export function priorFits(size: Size, rank: number, tasteRank: number): boolean {
+  const [features, width] = [paddedWidth(featureCount(tasteRank)), paddedWidth(rank + 1)];
+  const regression =
+    features * (size.users + size.items + Math.max(size.users, size.items) + 2 * features + (GRAM_BLOCKS + 3) * width);
+  return memoryNeeded(size, "variational", rank) + 4 * regression <= MAX_MEMORY_BYTES;
 }
 
 export function checkMemory(size: Size, methods: Method[], settings: Settings): void {

@@ -1,5 +1,6 @@
 import { hasRatings, type RatingMatrix } from "../../data/rating-matrix.ts";
 import { UsageError } from "../../shared/usage-error.ts";
+import type { TasteVectors } from "../parts.ts";
 import { type AlsWrSettings, AlsWrTrainer } from "./als-wr.ts";
 import { type IalsSettings, IalsTrainer } from "./ials.ts";
 import type { Pool } from "./pool.ts";
@@ -26,13 +27,13 @@ export function methodsFor(rows: RatingMatrix, { method }: Settings): Method[] {
   return [method];
 }
 
-export function createTrainer(pool: Pool, rows: RatingMatrix, plan: TrainingPlan): Trainer {
+export function createTrainer(pool: Pool, rows: RatingMatrix, plan: TrainingPlan, taste?: TasteVectors): Trainer {
   switch (plan.method) {
     case "ials":
       return new IalsTrainer(pool, rows, plan);
     case "als-wr":
       return new AlsWrTrainer(pool, rows, plan);
     case "variational":
-      return new VariationalTrainer(pool, rows, plan);
+      return new VariationalTrainer(pool, rows, plan, taste);
   }
 }

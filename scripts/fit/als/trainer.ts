@@ -49,7 +49,8 @@ export abstract class Trainer {
     });
     this.users = users;
     this.items = items;
-    this.systems = pool.allocateSystems(this.width, Math.max(users.longestRow, items.longestRow));
+    // A prior mean counts as one more neighbour.
+    this.systems = pool.allocateSystems(this.width, Math.max(users.longestRow, items.longestRow) + 1);
   }
 
   /** Items first, then users, so that each user's vector is the solution against the final item vectors. */

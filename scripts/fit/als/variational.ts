@@ -1,8 +1,10 @@
-import type { Pointer } from "../../../src/kernel/kernel.ts";
+import { type Pointer, paddedWidth } from "../../../src/kernel/kernel.ts";
 import type { Side } from "../../../src/model/manifest.ts";
+import { featureCount } from "../../../src/model/taste-prior.ts";
 import { type RatingMatrix, summarise } from "../../data/rating-matrix.ts";
-import type { VectorSet } from "../parts.ts";
+import type { TasteVectors, VectorSet } from "../parts.ts";
 import type { Pool } from "./pool.ts";
+import { PriorRegression } from "./prior-regression.ts";
 import type { FactorSide } from "./sides.ts";
 import { Trainer, type TrainerSettings } from "./trainer.ts";
 
@@ -21,9 +23,13 @@ interface Posterior {
   variances: Pointer;
   /** π for each factor, then for the bias. */
   prior: Pointer;
+  regression?: PriorRegression;
 }
 
-/** Bayesian matrix factorisation, on standardised ratings. It has no λ to tune. At rank 0 it fits biases alone. */
+/**
+ * Bayesian matrix factorisation, on standardised ratings. It has no λ to tune. At rank 0 it fits biases alone. Given
+ * `taste`, which must have been fitted on the same rows, it learns each vector's prior mean from that.
+ */
 export class VariationalTrainer extends Trainer {
   readonly mean: number;
   readonly deviation: number;
@@ -31,8 +37,9 @@ export class VariationalTrainer extends Trainer {
   /** σ² */
   readonly #noise: Pointer;
   readonly #steps: number;
+  readonly #features: number;
 
-  constructor(pool: Pool, rows: RatingMatrix, { rank, seed, steps = STEPS }: TrainerSettings) {
+  constructor(pool: Pool, rows: RatingMatrix, { rank, seed, steps = STEPS }: TrainerSettings, taste?: TasteVectors) {
     const { mean, deviation } = summarise(rows);
     const unit = deviation > 0 ? deviation : 1;
     super(pool, rows, rank, rank + 1, (rating) => (rating - mean) / unit);
@@ -42,6 +49,15 @@ export class VariationalTrainer extends Trainer {
     this.start(seed, 0.1, false);
     this.#posteriors = { users: this.#firstBeliefs(this.users), items: this.#firstBeliefs(this.items) };
     this.#noise = this.#filled(1, FIRST_NOISE);
+    this.#features = taste ? featureCount(taste.users.columns) : 0;
+    if (!taste) return;
+    for (const [side, other] of [
+      ["users", "items"],
+      ["items", "users"],
+    ] as const) {
+      const coefficients = this.#filled(paddedWidth(this.#features) * this.width, 0);
+      this.#posteriors[side].regression = new PriorRegression(pool, this[side], taste[other], this.width, coefficients);
+    }
   }
 
   halfStep(ownName: Side, otherName: Side): void {
@@ -50,6 +66,8 @@ export class VariationalTrainer extends Trainer {
     const [own, other] = [this[ownName], this[otherName]];
     const [mine, theirs] = [this.#posteriors[ownName], this.#posteriors[otherName]];
     const warm = this.iterations >= WARM_UP;
+    const regression = warm ? mine.regression : undefined;
+    regression?.fit(this.systems, mine.biases, rank);
     const noise = kernel.floats(this.#noise, 1);
     const prior = kernel.floats(mine.prior, rank + 1);
     const precision = new Float32Array(width).fill(1);
@@ -71,8 +89,10 @@ export class VariationalTrainer extends Trainer {
         kernel.put(precision),
         kernel.put(new Float32Array(width).fill(warm ? noise[0] : 0, 0, rank + 1)),
         totals,
+        regression?.pointer ?? 0,
+        kernel.allocate(own.blocks.count * 2 * width * 4),
       );
-      if (warm) this.#learnScales(own, totals, prior, noise);
+      if (warm) this.#learnScales(own, totals, prior, noise, regression?.degreesOfFreedom);
     });
   }
 
@@ -88,7 +108,12 @@ export class VariationalTrainer extends Trainer {
     const [users, items] = [this.biases("users"), this.biases("items")].map((biases) =>
       biases.map((bias) => bias * deviation),
     );
+    const { regression } = this.#posteriors.users;
     return {
+      userPrior: regression && {
+        ...regression.scales,
+        coefficients: regression.coefficients(this.#features, rank + 1).map((value) => value * deviation),
+      },
       users: this.copyOut(this.users, this.users.vectors, deviation),
       items: this.copyOut(this.items),
       itemVariances: this.copyOut(this.items, this.#posteriors.items.variances),
@@ -101,8 +126,11 @@ export class VariationalTrainer extends Trainer {
     };
   }
 
-  /** π is the side's mean of x² + v, and σ² is the mean expected squared error. */
-  #learnScales(side: FactorSide, totals: Pointer, prior: Float32Array, noise: Float32Array): void {
+  /**
+   * π is the side's mean of (x − m)² + v, and σ² is the mean expected squared error. m was fitted to the same vectors,
+   * so π gets back the share that the regression's degrees of `freedom` took.
+   */
+  #learnScales(side: FactorSide, totals: Pointer, prior: Float32Array, noise: Float32Array, freedom = 0): void {
     const { kernel } = this.pool;
     const stride = this.width + 4;
     const moments = kernel.floats(totals, side.blocks.count * stride);
@@ -113,7 +141,7 @@ export class VariationalTrainer extends Trainer {
       for (let d = 0; d < sums.length; d++) sums[d] += moments[start + d];
       error += errors[(start + this.width) / 2];
     }
-    prior.set(sums.map((sum) => Math.max(sum / side.filled, LEAST_PRIOR)));
+    prior.set(sums.map((sum, d) => Math.max((sum + freedom * prior[d]) / side.filled, LEAST_PRIOR)));
     noise[0] = Math.max(error / side.offsets[side.rows], LEAST_NOISE);
   }
 

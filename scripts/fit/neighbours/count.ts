@@ -18,7 +18,7 @@ export interface WalkStarts {
   entries: Int32Array;
 }
 
-const NO_WALK = -1;
+export const NO_WALK = -1;
 
 /** By default a walk starts from each entry. */
 export function countNeighbours(

@@ -12,7 +12,7 @@ const NO_NEIGHBOURS: NeighbourList = { scale: 0, votes: new Uint32Array(0) };
 const CHUNK_VOTES = 2 ** 16;
 
 export function neighboursOf(table: NeighbourTable | undefined, position: number): NeighbourList {
-  if (!table) return NO_NEIGHBOURS;
+  if (!table || position >= table.scales.length) return NO_NEIGHBOURS;
   const { offsets, votes, scales } = table;
   return { scale: scales[position], votes: votes.subarray(offsets[position], offsets[position + 1]) };
 }

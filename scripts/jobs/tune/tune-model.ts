@@ -4,7 +4,7 @@ import type { RowHoldout } from "../../data/split.ts";
 import type { Engine, EngineTrainOptions, Trained } from "../../engines/engine.ts";
 import { DEFAULT_HOLDOUT, type Scoring } from "../../evaluate/protocol.ts";
 import { removeCheckpoints } from "../../fit/als/checkpoint.ts";
-import { DEFAULT_SEED, describeSettings, type Settings } from "../../fit/als/settings.ts";
+import { DEFAULT_SEED, describeSettings, type Settings, vectorsOf } from "../../fit/als/settings.ts";
 import { checkOutFolder } from "../../pack/out-folder.ts";
 import { writeAtomically } from "../../shared/atomic-file.ts";
 import { describeMachine } from "../../shared/machine.ts";
@@ -162,17 +162,22 @@ async function trainWinner(
   settings: Settings,
   options: EngineTrainOptions,
 ): Promise<{ trained: Trained; test: TuningSummary["best"]["test"] }> {
-  const winner = await engine.train(settings, options);
-  if (!winner.scores) throw new Error("There are too few rows to score the winner on rows that no trial saw.");
-  if (winner.taste && !winner.scale) return { trained: winner, test: winner.scores };
-  const other = await engine.train({ method: winner.taste ? "variational" : "ials", seed: settings.seed }, options);
-  const [lists, ratings] = winner.taste ? [winner, other] : [other, winner];
+  const isOfTaste = vectorsOf(settings.method ?? "ials") === "taste";
+  const lists = await engine.train(isOfTaste ? settings : { method: "ials", seed: settings.seed }, options);
+  if (!lists.scores) throw new Error("There are too few rows to score the winner on rows that no trial saw.");
+  if (!lists.scale) return { trained: lists, test: lists.scores };
+  const ofRatings: Settings = isOfTaste ? { method: "variational", seed: settings.seed } : settings;
+  const ratings = await engine.train(ofRatings, {
+    ...options,
+    taste: ofRatings.method === "variational" ? lists.taste : undefined,
+  });
+  const test = (isOfTaste ? undefined : ratings.scores) ?? lists.scores;
   const trained: Trained = {
     ...ratings,
     taste: lists.taste,
     signals: lists.signals,
-    scores: { ...winner.scores, ...lists.scores, rating: ratings.scores?.rating, ranking: lists.scores?.ranking },
+    scores: { ...test, ...lists.scores, rating: ratings.scores?.rating, ranking: lists.scores?.ranking },
     diagnostics: ratings.diagnostics && { ...ratings.diagnostics, tasteLoss: lists.diagnostics?.tasteLoss },
   };
-  return { trained, test: winner.scores };
+  return { trained, test };
 }

@@ -4,14 +4,15 @@ import { mkdir, mkdtemp, readFile, rename, rm, writeFile } from "node:fs/promise
 import { join } from "node:path";
 import { z } from "zod";
 import type { VectorSet } from "../../fit/parts.ts";
-import { readContents } from "../../pack/unpack.ts";
+import { readContents, type StoredContents } from "../../pack/unpack.ts";
 import type { Reporter } from "../../shared/progress.ts";
+import { contentOf } from "./content.ts";
 import { type ExportFormat, type ExportTable, writeTable } from "./table.ts";
 
 const SUMMARY_FILE = "export.json";
 const EXPORT_FORMAT = 1;
 
-type Contents = Awaited<ReturnType<typeof readContents>>;
+type Contents = StoredContents & { content: ReturnType<typeof contentOf> };
 
 /** What a score needs beyond the tables: it is `mean + user.bias + item.bias + user.features · item.features`. */
 export interface ExportSummary {
@@ -41,7 +42,8 @@ export async function exportModel(
   { out, format }: { out: string; format: ExportFormat },
   reporter: Reporter,
 ): Promise<ExportSummary> {
-  const contents = await readContents(model);
+  const stored = await readContents(model);
+  const contents = { ...stored, content: contentOf(stored) };
   const tables = new Map(tablesOf(contents).map(([name, table]) => [`${name}.${format}`, table]));
   const summary = summarise(contents, [...tables.keys()]);
   const written = [...summary.files, SUMMARY_FILE];
@@ -74,7 +76,7 @@ function tablesOf({ userIds, itemIds, content, ...sets }: Contents): [string, Ex
     tables.push([`${name}-users`, { ids: userIds, vectors: set.users, biases: set.biases?.users }]);
     tables.push([`${name}-items`, { ids: itemIds, vectors: set.items, biases: set.biases?.items }]);
   }
-  if (content) tables.push(["content-items", { ids: content.itemIds, vectors: content.vectors }]);
+  if (content) tables.push(["content-items", content]);
   return tables;
 }
 

@@ -13,6 +13,7 @@ import { VOTING } from "../../signals/index.ts";
 import { candidateAt, type SignalInputs } from "../../signals/shared/inputs.ts";
 import type { Signal } from "../../signals/shared/signal.ts";
 import { explainBlend } from "./explain.ts";
+import { findNewItems, withChances } from "./new-items.ts";
 import { shortlistOf } from "./shortlist.ts";
 
 /** Keeps the least chance, and the scores that follow it, within f32. */
@@ -31,7 +32,11 @@ export async function blendedPool(
   weights: Blend,
   request: CandidateRequest,
 ): Promise<CandidatePool | undefined> {
-  const [shortlist, excluded] = await Promise.all([shortlistOf(inputs, weights), request.excluded]);
+  const [shortlist, found, excluded] = await Promise.all([
+    shortlistOf(inputs, weights),
+    findNewItems(inputs, request),
+    request.excluded,
+  ]);
   if (!shortlist) return undefined;
   const chances = softmax(blendRows(inputs.kernel, shortlist, weights.weights));
   const ranked = shortlist.positions.map((position, row) => candidateAt(inputs.columns, position, chances[row]));
@@ -54,7 +59,11 @@ export async function blendedPool(
       filled++;
     }
   }
-  return { candidates, contributions: async (targets) => explainBlend(inputs, weights, shortlist, chances, targets) };
+  const added = withChances(found, inputs, weights, { shortlist, chances });
+  return {
+    candidates: added.length > 0 ? [...candidates, ...added].sort(bestFirst) : candidates,
+    contributions: async (targets) => explainBlend(inputs, weights, { shortlist, chances, added }, targets),
+  };
 }
 
 function softmax(scores: Float32Array): Float32Array {

@@ -3,31 +3,39 @@ import { blendRows } from "../../kernel/blend.ts";
 import { CHANNEL_COUNT } from "../../kernel/tally.ts";
 import type { Entry } from "../../model/entries.ts";
 import type { Blend } from "../../model/manifest.ts";
-import type { Contributions } from "../../search/candidate.ts";
+import type { Candidate, Contributions } from "../../search/candidate.ts";
 import { attribute } from "../../signals/shared/attribution.ts";
 import type { SignalInputs } from "../../signals/shared/inputs.ts";
-import { CHANNELS, signalOfChannel } from "../../signals/shared/votes.ts";
+import { CHANNELS, channelOf, signalOfChannel, votesOfTop } from "../../signals/shared/votes.ts";
+import { wholeTaste } from "../../signals/taste.ts";
 import type { Shortlist } from "./shortlist.ts";
 
 const SIGNAL_OF = CHANNELS.map((_, channel) => signalOfChannel(channel));
+const WHOLE_TASTE = channelOf("taste.whole");
 const NAMES = [...new Set(SIGNAL_OF)];
 /** Most candidates have these, so they get credit only for what lifts an item above the person's other candidates. */
 const WIDESPREAD = ["trending", "popular", "content"];
 
 /**
  * A signal's share is what the candidate would lose without it, among the losses of all the signals. Within a signal,
- * an item's share is that of its votes. `chances` are by row of the shortlist.
+ * an item's share is that of its votes. `chances` are by row of the shortlist. The `added` items, which have no
+ * events, owe their scores to `taste`.
  */
 export function explainBlend(
   inputs: SignalInputs,
   blend: Blend,
-  shortlist: Shortlist,
-  chances: Float32Array,
+  { shortlist, chances, added }: { shortlist: Shortlist; chances: Float32Array; added: Candidate[] },
   targets: Entry[],
 ): Contributions {
   const baseline = baselineOf(shortlist);
-  const explained = targets.map(({ header }) => {
+  const explained = targets.map(({ header }): { signals: Record<string, number>; worth: Float32Array } => {
     const row = shortlist.positions.indexOf(header.position as number);
+    const chance = added.find(({ position }) => position === header.position)?.score;
+    if (chance !== undefined)
+      return {
+        signals: { taste: chance },
+        worth: new Float32Array(CHANNEL_COUNT).fill(1, WHOLE_TASTE, WHOLE_TASTE + 1),
+      };
     // The end of a long list is filled from outside the shortlist.
     if (row < 0) return { signals: {}, worth: new Float32Array(CHANNEL_COUNT) };
     const own = shortlist.sums.subarray(row * CHANNEL_COUNT, (row + 1) * CHANNEL_COUNT);
@@ -46,7 +54,12 @@ export function explainBlend(
     return { signals, worth: worthOf(own, shortlist.scales, signals) };
   });
   const worth = explained.map((target) => target.worth);
-  return { ...attribute(inputs, shortlist.lists, targets, worth), signals: explained.map(({ signals }) => signals) };
+  const top = { items: added.map(({ position }) => position as number), scores: added.map(({ score }) => score) };
+  const ofAdded = { ...votesOfTop(top, "taste.whole"), sharesFor: wholeTaste(inputs)?.sharesFor };
+  return {
+    ...attribute(inputs, [...shortlist.lists, ofAdded], targets, worth),
+    signals: explained.map(({ signals }) => signals),
+  };
 }
 
 /** What each channel would be without its signal: the candidates' mean for a widespread one, and else 0. */

@@ -51,7 +51,7 @@ export function solveHistory(
   { card, kernel }: Model,
   by: FactorName,
   history: HistoryItem[],
-  extraInput: (items: Entry[], rank: number) => Pick<FoldInInput, "biases" | "variances" | "gram">,
+  extraInput: (items: Entry[], rank: number) => Pick<FoldInInput, "biases" | "variances" | "gram" | "priorMean">,
 ): FoldedHistory {
   const usable = history.filter(({ entry }) => entry.floats(by));
   const items = usable.map(({ entry }) => entry);

@@ -7,6 +7,7 @@ import { type ColumnPage, pageOfPosition, rowOfPosition } from "../../model/item
 import type { NeighbourKind, NeighbourList } from "../../model/neighbour-lists.ts";
 import type { Objective } from "../../model/objective.ts";
 import type { Candidate, TopItems } from "../../search/candidate.ts";
+import type { ExclusionSet } from "../../search/exclusion-set.ts";
 
 /** How many of a history's latest items bring in their neighbours. Each costs a read. */
 export const RECENT_ITEMS = 24;
@@ -38,11 +39,16 @@ export interface SignalInputs {
   /** The same, for reasons. Training has none to give. */
   entryOf?(position: number): Entry | undefined;
   taste?: TasteSpace;
+  /** Present where a blended list may hold items with no events. `limit` and `taste` then leave those out. */
+  newItems?: {
+    count: number;
+    nearest(vector: Float32Array, excluded: ExclusionSet, depth: number): Promise<Candidate[]>;
+  };
   /** By page. They cover the items that may be listed. */
   columns: ColumnPage[];
   /** The items from this position on have too few ratings to be listed, unless they are the person's own. */
   limit: number;
-  /** Present where the list is filtered by category. */
+  /** Present where the list is filtered by category, or the model hides items. */
   accepts?(position: number): boolean;
   includeSeen: boolean;
 }

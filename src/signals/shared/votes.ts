@@ -38,6 +38,8 @@ export const signalOfChannel = (channel: number): string => CHANNELS[channel].sp
 export interface Votes extends VoteList {
   /** The position of the history's item that casts them. Votes that speak of everyone have neither this nor the next. */
   from?: number;
+  /** What was taken off each score to make its value. */
+  floor?: number;
   /** Where a vote comes from several items: their positions, each with its share of the vote for this target. */
   sharesFor?(target: Entry): [position: number, share: number][];
 }
@@ -64,7 +66,13 @@ export function neighbourVotes(
 /** An item's vote is its score's height above `floor`. */
 export function votesOfTop({ items, scores }: TopItems, channel: ChannelName, floor = 0): Votes {
   const values = scores.map((score) => Math.max(score - floor, 0));
-  return { votes: items.map((position) => voteFor(position)), values, channel: channelOf(channel), weights: [1] };
+  return {
+    votes: items.map((position) => voteFor(position)),
+    values,
+    floor,
+    channel: channelOf(channel),
+    weights: [1],
+  };
 }
 
 /** The strength of a list's vote for an item, or 0. */

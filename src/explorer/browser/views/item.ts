@@ -44,7 +44,7 @@ function details(item: ItemDetails): Child {
 }
 
 function missing(card: ModelCard, by: VectorName): Child {
-  const cause = by === "content" ? "no categories or features" : `no ${rowNoun(card.feedback)}s yet`;
+  const cause = by === "content" ? "no title, categories or features" : `no ${rowNoun(card.feedback)}s yet`;
   return notice(`This item has ${cause}, so it has no ${by} vector.`);
 }
 

@@ -1,0 +1,68 @@
+// Finds whether it pays to list items that have no events yet. Some held-out visits have such items.
+import type { Blend } from "../../../src/model/manifest.ts";
+import { blendedPool } from "../../../src/ranking/blend/blend.ts";
+import { bestFirst } from "../../../src/search/candidate.ts";
+import { ListMetrics } from "../list-metrics.ts";
+import type { Replayer } from "../replay.ts";
+import { forEachVisit, type HeldOutVisits, sampleVisits, type Visit } from "./visits.ts";
+
+const LIFTS = [0.25, 0.5, 1, 2, 4, 8];
+const MOST_VISITS = 1000;
+/** With fewer visits that have a new item, a gain could not be told from chance. */
+const LEAST_VISITS = 20;
+/** The share of their NDCG that the other items may lose. */
+const MOST_LOSS = 0.005;
+
+/** NDCG of all the visit's items, and of those that have events. */
+type Outcome = Record<"all" | "old", number>;
+
+/** The lift under which lists gain most, if that is by more than its standard error. */
+export async function learnNewItems({ model, blend, k }: Replayer, heldOut: HeldOutVisits): Promise<Blend["newItems"]> {
+  const { positions, counts, eligible } = model.counted;
+  const isNew = (position: number): boolean => counts[position] === 0;
+  const visits = sampleVisits(heldOut.visits, MOST_VISITS);
+  const telling = visits.filter(({ items }) => items.some((item) => isNew(positions[item])));
+  if (telling.length < LEAST_VISITS || model.newItems === 0) return undefined;
+
+  const ndcgOf = (list: number[], relevant: number[]): number => {
+    const metrics = new ListMetrics(k, 0);
+    if (relevant.length > 0) metrics.add(list, new Set(relevant));
+    return relevant.length > 0 ? metrics.replayed().ndcg : 0;
+  };
+  /** With no new items, and then under each lift. */
+  async function outcomesOf(visit: Visit): Promise<Outcome[]> {
+    const visitor = model.visitor(heldOut.activity, visit);
+    const inputs = visitor.inputs({ isOrdered: blend.ordered, includeSeen: false, limit: eligible, listsNew: true });
+    const { candidates = [] } = (await blendedPool(inputs, blend, { excluded: visitor.seenSet, depth: k })) ?? {};
+    const [old, added] = [false, true].map((kind) => candidates.filter(({ key }) => isNew(key) === kind).slice(0, k));
+    const chosen = Array.from(visit.items, (item) => positions[item]).filter((key) => !visitor.seenSet.has(key, 0));
+    return [0, ...LIFTS].map((lift) => {
+      const lifted = lift > 0 ? added.map((item) => ({ ...item, score: item.score * lift })) : [];
+      const list = [...old, ...lifted]
+        .sort(bestFirst)
+        .slice(0, k)
+        .map(({ key }) => key);
+      return {
+        all: ndcgOf(list, chosen),
+        old: ndcgOf(
+          list,
+          chosen.filter((key) => !isNew(key)),
+        ),
+      };
+    });
+  }
+
+  const totals = LIFTS.map((lift) => ({ lift, gain: 0, squares: 0, loss: 0 }));
+  let oldTotal = 0;
+  await forEachVisit(visits, outcomesOf, ([without, ...lifted]) => {
+    oldTotal += without.old;
+    for (const [place, { all, old }] of lifted.entries()) {
+      totals[place].gain += all - without.all;
+      totals[place].squares += (all - without.all) ** 2;
+      totals[place].loss += without.old - old;
+    }
+  });
+  const paying = totals.filter(({ gain, squares, loss }) => gain > Math.sqrt(squares) && loss <= MOST_LOSS * oldTotal);
+  const [best] = paying.sort((a, b) => b.gain - a.gain);
+  return best && { lift: best.lift, count: model.newItems };
+}

@@ -1,0 +1,134 @@
+// Takes a new catalogue into a trained model. Nothing is trained, and no page is written that could be kept.
+import type { ModelCard } from "../../src/model/card.ts";
+import type { Entry } from "../../src/model/entries.ts";
+import { allItemIds } from "../data/item-files.ts";
+import { type CatalogueUpdate, detailNames, isNamedAlike, updateCatalogue } from "../data/items/update-catalogue.ts";
+import { readCatalogue } from "../data/read-catalogue.ts";
+import type { Catalogue } from "../data/tables.ts";
+import { counted, listed } from "../data/wording.ts";
+import { Pool } from "../fit/als/pool.ts";
+import { fitContentNeighbours } from "../fit/content-neighbours.ts";
+import { describesItem } from "../fit/terms.ts";
+import { type ModelFolder, readLocalFiles, readManifest } from "../pack/folder.ts";
+import { checkOutFolder } from "../pack/out-folder.ts";
+import { packModel } from "../pack/pack.ts";
+import { packChanges } from "../pack/pack-changes.ts";
+import { entriesIn, readItemEntries } from "../pack/stored-entries.ts";
+import { readTrained } from "../pack/unpack.ts";
+import { readStoredCatalogue, type StoredCatalogue } from "../pack/unpack-catalogue.ts";
+import { readSignals } from "../pack/unpack-signals.ts";
+import type { Reporter } from "../shared/progress.ts";
+
+export interface RefreshJob {
+  model: string;
+  items: string;
+  /** By default the model's own folder. */
+  out?: string;
+  /** The file is the whole catalogue: it hides the items that it lacks, and an empty cell removes a detail. */
+  onlyListed?: boolean;
+  /** Lets it hide most of the items. */
+  force?: boolean;
+  encoding?: string;
+  threads?: number;
+  reporter: Reporter;
+}
+
+export interface RefreshResult {
+  version: string;
+  /** The version that it was made from. */
+  previous: string;
+  /** `restored` were hidden before, and are listed again. */
+  items: Record<"added" | "changed" | "hidden" | "restored", number>;
+  seconds: number;
+  card: ModelCard;
+}
+
+export async function refreshModel(job: RefreshJob): Promise<RefreshResult> {
+  const { model: folder, out = folder } = job;
+  const started = performance.now();
+  const model = { folder, manifest: await readManifest(folder) };
+  await checkOutFolder(out);
+  const entries = await readItemEntries(model);
+  const ids = entries.map(({ header }) => header.id);
+  const stored = await readStoredCatalogue(model, entriesIn(entries));
+  const update = await readUpdate(job, ids, stored.catalogue);
+
+  const hidden = new Set((job.onlyListed ? ids : [...stored.hidden]).filter((id) => !update.listed.has(id)));
+  const newlyHidden = [...hidden].filter((id) => !stored.hidden.has(id));
+  const shown = ids.length - stored.hidden.size;
+  if (newlyHidden.length > shown / 2 && !job.force) {
+    throw new Error(
+      `--only-listed would hide ${newlyHidden.length.toLocaleString("en-US")} of the model's ${counted(shown, "item")}, such as ` +
+        `${listed(newlyHidden.slice(0, 3))}, so nothing was changed. Check that the file is whole, and has the model's ids. ` +
+        "Leave the flag out to keep them, or add --force to hide them.",
+    );
+  }
+  const restored = stored.hidden.size + newlyHidden.length - hidden.size;
+  const items = { added: update.added.length, changed: update.changed.size, hidden: newlyHidden.length, restored };
+
+  const keepsPages =
+    model.manifest.layout.sections &&
+    items.added + items.hidden + restored === 0 &&
+    !changesContent(stored.catalogue, update);
+  const changes = entries.filter(({ header }) => update.changed.has(header.id));
+  const card = keepsPages
+    ? await packChanges(
+        model,
+        new Map(changes.map(({ key, header }) => [key, update.changed.get(header.id) ?? []])),
+        out,
+      )
+    : await repack(model, entries, { catalogue: update.catalogue, hidden }, { ...job, out });
+  const seconds = (performance.now() - started) / 1000;
+  return { version: card.version, previous: model.manifest.card.version, items, seconds, card };
+}
+
+async function readUpdate(
+  { items, encoding, onlyListed, reporter }: RefreshJob,
+  ids: string[],
+  stored: Catalogue,
+): Promise<CatalogueUpdate> {
+  const columns: string[] = [];
+  const updates = { details: detailNames(stored), onColumns: (names: string[]) => columns.push(...names) };
+  const rows = await readCatalogue(items, { itemIds: ids, encoding, updates }, reporter);
+  if (rows.size === 0) throw new Error("The file says nothing of the model's items, so nothing was changed.");
+  const update = updateCatalogue(new Set(ids), stored, { rows, clears: onlyListed ? columns : undefined });
+  const nameless = update.added.filter((id) => update.catalogue.get(id)?.title === undefined);
+  if (nameless.length === 0 || [...stored.values()].every(({ title }) => title === undefined)) return update;
+  const hint = `such as ${listed(nameless.slice(0, 3))}. The model's ids are like ${listed(ids.slice(0, 3))}.`;
+  if (nameless.length === update.listed.size) {
+    throw new Error(`Nothing was changed: the file has no titles, and only ids that the model lacks, ${hint}`);
+  }
+  reporter.warn(`Added ${counted(nameless.length, "item")} with no title, ${hint}`);
+  return update;
+}
+
+function changesContent(stored: Catalogue, { catalogue, changed }: CatalogueUpdate): boolean {
+  return [...changed].some(([id, changes]) => {
+    const before = stored.get(id);
+    const replaced = before?.details.filter(([name]) => changes.some(([changed]) => changed === name)) ?? [];
+    return !isNamedAlike(before, catalogue.get(id)) || [...replaced, ...changes].some(describesItem);
+  });
+}
+
+async function repack(
+  model: ModelFolder,
+  entries: Entry[],
+  described: StoredCatalogue,
+  { out, threads, reporter }: RefreshJob & { out: string },
+): Promise<ModelCard> {
+  const { timelines, ...trained } = await readTrained(model, entries);
+  const contents = { ...trained, ...described, localFiles: await readLocalFiles(model) };
+  const items = { ...contents, itemIds: allItemIds(contents) };
+  const signals = timelines && (await readSignals(model, entries, timelines, items.itemIds.length));
+  if (signals) {
+    const task = reporter.task("Comparing the items' words");
+    const pool = new Pool(threads);
+    try {
+      Object.assign(signals.counted.neighbours, fitContentNeighbours(pool, signals.counted, items));
+    } finally {
+      await pool.close();
+    }
+    task.finish();
+  }
+  return packModel({ ...contents, signals }, out, { threads, reporter, earlier: model });
+}

@@ -1,0 +1,45 @@
+// A new version of a model in which only some details differ. It keeps every page, and lays the changes over them.
+import { Kernel } from "../../src/kernel/kernel.ts";
+import type { ModelCard } from "../../src/model/card.ts";
+import { changePageOf, type DetailChanges, encodeChanges } from "../../src/model/detail-changes.ts";
+import type { Layout } from "../../src/model/manifest.ts";
+import { kernelModule } from "../shared/kernel-module.ts";
+import { SIZES } from "./context.ts";
+import { type ModelFolder, readLocalFiles } from "./folder.ts";
+import { replaceModel } from "./out-folder.ts";
+import { writeManifest } from "./pack.ts";
+import { PackWriter } from "./pack-writer.ts";
+import { readDetailChanges } from "./unpack-catalogue.ts";
+
+/** What a change takes beside its value. */
+const CHANGE_BYTES = 16;
+
+/** The model must have `sections`. `added` is by the items' keys. */
+export async function packChanges(
+  model: ModelFolder,
+  added: Map<number, DetailChanges>,
+  out: string,
+): Promise<ModelCard> {
+  const {
+    layout,
+    files,
+    card: { version, format, ...card },
+  } = model.manifest;
+  const { training, catalogue } = layout.sections as NonNullable<Layout["sections"]>;
+  const changes = await readDetailChanges(model);
+  for (const [key, own] of added) changes.set(key, [...new Map([...(changes.get(key) ?? []), ...own])]);
+  const bytes = [...changes.values()].flat().reduce((sum, [, value]) => sum + value.length + CHANGE_BYTES, 0);
+  const count = Math.min(Math.ceil(bytes / SIZES.bucketBytes), layout.items.count);
+  const pages = Array.from({ length: count }, (): [number, DetailChanges][] => []);
+  for (const change of [...changes].sort(([a], [b]) => a - b))
+    pages[changePageOf(change[0], layout.items, count)].push(change);
+
+  return replaceModel(out, async (folder) => {
+    const writer = new PackWriter(folder, new Kernel(kernelModule()), false);
+    await writer.keep(model.folder, files.slice(0, training + catalogue));
+    const detailChanges = count > 0 ? { first: writer.nextPage, count } : undefined;
+    for (const page of pages) await writer.add(encodeChanges(page));
+    const contents = { card, layout: { ...layout, detailChanges }, files: await writer.finish() };
+    return writeManifest(folder, contents, await readLocalFiles(model));
+  });
+}
