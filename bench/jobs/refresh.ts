@@ -1,14 +1,15 @@
 // `refresh` beside `train`, as whole commands, and what `publish` then uploads. Gowalla's 41,000 places get a generated catalogue.
 // npm run bench -- refresh
-import { execFile } from "node:child_process";
+
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { promisify } from "node:util";
+
 import { checkModel, publishModel } from "../../scripts/deploy/publish/publish-model.ts";
 import { runWorker } from "../../scripts/deploy/serve/run-worker.ts";
 import { silent } from "../../scripts/shared/progress.ts";
 import { seededRandom } from "../../scripts/shared/random.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
+import { timeCommand } from "../support/command.ts";
 import { publicFile, publicRatings } from "../support/data.ts";
 import { median } from "../support/rounds.ts";
 
@@ -30,11 +31,7 @@ function write(name: string, rows: Record<string, string>[]): string {
   return at(name);
 }
 
-async function secondsOf(...args: string[]): Promise<number> {
-  const started = performance.now();
-  await promisify(execFile)(process.execPath, [join(import.meta.dirname, "../../scripts/cli.ts"), ...args]);
-  return (performance.now() - started) / 1000;
-}
+const secondsOf = async (...args: string[]): Promise<number> => (await timeCommand(args)).seconds;
 
 async function measure(label: string, ids: string[], isDescribed: boolean): Promise<void> {
   const product = (item: string): Record<string, string> => ({

@@ -12,8 +12,8 @@ import type { NeighbourTable } from "./neighbours/table.ts";
 /** Among all items, and among those with no events. */
 const KEEP = { content: 50, new: 16 };
 /** An item goes by its strongest features, and a feature leads to its most rated items, so that each item costs little. */
-const MOST_FEATURES = 32;
-const MOST_ITEMS = 256;
+const MOST_FEATURES = { given: 32, words: 12 };
+const MOST_ITEMS = { words: 96, others: 256 };
 
 /** Every item's features at length 1, by position. */
 interface Entries {
@@ -31,14 +31,16 @@ export function fitContentNeighbours(
   if (!content) return {};
   const entries = entriesOf(content, byPopularity);
   const scales = new Float32Array(byPopularity.length).fill(1);
+  const isHidden = Array.from(byPopularity, (item) => items.hidden?.has(items.itemIds[item]));
+  const longest = content.source === "words" ? MOST_ITEMS.words : MOST_ITEMS.others;
   const itemsWith = (least: number): number => counts.findLastIndex((count) => count >= least) + 1;
 
   function nearestFrom(first: number, keep: number, eligible: number): NeighbourTable {
     const members = content?.names.map((): number[] => []) ?? [];
     for (let entry = 0; entry < entries.positions.length; entry++) {
       const [position, own] = [entries.positions[entry], members[entries.features[entry]]];
-      if (position < first || own.length === MOST_ITEMS) continue;
-      if (!items.hidden?.has(items.itemIds[byPopularity[position]])) own.push(entry);
+      if (position < first || own.length === longest) continue;
+      if (!isHidden[position]) own.push(entry);
     }
     const groups = new SequenceBuilder(members.reduce((sum, own) => sum + own.length, 0));
     let length = 0;
@@ -48,11 +50,12 @@ export function fitContentNeighbours(
       length += own.length;
       return own.length > 0 ? length - own.length : NO_WALK;
     });
-    const starts = new Int32Array(entries.features.length).map((_, entry) => firstEntries[entries.features[entry]]);
+    const starts = new Int32Array(entries.features.length);
+    for (let entry = 0; entry < starts.length; entry++) starts[entry] = firstEntries[entries.features[entry]];
     return countNeighbours(
       pool,
       groups.finish(),
-      { over: "own", reach: 1, longest: MOST_ITEMS, scales, keep, eligible },
+      { over: "own", reach: 1, longest, scales, keep, eligible },
       { items: entries.positions, weights: entries.weights, entries: starts },
     );
   }
@@ -68,7 +71,7 @@ function entriesOf(content: ItemContent, byPopularity: Uint32Array): Entries {
   const isWeighted = content.source !== "features";
   const vectors = Array.from(byPopularity, (item) => {
     const vector = content.vectorOf(item);
-    return vector && (isWeighted ? (vector as Required<Vector>) : strongest(vector));
+    return vector && (isWeighted ? firstOf(vector as Required<Vector>) : strongest(vector));
   });
   const frequencies = new Uint32Array(content.names.length);
   let total = 0;
@@ -92,6 +95,14 @@ function entriesOf(content: ItemContent, byPopularity: Uint32Array): Entries {
   return entries;
 }
 
+/** Words are stored with the strongest first. */
+function firstOf({ values, columns }: Required<Vector>): Required<Vector> {
+  const most = MOST_FEATURES.words;
+  return values.length > most
+    ? { values: values.subarray(0, most), columns: columns.subarray(0, most) }
+    : { values, columns };
+}
+
 function weighted({ values, columns }: Required<Vector>, frequencies: Uint32Array, items: number): Float32Array {
   const weights = values.map((value, entry) => value * Math.log(1 + items / frequencies[columns[entry]]));
   const length = Math.hypot(...weights);
@@ -100,7 +111,7 @@ function weighted({ values, columns }: Required<Vector>, frequencies: Uint32Arra
 
 /** Of the positive values, those that are not negligible beside the largest. */
 function strongest({ values, columns = sequence(values.length) }: Vector): Required<Vector> {
-  const order = descendingOrder(values).subarray(0, MOST_FEATURES);
+  const order = descendingOrder(values).subarray(0, MOST_FEATURES.given);
   const kept = order.filter((entry) => values[entry] > Math.max(1e-4 * values[order[0]], 0));
   return { values: pickFloats(values, kept), columns: pickWords(columns, kept) };
 }

@@ -12,7 +12,7 @@ import { wordVectorsOf } from "./word-vectors.ts";
 
 const RIDGE = 1;
 /** Rows of length 1 and this ridge halve the error in each pass. */
-const PASSES = 5;
+const PASSES = 4;
 /** The regression takes a random sample of the items with this many terms between them. */
 const MOST_ENTRIES = 2 ** 20;
 /** The prediction counts for this many events of an item that has few. */

@@ -1,15 +1,19 @@
 // A catalogue as TF-IDF vectors of length 1. Each field has a share of that length, so that a long description does
 // not drown a title.
+import { checkOfId } from "../../src/model/buckets.ts";
 import type { Catalogue, Features } from "../data/tables.ts";
-import { descendingOrder } from "../shared/ordering.ts";
+import { concatenate, descendingOrder } from "../shared/ordering.ts";
 import { FIELDS, type Field, termsOf } from "./terms.ts";
 
 const FIELD_WEIGHTS: Record<Field, number> = { title: 1, categories: 0.9, description: 0.8, attributes: 0.6 };
 /** A field whose TF-IDF is shorter than this has only what most items have, and gets less than its share. */
 const TELLING_LENGTH = 1.5;
-/** A query is a dense vector over the terms, and an item's terms are stored in several places. */
-const MOST_TERMS = { catalogue: 2 ** 16, item: 32 };
+/** A query is a dense vector over the terms. */
+const MOST_TERMS = 2 ** 16;
+/** An item keeps its strongest terms: fewer in a large catalogue, so that a search can still read them all. */
+const ITEM_TERMS = { total: 580_000, least: 12, most: 48 };
 
+/** Each item's terms run from the strongest to the weakest. */
 export interface WordVectors extends Features {
   /** Whether any term is other than a category. */
   hasWords: boolean;
@@ -20,7 +24,7 @@ interface NumberedTerms {
   names: string[];
   /** How many items have each. */
   frequencies: number[];
-  terms: number[];
+  terms: Uint32Array;
   /** Where each field of each item ends. */
   ends: number[];
 }
@@ -35,25 +39,30 @@ export function wordVectorsOf(catalogue: Catalogue): WordVectors {
 }
 
 function numberTerms(catalogue: Catalogue): NumberedTerms {
-  const found: NumberedTerms = { names: [], frequencies: [], terms: [], ends: [] };
-  const numbers = new Map<string, number>();
+  const found: NumberedTerms = { names: [], frequencies: [], terms: new Uint32Array(1024), ends: [] };
+  // A map finds small integers several times as fast as text. Of 100,000 terms, about five pairs share a hash.
+  const numbers = new Map<number, number>();
   const lastItems: number[] = [];
+  let length = 0;
+  function add(name: string, row: number): void {
+    const hash = checkOfId(name) >>> 2;
+    let term = numbers.get(hash);
+    if (term === undefined) {
+      term = found.names.push(name) - 1;
+      numbers.set(hash, term);
+      found.frequencies.push(0);
+      lastItems.push(-1);
+    }
+    if (lastItems[term] !== row) found.frequencies[term]++;
+    lastItems[term] = row;
+    if (length === found.terms.length) found.terms = concatenate([found.terms, found.terms]);
+    found.terms[length++] = term;
+  }
   for (const [row, item] of [...catalogue.values()].entries()) {
     const fields = termsOf(item);
     for (const field of FIELDS) {
-      for (const name of fields[field]) {
-        let term = numbers.get(name);
-        if (term === undefined) {
-          term = found.names.push(name) - 1;
-          numbers.set(name, term);
-          found.frequencies.push(0);
-          lastItems.push(-1);
-        }
-        if (lastItems[term] !== row) found.frequencies[term]++;
-        lastItems[term] = row;
-        found.terms.push(term);
-      }
-      found.ends.push(found.terms.length);
+      for (const name of fields[field]) add(name, row);
+      found.ends.push(length);
     }
   }
   return found;
@@ -71,7 +80,7 @@ function chooseColumns({ names, frequencies, terms, ends }: NumberedTerms): { co
     }
   }
   const chosen = descendingOrder(worth)
-    .subarray(0, MOST_TERMS.catalogue)
+    .subarray(0, MOST_TERMS)
     .filter((term) => worth[term] > 0);
   const columns = new Int32Array(names.length).fill(-1);
   for (const [column, term] of chosen.entries()) columns[term] = column;
@@ -82,7 +91,8 @@ function weigh(itemIds: string[], numbered: NumberedTerms): WordVectors {
   const { terms, ends, frequencies } = numbered;
   const { columns: columnOf, kept } = chooseColumns(numbered);
   const rarities = Float32Array.from(frequencies, (frequency) => Math.log((itemIds.length + 1) / frequency));
-  const room = Math.min(terms.length, MOST_TERMS.item * itemIds.length);
+  const most = Math.min(Math.max(Math.floor(ITEM_TERMS.total / itemIds.length), ITEM_TERMS.least), ITEM_TERMS.most);
+  const room = Math.min(terms.length, most * itemIds.length) + 1;
   const [offsets, columns, values] = [
     new Uint32Array(itemIds.length + 1),
     new Uint32Array(room),
@@ -90,35 +100,50 @@ function weigh(itemIds: string[], numbered: NumberedTerms): WordVectors {
   ];
   const [counts, weights] = [new Uint16Array(frequencies.length), new Float32Array(frequencies.length)];
 
-  /** Adds a field to `weights`, and lists in `own` the terms that are new there. */
-  function addField(field: number, own: number[]): void {
-    const distinct: number[] = [];
+  const tfIdf = (term: number): number => (counts[term] > 1 ? 1 + Math.log(counts[term]) : 1) * rarities[term];
+  /** The item's terms so far, and then those of the field that is being added. */
+  const own = new Uint32Array(
+    ends.reduce((most, end, field) => Math.max(most, end - (ends[field - FIELDS.length] ?? 0)), 0),
+  );
+
+  /** Adds a field to `weights`. Takes and returns the number of the item's terms. */
+  function addField(field: number, known: number): number {
+    let [end, squares] = [known, 0];
     for (let at = ends[field - 1] ?? 0; at < ends[field]; at++) {
-      if (columnOf[terms[at]] >= 0 && counts[terms[at]]++ === 0) distinct.push(terms[at]);
+      if (columnOf[terms[at]] >= 0 && counts[terms[at]]++ === 0) own[end++] = terms[at];
     }
-    const raw = distinct.map((term) => (counts[term] > 1 ? 1 + Math.log(counts[term]) : 1) * rarities[term]);
-    const length = Math.sqrt(raw.reduce((sum, value) => sum + value * value, 0));
-    const scale = FIELD_WEIGHTS[FIELDS[field % FIELDS.length]] / Math.max(length, TELLING_LENGTH);
-    for (let place = 0; place < distinct.length; place++) {
-      const term = distinct[place];
-      if (weights[term] === 0) own.push(term);
-      weights[term] += scale * raw[place];
+    for (let place = known; place < end; place++) squares += tfIdf(own[place]) ** 2;
+    const scale = FIELD_WEIGHTS[FIELDS[field % FIELDS.length]] / Math.max(Math.sqrt(squares), TELLING_LENGTH);
+    let length = known;
+    for (let place = known; place < end; place++) {
+      const term = own[place];
+      if (weights[term] === 0) own[length++] = term;
+      weights[term] += scale * tfIdf(term);
       counts[term] = 0;
     }
+    return length;
   }
 
-  for (let row = 0, filled = 0; row < itemIds.length; row++) {
-    const own: number[] = [];
-    for (let field = 0; field < FIELDS.length; field++) addField(row * FIELDS.length + field, own);
-    const strongest =
-      own.length > MOST_TERMS.item ? own.sort((a, b) => weights[b] - weights[a]).slice(0, MOST_TERMS.item) : own;
-    const length = Math.sqrt(strongest.reduce((sum, term) => sum + weights[term] ** 2, 0));
-    for (const term of strongest) {
-      columns[filled] = columnOf[term];
-      values[filled++] = weights[term] / length;
+  for (let row = 0; row < itemIds.length; row++) {
+    let length = 0;
+    for (let field = 0; field < FIELDS.length; field++) length = addField(row * FIELDS.length + field, length);
+    const [start, end] = [offsets[row], offsets[row] + Math.min(length, most)];
+    // An insertion sort, whose weakest terms fall off the end.
+    for (let place = 0; place < length; place++) {
+      const weight = weights[own[place]];
+      let at = Math.min(start + place, end);
+      for (; at > start && values[at - 1] < weight; at--) {
+        values[at] = values[at - 1];
+        columns[at] = columns[at - 1];
+      }
+      values[at] = weight;
+      columns[at] = columnOf[own[place]];
+      weights[own[place]] = 0;
     }
-    for (const term of own) weights[term] = 0;
-    offsets[row + 1] = filled;
+    let squares = 0;
+    for (let at = start; at < end; at++) squares += values[at] ** 2;
+    for (let at = start; at < end; at++) values[at] /= Math.sqrt(squares);
+    offsets[row + 1] = end;
   }
   const end = offsets[itemIds.length];
   const hasWords = kept.some((name) => !name.startsWith("category:"));

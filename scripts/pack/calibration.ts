@@ -1,7 +1,7 @@
 // Runs sample queries on the written pages, to set each search's width and to measure its recall.
 import { addToDense, prepareQuery } from "../../src/kernel/scan.ts";
-import type { SearchCard, VectorName } from "../../src/model/card.ts";
-import type { Metric, ProbePlan, Side, Span, VectorTable } from "../../src/model/manifest.ts";
+import type { FactorCard, SearchCard, VectorName } from "../../src/model/card.ts";
+import type { Manifest, Metric, ProbePlan, Side, Span, VectorTable } from "../../src/model/manifest.ts";
 import type { StoredModel } from "../../src/model/model.ts";
 import { decodeRows } from "../../src/model/row-page.ts";
 import { type Segment, tableSegments } from "../../src/model/segment.ts";
@@ -24,6 +24,11 @@ const WIDTH_MARGIN = 1.5;
 const NARROWEST = 4;
 const SPREADS = [0.3, 0.1, 0.6];
 const TIE = 1e-6;
+const LITTLE_CHANGE = 0.1;
+const LIST_NAMES = {
+  items: { cosine: "similar", dot: "recommendations" },
+  users: { cosine: "similarUsers", dot: "topUsers" },
+} as const;
 
 /** One kind of list: a table of one side, searched with the vectors of the same side by cosine, or of the other by dot. */
 export interface ListKind {
@@ -40,9 +45,7 @@ interface SampleQuery {
 
 /** Sets the table's plan for this kind of list. */
 export async function calibrate(store: StoredModel, inputs: PackInputs, kind: ListKind): Promise<SearchCard> {
-  const table = store.layout.tables[`${kind.by}-${kind.side}`] as VectorTable;
-  const minCount = kind.by === "content" ? 0 : inputs[kind.side].minRatings;
-  const [{ spans, cells } = { spans: [] }]: Segment[] = await tableSegments(store.pages, table, minCount);
+  const { table, minCount, spans, cells } = await usualSegment(store, inputs, kind);
   const pages = spans.length;
   if (pages === 0 || (!cells && table.encoding !== "int8")) return { exact: true, recall: 1, width: pages, pages };
 
@@ -61,6 +64,46 @@ export async function calibrate(store: StoredModel, inputs: PackInputs, kind: Li
   for (const { query, truth } of samples) found += shareFound(await servedList(store, query), truth);
   const recall = found / samples.length;
   return { exact: false, recall: Number(recall.toFixed(4)), width: plan.width, pages };
+}
+
+/**
+ * Gives a table the plan and the recall that were measured on an earlier model of the same training, if its rows are
+ * cut into about as many pages. The users' tables are the very same.
+ */
+export async function carryOver(
+  store: StoredModel,
+  inputs: PackInputs,
+  earlier: Manifest,
+  kind: ListKind,
+): Promise<SearchCard | undefined> {
+  const { by, side, metric } = kind;
+  const searches: Partial<FactorCard["search"]> | undefined = earlier.card.vectors[by]?.search;
+  const search = searches?.[LIST_NAMES[side][metric]];
+  if (side === "users") return search;
+  const { table, spans, cells } = await usualSegment(store, inputs, kind);
+  const before = earlier.layout.tables[`${by}-${side}`];
+  if (
+    !search ||
+    !before ||
+    !cells ||
+    search.exact ||
+    Math.abs(spans.length - search.pages) > Math.max(LITTLE_CHANGE * search.pages, 1)
+  )
+    return undefined;
+  table.plans = { ...table.plans, [metric]: before.plans[metric] };
+  return { ...search, width: Math.min(search.width, spans.length), pages: spans.length };
+}
+
+/** The rows that a list with no filter searches. */
+async function usualSegment(
+  { layout, pages }: StoredModel,
+  inputs: PackInputs,
+  { by, side }: ListKind,
+): Promise<Segment & { table: VectorTable; minCount: number }> {
+  const table = layout.tables[`${by}-${side}`] as VectorTable;
+  const minCount = by === "content" ? 0 : inputs[side].minRatings;
+  const [segment = { spans: [] }] = await tableSegments(pages, table, minCount);
+  return { ...segment, table, minCount };
 }
 
 async function servedList(store: StoredModel, query: NearestQuery): Promise<Candidate[]> {

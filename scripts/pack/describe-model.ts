@@ -1,10 +1,10 @@
 // The model's card, with the recall of each search measured on the written pages.
 import type { ContentCard, CountedName, FactorCard, ModelCard, SearchCard } from "../../src/model/card.ts";
-import type { ManifestContents } from "../../src/model/manifest.ts";
+import type { Manifest, ManifestContents } from "../../src/model/manifest.ts";
 import type { StoredModel } from "../../src/model/model.ts";
 import { roundToFloat32Digits } from "../../src/model/rounding.ts";
 import type { Reporter } from "../shared/progress.ts";
-import { calibrate, type ListKind } from "./calibration.ts";
+import { calibrate, carryOver, type ListKind } from "./calibration.ts";
 import type { FittedSignals } from "./contents.ts";
 import type { PackInputs } from "./inputs.ts";
 
@@ -12,20 +12,19 @@ const LISTED_CATEGORIES = 100;
 const SEARCHES_OF_FACTORS = 4;
 const WANTED_RECALL = 0.95;
 
-/** `onProgress` gets the share of the searches that are measured. `earlier` is the card of the same users' tables. */
+/** `onProgress` gets the share of the searches that are measured. `earlier` is a model of the same training. */
 export async function describeModel(
   store: StoredModel,
   inputs: PackInputs,
   onProgress: (share: number) => void,
-  earlier?: ModelCard,
+  earlier?: Manifest,
 ): Promise<ManifestContents["card"]> {
   const { contents, users, items, catalogue, categories, stats } = inputs;
   const searches = SEARCHES_OF_FACTORS * inputs.factors.length + (inputs.content ? 1 : 0);
   let measured = 0;
   const vectors = await describeVectors(inputs, async (kind) => {
-    const ofUsers = kind.side === "users" && kind.by !== "content" ? earlier?.vectors[kind.by]?.search : undefined;
     const search =
-      ofUsers?.[kind.metric === "dot" ? "topUsers" : "similarUsers"] ?? (await calibrate(store, inputs, kind));
+      (earlier && (await carryOver(store, inputs, earlier, kind))) ?? (await calibrate(store, inputs, kind));
     onProgress(++measured / searches);
     return search;
   });

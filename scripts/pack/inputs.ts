@@ -71,7 +71,8 @@ export function packInputsOf(contents: ModelContents, sizes: PackSizes, itemBuck
   const content = tables["content-items"] as ItemContent | undefined;
   const catalogue = itemIds.map((id) => contents.catalogue?.get(id));
 
-  const isListed = (item: number): boolean => !contents.hidden?.has(itemIds[item]);
+  const hidden = Uint8Array.from(contents.hidden ? itemIds : [], (id) => Number(contents.hidden?.has(id)));
+  const isListed = (item: number): boolean => hidden[item] !== 1;
   // With no counts, `minRatings` could not tell these items from the others.
   const predict = contents.taste && contents.histories && tastePredictor(data, stats.items.counts, contents.taste);
   const predicted = itemIds.slice(contents.itemIds.length).map((_, row) => predict?.(contents.itemIds.length + row));
@@ -138,8 +139,10 @@ function neighbourBytesOf({ neighbours, counts }: FittedSignals["counted"]): num
 
 function textLength(item: CatalogueItem | undefined): number {
   if (!item) return 0;
-  const texts = [item.title ?? "", ...item.categories, ...item.details.flat()];
-  return texts.reduce((sum, text) => sum + text.length + 4, 24);
+  let length = 28 + (item.title?.length ?? 0);
+  for (const name of item.categories) length += name.length + 4;
+  for (const [name, value] of item.details) length += name.length + value.length + 8;
+  return length;
 }
 
 function countCategories(catalogue: PackInputs["catalogue"]): Pick<PackInputs, "categories" | "categoryKeys"> {

@@ -1,11 +1,12 @@
+import { createHash } from "node:crypto";
 import { constants } from "node:fs";
 import { copyFile, link, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { checksum } from "../../src/kernel/checksum.ts";
 import type { Kernel } from "../../src/kernel/kernel.ts";
-import { type PackFile, sha256 } from "../../src/model/manifest.ts";
+import type { PackFile } from "../../src/model/manifest.ts";
 
-const FILE_BYTES = 64_000_000;
+const FILE_BYTES = 16_000_000;
 
 /** A pack file is named by its contents, so that two models' files can stand side by side. */
 export const PACK_FILE_NAME = /^[0-9a-f]{16}\.pack$/;
@@ -22,7 +23,7 @@ export class PackWriter {
   /** The number that the next page gets. */
   nextPage = 0;
 
-  /** `inBackground` hashes and writes each file on another thread while the next one fills. */
+  /** `inBackground` writes each file on another thread while the next one fills. */
   constructor(folder: string, kernel: Kernel, inBackground: boolean) {
     this.#folder = folder;
     this.#kernel = kernel;
@@ -65,9 +66,9 @@ export class PackWriter {
   }
 
   async #startFile(): Promise<void> {
-    await this.#files.at(-1);
+    await this.#files.at(-2);
     const file = this.#write(this.#pages, this.#checksums);
-    // A failure is reported by the next call, which awaits this file.
+    // A failure is reported by a later call, which awaits this file.
     file.catch(() => {});
     this.#files.push(file);
     [this.#pages, this.#checksums, this.#bytes] = [[], [], 0];
@@ -75,10 +76,9 @@ export class PackWriter {
   }
 
   async #write(pages: Uint8Array[], checksums: number[]): Promise<PackFile> {
-    const bytes = Buffer.concat(pages);
-    const hash = await sha256(bytes);
+    const hash = pages.reduce((sum, page) => sum.update(page), createHash("sha256")).digest("hex");
     const name = `${hash.slice(0, 16)}.pack`;
-    await writeFile(join(this.#folder, name), bytes, { flush: true });
+    await writeFile(join(this.#folder, name), Buffer.concat(pages), { flush: true });
     return { name, sha256: hash, lengths: pages.map((page) => page.length), checksums };
   }
 }

@@ -19,7 +19,7 @@ const CALIBRATION_CACHE_BYTES = 2 ** 28;
 const SECTION_SHARE = 3 / 8;
 
 export interface PackOptions {
-  /** With more than one, files are hashed and written beside the other work. */
+  /** With more than one, files are written beside the other work. */
   threads?: number;
   reporter: Reporter;
   sizes?: PackSizes;
@@ -64,7 +64,7 @@ async function writeModel(
       { layout, kernel, pages: folderPages(folder, files, kernel, CALIBRATION_CACHE_BYTES), exact: false },
       inputs,
       (share) => task.update(2 * SECTION_SHARE + share * (1 - 2 * SECTION_SHARE)),
-      kept?.manifest.card,
+      kept?.manifest,
     );
     return await writeManifest(folder, { card, layout, files }, contents.localFiles);
   } finally {

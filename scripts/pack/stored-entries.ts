@@ -15,8 +15,8 @@ export async function forEachRecord(
   const pages = pagesOf({ folder, manifest });
   for (let bucket = 0; bucket < count; bucket++) {
     const parts = await pages.read(first + bucket);
-    for (const place of parts.words(0).keys())
-      visit(new Parts(parts.bytes(place + 1)), keyOf(bucket, place), first + bucket);
+    for (const [place, record] of parts.from(1).entries())
+      visit(new Parts(record), keyOf(bucket, place), first + bucket);
   }
 }
 

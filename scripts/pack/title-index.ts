@@ -11,10 +11,9 @@ export async function writeTitles(
   { writer, sizes }: PackContext,
   { items, catalogue, isListed }: PackInputs,
 ): Promise<number | undefined> {
-  const titles = Array.from(items.byPopularity, (item) =>
-    wordsOf((isListed(item) && catalogue[item]?.title) || "").join(" "),
-  );
-  const orders = ordersByTerm(titles);
+  const words = Array.from(items.byPopularity, (item) => wordsOf((isListed(item) && catalogue[item]?.title) || ""));
+  const titles = words.map((own) => own.join(" "));
+  const orders = ordersByTerm(titles, words);
   if (orders.size === 0) return undefined;
 
   const index: TitleIndex = { firstPage: writer.nextPage, terms: [] };
@@ -32,10 +31,10 @@ export async function writeTitles(
   return writer.add(joinParts([jsonPart(index)]));
 }
 
-function ordersByTerm(titles: string[]): Map<string, number[]> {
+function ordersByTerm(titles: string[], words: string[][]): Map<string, number[]> {
   const orders = new Map<string, number[]>();
-  for (const [order, words] of titles.entries()) {
-    for (const term of words === "" ? [] : [wholeTitleTerm(words), ...words.split(" ")]) {
+  for (const [order, title] of titles.entries()) {
+    for (const term of title === "" ? [] : [wholeTitleTerm(title), ...words[order]]) {
       const earlier = orders.get(term);
       if (!earlier) orders.set(term, [order]);
       else if (earlier.at(-1) !== order) earlier.push(order);

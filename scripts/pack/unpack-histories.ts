@@ -1,11 +1,12 @@
+import { bucketOfKey, placeOfKey } from "../../src/model/buckets.ts";
 import { decodeHistory, type History } from "../../src/model/histories.ts";
 import type { Manifest } from "../../src/model/manifest.ts";
 import type { Timelines } from "../data/events/timelines.ts";
 import type { Histories } from "../data/tables.ts";
-import { descendingOrder, pickFloats, pickWords } from "../shared/ordering.ts";
+import { pickWords } from "../shared/ordering.ts";
 import { forEachRecord } from "./stored-entries.ts";
 
-/** Users are stored by hash and their items best first. This gives both in the order of their indices. */
+/** Users are stored by hash. This gives them in the order of their indices, each with their items best first. */
 export async function readHistories(
   folder: string,
   manifest: Manifest,
@@ -16,10 +17,13 @@ export async function readHistories(
   const buckets = manifest.layout.histories;
   if (!buckets) return {};
   const users = new Map(userIds.map((id, user) => [id, user]));
+  const userOfKey: number[][] = Array.from({ length: buckets.count }, () => []);
   const forEachHistory = (visit: (user: number, history: History) => void): Promise<void> =>
-    forEachRecord(folder, manifest, buckets, (record) =>
-      visit(users.get(record.json<{ id: string }>(0).id) as number, decodeHistory(record)),
-    );
+    forEachRecord(folder, manifest, buckets, (record, key) => {
+      const known = userOfKey[bucketOfKey(key)];
+      known[placeOfKey(key)] ??= users.get(record.json<{ id: string }>(0).id) as number;
+      visit(known[placeOfKey(key)], decodeHistory(record));
+    });
 
   const [offsets, starts] = [new Uint32Array(userIds.length + 1), new Uint32Array(userIds.length + 1)];
   let hasWeights = false;
@@ -39,9 +43,8 @@ export async function readHistories(
   };
   await forEachHistory((user, history) => {
     const own = history.keys.map(indexOfKey);
-    const order = descendingOrder(Float32Array.from(own)).reverse();
-    items.set(pickWords(own, order), offsets[user]);
-    values.set(pickFloats(history.values, order), offsets[user]);
+    items.set(own, offsets[user]);
+    values.set(history.values, offsets[user]);
     if (!history.timeline || !timelines.times) return;
     timelines.items.set(pickWords(own, history.timeline.rows), starts[user]);
     timelines.times.set(history.timeline.times, starts[user]);

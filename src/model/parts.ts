@@ -25,16 +25,20 @@ function allocate(bytes: number): Uint8Array {
 export function joinParts(parts: Part[]): Uint8Array {
   let offset = 4 * (parts.length + 1);
   const joined = allocate(parts.reduce((total, part) => total + padded(part.byteLength), offset));
-  const lengths = new Uint32Array(joined.buffer, joined.byteOffset, parts.length + 1);
-  lengths[0] = parts.length;
+  // Making a view takes longer than copying a small part, so there is one for each type, and none for each part.
+  const words = new Uint32Array(joined.buffer, joined.byteOffset, joined.length / 4);
+  let floats: Float32Array | undefined;
+  words[0] = parts.length;
   for (let index = 0; index < parts.length; index++) {
     const part = parts[index];
-    lengths[index + 1] = part.byteLength;
+    words[index + 1] = part.byteLength;
     if (part.length === 0) continue;
-    joined.set(
-      part instanceof Uint8Array ? part : new Uint8Array(part.buffer, part.byteOffset, part.byteLength),
-      offset,
-    );
+    if (part instanceof Uint8Array) joined.set(part, offset);
+    else if (part instanceof Uint32Array) words.set(part, offset / 4);
+    else {
+      floats ??= new Float32Array(joined.buffer, joined.byteOffset, words.length);
+      floats.set(part, offset / 4);
+    }
     offset += padded(part.byteLength);
   }
   return joined;
@@ -53,6 +57,15 @@ export class Parts {
 
   bytes(index: number): Uint8Array {
     return new Uint8Array(this.#bytes.buffer, this.#start(index), this.#lengths[index]);
+  }
+
+  /** Every part from `first` on, in one pass over their lengths. */
+  from(first: number): Uint8Array[] {
+    let start = this.#start(first);
+    return Array.from(this.#lengths.subarray(first), (length) => {
+      start += padded(length);
+      return new Uint8Array(this.#bytes.buffer, start - padded(length), length);
+    });
   }
 
   words(index: number): Uint32Array {

@@ -10,12 +10,8 @@ export function isNoValue(text: string): boolean {
 
 /** On one line, and safe to keep. */
 export function cleanText(cell: string): string {
-  return detached(
-    cell
-      .replace(/\s+/g, (gap) => (/[\t\n\r]/.test(gap) ? " " : gap))
-      .replaceAll("\0", "")
-      .trim(),
-  );
+  const line = /[\t\n\r]/.test(cell) ? cell.replace(/\s+/g, (gap) => (/[\t\n\r]/.test(gap) ? " " : gap)) : cell;
+  return detached(line.replaceAll("\0", "").trim());
 }
 
 const LONGEST_LINK = 2000;

@@ -1,6 +1,6 @@
 // Lays a catalogue's rows over the one that a model has. What the file leaves out stays as it was.
 import { canonicalId } from "../../../src/model/aliases.ts";
-import { applyChanges, type DetailChanges } from "../../../src/model/detail-changes.ts";
+import { applyChanges, type DetailChanges, type Details } from "../../../src/model/detail-changes.ts";
 import { parseNumber } from "../cells.ts";
 import { plainName } from "../column-names.ts";
 import type { Catalogue, CatalogueItem } from "../tables.ts";
@@ -28,25 +28,27 @@ const nameKey = (name: string): string => (plainName(name) || name).replace(/^un
 
 /** `ids` are all of the model's items, and `stored` has those that are described. */
 export function updateCatalogue(ids: Set<string>, stored: Catalogue, { rows, clears }: CatalogueRows): CatalogueUpdate {
-  const storedNames = new Map([...detailNames(stored)].map((name) => [nameKey(name), name]));
+  const known = detailNames(stored);
+  const storedNames = new Map([...known].map((name) => [nameKey(name), name]));
   const names = new Map(
     [...detailNames(rows), ...(clears ?? [])].map((name) => [name, storedNames.get(nameKey(name)) ?? name]),
   );
   // A file may have both of two names that are spelled alike.
-  for (const name of detailNames(stored)) if (names.has(name)) names.set(name, name);
+  for (const name of known) if (names.has(name)) names.set(name, name);
   const cleared = new Set(clears ? names.values() : []);
   const update: CatalogueUpdate = { catalogue: new Map(stored), listed: new Set(), added: [], changed: new Map() };
 
   for (const [id, row] of byProduct(ids, stored, rows)) {
     const before = stored.get(id) ?? NOTHING;
-    const [had, given] = [
-      new Map(before.details),
-      new Map(row.details.map(([name, value]) => [names.get(name) ?? name, value])),
-    ];
-    for (const name of had.keys()) if (cleared.has(name) && !given.has(name)) given.set(name, "");
-    const changes = [...given].filter(([name, value]) => had.get(name) !== value);
-    const known = new Set(before.aliases?.map((alias) => canonicalId("items", alias)));
-    const aliases = (row.aliases ?? []).filter((alias) => !known.has(canonicalId("items", alias)) && !ids.has(alias));
+    const changes = changesOf(
+      before.details,
+      row.details.map(([name, value]) => [names.get(name) ?? name, value]),
+      cleared,
+    );
+    const isKnown = (alias: string): boolean =>
+      ids.has(alias) ||
+      Boolean(before.aliases?.some((own) => canonicalId("items", own) === canonicalId("items", alias)));
+    const aliases = row.aliases?.filter((alias) => !isKnown(alias)) ?? [];
     const after: CatalogueItem = {
       title: row.title ?? before.title,
       categories: row.categories.length > 0 ? row.categories : before.categories,
@@ -62,14 +64,29 @@ export function updateCatalogue(ids: Set<string>, stored: Catalogue, { rows, cle
   return update;
 }
 
+function changesOf(had: Details, given: Details, cleared: Set<string>): DetailChanges {
+  const valueIn = (details: Details, name: string): string | undefined =>
+    details.find((detail) => detail[0] === name)?.[1];
+  const removed = had.filter(([name]) => cleared.has(name) && valueIn(given, name) === undefined);
+  return [
+    ...given.filter(([name, value]) => valueIn(had, name) !== value),
+    ...removed.map(([name]): Details[number] => [name, ""]),
+  ];
+}
+
 /** Whether two items differ in nothing but details. */
 export function isNamedAlike(a: CatalogueItem = NOTHING, b: CatalogueItem = NOTHING): boolean {
-  return a.title === b.title && a.aliases === b.aliases && a.categories.join("\n") === b.categories.join("\n");
+  return (
+    a.title === b.title &&
+    a.aliases === b.aliases &&
+    a.categories.length === b.categories.length &&
+    a.categories.every((name, place) => name === b.categories[place])
+  );
 }
 
 export function detailNames(catalogue: Catalogue): Set<string> {
   const names = new Set<string>();
-  for (const { details } of catalogue.values()) for (const [name] of details) names.add(name);
+  for (const { details } of catalogue.values()) for (const detail of details) names.add(detail[0]);
   return names;
 }
 
@@ -78,6 +95,7 @@ function byProduct(ids: Set<string>, stored: Catalogue, rows: Catalogue): Catalo
   const owners = new Map<string, string>();
   for (const [id, { aliases = [] }] of stored) for (const alias of aliases) owners.set(canonicalId("items", alias), id);
   const ownerOf = (id: string): string | undefined => (ids.has(id) ? id : owners.get(canonicalId("items", id)));
+  if (owners.size === 0 && [...rows.values()].every(({ aliases }) => !aliases)) return rows;
   const products: Catalogue = new Map();
   for (const [id, row] of rows) {
     const owner = ownerOf(id) ?? row.aliases?.map(ownerOf).find(Boolean) ?? id;
@@ -92,7 +110,7 @@ function byProduct(ids: Set<string>, stored: Catalogue, rows: Catalogue): Catalo
 }
 
 /** As in a shop's export, a product has its variants' lowest price and whole stock. */
-function ofVariants(first: CatalogueItem, second: CatalogueItem): CatalogueItem["details"] {
+function ofVariants(first: CatalogueItem, second: CatalogueItem): Details {
   const details = new Map(first.details);
   for (const [name, value] of second.details) {
     const [key, other = value] = [nameKey(name), details.get(name)];
