@@ -5,7 +5,7 @@ import type { CatalogueItem } from "../data/tables.ts";
 
 export const FIELDS = ["title", "categories", "description", "attributes"] as const;
 
-export type Field = (typeof FIELDS)[number];
+export type TermField = (typeof FIELDS)[number];
 
 const OF_AN_OFFER =
   /price|preis|prix|precio|cost|margin|currency|discount|sale|stock|availab|inventory|quantity|status|shipping|sku|barcode|(^|[^a-z])(id|url|link|image|date|created|updated)($|[^a-z])/i;
@@ -19,7 +19,7 @@ export const describesItem = ([name, value]: [string, string]): boolean =>
   !NOT_WORDS.test(value) && !OF_AN_OFFER.test(name);
 
 /** A term may repeat. A pair of words has a space in it, and a category or an attribute a colon. */
-export function termsOf({ title = "", categories, details }: CatalogueItem): Record<Field, string[]> {
+export function termsOf({ title = "", categories, details }: CatalogueItem): Record<TermField, string[]> {
   const terms = {
     title: withPairs(wordsOf(title), () => true),
     categories: [...new Set(categories.map((name) => `category:${categoryKey(name)}`))],

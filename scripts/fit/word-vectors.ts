@@ -3,9 +3,9 @@
 import { checkOfId } from "../../src/model/buckets.ts";
 import type { Catalogue, Features } from "../data/tables.ts";
 import { concatenate, descendingOrder } from "../shared/ordering.ts";
-import { FIELDS, type Field, termsOf } from "./terms.ts";
+import { FIELDS, type TermField, termsOf } from "./terms.ts";
 
-const FIELD_WEIGHTS: Record<Field, number> = { title: 1, categories: 0.9, description: 0.8, attributes: 0.6 };
+const FIELD_WEIGHTS: Record<TermField, number> = { title: 1, categories: 0.9, description: 0.8, attributes: 0.6 };
 /** A field whose TF-IDF is shorter than this has only what most items have, and gets less than its share. */
 const TELLING_LENGTH = 1.5;
 /** A query is a dense vector over the terms. */

@@ -75,10 +75,11 @@ test("a publish killed at any write leaves the old model live, until the pointer
   const store = await worker.store();
   const history = Buffer.from((await store.readText("history.json")) ?? "");
   const pointer = await store.readPointer();
+  const earlier = new Set((await store.list("models/")).map(({ key }) => key));
   const steps: string[] = [];
   while (!steps.includes("live")) {
     await store.put("history.json", history);
-    for (const { key } of await store.list(`models/${killed.version}/`)) await store.remove(key);
+    for (const { key } of await store.list("models/")) if (!earlier.has(key)) await store.remove(key);
     const { child, done } = startCli(["publish", "--remote", "--model", killed.folder], options);
     let writes = 0;
     cloudflare.intercept = ({ method, path }) => {

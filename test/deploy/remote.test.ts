@@ -1,4 +1,4 @@
-import { readFile, writeFile } from "node:fs/promises";
+import { readFile, stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test, vi } from "vitest";
 import { readProject } from "../../scripts/deploy/publish/project.ts";
@@ -6,9 +6,14 @@ import { checkModel, publishModel } from "../../scripts/deploy/publish/publish-m
 import { remoteStore } from "../../scripts/deploy/publish/remote-store.ts";
 import type { ModelStore } from "../../scripts/deploy/publish/store.ts";
 import { listVersions, prune, rollBack } from "../../scripts/deploy/publish/versions.ts";
+import { refreshModel } from "../../scripts/jobs/refresh-model.ts";
+import { publishedFiles } from "../../scripts/pack/folder.ts";
 import { silent } from "../../scripts/shared/progress.ts";
+import { objectKey } from "../../src/model/pointer.ts";
 import { runCli } from "../support/cli.ts";
+import { scratchFolder } from "../support/environment.ts";
 import { packedModel } from "../support/models.ts";
+import { writeRows } from "../support/shop.ts";
 import { startWorker, type TestWorker } from "../support/worker.ts";
 import { ACCOUNT, type Call, type Cloudflare, failure, loginFile, startCloudflare, TOKEN } from "./cloudflare.ts";
 import { ageHistory, HOUR_MS, type SmallModel, smallModels, workerProject, writeFiles } from "./support.ts";
@@ -23,7 +28,9 @@ const connect = () => remoteStore(readProject({ config: join(project, "wrangler.
 const publish = async ({ folder }: SmallModel) => publishModel(store, await checkModel(folder, false, silent), silent);
 const pointed = async () => JSON.parse((await (await worker.store()).readPointer()) ?? "{}").version;
 const isUpload = ({ method, path }: Call) => method === "PUT" && path.includes("/objects/models/");
-const storedVersions = async () => new Set((await store.list("models/")).map(({ key }) => key.split("/")[1]));
+const storedKeys = async () => new Set((await store.list("models/")).map(({ key }) => key));
+const storedVersions = async () =>
+  new Set([...(await storedKeys())].map((key) => key.split("/")[1]).filter((name) => name !== "packs"));
 const cli = (args: string[], env = {}) => runCli(args, { cwd: project, env });
 const NOW = { "Retry-After": "0" };
 
@@ -58,7 +65,7 @@ describe("publish", () => {
     const folder = await packedModel({ ...a.contents, localFiles: { "diagnostics.json": { user: "private" } } });
     const { version } = await publish({ ...a, folder });
     const order = cloudflare.calls.map(({ method, path }) => `${method} ${path}`);
-    const check = cloudflare.calls.findLastIndex(({ query }) => query.get("prefix") === `models/${version}/`);
+    const check = cloudflare.calls.findLastIndex(({ query }) => query.get("prefix") === "models/");
     expect(cloudflare.calls.findLastIndex(isUpload)).toBeLessThan(check);
     expect(order.findIndex((call) => /^PUT .*\/values\//.test(call))).toBeGreaterThan(check);
     expect(order.join()).not.toContain("diagnostics");
@@ -241,6 +248,51 @@ describe("prune", () => {
     expect(stdout).toContain(`Removed ${d.version}`);
     expect(await storedVersions()).toEqual(new Set([b.version, c.version, "theirs"]));
     expect((await listVersions(store)).map(({ version }) => version)).toEqual([c.version, b.version]);
+  });
+
+  /** `a` with other years, which is a change of details alone. */
+  async function refreshed(year: number) {
+    const folder = await scratchFolder();
+    const items = writeRows(
+      join(folder, "years.csv"),
+      a.contents.itemIds.map((item) => ({ item, year })),
+    );
+    const { version } = await refreshModel({ model: a.folder, items, out: join(folder, "model"), reporter: silent });
+    return { ...a, folder: join(folder, "model"), version };
+  }
+  const keysOf = async ({ folder, version }: SmallModel) =>
+    (await publishedFiles(folder)).files.map(({ name }) => objectKey(version, name, 2));
+
+  test("removes just the files that no kept version shares", async () => {
+    const [first, second] = [await refreshed(2030), await refreshed(2031)];
+    const whole = (await publish(a)).uploadedBytes;
+    for (const model of [first, second]) expect((await publish(model)).uploadedBytes).toBeLessThan(whole / 10);
+    await anHourPasses();
+    const { removed } = await prune(store, { keep: 1 });
+    expect(removed).toEqual([{ version: a.version, bytes: (await stat(join(a.folder, "manifest.json"))).size }]);
+    expect(await storedKeys()).toEqual(new Set([...(await keysOf(first)), ...(await keysOf(second))]));
+
+    await rollBack(store);
+    await worker.restart();
+    expect(await worker.json("/v1/items/i3")).toMatchObject({ model: first.version, details: { year: "2030" } });
+    await publish(b);
+    await anHourPasses();
+    const planned = await prune(store, { keep: 0, dryRun: true });
+    expect(await prune(store, { keep: 0 })).toEqual(planned);
+    expect(await storedKeys()).toEqual(new Set(await keysOf(b)));
+  });
+
+  test("leaves the files that a publish has counted on meanwhile", async () => {
+    const next = await refreshed(2030);
+    for (const model of [a, b]) await publish(model);
+    await anHourPasses();
+    cloudflare.intercept = async ({ method }) => {
+      if (method !== "DELETE") return;
+      cloudflare.intercept = undefined;
+      await publish(next);
+    };
+    await prune(store, { keep: 0 });
+    expect(await listVersions(store)).toMatchObject([next, b].map(({ version }) => ({ version, complete: true })));
   });
 
   test("is not misled by a stale read of the pointer, and nor is rollback", async () => {

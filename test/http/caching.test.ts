@@ -84,7 +84,7 @@ test.each(["altered", "missing"])("a page that is %s gives a 503, and is not kep
   const bucket = await worker.bucket();
   const originals = new Map<string, Uint8Array>();
   for (const { name } of files.slice(0, -1)) {
-    const key = objectKey(card.version, name);
+    const key = objectKey(card.version, name, card.format);
     const bytes = new Uint8Array(await (await bucket.get(key))?.arrayBuffer());
     originals.set(key, bytes);
     await (fault === "missing"
@@ -137,10 +137,11 @@ describe("the pointer", () => {
     const { env, versions, get, point, wait } = await appOverStorage();
     const bucket = env.MODELS;
     await get("/health");
+    const { files } = await publishedFiles(folders[0]);
     const [reached, released] = [Promise.withResolvers<void>(), Promise.withResolvers<void>()];
     env.MODELS = {
       async get(...args: [string]) {
-        if (args[0].includes(versions[0])) {
+        if (files.some(({ name }) => name.endsWith(".pack") && args[0].endsWith(name))) {
           reached.resolve();
           await released.promise;
         }

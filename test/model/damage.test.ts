@@ -24,21 +24,28 @@ async function answersOf(folder: string) {
 describe.each(LAYOUTS)("$layout", ({ paged }) => {
   test("one wrong bit in any page gives the right answer or a refusal, never another answer", async () => {
     const folder = await packedModel(contents, { paged });
-    const [{ name, lengths }] = (await readManifest(folder)).files;
-    const [whole, right] = [readFileSync(join(folder, name)), await answersOf(folder)];
+    const right = await answersOf(folder);
     const refused = new Set<number>();
-    for (let page = 0, start = 0; page < lengths.length; start += lengths[page++]) {
-      const bytes = Buffer.from(whole);
-      bytes[start + ((page * 7919) % lengths[page])] ^= 1 << (page % 8);
-      writeFileSync(join(folder, name), bytes);
-      for (const [index, answer] of (await answersOf(folder)).entries()) {
-        if (isDeepStrictEqual(answer, right[index])) continue;
-        expect(answer).toMatchObject({ reason: damage(`page ${page} `) });
-        refused.add(index);
+    let page = 0;
+    for (const { name, lengths } of (await readManifest(folder)).files) {
+      const whole = readFileSync(join(folder, name));
+      let start = 0;
+      for (const length of lengths) {
+        const bytes = Buffer.from(whole);
+        bytes[start + ((page * 7919) % length)] ^= 1 << (page % 8);
+        writeFileSync(join(folder, name), bytes);
+        for (const [index, answer] of (await answersOf(folder)).entries()) {
+          if (isDeepStrictEqual(answer, right[index])) continue;
+          expect(answer).toMatchObject({ reason: damage(`page ${page} `) });
+          refused.add(index);
+        }
+        start += length;
+        page++;
       }
+      await expect(publishedFiles(folder)).rejects.toMatchObject(damage("checksum"));
+      writeFileSync(join(folder, name), whole);
     }
     expect(refused.size).toBe(right.length);
-    await expect(publishedFiles(folder)).rejects.toMatchObject(damage("checksum"));
   });
 });
 
@@ -47,7 +54,7 @@ test.each([
   ["is cut short", (path: string) => truncateSync(path, 100)],
 ])("a file that %s is named", async (cause, spoil) => {
   const folder = await packedModel(contents);
-  const [{ name }] = (await readManifest(folder)).files;
+  const { name } = (await readManifest(folder)).files.at(-1);
   spoil(join(folder, name));
   for (const answer of await answersOf(folder)) expect(answer).toMatchObject({ reason: damage(`${name} ${cause}`) });
 });

@@ -94,7 +94,7 @@ test("a user who has seen everything gets an empty list, and an item with no vec
   expect(users).toHaveLength(contents.userIds.length);
   expect(users.filter(({ results }) => results.length === 0)).toMatchObject([{ user: contents.userIds.at(-1) }]);
 
-  const similar = await runCli(["similar", "--all", "--by", "taste", "--model", model]);
+  const similar = await runCli(["similar", "--all", "--by", "rating", "--model", model]);
   expect(
     linesOf(similar.stdout)
       .map(({ item }) => item)

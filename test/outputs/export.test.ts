@@ -15,6 +15,7 @@ let model: string;
 beforeAll(async () => {
   const contents = generatedContents({ items: 2500 });
   contents.userIds[0] = USER;
+
   model = await packedModel(contents, { paged: true });
 });
 
@@ -30,16 +31,15 @@ test.each(["parquet", "jsonl"])("DuckDB reproduces our scores from %s", async (f
     const sql = `SELECT i.id, ${formulas[by]} score FROM ${table(`${by}-users`)} u, ${table(`${by}-items`)} i
       WHERE u.id = $1 ORDER BY score DESC`;
     const rows = await withDuckDb(async (duck) => (await duck.runAndReadAll(sql, [USER])).getRowObjects());
-    const { results } = await recommender.recommend(USER, { by, includeSeen: true, minRatings: 0, limit: 50 });
+    const { results } = await recommender.recommend(USER, { by, includeSeen: true, minRatings: 1, limit: 50 });
     expect(rows).toHaveLength(2500);
     expect(rows.slice(0, 50)).toEqual(results.map(({ id, score }) => ({ id, score: expect.closeTo(score, 4) })));
   }
 
-  const sql = `SELECT list_cosine_similarity(a.features, b.features)
-    FROM ${table("content-items")} a, ${table("content-items")} b WHERE a.id = 'new0' AND b.id = $1`;
-  const last = (await recommender.similar("new0", { by: "content", offset: 500, limit: 1 })).results[0];
-  const rows = await withDuckDb(async (duck) => (await duck.runAndReadAll(sql, [last.id])).getRows());
-  expect(rows[0][0]).toBeCloseTo(last.score, 4);
+  const sql = `SELECT features FROM ${table("content-items")} WHERE id = 'new1'`;
+  const [{ features }] = await withDuckDb(async (duck) => (await duck.runAndReadAll(sql)).getRowObjectsJS());
+  const { categories } = await recommender.item("new1");
+  expect(features).toEqual(summary.content.names.map((name) => Number(categories.includes(name))));
 });
 
 test("the manual's query gives a user's list", async () => {

@@ -11,10 +11,15 @@ import { joinParts, Parts, textPart } from "../../src/model/parts.ts";
 import { scratchFolder } from "../support/environment.ts";
 import { filesIn } from "../support/files.ts";
 import { generatedContents, LAYOUTS, noiseMatrix, PAGED_SIZES, packedModel } from "../support/models.ts";
+import { historyOf } from "../support/rows.ts";
 
 const whole = (matrix?: Matrix) => matrix && [...matrix.read(0, matrix.rows)];
-const comparable = ({ taste, rating, ...rest }: ModelContents) => ({
+const comparable = ({ taste, rating, histories, ...rest }: ModelContents) => ({
   ...rest,
+  histories: rest.userIds.map((_, user) => {
+    const { items, values } = historyOf(histories, user);
+    return new Map(items.map((item, row) => [item, values[row]]));
+  }),
   vectors: [taste, rating].map((set) => ({
     ...set,
     users: whole(set.users),
@@ -29,7 +34,7 @@ describe.each(LAYOUTS)("$layout", ({ paged }) => {
     contents.userIds.splice(0, 4, "__proto__", "a/b %", "🙂", "");
     contents.histories.values.fill(Number.NaN, 0, 30);
     const folder = await packedModel(contents, { paged });
-    const { card, content, ...read } = await readContents(folder);
+    const { card, ...read } = await readContents(folder);
     expect(comparable(read)).toEqual(comparable(contents));
     expect(await listIds(folder, "items")).toEqual([...contents.catalogue.keys()]);
   });

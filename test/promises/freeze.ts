@@ -18,7 +18,12 @@ import { type Answer, type Expected, FIXTURES, FORMATS, fixtureFolders, requestO
 const TUNE = "tune ratings.csv --items items.csv --method als-wr --rank 2,3 --iterations 3".split(" ");
 const TRAIN = "train ratings.csv --items items.csv --features tags.csv --rank 4 --out trained".split(" ");
 const TRAIN_SHOP = "train orders.csv --items items.csv --rank 4 --out shop".split(" ");
-const MODELS = ["shop", "tuning/best", "paged", "trained"];
+/** A new item and a hidden one, and then other details. */
+const REFRESHES = [
+  "--model trained --items next.csv --only-listed --out refreshed",
+  "--model refreshed --items years.csv",
+];
+const MODELS = ["shop", "tuning/best", "refreshed", "paged", "trained"];
 
 const history = [{ item: "1", rating: 5 }, { item: "2", rating: 1 }, { item: "3" }, { item: "none" }];
 const visits = [
@@ -40,6 +45,8 @@ const QUESTIONS: Omit<Answer, "answer">[] = [
     { path: "/v1/recommendations", body: { history, by, limit: 3 } },
   ]),
   { path: "/v1/items/new/similar?limit=3" },
+  { path: "/v1/items/new/top-users?limit=3" },
+  { path: "/v1/users/1/recommendations?by=blend&category=Shelf 3&minRatings=0&includeSeen=true" },
   { path: "/v1/items/1/similar?limit=2&offset=1&category=Odd&exclude=3&minRatings=0" },
   { path: "/v1/items/1/top-users?limit=3&includeSeen=false" },
   { path: "/v1/items/1/top-users?limit=3&metric=cosine" },
@@ -74,6 +81,11 @@ async function writeData(folder: string) {
   const items = ids.map((id, n) => `${id},Generated Café ${id},${n % 2 ? "Even" : "Odd"}|Shelf ${n % 5},${1950 + n}`);
   const tags = ids.flatMap((id, n) => [3, 4, 7].map((cycle) => `${id},tag ${cycle}-${n % cycle},${(n + cycle) / 64}`));
   await writeFile(join(folder, "items.csv"), ["item,title,genres,year", ...items, ""].join("\n"));
+  await writeFile(
+    join(folder, "next.csv"),
+    ["item,title,genres,year", ...items.toSpliced(4, 1, "later,Generated Café 2,Shelf 3,2030"), ""].join("\n"),
+  );
+  await writeFile(join(folder, "years.csv"), "item,year\n1,1949\n");
   await writeFile(join(folder, "tags.csv"), ["item,tag,relevance", ...tags, ""].join("\n"));
 }
 
@@ -84,7 +96,12 @@ async function writePaged(folder: string) {
   taste.objective = { ...taste.objective, method: "spark-implicit", alpha: 2 };
   rating.objective = { method: "als-wr-residual", lambda: 0.1, userDamping: 5 };
   await packModel(
-    await withSignals({ ...contents, taste, rating: { ...rating, itemVariances: undefined }, source: "spark" }),
+    await withSignals({
+      ...contents,
+      taste,
+      rating: { ...rating, itemVariances: undefined, userPrior: undefined },
+      source: "spark",
+    }),
     join(folder, "paged"),
     { reporter: silent, sizes: { wholeBytes: 0, searchBytes: 20_000, bucketBytes: 2000 } },
   );
@@ -119,6 +136,7 @@ async function writeFixture(folder: string) {
   await writeData(folder);
   await cliJson(TRAIN, { cwd: folder });
   await cliJson(TRAIN_SHOP, { cwd: folder });
+  for (const flags of REFRESHES) await cliJson(["refresh", ...flags.split(" ")], { cwd: folder });
   await writePaged(folder);
   const { trials } = await cliJson(TUNE, { cwd: folder });
   const worker = await startWorker({ variables: { PUBLIC_USER_ROUTES: "true" } });
@@ -129,7 +147,7 @@ async function writeFixture(folder: string) {
     const expected: Expected = {
       formats: FORMATS,
       models,
-      published: { live: MODELS[3], replaced: MODELS[2], versions: await listVersions(await worker.store()) },
+      published: { live: MODELS[4], replaced: MODELS[3], versions: await listVersions(await worker.store()) },
       tuning: { call: TUNE, trials: trials.map(({ settings, score }) => ({ settings, score })) },
     };
     await writeFile(join(folder, "expected.json"), `${JSON.stringify(expected, null, 1)}\n`);

@@ -91,6 +91,7 @@ const CALLS = [
   "train ratings.csv --rank 4",
   "evaluate ratings.csv --rank 4",
   "tune ratings.csv --method als-wr --rank 2 --iterations 2 --out search",
+  "refresh --model trained --items items.csv --out refreshed",
   "report --model trained",
   "export --model trained --format jsonl",
   "import-spark als --out imported",

@@ -81,13 +81,19 @@ describe.each(LAYOUTS)("$layout", ({ paged }) => {
   });
 
   test("an item with no ratings can be asked about, and be found", async () => {
-    expect(await model.item("new0")).toMatchObject({ ratingCount: 0, vectors: ["content"], details: { year: "2000" } });
-    expect(await model.similar("new0")).toMatchObject({
-      by: "content",
-      results: new Array(10).fill({ score: expect.closeTo(1, 5) }),
+    expect(await model.item("new0")).toMatchObject({
+      ratingCount: 0,
+      vectors: ["taste", "content"],
+      details: { year: "2000" },
     });
-    expect(idsOf(await model.similar("i16", { by: "content", limit: 100 }))).toContain("new0");
-    await expect(model.topUsers("new0")).rejects.toThrow(/has no ratings.*by=content/);
+    // "Amber Amber 400" has the words and the categories of these.
+    expect(await model.similar("new0", { limit: 1 })).toMatchObject({
+      by: "content",
+      results: [{ title: expect.stringMatching(/^Amber Amber/) }],
+    });
+    expect(idsOf(await model.similar("i100", { by: "content" }))).toContain("new0");
+    expect((await model.topUsers("new0")).results).toHaveLength(10);
+    await expect(model.topUsers("new0", { by: "rating" })).rejects.toThrow(/has no ratings.*by=taste/);
   });
 
   test.each([

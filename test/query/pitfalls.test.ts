@@ -102,7 +102,7 @@ describe.each(LAYOUTS)("$layout", ({ paged }) => {
     const model = await open(generatedContents({ items: 1000 }));
     const fewest = async (minRatings?: number) =>
       Math.min(...(await model.similar("i1", { limit: 100, minRatings })).results.map((item) => item.ratingCount));
-    expect([model.card.minRatings.items, await fewest(), await fewest(0)]).toEqual([5, 5, 1]);
+    expect([model.card.minRatings.items, await fewest(), await fewest(1)]).toEqual([5, 5, 1]);
   });
 
   test("an item's neighbours start with the one that shares its user, and a short list is not padded", async () => {
@@ -122,7 +122,7 @@ describe.each(LAYOUTS)("$layout", ({ paged }) => {
       [399, 0],
     ]) {
       const exclude = [...contents.itemIds.slice(1, 1 + excluded), "i0", "i0", "unknown"];
-      expect((await model.similar("i0", { exclude, minRatings: 0 })).results).toHaveLength(left);
+      expect((await model.similar("i0", { exclude, minRatings: 1 })).results).toHaveLength(left);
     }
   });
 

@@ -12,6 +12,8 @@ import { cosine, dot, idsOf, type PlainRow, plainRows } from "../support/plain-l
 // Several times the deepest page, so that a paged search leaves most rows unread.
 const ROWS = 4000;
 const contents = generatedContents({ users: ROWS, items: ROWS, rank: 12 });
+// Without their numbers, the titles have few enough words for a plain scan to be quick.
+for (const item of contents.catalogue.values()) item.title = item.title.replace(/ \d+$/, "");
 const { users, items } = plainRows(contents);
 const PAGED = { wholeBytes: 0, searchBytes: 40_000, bucketBytes: 2000 };
 

@@ -142,7 +142,7 @@ describe.each(SIGNALS)("by=%s", (by) => {
 test("a blended result names the signal and the item that led to it", async () => {
   const { results } = await model.recommendFrom(clicks("saga5-2", "saga5-3"), { explain: true });
   const [volume, craze] = ["saga5-4", "craze"].map((item) => results.find(({ id }) => id === item));
-  expect(volume.because[0]).toMatchObject({ id: "saga5-3", title: "The saga5-3", signal: "next" });
+  expect(volume.because[0]).toMatchObject({ id: "saga5-3", title: "The saga5v3", signal: "next" });
   expect([volume, craze].map(({ signals }) => Object.keys(signals)[0])).toEqual(["next", "trending"]);
   expect(Object.values(volume.signals).reduce((sum, part) => sum + part)).toBeCloseTo(volume.score, 5);
 });

@@ -2,11 +2,15 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { generateRatings } from "../../bench/support/generate.ts";
 import { localEngine } from "../../scripts/engines/local/engine.ts";
 import { openModel } from "../../scripts/pack/open.ts";
+import { kernelModule } from "../../scripts/shared/kernel-module.ts";
 import { silent } from "../../scripts/shared/progress.ts";
+import { Kernel } from "../../src/kernel/kernel.ts";
+import { foldIn } from "../../src/model/fold-in.ts";
+import { priorMean } from "../../src/model/taste-prior.ts";
 import type { List, Recommendation } from "../../src/query/answers.ts";
 import type { Recommender } from "../../src/query/recommender.ts";
 import { CATEGORIES, LAYOUTS, packedModel } from "../support/models.ts";
-import { idsOf } from "../support/plain-lists.ts";
+import { dot, idsOf } from "../support/plain-lists.ts";
 
 const ratings = generateRatings({ users: 400, items: 300, ratings: 8000 });
 const engine = localEngine(ratings, { reporter: silent, threads: 1 });
@@ -69,9 +73,21 @@ describe.each(LAYOUTS)("$layout", ({ paged }) => {
           expect([history.some(({ item }) => item === id), title]).toEqual([true, `Title ${id}`]);
       }
     }
-    // With five items every part is named, so the rest is the mean and the biases alone, or nothing.
-    const { biases } = contents.rating;
-    const rests = visitor.results.map(({ id, rest }) => rest - (by === "rating" ? biases.items[Number(id) - 1] : 0));
+    // With five items every part is named, so the rest is what the prior and the biases give, or nothing.
+    const tastes = few.map(({ item }) => contents.taste.items.read(Number(item) - 1, 1));
+    const { biases, userPrior, items, itemVariances, objective } = contents.rating;
+    const rows = few.map(({ item }) => Number(item) - 1);
+    const { vector } = foldIn(new Kernel(kernelModule()), {
+      objective,
+      rank: items.columns,
+      values: Float32Array.from(rows, (row) => biases.mean + biases.items[row]),
+      vectors: rows.map((row) => items.read(row, 1)),
+      variances: Float32Array.from(rows.flatMap((row) => [...itemVariances.read(row, 1)])),
+      biases: { mean: biases.mean, items: Float32Array.from(rows, (row) => biases.items[row]) },
+      priorMean: priorMean(userPrior, tastes),
+    });
+    const ofPrior = (row: number) => biases.items[row] + dot(vector, items.read(row, 1));
+    const rests = visitor.results.map(({ id, rest }) => rest - (by === "rating" ? ofPrior(Number(id) - 1) : 0));
     for (const rest of rests) expect(rest).toBeCloseTo(by === "rating" ? rests[0] : 0, 4);
   });
 

@@ -1,8 +1,10 @@
 // Lists by a plain scan of a model's contents, in f64.
 import type { ModelContents } from "../../scripts/pack/contents.ts";
+import { SIZES } from "../../scripts/pack/context.ts";
+import { packInputsOf } from "../../scripts/pack/inputs.ts";
+import { addToDense } from "../../src/kernel/scan.ts";
 import type { VectorName } from "../../src/model/card.ts";
 import type { Side } from "../../src/model/manifest.ts";
-import { CATEGORIES } from "./models.ts";
 import { historyOf, vectorsOf } from "./rows.ts";
 
 export const dot = (a: ArrayLike<number>, b: ArrayLike<number>) =>
@@ -21,14 +23,24 @@ export interface PlainRow {
   bias: number;
 }
 
-/** Of `generatedContents`. */
-export function plainRows({ userIds, itemIds, histories, catalogue, taste, rating }: ModelContents) {
+/** Of `generatedContents`, with the vectors that packing makes of its words. */
+export function plainRows(contents: ModelContents) {
+  const { userIds, itemIds, histories, catalogue, taste, rating } = contents;
+  const { content, predicted } = packInputsOf(contents, SIZES);
+  const contentOf = (item: number) => {
+    const dense = new Float32Array(content.names.length);
+    addToDense(dense, content.vectorOf(item), 1);
+    return dense;
+  };
   const rowsOf = (side: Side, ids: string[]): PlainRow[] => {
     const [tastes, ratings] = [vectorsOf(taste[side]), vectorsOf(rating[side])];
     return ids.map((id, row) => {
       const categories = side === "items" ? catalogue.get(id).categories : [];
-      const content = CATEGORIES.map((name) => Number(categories.includes(name)));
-      const vectors = { taste: tastes[row], rating: ratings[row], content };
+      const vectors = {
+        taste: tastes[row] ?? predicted[row - tastes.length],
+        rating: ratings[row],
+        content: side === "items" ? contentOf(row) : undefined,
+      };
       return { id, rated: new Map(), categories, vectors, bias: rating.biases[side][row] };
     });
   };

@@ -9,7 +9,11 @@ export const trainedShop = () =>
   shared("shop", async () => {
     const [folder, events] = [await scratchFolder(), shopEvents()];
     const ids = [...new Set(events.map(({ item }) => item))];
-    const catalogue = ids.map((item) => ({ item, title: `The ${item}`, categories: item.replace(/[^a-z]/g, "") }));
+    const catalogue = ids.map((item) => ({
+      item,
+      title: `The ${item.replace("-", "v")}`,
+      categories: item.replace(/[^a-z]/g, ""),
+    }));
     const items = writeRows(join(folder, "items.csv"), catalogue);
     const options = { items, rank: 16, threads: 1, quiet: true };
     await train(writeRows(join(folder, "events.csv"), events), { ...options, out: join(folder, "model") });

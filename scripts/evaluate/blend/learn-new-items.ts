@@ -10,11 +10,11 @@ const LIFTS = [0.25, 0.5, 1, 2, 4, 8];
 const MOST_VISITS = 1000;
 /** With fewer visits that have a new item, a gain could not be told from chance. */
 const LEAST_VISITS = 20;
-/** The share of their NDCG that the other items may lose. */
-const MOST_LOSS = 0.005;
+/** The other items may lose this share of their NDCG, or this share of what the lists gain in all. */
+const MOST_LOSS = { ofTheirs: 0.005, ofGain: 1 / 3 };
 
 /** NDCG of all the visit's items, and of those that have events. */
-type Outcome = Record<"all" | "old", number>;
+type VisitScores = Record<"all" | "old", number>;
 
 /** The lift under which lists gain most, if that is by more than its standard error. */
 export async function learnNewItems({ model, blend, k }: Replayer, heldOut: HeldOutVisits): Promise<Blend["newItems"]> {
@@ -30,7 +30,7 @@ export async function learnNewItems({ model, blend, k }: Replayer, heldOut: Held
     return relevant.length > 0 ? metrics.replayed().ndcg : 0;
   };
   /** With no new items, and then under each lift. */
-  async function outcomesOf(visit: Visit): Promise<Outcome[]> {
+  async function scoresOf(visit: Visit): Promise<VisitScores[]> {
     const visitor = model.visitor(heldOut.activity, visit);
     const inputs = visitor.inputs({ isOrdered: blend.ordered, includeSeen: false, limit: eligible, listsNew: true });
     const { candidates = [] } = (await blendedPool(inputs, blend, { excluded: visitor.seenSet, depth: k })) ?? {};
@@ -54,7 +54,7 @@ export async function learnNewItems({ model, blend, k }: Replayer, heldOut: Held
 
   const totals = LIFTS.map((lift) => ({ lift, gain: 0, squares: 0, loss: 0 }));
   let oldTotal = 0;
-  await forEachVisit(visits, outcomesOf, ([without, ...lifted]) => {
+  await forEachVisit(visits, scoresOf, ([without, ...lifted]) => {
     oldTotal += without.old;
     for (const [place, { all, old }] of lifted.entries()) {
       totals[place].gain += all - without.all;
@@ -62,7 +62,10 @@ export async function learnNewItems({ model, blend, k }: Replayer, heldOut: Held
       totals[place].loss += without.old - old;
     }
   });
-  const paying = totals.filter(({ gain, squares, loss }) => gain > Math.sqrt(squares) && loss <= MOST_LOSS * oldTotal);
+  const paying = totals.filter(
+    ({ gain, squares, loss }) =>
+      gain > Math.sqrt(squares) && loss <= Math.max(MOST_LOSS.ofTheirs * oldTotal, MOST_LOSS.ofGain * gain),
+  );
   const [best] = paying.sort((a, b) => b.gain - a.gain);
   return best && { lift: best.lift, count: model.newItems };
 }

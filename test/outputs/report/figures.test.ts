@@ -43,7 +43,7 @@ test("the scores are those of evaluate, and the report says which rows they come
   const evaluate = (settings: Settings) =>
     cliJson(["evaluate", files.ratings, ...describeSettings(settings).split(" "), "--threads", "1"]);
   const { rank, iterations } = QUICK;
-  const { rating, rows, heldOut } = await evaluate({ method: "variational", rank, iterations });
+  const { rating, rows, heldOut } = await evaluate({ rank, iterations });
   // Beside a replay, the model's card keeps the lists by taste alone.
   const { ranking } = await evaluate({ ...QUICK, method: "ials" });
   const column = (title: string, place = 1) => report.rows(title).map((cells) => cells[place]);

@@ -8,7 +8,7 @@ import { activity, itemRow, list, meter, userRows } from "../lists.ts";
 import { box, notice, panel } from "../panel.ts";
 import { privately } from "../private-view.ts";
 import { choicesOf } from "../rating-control.ts";
-import { field, href } from "../route.ts";
+import { field, href, hrefWith } from "../route.ts";
 import { page, type View } from "../view.ts";
 import { visitorHref, visitorSignals, without } from "../visitor-history.ts";
 
@@ -21,7 +21,8 @@ export async function itemView(card: ModelCard, id: string): Promise<View> {
   ]);
   const lists = await (aboutUsers ? privately(() => topUsers(card, item)) : relatedItems(card, item));
   const controls = toolbar(choice, !aboutUsers && categoryFilter(card));
-  return page("Item", itemName(item), introduction(card, item), controls, lists, details(item));
+  const hidden = item.hidden && notice("This item is hidden: no list holds it.");
+  return page("Item", itemName(item), introduction(card, item), hidden, controls, lists, details(item));
 }
 
 function introduction(card: ModelCard, item: ItemDetails): Child {
@@ -43,6 +44,18 @@ function details(item: ItemDetails): Child {
   return pairs.length > 0 && box({ title: "In the catalogue" }, element("dl", { class: "statements spread" }, pairs));
 }
 
+/** Factors that lower the RMSE of the biases by less than this have found too little for their directions to matter. */
+const TELLING_GAIN = 0.04;
+const WEAK_FACTORS =
+  "These factors have not been found to predict much beyond each item's average, so this list may be mostly chance.";
+
+function ratingFactorsTell({ by, scores }: ModelCard): boolean {
+  const { rating } = scores ?? {};
+  return (
+    by[0] === "rating" || (rating !== undefined && rating.rmse <= (1 - TELLING_GAIN) * rating.baselines.biases.rmse)
+  );
+}
+
 function missing(card: ModelCard, by: VectorName): Child {
   const cause = by === "content" ? "no title, categories or features" : `no ${rowNoun(card.feedback)}s yet`;
   return notice(`This item has ${cause}, so it has no ${by} vector.`);
@@ -52,6 +65,10 @@ async function relatedItems(card: ModelCard, { id, vectors }: ItemDetails): Prom
   const panels = card.by.map((by) => {
     const heading = { title: `Similar by ${by}`, note: `${LIKENESS[by]}, by cosine`, by };
     if (!vectors.includes(by)) return box(heading, missing(card, by));
+    if (by === "rating" && !field("weak") && !ratingFactorsTell(card)) {
+      const anyway = element("a", { href: hrefWith({ weak: "1" }) }, "Show it anyway");
+      return box(heading, notice(WEAK_FACTORS, " ", anyway));
+    }
     const call = about("items", id, "/similar", { by, category: field("category") });
     return panel<List<ItemResult>>(heading, call, ({ results }) =>
       learntNothing({ by, results })
