@@ -273,7 +273,6 @@ describe("prune", () => {
     expect(await storedKeys()).toEqual(new Set([...(await keysOf(first)), ...(await keysOf(second))]));
 
     await rollBack(store);
-    await worker.restart();
     expect(await worker.json("/v1/items/i3")).toMatchObject({ model: first.version, details: { year: "2030" } });
     await publish(b);
     await anHourPasses();

@@ -91,7 +91,7 @@ describe.each(LAYOUTS)("$layout", ({ paged }) => {
       by: "content",
       results: [{ title: expect.stringMatching(/^Amber Amber/) }],
     });
-    expect(idsOf(await model.similar("i100", { by: "content" }))).toContain("new0");
+    expect(idsOf(await model.similar("i16", { by: "content", limit: 100 }))).toContain("new0");
     expect((await model.topUsers("new0")).results).toHaveLength(10);
     await expect(model.topUsers("new0", { by: "rating" })).rejects.toThrow(/has no ratings.*by=taste/);
   });

@@ -42,8 +42,7 @@ test("the data's figures are those of inspect", async () => {
 test("the scores are those of evaluate, and the report says which rows they come from", async () => {
   const evaluate = (settings: Settings) =>
     cliJson(["evaluate", files.ratings, ...describeSettings(settings).split(" "), "--threads", "1"]);
-  const { rank, iterations } = QUICK;
-  const { rating, rows, heldOut } = await evaluate({ rank, iterations });
+  const { rating, rows, heldOut } = await evaluate(QUICK);
   // Beside a replay, the model's card keeps the lists by taste alone.
   const { ranking } = await evaluate({ ...QUICK, method: "ials" });
   const column = (title: string, place = 1) => report.rows(title).map((cells) => cells[place]);
