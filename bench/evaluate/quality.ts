@@ -46,7 +46,7 @@ async function publishersFolds(): Promise<string> {
   for (let start = 0; start < lines.length; start += FOLD_LINES) {
     writeFileSync(train, lines.toSpliced(start, FOLD_LINES).join("\n"));
     writeFileSync(path, lines.slice(start, start + FOLD_LINES).join("\n"));
-    const { rating } = await evaluate(train, { holdout: { by: "file", path }, settings: { method: "variational" } });
+    const { rating } = await evaluate(train, { holdout: { by: "file", path } });
     errors.push(rating?.rmse ?? Number.NaN);
   }
   scratch.remove();
