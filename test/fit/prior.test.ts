@@ -63,7 +63,7 @@ test.each([
     toFeatures(sum, items.length, userPrior);
     return Float64Array.from(sum);
   });
-  const ridge = features.reduce((sum, f) => sum + twin.dot(f, f), 0) / features.length;
+  const ridge = ((1 + (30 * 150) / rows.items.length) * features.reduce((sum, f) => sum + twin.dot(f, f), 0)) / 150;
   const ofBias = twin.solveExactly({
     neighbours: features,
     weights: features.map(() => 1),

@@ -7,6 +7,8 @@ import { GRAM_BLOCK_STEP, GRAM_BLOCKS } from "./ials.ts";
 import type { Pool, Systems } from "./pool.ts";
 import type { FactorSide } from "./sides.ts";
 
+/** The ridge is the mean of |f|², and twice that where rows have only this many ratings, since their vectors are noisy. */
+const FEW_RATINGS = 30;
 const FAINTEST_FACTOR = 1e-3;
 
 export class PriorRegression {
@@ -36,8 +38,9 @@ export class PriorRegression {
     this.#normal = kernel.zeros(count * count);
     functions.addGram(features, side.rows, count, this.#normal);
     const normal = kernel.floats(this.#normal, count * count);
+    const firmness = 1 + (FEW_RATINGS * side.filled) / side.offsets[side.rows];
     let ridge = 0;
-    for (let cell = 0; cell < normal.length; cell += count + 1) ridge += normal[cell] / side.filled;
+    for (let cell = 0; cell < normal.length; cell += count + 1) ridge += (firmness * normal[cell]) / side.filled;
     for (let cell = 0; cell < normal.length; cell += count + 1) normal[cell] += ridge;
     functions.factorise(this.#normal, count, count);
     this.degreesOfFreedom = count - ridge * this.#traceOfInverse();
