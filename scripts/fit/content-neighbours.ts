@@ -7,7 +7,7 @@ import type { CountingInputs } from "./counting.ts";
 import type { DescribedItems } from "./fitter.ts";
 import { countNeighbours, NO_WALK } from "./neighbours/count.ts";
 import { SequenceBuilder } from "./neighbours/sequence.ts";
-import type { NeighbourTable } from "./neighbours/table.ts";
+import { joinTables, type NeighbourTable } from "./neighbours/table.ts";
 
 /** Among all items, and among those with no events. */
 const KEEP = { content: 50, new: 16 };
@@ -22,25 +22,27 @@ interface Entries {
   weights: Float32Array;
 }
 
+/** `known` has the `content` lists of the first items, where those need not be counted again. */
 export function fitContentNeighbours(
   pool: Pool,
   { byPopularity, counts, blendMinRatings }: Pick<CountingInputs, "byPopularity" | "counts" | "blendMinRatings">,
   items: DescribedItems,
+  known?: NeighbourTable,
 ): Partial<Record<keyof typeof KEEP, NeighbourTable>> {
   const content = fitContent({ ...items, byPopularity })["content-items"];
   if (!content) return {};
   const entries = entriesOf(content, byPopularity);
   const scales = new Float32Array(byPopularity.length).fill(1);
-  const isHidden = Array.from(byPopularity, (item) => items.hidden?.has(items.itemIds[item]));
+
   const longest = content.source === "words" ? MOST_ITEMS.words : MOST_ITEMS.others;
   const itemsWith = (least: number): number => counts.findLastIndex((count) => count >= least) + 1;
 
-  function nearestFrom(first: number, keep: number, eligible: number): NeighbourTable {
+  /** For the items from `firstAsking` on, their nearest among those from `first` on. */
+  function nearestFrom(firstAsking: number, first: number, keep: number, eligible: number): NeighbourTable {
     const members = content?.names.map((): number[] => []) ?? [];
     for (let entry = 0; entry < entries.positions.length; entry++) {
       const [position, own] = [entries.positions[entry], members[entries.features[entry]]];
-      if (position < first || own.length === longest) continue;
-      if (!isHidden[position]) own.push(entry);
+      if (position >= first && own.length < longest) own.push(entry);
     }
     const groups = new SequenceBuilder(members.reduce((sum, own) => sum + own.length, 0));
     let length = 0;
@@ -51,7 +53,8 @@ export function fitContentNeighbours(
       return own.length > 0 ? length - own.length : NO_WALK;
     });
     const starts = new Int32Array(entries.features.length);
-    for (let entry = 0; entry < starts.length; entry++) starts[entry] = firstEntries[entries.features[entry]];
+    for (let entry = 0; entry < starts.length; entry++)
+      starts[entry] = entries.positions[entry] < firstAsking ? NO_WALK : firstEntries[entries.features[entry]];
     return countNeighbours(
       pool,
       groups.finish(),
@@ -61,9 +64,10 @@ export function fitContentNeighbours(
   }
 
   const firstNew = itemsWith(1);
+  const rest = nearestFrom(known?.scales.length ?? 0, 0, KEEP.content, itemsWith(blendMinRatings));
   return {
-    content: nearestFrom(0, KEEP.content, itemsWith(blendMinRatings)),
-    new: firstNew < counts.length ? nearestFrom(firstNew, KEEP.new, counts.length) : undefined,
+    content: known ? joinTables(known, rest) : rest,
+    new: firstNew < counts.length ? nearestFrom(0, firstNew, KEEP.new, counts.length) : undefined,
   };
 }
 

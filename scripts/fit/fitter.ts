@@ -7,8 +7,6 @@ import type { RatingStats } from "./rating-stats.ts";
 /** The items of a model: those that were trained on, and then those that only the catalogue or the features have. */
 export interface DescribedItems extends ItemFiles {
   itemIds: string[];
-  /** The ids that no list may hold. */
-  hidden?: Set<string>;
 }
 
 /** The data that a model was trained on. Items are numbered by their place in `itemIds`. */

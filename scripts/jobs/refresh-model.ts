@@ -66,18 +66,17 @@ export async function refreshModel(job: RefreshJob): Promise<RefreshResult> {
   const restored = stored.hidden.size + newlyHidden.length - hidden.size;
   const items = { added: update.added.length, changed: update.changed.size, hidden: newlyHidden.length, restored };
 
-  const keepsPages =
-    model.manifest.layout.sections &&
-    items.added + items.hidden + restored === 0 &&
-    !changesContent(stored.catalogue, update);
   const changes = entries.filter(({ header }) => update.changed.has(header.id));
+  const reworded = changes.filter(({ header }) => isReworded(header.id, stored.catalogue, update));
+  const keepsPages = model.manifest.layout.sections && items.added + items.hidden + restored + reworded.length === 0;
+  const keepsNeighbours = reworded.every(({ header }) => header.index >= model.manifest.card.counts.items);
   const card = keepsPages
     ? await packChanges(
         model,
         new Map(changes.map(({ key, header }) => [key, update.changed.get(header.id) ?? []])),
         out,
       )
-    : await repack(model, entries, { catalogue: update.catalogue, hidden }, { ...job, out });
+    : await repack(model, entries, { catalogue: update.catalogue, hidden }, { ...job, out, keepsNeighbours });
   const seconds = (performance.now() - started) / 1000;
   return { version: card.version, previous: model.manifest.card.version, items, seconds, card };
 }
@@ -102,19 +101,18 @@ async function readUpdate(
   return update;
 }
 
-function changesContent(stored: Catalogue, { catalogue, changed }: CatalogueUpdate): boolean {
-  return [...changed].some(([id, changes]) => {
-    const before = stored.get(id);
-    const replaced = before?.details.filter(([name]) => changes.some(([changed]) => changed === name)) ?? [];
-    return !isNamedAlike(before, catalogue.get(id)) || [...replaced, ...changes].some(describesItem);
-  });
+/** Whether more of an item has changed than its offer. */
+function isReworded(id: string, stored: Catalogue, { catalogue, changed }: CatalogueUpdate): boolean {
+  const [before, changes = []] = [stored.get(id), changed.get(id)];
+  const replaced = before?.details.filter(([name]) => changes.some(([other]) => other === name)) ?? [];
+  return !isNamedAlike(before, catalogue.get(id)) || replaced.some(describesItem) || changes.some(describesItem);
 }
 
 async function repack(
   model: ModelFolder,
   entries: Entry[],
   described: StoredCatalogue,
-  { out, threads, reporter }: RefreshJob & { out: string },
+  { out, keepsNeighbours, threads, reporter }: RefreshJob & { out: string; keepsNeighbours: boolean },
 ): Promise<ModelCard> {
   const { timelines, ...trained } = await readTrained(model, entries);
   const contents = { ...trained, ...described, localFiles: await readLocalFiles(model) };
@@ -124,7 +122,9 @@ async function repack(
     const task = reporter.task("Comparing the items' words");
     const pool = new Pool(threads);
     try {
-      Object.assign(signals.counted.neighbours, fitContentNeighbours(pool, signals.counted, items));
+      const { content, ...others } = signals.counted.neighbours;
+      const fitted = fitContentNeighbours(pool, signals.counted, items, keepsNeighbours ? content : undefined);
+      signals.counted.neighbours = { ...others, ...fitted };
     } finally {
       await pool.close();
     }

@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
-import { constants } from "node:fs";
-import { copyFile, link, writeFile } from "node:fs/promises";
+import { constants, createWriteStream } from "node:fs";
+import { copyFile, link } from "node:fs/promises";
 import { join } from "node:path";
+import { pipeline } from "node:stream/promises";
 import { checksum } from "../../src/kernel/checksum.ts";
 import type { Kernel } from "../../src/kernel/kernel.ts";
 import type { PackFile } from "../../src/model/manifest.ts";
@@ -78,7 +79,7 @@ export class PackWriter {
   async #write(pages: Uint8Array[], checksums: number[]): Promise<PackFile> {
     const hash = pages.reduce((sum, page) => sum.update(page), createHash("sha256")).digest("hex");
     const name = `${hash.slice(0, 16)}.pack`;
-    await writeFile(join(this.#folder, name), Buffer.concat(pages), { flush: true });
+    await pipeline(pages, createWriteStream(join(this.#folder, name), { flush: true, highWaterMark: FILE_BYTES }));
     return { name, sha256: hash, lengths: pages.map((page) => page.length), checksums };
   }
 }

@@ -2,7 +2,7 @@
 import type { BlendCard } from "../../src/model/card.ts";
 import type { Entry } from "../../src/model/entries.ts";
 import { COLUMN_ROWS, PRIORS, readColumns } from "../../src/model/item-columns.ts";
-import type { NeighbourKind } from "../../src/model/neighbour-lists.ts";
+import { type NeighbourKind, positionOfVote } from "../../src/model/neighbour-lists.ts";
 import type { Timelines } from "../data/events/timelines.ts";
 import type { NeighbourTable } from "../fit/neighbours/table.ts";
 import { concatenate, sequence } from "../shared/ordering.ts";
@@ -11,7 +11,7 @@ import { type ModelFolder, pagesOf } from "./folder.ts";
 
 /**
  * For a catalogue of `itemCount` items that starts with the trained ones, whose records `entries` has by index. The
- * others have no events, so their positions are their indices. Neighbours by content are left to be found again.
+ * others have no events, so their positions are their indices. They are in no list of neighbours, and have none.
  */
 export async function readSignals(
   model: ModelFolder,
@@ -35,8 +35,12 @@ export async function readSignals(
     priors.set(columns.priors.subarray(0, PRIORS * (trained - first)), PRIORS * first);
   }
 
+  const isOfUntrained = (vote: number): boolean => positionOfVote(vote) >= trained;
   function tableOf(kind: NeighbourKind): NeighbourTable {
     const lists = Array.from(byPopularity.subarray(0, trained), (item) => entries[item].neighbours(kind));
+    for (const list of kind === "content" ? lists : []) {
+      if (list.votes.some(isOfUntrained)) list.votes = list.votes.filter((vote) => !isOfUntrained(vote));
+    }
     const offsets = new Uint32Array(trained + 1);
     for (const [position, { votes }] of lists.entries()) offsets[position + 1] = offsets[position] + votes.length;
     const scales = Float32Array.from(lists, ({ scale }) => scale);
@@ -52,7 +56,7 @@ export async function readSignals(
     counts,
     priors,
     blendMinRatings: minRatings,
-    neighbours: { together: tableOf("together"), ...inOrder },
+    neighbours: { together: tableOf("together"), content: tableOf("content"), ...inOrder },
     hasTrends: Boolean(card.signals?.includes("trending")),
     activity: { timelines, types, hasSessions },
   };

@@ -102,9 +102,7 @@ test("a file of only new items keeps the others, their lists and the users' page
   expect([items.added, warnings, model.card.counts.unratedItems]).toEqual([5, [], 5]);
   expect(unversioned(await model.item("p3"))).toEqual(unversioned(await before.item("p3")));
   expect(idsOf(await model.searchTitles("nordic mug", { limit: 100 }))).toContain(`p${OLD_ITEMS}`);
-  // New items make every word a little more or less rare, which the blend alone can tell.
-  const alike = async (one: Recommender) => (await listsOf(one)).filter(({ by }) => by !== "blend");
-  expect(await alike(model)).toEqual(await alike(before));
+  expect(await listsOf(model)).toEqual(await listsOf(before));
   expect((await readManifest(folder)).files[0]).toEqual((await readManifest(trained)).files[0]);
 });
 
@@ -112,8 +110,7 @@ test("a catalogue that outgrows its buckets is packed anew, with the same histor
   const { model } = await refresh(products(OLD_ITEMS, 12 * OLD_ITEMS));
   const [now, then] = [await readManifest(folder), await readManifest(trained)];
   expect(now.layout.items.count).toBeGreaterThan(2 * then.layout.items.count);
-  const alike = async (one: Recommender) => (await listsOf(one)).filter(({ by }) => by !== "blend");
-  expect(await alike(model)).toEqual(await alike(before));
+  expect(await listsOf(model)).toEqual(await listsOf(before));
 });
 
 test("a new title is searched by, and a description is not taken for one", async () => {

@@ -17,6 +17,14 @@ export function neighboursOf(table: NeighbourTable | undefined, position: number
   return { scale: scales[position], votes: votes.subarray(offsets[position], offsets[position + 1]) };
 }
 
+/** `rest` has a row for every item, and those that `first` has too are empty. */
+export function joinTables(first: NeighbourTable, rest: NeighbourTable): NeighbourTable {
+  const [offsets, scales] = [rest.offsets.map((offset) => offset + first.votes.length), rest.scales.slice()];
+  offsets.set(first.offsets);
+  scales.set(first.scales);
+  return { offsets, scales, votes: concatenate([first.votes, rest.votes]) };
+}
+
 /** Takes lists in ascending order of their items, and stores each weight as a byte of the list's largest. */
 export class NeighbourTableBuilder {
   readonly #offsets: Uint32Array;
