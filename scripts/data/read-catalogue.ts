@@ -14,6 +14,7 @@ import { readShopProducts } from "./items/product-rows.ts";
 import { isSalesFile } from "./items/sales-file.ts";
 import { shopCatalogue } from "./items/shop-catalogue.ts";
 import { readSoldProducts } from "./items/sold-products.ts";
+import type { KnownItems } from "./items/update-columns.ts";
 import { describeSkipped } from "./ratings/notices.ts";
 import type { SkippedRow } from "./reading.ts";
 import type { Catalogue } from "./tables.ts";
@@ -29,11 +30,7 @@ export interface CatalogueOptions {
   /** Leaves a catalogue unread, and gives an empty one, unless it can say that several ids are one product. */
   onlyVariants?: boolean;
   /** Present where the file updates a model's catalogue, and so may have only some of its rows and columns. */
-  updates?: {
-    /** The names of the model's details. Such a column is one here too, whatever else it looks like. */
-    details: Set<string>;
-    onColumns(names: string[]): void;
-  };
+  updates?: KnownItems & { onColumns(names: string[]): void };
 }
 
 interface Pass {
@@ -48,6 +45,7 @@ interface Pass {
 
 /** A catalogue may dwarf the ratings, and every item that is kept goes into the model. */
 const LEAST_UNRATED_KEPT = 200_000;
+const UPDATE_NAMES = ["id", "handle", "title", "category", "price", "stock"];
 const SLOW_BYTES = 2 ** 25;
 
 const mostUnratedFor = (rated: number): number => Math.max(rated, LEAST_UNRATED_KEPT);
@@ -67,12 +65,7 @@ export function readCatalogue(
     options.updates?.onColumns(table.names);
     if (isSales) return soldCatalogue(files, options, reporter);
     if (tool) {
-      const { products, skipped } = await readShopProducts(
-        tables,
-        tool,
-        options.itemIds.length,
-        options.updates?.details,
-      );
+      const { products, skipped } = await readShopProducts(tables, tool, options.itemIds.length, options.updates);
       reporter.notice(`Read ${table.file.name} as ${toolName}: ${counted(products.length, "product")}.`);
       const shop = shopCatalogue(products, tool, options.itemIds, mostUnratedFor(options.itemIds.length));
       report(table, { ...shop, skipped }, options, reporter);
@@ -91,8 +84,7 @@ export function readCatalogue(
     ];
     const rated = new Set(options.itemIds);
 
-    const read = (tried: CatalogueKey[]): Promise<Pass> =>
-      readWith(tables, tried, rated, options.updates?.details, reporter);
+    const read = (tried: CatalogueKey[]): Promise<Pass> => readWith(tables, tried, rated, options.updates, reporter);
     let pass = await read(keys);
     const better = betterKey(keys, pass.matches, rated.size, options.updates ? pass.rows : 0);
     if (better) {
@@ -128,9 +120,17 @@ async function soldCatalogue(
   return catalogue;
 }
 
-async function openAlike(files: DataFile[], { encoding }: CatalogueOptions): Promise<Table[]> {
+async function openAlike(files: DataFile[], { encoding, updates }: CatalogueOptions): Promise<Table[]> {
+  // A file of a few columns has little else to tell its header by.
+  const known = updates ? [...UPDATE_NAMES, ...updates.details] : [];
+  const spellings = known.flatMap((name) => [
+    name,
+    name.toLowerCase(),
+    name.toUpperCase(),
+    name[0].toUpperCase() + name.slice(1),
+  ]);
   const tables: Table[] = [];
-  for await (const table of openParts(files, { encoding })) tables.push(table);
+  for await (const table of openParts(files, { encoding }, spellings)) tables.push(table);
   const odd = tables.find(({ names, dialect }) => dialect.header && names.join("\n") !== tables[0].names.join("\n"));
   if (odd) throw new Error(`${odd.file.name} does not have the columns of ${files[0].name}. Give --items one file.`);
   return tables;
@@ -158,10 +158,10 @@ async function readWith(
   tables: Table[],
   keys: CatalogueKey[],
   rated: Set<string>,
-  details: Set<string> | undefined,
+  known: KnownItems | undefined,
   reporter: Reporter,
 ): Promise<Pass> {
-  const reader = await itemReader(tables[0], keys[0].column, rated.size, details);
+  const reader = await itemReader(tables[0], keys[0].column, rated.size, known);
   const found = keys.map(() => new Set<string>());
   const pass: Pass = { catalogue: new Map(), matches: [], skipped: [], leftOut: 0, rows: 0 };
   const mostUnrated = mostUnratedFor(rated.size);

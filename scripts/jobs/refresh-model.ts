@@ -87,10 +87,21 @@ async function readUpdate(
   stored: Catalogue,
 ): Promise<CatalogueUpdate> {
   const columns: string[] = [];
-  const updates = { details: detailNames(stored), onColumns: (names: string[]) => columns.push(...names) };
+  const updates = {
+    catalogue: stored,
+    details: detailNames(stored),
+    onColumns: (names: string[]) => columns.push(...names),
+  };
   const rows = await readCatalogue(items, { itemIds: ids, encoding, updates }, reporter);
   if (rows.size === 0) throw new Error("The file says nothing of the model's items, so nothing was changed.");
   const update = updateCatalogue(new Set(ids), stored, { rows, clears: onlyListed ? columns : undefined });
+  const novel = [...detailNames(update.catalogue)].filter((name) => !updates.details.has(name));
+  if (updates.details.size > 0 && novel.some((name) => /^column \d+$/.test(name))) {
+    throw new Error(
+      `Nothing was changed: the file does not name its columns. Give it a header, with names such as ${listed([...updates.details].slice(0, 3))}.`,
+    );
+  }
+  if (novel.length > 0) reporter.notice(`The model gains details, which anyone can see: ${listed(novel)}.`);
   const nameless = update.added.filter((id) => update.catalogue.get(id)?.title === undefined);
   if (nameless.length === 0 || [...stored.values()].every(({ title }) => title === undefined)) return update;
   const hint = `such as ${listed(nameless.slice(0, 3))}. The model's ids are like ${listed(ids.slice(0, 3))}.`;

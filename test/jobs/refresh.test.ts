@@ -162,6 +162,30 @@ test("with --only-listed an empty cell removes its detail, and a missing column 
   expect((await model.item("p3")).details).toEqual({ price: product(3).price });
 });
 
+test("a header is found by the model's own names, below a title too", async () => {
+  await refresh("handle,brand\np3,Acme\n");
+  const { model, items } = await refresh("Details,Values,\nID,Brand,Stock\np3,Nord,many\n");
+  expect(items).toMatchObject({ added: 0, changed: 1 });
+  expect(await model.item("p3")).toMatchObject({ title: product(3).title, details: { brand: "Nord", stock: "many" } });
+});
+
+test.each([
+  ["id,colour\np3,Red\np4,Blue", { colour: "Red" }],
+  ["id,description\np3,A tall vase for long stems and thrown by hand", { description: expect.any(String) }],
+  ["id,in_stock,featured,vegan\np3,1,0,1\np4,0,1,1", { in_stock: "1", featured: "0" }],
+])("the new columns of %j are details, and replace no title or category", async (file, details) => {
+  expect(await (await refresh(file)).model.item("p3")).toMatchObject({
+    title: product(3).title,
+    categories: ["vase"],
+    details,
+  });
+});
+
+test("a description as short as the titles is the title, as in a file of orders", async () => {
+  const { model } = await refresh("StockCode,Description,UnitPrice\np3,Tall vase,4.00");
+  expect(await model.item("p3")).toMatchObject({ title: "Tall vase", details: { price: "4.00" } });
+});
+
 test("a shop's export and a file of SKUs both update the product", async () => {
   const header = "Handle,Title,Option1 Value,Variant SKU,Variant Inventory Tracker,Variant Inventory Qty,Variant Price";
   await refresh(`${header}\np3,Vase,Small,V-S,shopify,1,8.00\np3,,Large,V-L,shopify,2,9.00\n`);
@@ -173,6 +197,7 @@ test("a shop's export and a file of SKUs both update the product", async () => {
 test.each([
   ["would hide 140 of the model's 240 items", ALL.slice(0, 100), ["--only-listed"]],
   ["no titles, and only ids that the model lacks", [{ item: "3", price: "1" }], []],
+  ["does not name its columns", [{ p1: "p2", "1.50": "2.50" }], []],
   ["has no items", [{ item: "", price: "1" }], []],
 ])("a file is refused with: %s", async (cause, rows, flags) => {
   const { code, stderr } = await runCli(["refresh", "--items", writeRows(join(cwd, "next.csv"), rows), ...flags], {

@@ -6,6 +6,7 @@ import { filledCells, type Row, type Table } from "../formats/table.ts";
 import type { CatalogueItem } from "../tables.ts";
 import { cleanText, isNoValue } from "./catalogue-text.ts";
 import { categoryReader, RECBOLE_TYPE, splitList } from "./categories.ts";
+import { type KnownItems, mayBeTitle } from "./update-columns.ts";
 
 export interface ItemReader {
   /** The columns that it reads. */
@@ -26,6 +27,9 @@ const TITLES = [
   /^description$/,
 ];
 
+/** The first so many patterns leave no doubt. */
+const SURE_TITLES = 4;
+
 /** Details are held in memory and stored in the model, so there is a budget for all items together. */
 const MOST_DETAILS = 4_000_000;
 const MOST_DETAIL_COLUMNS = 40;
@@ -35,20 +39,23 @@ const LONGEST_TITLE = 500;
 export const detailName = ({ names }: Table, column: number): string =>
   cleanText(names[column].replace(RECBOLE_TYPE, "")) || `column ${column + 1}`;
 
-/** A column that is named as one of the `knownDetails` is neither the title nor the categories. */
+/** Where the file updates `known` items, a column that is named as one of their details is a detail. */
 export async function itemReader(
   table: Table,
   idColumn: number,
   ratedCount: number,
-  knownDetails = new Set<string>(),
+  known?: KnownItems,
 ): Promise<ItemReader> {
   const { names, dialect } = table;
-  const known = new Set([...knownDetails].map((name) => name.toLowerCase()));
+  const detailKeys = new Set([...(known?.details ?? [])].map((name) => name.toLowerCase()));
   const taken = [...names.keys()].filter(
-    (column) => column !== idColumn && known.has(detailName(table, column).toLowerCase()),
+    (column) => column !== idColumn && detailKeys.has(detailName(table, column).toLowerCase()),
   );
-  const title = titleColumn(table, idColumn, taken);
-  const categories = await categoryReader(table, [idColumn, title ?? idColumn, ...taken]);
+  const guess = titleColumn(table, idColumn, taken);
+  const isSure =
+    guess === undefined || TITLES.slice(0, SURE_TITLES).some((pattern) => pattern.test(plainName(names[guess])));
+  const title = isSure || !known || mayBeTitle(known, table, idColumn, guess) ? guess : undefined;
+  const categories = await categoryReader(table, [idColumn, title ?? idColumn, ...taken], known);
   const used = [idColumn, title ?? idColumn, ...categories.columns];
   const details = [...names.keys()]
     .filter((column) => !used.includes(column) && !(dialect.header && isIndexName(names[column])))
@@ -94,7 +101,8 @@ function titleColumn({ names, head, dialect }: Table, idColumn: number, taken: n
   for (const [rank, pattern] of TITLES.entries()) {
     // The ratings may name their items by title.
     const column = [...others, idColumn].find(
-      (column) => pattern.test(plainName(names[column])) && (rank < 4 || (column !== idColumn && isText(column))),
+      (column) =>
+        pattern.test(plainName(names[column])) && (rank < SURE_TITLES || (column !== idColumn && isText(column))),
     );
     if (column !== undefined) return column;
   }

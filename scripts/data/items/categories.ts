@@ -6,6 +6,7 @@ import { openTable } from "../formats/open-table.ts";
 import { filledCells, type Table } from "../formats/table.ts";
 import { MAX_DEPTH } from "../limits.ts";
 import { cleanText, isNoValue } from "./catalogue-text.ts";
+import { type KnownItems, mayBeCategories } from "./update-columns.ts";
 
 export interface CategoryReader {
   /** The columns that it reads. */
@@ -27,15 +28,17 @@ export const RECBOLE_TYPE = /:(token|float)(_seq)?$/;
 
 const LEAST_FLAGS = 3;
 
-export async function categoryReader(table: Table, taken: number[]): Promise<CategoryReader> {
+export async function categoryReader(table: Table, taken: number[], known?: KnownItems): Promise<CategoryReader> {
   const free = [...table.names.keys()].filter((column) => !taken.includes(column));
   const rank = (column: number): number => NAMES.indexOf(plainName(table.names[column]));
   const candidates = free.filter((column) => rank(column) >= 0).sort((a, b) => rank(a) - rank(b));
   const named = candidates.find((column) => !filledCells(table.head, column).every(isNoValue)) ?? candidates.at(0);
   const flags = free.filter((column) => isFlagColumn(table, column));
   const isWeak = named === undefined || /type$/i.test(table.names[named]);
-  if (isWeak && flags.length >= LEAST_FLAGS && flags.length > free.length / 2)
-    return flagReader(flags, await flagNames(table, flags));
+  if (isWeak && flags.length >= LEAST_FLAGS && flags.length > free.length / 2) {
+    const names = await flagNames(table, flags);
+    if (!known || mayBeCategories(known, names)) return flagReader(flags, names);
+  }
   const column =
     named ?? (table.dialect.header ? undefined : free.find((column) => looksLikeCategories(table, column)));
   if (column === undefined) return { columns: [], read: () => [] };

@@ -8,6 +8,7 @@ import type { CatalogueItem } from "../tables.ts";
 import { PRIVATE_PRODUCT_COLUMNS, type ProductExport, type ProductField, toolKey } from "../tools.ts";
 import { itemReader } from "./catalogue-item.ts";
 import { cleanText } from "./catalogue-text.ts";
+import type { KnownItems } from "./update-columns.ts";
 
 export interface ProductRow {
   /** Missing for a field that the export has no column for. */
@@ -37,7 +38,7 @@ export async function readShopProducts(
   tables: Table[],
   tool: ProductExport,
   ratedCount: number,
-  knownDetails?: Set<string>,
+  known?: KnownItems,
 ): Promise<{ products: ShopProduct[]; skipped: SkippedRow[] }> {
   const keys = tables[0].names.map(toolKey);
   const columnsOf = (names: string[] = []): number[] =>
@@ -47,7 +48,7 @@ export async function readShopProducts(
     .filter(([, columns]) => columns.length > 0);
   const [options, paths, lists] = [columnsOf(tool.options), columnsOf(tool.categories), columnsOf(tool.categoryLists)];
   const [id = 0] = columnsOf([...(tool.fields.id ?? []), ...(tool.fields.sku ?? [])]);
-  const reader = await itemReader(tables[0], id, ratedCount, knownDetails);
+  const reader = await itemReader(tables[0], id, ratedCount, known);
   const rows: ProductRow[] = [];
   const skipped: SkippedRow[] = [];
   for (const table of tables) {
