@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { outside } from "../support/environment.ts";
-import { packedModel } from "../support/models.ts";
+import { generatedContents, packedModel } from "../support/models.ts";
 import { accessFaults, openPage } from "./browser.ts";
 import { expectHeading, expectList, history, link, panel, visit, workerFor } from "./explorer.ts";
 import { clickContents, importedContents, MARKUP, markupContents } from "./models.ts";
@@ -29,6 +29,15 @@ describe.skipIf(!outside.chromium)("the explorer", () => {
     expect(await accessFaults(page)).toEqual([]);
     await like.uncheck();
     await expectList(page, "Your list", popular);
+  });
+
+  test("holds back similar items by rating where nothing shows that the factors tell, and marks a hidden item", async () => {
+    const worker = await workerFor(await packedModel({ ...generatedContents(), hidden: new Set(["i3"]) }));
+    const page = await openPage(`${worker.url}/#item=i3`);
+    await page.getByText("This item is hidden").waitFor();
+    expect(await panel(page, "Similar by rating").textContent()).toContain("mostly chance");
+    await link(page, "Show it anyway").click();
+    await expectList(page, "Similar by rating", await worker.json("/v1/items/i3/similar?by=rating"));
   });
 
   test("with an import that has only vectors, offers what works and explains the rest", async () => {

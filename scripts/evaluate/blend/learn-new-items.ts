@@ -7,7 +7,8 @@ import type { Replayer } from "../replay.ts";
 import { forEachVisit, type HeldOutVisits, sampleVisits, type Visit } from "./visits.ts";
 
 const LIFTS = [0.25, 0.5, 1, 2, 4, 8];
-const MOST_VISITS = 1000;
+/** Of the visits that have a new item, and of the others. */
+const MOST_VISITS = 200;
 /** With fewer visits that have a new item, a gain could not be told from chance. */
 const LEAST_VISITS = 20;
 /** The other items may lose this share of their NDCG, or this share of what the lists gain in all. */
@@ -20,8 +21,8 @@ type VisitScores = Record<"all" | "old", number>;
 export async function learnNewItems({ model, blend, k }: Replayer, heldOut: HeldOutVisits): Promise<Blend["newItems"]> {
   const { positions, counts, eligible } = model.counted;
   const isNew = (position: number): boolean => counts[position] === 0;
-  const visits = sampleVisits(heldOut.visits, MOST_VISITS);
-  const telling = visits.filter(({ items }) => items.some((item) => isNew(positions[item])));
+  const hasNew = ({ items }: Visit): boolean => items.some((item) => isNew(positions[item]));
+  const telling = heldOut.visits.filter(hasNew);
   if (telling.length < LEAST_VISITS || model.newItems === 0) return undefined;
 
   const ndcgOf = (list: number[], relevant: number[]): number => {
@@ -54,14 +55,18 @@ export async function learnNewItems({ model, blend, k }: Replayer, heldOut: Held
 
   const totals = LIFTS.map((lift) => ({ lift, gain: 0, squares: 0, loss: 0 }));
   let oldTotal = 0;
-  await forEachVisit(visits, scoresOf, ([without, ...lifted]) => {
-    oldTotal += without.old;
-    for (const [place, { all, old }] of lifted.entries()) {
-      totals[place].gain += all - without.all;
-      totals[place].squares += (all - without.all) ** 2;
-      totals[place].loss += without.old - old;
-    }
-  });
+  for (const visits of [telling, heldOut.visits.filter((visit) => !hasNew(visit))]) {
+    const sample = sampleVisits(visits, MOST_VISITS);
+    const weight = visits.length / sample.length;
+    await forEachVisit(sample, scoresOf, ([without, ...lifted]) => {
+      oldTotal += weight * without.old;
+      for (const [place, { all, old }] of lifted.entries()) {
+        totals[place].gain += weight * (all - without.all);
+        totals[place].squares += (weight * (all - without.all)) ** 2;
+        totals[place].loss += weight * (without.old - old);
+      }
+    });
+  }
   const paying = totals.filter(
     ({ gain, squares, loss }) =>
       gain > Math.sqrt(squares) && loss <= Math.max(MOST_LOSS.ofTheirs * oldTotal, MOST_LOSS.ofGain * gain),
