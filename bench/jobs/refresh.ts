@@ -14,7 +14,7 @@ import { publicFile, publicRatings } from "../support/data.ts";
 import { median } from "../support/rounds.ts";
 
 const EVENTS = "gowalla/train.csv.gz";
-const ROUNDS = 3;
+const ROUNDS = 5;
 const NEW_ITEMS = 1000;
 const WORDS = 20_000;
 

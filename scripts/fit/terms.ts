@@ -9,8 +9,9 @@ export type TermField = (typeof FIELDS)[number];
 
 const OF_AN_OFFER =
   /price|preis|prix|precio|cost|margin|currency|discount|sale|stock|availab|inventory|quantity|status|shipping|sku|barcode|(^|[^a-z])(id|url|link|image|date|created|updated)($|[^a-z])/i;
-/** A link, a yes or a no, or digits with no more than a unit or a month. */
-const NOT_WORDS = /^(https?:|\/|(true|false|yes|no)$|\P{L}*$|\P{L}*\d\P{L}*[a-z]{0,3}\P{L}*$|[a-z]{3} \d\P{L}*$)/iu;
+/** A link, a yes or a no, or digits with no more than a unit, a month or the letters of a time. */
+const NOT_WORDS =
+  /^(https?:|\/|(true|false|yes|no)$|\P{L}*$|[^\p{L}\d]*\d\P{L}*([a-z]{1,3}(\P{L}+|$)){0,2}$|[a-z]{3} \d\P{L}*$)/iu;
 const OF_PROSE = /desc|summary|overview|synopsis|plot|abstract|body|text|title|name/i;
 /** A value of more words than this is read as prose. */
 const LONGEST_ATTRIBUTE = 4;

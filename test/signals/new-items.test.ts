@@ -115,6 +115,7 @@ test("an item's terms are its words, categories and attributes, and not its offe
     availability: "out of stock",
     weight: "300 g",
     added: "Apr 3, 1998",
+    modified: "2026-01-31T10:00:00Z",
     page: "https://shop.example/mug",
     vegan: "TRUE",
   });
