@@ -74,10 +74,8 @@ export function readCatalogue(
     const links = options.links ?? (await files[0].sibling?.(LINKS));
     const spell = speller("items", options.itemIds);
     // Training kept the columns that it did not join by as details, and an update must not be joined by those either.
-    const [likeliest, all] = [
-      idColumns(table).filter((column) => !options.updates?.details.has(detailName(table, column))),
-      idColumns(table),
-    ];
+    const all = idColumns(table);
+    const likeliest = all.filter((column) => !options.updates?.details.has(detailName(table, column)));
     const keys = [
       ...(likeliest.length > 0 ? likeliest : all).map((column) => directKey(table, column, spell)),
       ...(links ? await linkedKeys(table, links) : []),

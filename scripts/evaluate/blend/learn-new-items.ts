@@ -23,12 +23,13 @@ export async function learnNewItems({ model, blend, k }: Replayer, heldOut: Held
   const isNew = (position: number): boolean => counts[position] === 0;
   const hasNew = ({ items }: Visit): boolean => items.some((item) => isNew(positions[item]));
   const telling = heldOut.visits.filter(hasNew);
-  if (telling.length < LEAST_VISITS || model.newItems === 0) return undefined;
+  if (telling.length < LEAST_VISITS || !model.newItems) return undefined;
 
   const ndcgOf = (list: number[], relevant: number[]): number => {
+    if (relevant.length === 0) return 0;
     const metrics = new ListMetrics(k, 0);
-    if (relevant.length > 0) metrics.add(list, new Set(relevant));
-    return relevant.length > 0 ? metrics.replayed().ndcg : 0;
+    metrics.add(list, new Set(relevant));
+    return metrics.replayed().ndcg;
   };
   /** With no new items, and then under each lift. */
   async function scoresOf(visit: Visit): Promise<VisitScores[]> {
@@ -72,5 +73,5 @@ export async function learnNewItems({ model, blend, k }: Replayer, heldOut: Held
       gain > Math.sqrt(squares) && loss <= Math.max(MOST_LOSS.ofTheirs * oldTotal, MOST_LOSS.ofGain * gain),
   );
   const [best] = paying.sort((a, b) => b.gain - a.gain);
-  return best && { lift: best.lift, count: model.newItems };
+  return best && { lift: best.lift, count: model.newItems.count };
 }

@@ -40,15 +40,15 @@ export interface Visitor {
 export class MemoryModel {
   readonly counted: CountedSignals;
   readonly columns: ColumnPage[];
-  /** How many items have no events, or 0 if nothing describes them. */
-  readonly newItems: number;
+  /** The search among the items with no events. Missing if nothing describes them. */
+  readonly newItems: SignalInputs["newItems"];
   /** Frees what it holds in the pool's memory. */
   readonly release: () => void;
   readonly #kernel = new Kernel(kernelModule());
   readonly #records: (ItemRecord | undefined)[];
   readonly #taste: Omit<TasteSpace, "nearest">;
   readonly #search: BatchedTasteSearch;
-  readonly #newItems: SignalInputs["newItems"];
+
   /** For the history that is being built: each item's row, and the number of the history that set it. */
   readonly #rows: Uint32Array;
   readonly #owners: Uint32Array;
@@ -64,7 +64,7 @@ export class MemoryModel {
       vectors.set(items.read(byPopularity[position], 1), position * rank);
     const predict = tastePredictor(described, counted.stats.items.counts, factors);
     const predicted = Array.from(byPopularity.subarray(trained), predict);
-    this.newItems = predicted.some(Boolean) ? predicted.length : 0;
+
     this.counted = counted;
     this.columns = columnPagesOf(counted, sequence(counts.length), new Uint32Array(counts.length));
     this.#records = Array.from(counts, (count, position) => {
@@ -86,11 +86,11 @@ export class MemoryModel {
     this.#owners = new Uint32Array(counts.length);
     this.release = pool.kernel.mark();
     this.#search = new BatchedTasteSearch(pool, vectors, rank, wellRated);
-    if (this.newItems === 0) return;
+    if (!predicted.some(Boolean)) return;
     const ofNew = new Float32Array(predicted.length * rank);
     for (const [row, vector] of predicted.entries()) ofNew.set(vector ?? [], row * rank);
     const search = new BatchedTasteSearch(pool, ofNew, rank, predicted.length);
-    this.#newItems = {
+    this.newItems = {
       count: predicted.length,
       nearest: async (vector, excluded, depth) => {
         const { items, scores } = await search.nearest(vector, NONE, depth);
@@ -126,7 +126,7 @@ export class MemoryModel {
         includeSeen,
         recordOf,
         taste,
-        newItems: listsNew ? this.#newItems : undefined,
+        newItems: listsNew ? this.newItems : undefined,
         columns,
         limit,
       };
