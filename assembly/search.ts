@@ -1,5 +1,6 @@
 export { blendRows, describeRows } from "./blend";
 export { checksum } from "./checksum";
+export { matchCodeRange, matchCodeSet } from "./match-codes";
 export { nearestCentroids } from "./nearest-centroids";
 export { quantiseDirections, quantiseRows } from "./quantise";
 export { scoreCodes } from "./score-codes";

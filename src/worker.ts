@@ -1,9 +1,9 @@
 // The package's `edge-als/worker`. It is apart from index.ts because a Worker's entry may export only handlers.
 import type { ModelBindings } from "./http/bindings.ts";
-import { liveRecommender, type RequestContext } from "./http/live-model.ts";
+import { liveModel, type RequestContext } from "./http/live-model.ts";
 import app from "./index.ts";
 import kernel from "./kernel/kernel.wasm";
-import type { Recommender } from "./query/recommender.ts";
+import { Recommender } from "./query/recommender.ts";
 
 export type { Bindings } from "./http/bindings.ts";
 export { QueryError } from "./model/errors.ts";
@@ -17,12 +17,17 @@ export type AppType = typeof app;
 
 /**
  * The live model, for a handler of your own. It applies no access rule, and it keeps to one version, so ask for it
- * in each request. With `visit`, pages are also kept in the data centre's cache.
+ * in each request. With `visit`, pages are also kept in the data centre's cache. Its lists obey
+ * `DEFAULT_FILTER`, and it knows of private columns only with `{ owner: true }`.
  *
  * @example
  * const model = await recommender(env, { request, ctx });
  * const { results } = await model.similar("260", { limit: 5 });
  */
-export function recommender(env: ModelBindings, visit?: RequestContext): Promise<Recommender> {
-  return liveRecommender(kernel, env, visit);
+export async function recommender(
+  env: ModelBindings,
+  visit?: RequestContext,
+  options: { owner?: boolean } = {},
+): Promise<Recommender> {
+  return new Recommender(await liveModel(kernel, env, { visit, isOwner: options.owner === true }));
 }

@@ -1,4 +1,6 @@
 import type { Command } from "commander";
+import type { Attribute } from "../../src/model/attributes.ts";
+import { attributesOf } from "../data/attributes/catalogue-attributes.ts";
 import { type EventsProfile, profileEvents } from "../data/events/profile.ts";
 import type { Dialect } from "../data/formats/table.ts";
 import type { ItemFileOptions, ItemFiles } from "../data/item-files.ts";
@@ -9,7 +11,7 @@ import type { Reading } from "../data/reading.ts";
 import { openSource } from "../data/source.ts";
 import type { Catalogue } from "../data/tables.ts";
 import { counted } from "../data/wording.ts";
-import { consoleReporter } from "../shared/progress.ts";
+import { consoleReporter, type Reporter } from "../shared/progress.ts";
 import { eventTable, typeTable } from "./event-tables.ts";
 import { examples, wholeNumber } from "./flags.ts";
 import { formatCount, formatTable, printJson, printLines } from "./output.ts";
@@ -24,6 +26,7 @@ interface ItemSummary {
   /** `matched` counts the rated items that found a title. */
   catalogue?: { items: number; matched: number; categories: number };
   features?: { items: number; features: number };
+  attributes?: (Attribute & { private?: boolean })[];
 }
 
 const BAR_WIDTH = 36;
@@ -57,13 +60,14 @@ async function inspect(location: string, flags: InspectFlags): Promise<void> {
     const { events, ratings, reading, firstEvents, ...files } = await readData(source, flags, reporter);
     const profile = { ...profileRatings(ratings), ...profileEvents(events) };
     const examples = firstEvents(events);
-    const summary = summarise(files, ratings.itemIds);
+    const summary = summarise(files, ratings.itemIds, reporter);
     const topItems = profile.topItems.map((item) => ({ ...item, title: files.catalogue?.get(item.id)?.title }));
     if (flags.json) printJson({ ...profile, topItems, ...reading, ...summary, examples });
     else
       printLines(
         overview(reading, profile, summary),
         ...typeTable(reading),
+        ...attributeTable(summary),
         "",
         eventTable(examples, files.catalogue),
         ...histogram(profile.histogram),
@@ -77,7 +81,12 @@ async function inspect(location: string, flags: InspectFlags): Promise<void> {
   }
 }
 
-function summarise({ catalogue, features }: ItemFiles, itemIds: string[]): ItemSummary {
+function summarise(
+  { catalogue, features, columnNotes = {} }: ItemFiles,
+  itemIds: string[],
+  reporter: Reporter,
+): ItemSummary {
+  const attributes = catalogue && attributesOf([...catalogue.values()], columnNotes, reporter);
   return {
     catalogue: catalogue && {
       items: catalogue.size,
@@ -85,7 +94,17 @@ function summarise({ catalogue, features }: ItemFiles, itemIds: string[]): ItemS
       categories: new Set([...catalogue.values()].flatMap((item) => item.categories)).size,
     },
     features: features && { items: features.itemIds.length, features: features.names.length },
+    attributes: attributes?.map(({ name, type, builtIn }) => ({
+      name,
+      type,
+      private: (!builtIn && columnNotes.private?.includes(name)) || undefined,
+    })),
   };
+}
+
+function attributeTable({ attributes }: ItemSummary): string[] {
+  const rows = attributes?.map((attribute) => [attribute.name, attribute.type, attribute.private ? "private" : ""]);
+  return rows ? ["", formatTable([{ title: "Attribute" }, { title: "Type" }, { title: "" }], rows)] : [];
 }
 
 function overview(

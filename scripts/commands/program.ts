@@ -14,7 +14,7 @@ const GROUPS: CommandGroup[] = [
   { names: ["tune"], load: () => import("./tune.ts") },
   {
     names: [
-      ..."similar together top-users recommend predict similar-users".split(" "),
+      ..."similar together top-users recommend rank predict similar-users".split(" "),
       ..."ratings item search popular trending card".split(" "),
     ],
     load: () => import("./query.ts"),

@@ -1,4 +1,5 @@
 import { type Command, Option } from "commander";
+import type { AttributeGuard } from "../deploy/publish/attribute-guard.ts";
 import type { Fallback, GuardOptions } from "../deploy/publish/format-guard.ts";
 import { withLocalStore } from "../deploy/publish/local-store.ts";
 import { type ProjectChoice, readProject } from "../deploy/publish/project.ts";
@@ -13,7 +14,6 @@ import { examples, repeated, wholeNumber } from "./flags.ts";
 import { formatTable, printJson, printLines } from "./output.ts";
 
 interface TargetFlags extends ProjectChoice {
-  local?: boolean;
   remote?: boolean;
   persistTo?: string;
   json?: boolean;
@@ -70,11 +70,15 @@ function withTarget(command: Command): Command {
     });
 }
 
-async function onStore<Result>(flags: TargetFlags, work: (store: ModelStore) => Promise<Result>): Promise<Result> {
+async function onStore<Result>(
+  flags: TargetFlags,
+  work: (store: ModelStore, guard: AttributeGuard) => Promise<Result>,
+): Promise<Result> {
   const project = readProject(flags);
   const reporter = consoleReporter();
-  if (flags.remote) return work(await remoteStore(project, reporter));
-  return withLocalStore(project, { persistTo: flags.persistTo, reporter }, work);
+  const guard = { defaultFilter: project.defaultFilter, reporter };
+  if (flags.remote) return work(await remoteStore(project, reporter), guard);
+  return withLocalStore(project, { persistTo: flags.persistTo, reporter }, (store) => work(store, guard));
 }
 
 function warnOfFallback(live: string, { version, reason }: Fallback): void {
@@ -99,12 +103,14 @@ function printMove(move: Move, { remote, json }: TargetFlags): void {
 async function publish(flags: TargetFlags & GuardOptions & { model: string; force?: boolean }): Promise<void> {
   const reporter = consoleReporter();
   const model = await checkModel(flags.model, Boolean(flags.force || flags.local), reporter);
-  const published = await onStore(flags, (store) => publishModel(store, model, reporter, flags));
+  const published = await onStore(flags, (store, guard) =>
+    publishModel(store, model, reporter, { ...flags, ...guard }),
+  );
   printMove(published, flags);
 }
 
 async function rollback(version: string | undefined, flags: TargetFlags & GuardOptions): Promise<void> {
-  const move = await onStore(flags, (store) => rollBack(store, version, flags));
+  const move = await onStore(flags, (store, guard) => rollBack(store, version, { ...flags, ...guard }));
   printMove(move, flags);
 }
 

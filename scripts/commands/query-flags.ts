@@ -2,8 +2,9 @@
 
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { VECTOR_NAMES } from "../../src/model/card.ts";
-import type { HistoryEvent } from "../../src/query/answers.ts";
+import type { Boost, HistoryEvent } from "../../src/query/answers.ts";
 import { DEFAULT_LIMIT, LIMITS } from "../../src/query/limits.ts";
+import { boostIn } from "../../src/query/rules.ts";
 import { SIGNAL_CHOICES } from "../../src/signals/index.ts";
 import { BATCH_FORMATS, type BatchFormat } from "../outputs/batch/rows.ts";
 import { repeated, wholeNumber } from "./flags.ts";
@@ -21,6 +22,19 @@ export interface BatchFlags {
   threads?: number;
 }
 
+/** A second filter would silently take the place of the first. */
+function once(text: string, earlier?: string): string {
+  if (earlier !== undefined) throw new InvalidArgumentError("Give it once, and join conditions with AND.");
+  return text;
+}
+
+function boosts(text: string, earlier: Boost[] = []): Boost[] {
+  const boost = boostIn(text);
+  if (Number.isNaN(boost.weight))
+    throw new InvalidArgumentError("Expected a filter, a colon and a weight, as in 'brand = Acme:2'.");
+  return [...earlier, boost];
+}
+
 const OPTIONS = {
   limit: () =>
     new Option("--limit <n>", `how many results (default: ${DEFAULT_LIMIT}, at most ${LIMITS.limit})`).argParser(
@@ -33,6 +47,23 @@ const OPTIONS = {
     ),
   exclude: () => new Option("--exclude <id>", "leave out this id; may repeat").argParser(repeated),
   category: () => new Option("--category <name>", "keep only items of this category; may repeat").argParser(repeated),
+  filter: () =>
+    new Option("--filter <filter>", "keep only items that pass, as in 'price < 50 AND in_stock = true'").argParser(
+      once,
+    ),
+  fields: () =>
+    new Option("--fields <names>", "give these attributes with each result, or * for all").argParser(repeated),
+  boost: () =>
+    new Option(
+      "--boost <filter:weight>",
+      "multiply the scores of items that pass, as in 'brand = Acme:2'; may repeat",
+    ).argParser(boosts),
+  pin: () => new Option("--pin <id>", "put this item first; may repeat").argParser(repeated),
+  maxPer: () =>
+    new Option("--max-per <attribute:n>", "at most so many results share a value, as in brand:2; may repeat").argParser(
+      repeated,
+    ),
+  rankLimit: () => new Option("--limit <n>", "how many results (default: all)").argParser(wholeNumber(1, LIMITS.items)),
   by: () =>
     new Option("--by <vectors>", "which vectors to use (default: the first that can answer)").choices(VECTOR_NAMES),
   signal: () =>
@@ -44,11 +75,16 @@ const OPTIONS = {
 
 type OptionName = keyof typeof OPTIONS;
 
-export const PAGE: OptionName[] = ["limit", "offset"];
-export const FILTERS: OptionName[] = [...PAGE, "minRatings", "exclude"];
-export const USER_LIST: OptionName[] = [...FILTERS, "by", "exact"];
-export const ITEM_LIST: OptionName[] = [...USER_LIST, "category"];
-export const PERSONAL_LIST: OptionName[] = [...FILTERS, "signal", "exact", "category"];
+const PAGE: OptionName[] = ["limit", "offset"];
+const FILTERS: OptionName[] = ["minRatings", "exclude"];
+const RULES: OptionName[] = ["category", "filter", "boost", "pin", "maxPer", "fields"];
+
+export const UNSCORED_LIST: OptionName[] = [...PAGE, "filter", "fields"];
+export const USER_LIST: OptionName[] = [...PAGE, ...FILTERS, "by", "exact"];
+export const ITEM_LIST: OptionName[] = [...PAGE, ...FILTERS, ...RULES];
+export const SIMILAR_LIST: OptionName[] = [...USER_LIST, ...RULES];
+export const PERSONAL_LIST: OptionName[] = [...ITEM_LIST, "signal", "exact"];
+export const GIVEN_LIST: OptionName[] = ["rankLimit", "offset", "exclude", ...RULES, "signal"];
 
 export function queryCommand(program: Command, name: string, options: OptionName[] = []): Command {
   const command = program

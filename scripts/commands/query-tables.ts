@@ -3,6 +3,7 @@
 import { type ModelCard, VECTOR_NAMES } from "../../src/model/card.ts";
 import { openRules } from "../../src/model/scores.ts";
 import type { ItemDetails, ItemFacts, PredictedPair, RatedItem, Recommendation } from "../../src/query/answers.ts";
+import { attributeText } from "../outputs/batch/rows.ts";
 import { type Column, formatCount, formatTable } from "./output.ts";
 
 /** Any result of any list, or one reason for a result. */
@@ -16,6 +17,7 @@ const COLUMNS: (Column & { cell(row: ResultRow): string | undefined })[] = [
   { title: "predicted", align: "right", cell: (row) => row.predictedRating?.toFixed(2) },
   { title: "ratings", align: "right", cell: (row) => optionalCount(row.ratingCount) },
   { title: "mean", align: "right", cell: (row) => row.meanRating?.toFixed(2) },
+  { title: "pinned", cell: (row) => (row.pinned ? "yes" : undefined) },
   { title: "title", cell: (row) => row.title },
   { title: "categories", cell: (row) => row.categories?.join(", ") },
 ];
@@ -24,7 +26,10 @@ export function nameOf({ id, title }: Pick<ItemFacts, "id" | "title">): string {
   return title === undefined ? `item ${id}` : `${title} [${id}]`;
 }
 
-/** Only the columns that some row has. A terminal too narrow for them loses the categories, then the ends of titles. */
+/**
+ * Only the columns that some row has. A terminal too narrow for them loses the categories, then the ends of titles,
+ * unless attributes were asked for.
+ */
 export function resultsTable(
   results: ResultRow[],
   offset = 0,
@@ -36,9 +41,17 @@ export function resultsTable(
     const cells = rows.map((row) => columns.map((column) => column.cell(row) ?? ""));
     return formatTable(columns, cells).split("\n");
   };
-  const columns = COLUMNS.filter((column) => rows.some((row) => column.cell(row)));
+  const fields = [...new Set(results.flatMap(({ attributes = {} }) => Object.keys(attributes)))].map((title) => ({
+    title,
+    cell: ({ attributes }: ResultRow) => attributeText(attributes, title, ", "),
+  }));
+  const columns = [...COLUMNS, ...fields].filter((column) => rows.some((row) => column.cell(row)));
   const whole = linesOf(columns);
-  if (columns.every(({ title }) => title !== "title") || whole.every((line) => line.length <= width)) {
+  if (
+    fields.length > 0 ||
+    columns.every(({ title }) => title !== "title") ||
+    whole.every((line) => line.length <= width)
+  ) {
     return whole.join("\n");
   }
   const clip = (line: string): string => (line.length > width ? `${[...line].slice(0, width - 1).join("")}…` : line);
@@ -47,16 +60,24 @@ export function resultsTable(
     .join("\n");
 }
 
-function reasonRows({ because = [], rest, signals = {} }: ResultRow): ResultRow[] {
+function reasonRows({ because = [], rest = 0, signals = {}, rules = [] }: ResultRow): ResultRow[] {
   const impersonal = ["trending", "popular"].filter((name) => name in signals);
-  if (because.length + impersonal.length === 0) return [];
+  if (because.length + impersonal.length + rules.length === 0) return [];
   const parts = because.map((reason) => ({
     score: reason.contribution,
     title: `└ because of ${nameOf(reason)}${reason.signal ? `, by ${reason.signal}` : ""}`,
   }));
+  const added = rules.map(({ rule, filter, weight, contribution }) => ({
+    score: contribution,
+    title: rule === "pin" ? "└ pinned" : `└ boosted × ${weight} for ${filter}`,
+  }));
   return [
     ...parts,
-    { score: rest, title: `└ the rest${impersonal.length > 0 ? `, with ${impersonal.join(" and ")}` : ""}` },
+    ...added,
+    {
+      score: added.reduce((left, { score }) => left - score, rest),
+      title: `└ the rest${impersonal.length > 0 ? `, with ${impersonal.join(" and ")}` : ""}`,
+    },
   ];
 }
 
@@ -96,6 +117,7 @@ export function cardSheet(card: ModelCard): string {
     ["ratings", optionalCount(counts.ratings)],
     ["titles", formatCount(counts.titles)],
     ["categories", card.categories.map((category) => category.name).join(", ")],
+    ["attributes", card.attributes?.map(({ name, type }) => `${name} (${type})`).join(", ")],
     ["min ratings", `${minRatings.items} for items, ${minRatings.users} for users`],
     ...VECTOR_NAMES.map((name): SheetLine => [name, describeVectors(card.vectors[name])]),
     ["blend", describeBlend(card)],

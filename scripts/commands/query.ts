@@ -4,18 +4,19 @@ import { QueryError } from "../../src/model/errors.ts";
 import type * as A from "../../src/query/answers.ts";
 import type { Recommender } from "../../src/query/recommender.ts";
 import { UsageError } from "../shared/usage-error.ts";
-import { examples } from "./flags.ts";
+import { examples, wholeNumber } from "./flags.ts";
 import { formatCount } from "./output.ts";
 import {
   addBatchFlags,
   type BatchFlags,
-  FILTERS,
+  GIVEN_LIST,
   historyEvent,
   ITEM_LIST,
   type ModelFlags,
-  PAGE,
   PERSONAL_LIST,
   queryCommand,
+  SIMILAR_LIST,
+  UNSCORED_LIST,
   USER_LIST,
 } from "./query-flags.ts";
 import { printAnswer, printBatch, wantsBatch } from "./query-run.ts";
@@ -24,12 +25,19 @@ import { cardSheet, itemSheet, nameOf, predictionsTable, resultsTable } from "./
 type RecommendFlags = ModelFlags & BatchFlags & A.RecommendOptions & { history?: A.HistoryEvent[] };
 
 export function register(program: Command): void {
-  addBatchFlags(queryCommand(program, "similar [item]", ITEM_LIST), "every item")
+  addBatchFlags(queryCommand(program, "similar [item]", SIMILAR_LIST), "every item")
     .description("list the items nearest to an item")
-    .addHelpText("after", examples("similar 260 --category Comedy", "similar --all --out similar.csv"))
+    .addHelpText(
+      "after",
+      examples(
+        "similar 260 --category Comedy",
+        "similar 260 --filter 'price < 50' --max-per brand:2",
+        "similar --all --out similar.csv",
+      ),
+    )
     .action(similar);
 
-  queryCommand(program, "together <item>", [...FILTERS, "category"])
+  queryCommand(program, "together <item>", ITEM_LIST)
     .description("list what is bought or seen with an item")
     .addHelpText("after", examples("together 260 --limit 5"))
     .action(together);
@@ -57,6 +65,20 @@ export function register(program: Command): void {
     )
     .action(recommend);
 
+  queryCommand(program, "rank <items...>", GIVEN_LIST)
+    .description("put the given items in order for a user, or for a visitor's history")
+    .option("--user <id>", "whose history to go by")
+    .option(
+      "--history <item[=rating]>",
+      "a visitor's event, or the user's new one; may repeat, oldest first",
+      historyEvent,
+    )
+    .option("--min-ratings <n>", "leave out items with fewer ratings (default: 0)", wholeNumber(0))
+    .option("--no-include-seen", "leave out items that are in the history")
+    .option("--explain", "name the signals and the items of the history that produced each score")
+    .addHelpText("after", examples("rank 260 1196 1210 --user 42", "rank 260 1196 1210 --history 1=5"))
+    .action(rank);
+
   queryCommand(program, "predict <user> <item> [more...]")
     .usage("[options] <user> <item> [<user> <item>...]")
     .description("predict the rating that a user would give an item")
@@ -68,7 +90,7 @@ export function register(program: Command): void {
     .addHelpText("after", examples("similar-users 42 --limit 5"))
     .action(similarUsers);
 
-  queryCommand(program, "ratings <user>", PAGE)
+  queryCommand(program, "ratings <user>", UNSCORED_LIST)
     .description("list a user's own history, best first")
     .addHelpText("after", examples("ratings 42 --limit 50"))
     .action(ratings);
@@ -78,18 +100,18 @@ export function register(program: Command): void {
     .addHelpText("after", examples("item 260"))
     .action(item);
 
-  queryCommand(program, "search <words...>", PAGE)
+  queryCommand(program, "search <words...>", UNSCORED_LIST)
     .description("find items by their title")
     .addHelpText("after", examples("search star wars"))
     .action(search);
 
-  queryCommand(program, "popular", [...FILTERS, "category"])
+  queryCommand(program, "popular", ITEM_LIST)
     .description("list the bestsellers")
     .addOption(new Option("--sort <order>", "most rated, or best rated (default: count)").choices(["count", "mean"]))
     .addHelpText("after", examples("popular --sort mean --category Drama"))
     .action(popular);
 
-  queryCommand(program, "trending", [...FILTERS, "category"])
+  queryCommand(program, "trending", ITEM_LIST)
     .description("list what is popular as of the model's latest event")
     .addHelpText("after", examples("trending --category Drama"))
     .action(trending);
@@ -155,6 +177,17 @@ function recommend(user: string | undefined, flags: RecommendFlags): Promise<voi
   );
 }
 
+function rank(items: string[], flags: ModelFlags & A.RankOptions): Promise<void> {
+  return printAnswer(
+    flags,
+    (model) => model.rank(items, flags),
+    (list) => [
+      ...listLines(`Ranked for ${flags.user === undefined ? "a visitor" : `user ${flags.user}`}`, list, flags),
+      ...(list.unknown.length > 0 ? ["", `Unknown items: ${list.unknown.join(", ")}`] : []),
+    ],
+  );
+}
+
 function predict(user: string, item: string, more: string[], flags: ModelFlags): Promise<void> {
   if (more.length % 2 === 1) throw new UsageError(`User ${more.at(-1)} has no item. Give pairs of a user and an item.`);
   const pairs = [{ user, item }];
@@ -187,7 +220,7 @@ function similarUsers(user: string, flags: ModelFlags & A.ListOptions): Promise<
   );
 }
 
-function ratings(user: string, flags: ModelFlags & A.PageOptions): Promise<void> {
+function ratings(user: string, flags: ModelFlags & A.SelectOptions): Promise<void> {
   return printAnswer(
     flags,
     (model) => model.ratings(user, flags),
@@ -207,7 +240,7 @@ function item(id: string, flags: ModelFlags): Promise<void> {
   );
 }
 
-function search(words: string[], flags: ModelFlags & A.PageOptions): Promise<void> {
+function search(words: string[], flags: ModelFlags & A.SelectOptions): Promise<void> {
   return printAnswer(
     flags,
     (model) => model.searchTitles(words.join(" "), flags),

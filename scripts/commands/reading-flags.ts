@@ -28,10 +28,30 @@ const eventWeights: Parser<Record<string, number>> = (text) => {
   return Object.fromEntries(pairs.map(([, name = "", value = ""]) => [name.trim(), weight(value)]));
 };
 
+const names = (text: string, earlier: string[] = []): string[] => {
+  const given = text.split(",").map((name) => name.trim());
+  if (given.includes("")) throw new InvalidArgumentError("Expected names with commas between them, as in cost,margin.");
+  return [...earlier, ...given];
+};
+
+const choice = (flags: string, description: string, choices: string[]): Option =>
+  new Option(flags, description).choices(choices);
+
+/** The flags that bear on a catalogue. */
+export function catalogueFlags(): Option[] {
+  return [
+    new Option("--encoding <name>", "the encoding of text files, such as windows-1251"),
+    choice("--decimal <mark>", "the decimal mark of the values", ["point", "comma"]),
+    choice("--date-order <order>", "how to read a date such as 01/02/2024", ["dmy", "mdy"]),
+    new Option(
+      "--private-columns <names>",
+      "the catalogue's columns that only the owner may know of, as in cost,margin",
+    ).argParser(names),
+  ];
+}
+
 /** The flags of every command that reads ratings. None has a default here: a flag left out is decided from the file. */
 export function addReadingFlags(command: Command): Command {
-  const choice = (flags: string, description: string, choices: string[]): Option =>
-    new Option(flags, description).choices(choices);
   const options = [
     new Option("--user-column <column>", "the column of users: its name, or its position from 1"),
     new Option("--item-column <column>", "the column of items"),
@@ -59,9 +79,7 @@ export function addReadingFlags(command: Command): Command {
     new Option("--separator <text>", "what stands between cells, such as ; or tab").argParser(separator),
     new Option("--header", "the first row names the columns"),
     new Option("--no-header", "the first row is data"),
-    new Option("--encoding <name>", "the encoding of text files, such as windows-1251"),
-    choice("--decimal <mark>", "the decimal mark of the values", ["point", "comma"]),
-    choice("--date-order <order>", "how to read a date such as 01/02/2024", ["dmy", "mdy"]),
+    ...catalogueFlags(),
   ];
   for (const option of options) command.addOption(option.helpGroup("Reading:"));
   return command;

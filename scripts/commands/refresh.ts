@@ -4,9 +4,10 @@ import { type RefreshJob, refreshModel } from "../jobs/refresh-model.ts";
 import { consoleReporter, formatDuration } from "../shared/progress.ts";
 import { examples, wholeNumber } from "./flags.ts";
 import { formatCount, printJson, printLines } from "./output.ts";
+import { catalogueFlags } from "./reading-flags.ts";
 
 export function register(program: Command): void {
-  program
+  const command = program
     .command("refresh")
     .description("take new items, titles, prices and stock into a trained model, with no training")
     .requiredOption("--items <file>", "a catalogue, or a part of one: what it leaves out stays as it is")
@@ -14,7 +15,6 @@ export function register(program: Command): void {
     .option("--out <dir>", "the model folder to write (default: the same one)")
     .option("--only-listed", "the file is the whole catalogue: hide the items that it lacks")
     .option("--force", "with --only-listed, go on even if that hides most of the items")
-    .option("--encoding <name>", "the encoding of a text file, such as windows-1251")
     .option("--threads <n>", "threads to work with (default: every core)", wholeNumber(1, 256))
     .option("--json", "print the result as one JSON object")
     .addHelpText("after", examples("refresh --items prices.csv", "refresh --items products.csv --only-listed"))
@@ -29,4 +29,5 @@ export function register(program: Command): void {
           `${formatCount(items.changed)} changed, ${formatCount(items.hidden)} hidden and ${formatCount(items.restored)} listed again.`,
       );
     });
+  for (const option of catalogueFlags()) command.addOption(option);
 }

@@ -28,7 +28,10 @@ export function register(program: Command): void {
   withAddress(program.command("serve"))
     .description("run the Worker on this machine, over a model folder")
     .option("--model <dir>", "the model folder", "model")
-    .addHelpText("after", "\nAPI_TOKEN, USER_TOKEN_SECRET, CORS_ORIGINS and EXPLORER are read from the environment.")
+    .addHelpText(
+      "after",
+      "\nAPI_TOKEN, USER_TOKEN_SECRET, DEFAULT_FILTER, CORS_ORIGINS and EXPLORER are read from the environment.",
+    )
     .addHelpText("after", examples("serve", "serve --model tuning/best --host 0.0.0.0 --port 3000"))
     .action(async (flags: Address & { model: string }) => serve(flags.model, await checkAddress(flags)));
 }

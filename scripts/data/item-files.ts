@@ -1,7 +1,11 @@
+import type { ColumnNotes } from "../../src/model/attributes.ts";
 import type { Reporter } from "../shared/progress.ts";
+import { settleNotes } from "./attributes/column-notes.ts";
+import { withPrivateApart } from "./attributes/private-columns.ts";
 import { speller } from "./ids.ts";
 import { noteMatch } from "./items/match.ts";
 import { readSoldProducts } from "./items/sold-products.ts";
+import { detailNames } from "./items/update-catalogue.ts";
 import { readCatalogue } from "./read-catalogue.ts";
 import { readFeatures } from "./read-features.ts";
 import type { ReadOptions } from "./reading.ts";
@@ -19,6 +23,7 @@ export interface ItemFileOptions extends ReadOptions {
 export interface ItemFiles {
   catalogue?: Catalogue;
   features?: Features;
+  columnNotes?: ColumnNotes;
 }
 
 /**
@@ -31,7 +36,7 @@ export async function readItemFiles(
   itemIds: string[],
   reporter: Reporter,
 ): Promise<ItemFiles> {
-  const { encoding, decimal, onlyVariants } = options;
+  const { encoding, decimal, onlyVariants, privateColumns } = options;
 
   /** A file that nobody asked for must not stop the work. */
   async function optional<Result>(
@@ -46,8 +51,16 @@ export async function readItemFiles(
     );
   }
 
+  let found: ColumnNotes = {};
+  const onNotes = (notes: ColumnNotes): void => {
+    found = notes;
+  };
   const given = await optional(options.items, source?.items, (location) =>
-    readCatalogue(location, { itemIds, links: source?.links, encoding, onlyVariants }, reporter),
+    readCatalogue(
+      location,
+      { itemIds, links: source?.links, encoding, onlyVariants, privateColumns, onNotes },
+      reporter,
+    ),
   );
   if (onlyVariants) return { catalogue: given };
   const catalogue = given?.size ? given : source && (await readSoldProducts(source.ratings, itemIds, options));
@@ -56,6 +69,7 @@ export async function readItemFiles(
       `Took what ${source?.name} says of ${counted(catalogue.size, "item")} for the catalogue. --items names a catalogue.`,
     );
   }
+  const columnNotes = settleNotes({ details: [...detailNames(catalogue ?? new Map())], found }, options, reporter);
   const features = await optional(options.features, source?.features, (location) =>
     readFeatures(location, reporter, { encoding, decimal }),
   );
@@ -77,7 +91,7 @@ export async function readItemFiles(
       reporter,
     );
   }
-  return { catalogue, features };
+  return { catalogue: catalogue && withPrivateApart(catalogue, columnNotes.private), features, columnNotes };
 }
 
 /** The trained items, then those that only the catalogue or the features know. */

@@ -1,5 +1,6 @@
 import { stat } from "node:fs/promises";
 import { MAX_ID_LENGTH } from "../../src/http/limits.ts";
+import type { ColumnNotes } from "../../src/model/attributes.ts";
 import type { Reporter } from "../shared/progress.ts";
 import { plainName } from "./column-names.ts";
 import type { DataFile } from "./files/data-file.ts";
@@ -7,7 +8,7 @@ import { LINKS, withTableFiles } from "./find-data-set.ts";
 import { noteGuessedEncoding, openParts } from "./formats/open-table.ts";
 import type { Row, Table } from "./formats/table.ts";
 import { speller } from "./ids.ts";
-import { detailName, itemReader } from "./items/catalogue-item.ts";
+import { detailName, type ItemReader, type ItemReading, itemReader } from "./items/catalogue-item.ts";
 import { type CatalogueKey, directKey, idColumns, linkedKeys } from "./items/catalogue-keys.ts";
 import { ENOUGH_MATCHED, noteMatch } from "./items/match.ts";
 import { readShopProducts } from "./items/product-rows.ts";
@@ -19,7 +20,7 @@ import { describeSkipped } from "./ratings/notices.ts";
 import type { SkippedRow } from "./reading.ts";
 import type { Catalogue } from "./tables.ts";
 import { productExportOf } from "./tools.ts";
-import { counted, quoted } from "./wording.ts";
+import { counted, listed, quoted } from "./wording.ts";
 
 export interface CatalogueOptions {
   /** The items that have ratings. */
@@ -31,6 +32,10 @@ export interface CatalogueOptions {
   onlyVariants?: boolean;
   /** Present where the file updates a model's catalogue, and so may have only some of its rows and columns. */
   updates?: KnownItems & { onColumns(names: string[]): void };
+  /** They are read as details, whatever they look like. */
+  privateColumns?: string[];
+  /** Is told what was learned of the columns. */
+  onNotes?(notes: ColumnNotes): void;
 }
 
 interface Pass {
@@ -41,6 +46,7 @@ interface Pass {
   /** Unrated items that did not fit. */
   leftOut: number;
   rows: number;
+  reader: ItemReader;
 }
 
 /** A catalogue may dwarf the ratings, and every item that is kept goes into the model. */
@@ -64,8 +70,14 @@ export function readCatalogue(
     if (options.onlyVariants && (isSales || !tool)) return new Map();
     options.updates?.onColumns(table.names);
     if (isSales) return soldCatalogue(files, options, reporter);
+    const reading = {
+      ratedCount: options.itemIds.length,
+      known: options.updates,
+      privateColumns: options.privateColumns,
+    };
     if (tool) {
-      const { products, skipped } = await readShopProducts(tables, tool, options.itemIds.length, options.updates);
+      const { products, skipped, notes } = await readShopProducts(tables, tool, reading);
+      options.onNotes?.(notes);
       reporter.notice(`Read ${table.file.name} as ${toolName}: ${counted(products.length, "product")}.`);
       const shop = shopCatalogue(products, tool, options.itemIds, mostUnratedFor(options.itemIds.length));
       report(table, { ...shop, skipped }, options, reporter);
@@ -82,7 +94,7 @@ export function readCatalogue(
     ];
     const rated = new Set(options.itemIds);
 
-    const read = (tried: CatalogueKey[]): Promise<Pass> => readWith(tables, tried, rated, options.updates, reporter);
+    const read = (tried: CatalogueKey[]): Promise<Pass> => readWith(tables, tried, rated, reading, reporter);
     let pass = await read(keys);
     const better = betterKey(keys, pass.matches, rated.size, options.updates ? pass.rows : 0);
     if (better) {
@@ -93,6 +105,11 @@ export function readCatalogue(
       pass = await read([better]);
     }
     report(table, pass, options, reporter);
+    const { notes, leftOut } = pass.reader;
+    if (leftOut.length > 0)
+      reporter.warn(`Left out the last columns of ${table.file.name}, to keep the model small: ${listed(leftOut)}.`);
+    // Through links.csv, the column does not hold the items' own ids.
+    options.onNotes?.(better?.through ? { ...notes, sources: { ...notes.sources, id: undefined } } : notes);
     return pass.catalogue;
   });
 }
@@ -156,12 +173,12 @@ async function readWith(
   tables: Table[],
   keys: CatalogueKey[],
   rated: Set<string>,
-  known: KnownItems | undefined,
+  reading: ItemReading,
   reporter: Reporter,
 ): Promise<Pass> {
-  const reader = await itemReader(tables[0], keys[0].column, rated.size, known);
+  const reader = await itemReader(tables[0], keys[0].column, reading);
   const found = keys.map(() => new Set<string>());
-  const pass: Pass = { catalogue: new Map(), matches: [], skipped: [], leftOut: 0, rows: 0 };
+  const pass: Pass = { catalogue: new Map(), matches: [], skipped: [], leftOut: 0, rows: 0, reader };
   const mostUnrated = mostUnratedFor(rated.size);
 
   function add(row: Row, file: string): void {
@@ -204,7 +221,7 @@ function faultOfId(id: string): string | undefined {
 
 function report(
   table: Table,
-  { catalogue, skipped, leftOut }: Omit<Pass, "matches" | "rows">,
+  { catalogue, skipped, leftOut }: Omit<Pass, "matches" | "rows" | "reader">,
   options: CatalogueOptions,
   reporter: Reporter,
 ): void {

@@ -37,6 +37,8 @@ export interface ReadOptions extends TableOptions, ColumnOptions, MeaningOptions
   blank?: "auto" | "unrated" | "skip";
   decimal?: DecimalMark;
   dateOrder?: DateOrder;
+  /** The catalogue's columns that only the owner may see, filter or boost by. */
+  privateColumns?: string[];
   /** The share of rows that may be skipped. */
   maxSkipped?: number;
   /** The share of the pairs of user and item to keep. */

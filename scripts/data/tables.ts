@@ -28,6 +28,8 @@ export interface CatalogueItem {
   categories: string[];
   /** The catalogue's other columns, as pairs of name and value. */
   details: [string, string][];
+  /** Those that only the owner may know of. */
+  privateDetails?: [string, string][];
   /** Other ids that stand for this item, such as the SKUs of its sizes and colours. */
   aliases?: string[];
 }

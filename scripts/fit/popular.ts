@@ -7,14 +7,15 @@ import { shrunkMeanOf } from "./rating-stats.ts";
 export function fitPopular({ byPopularity, trainedItems, histories, stats }: FitInputs): ItemTables {
   if (!histories) return {};
   const trained = byPopularity.filter((item) => item < trainedItems);
-  const tables = { "popular-count": rankingTable(trained) };
+  // Many counts are equal. With places, a search can stop at the first page that fills its list.
+  const tables = { "popular-count": rankingTable(trained, (_, row) => trained.length - row) };
   if (!stats.areRatings) return tables;
   const rated = trained.filter((item) => stats.items.rated[item] > 0);
-  return { ...tables, "popular-mean": rankingTable(sortedBy(rated, (item) => shrunkMeanOf(stats, item))) };
+  const meanOf = (item: number): number => shrunkMeanOf(stats, item);
+  return { ...tables, "popular-mean": rankingTable(sortedBy(rated, meanOf), meanOf) };
 }
 
-/** A fixed ranking, as vectors of rank 1 that hold each item's place from the bottom. Few need more than a page. */
-function rankingTable(items: Uint32Array): ItemTable {
-  const places = new Float32Array(items.length).map((_, row) => items.length - row);
-  return { items, vectors: matrixOf(places, 1) };
+/** A fixed ranking, as vectors of rank 1 that fall from row to row. Few lists need more than a page. */
+function rankingTable(items: Uint32Array, scoreOf: (item: number, row: number) => number): ItemTable {
+  return { items, vectors: matrixOf(Float32Array.from(items, scoreOf), 1) };
 }

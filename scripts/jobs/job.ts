@@ -78,8 +78,8 @@ async function openLocally(options: JobOptions, items: ItemFileOptions): Promise
   const started = performance.now();
   return withSource(typeof input === "string" ? input : undefined, reporter, async (source) => {
     const data = await readData(source ?? (input as EventRows), { ...reading, ...items }, reporter);
-    const { ratings, reading: read, catalogue, features } = data;
-    const itemFiles: ReadItemFiles = async () => ({ catalogue, features });
+    const { ratings, reading: read, catalogue, features, columnNotes } = data;
+    const itemFiles: ReadItemFiles = async () => ({ catalogue, features, columnNotes });
     const engine = localEngine(ratings, {
       activity: activityOf(data),
       itemFiles,

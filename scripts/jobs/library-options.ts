@@ -60,6 +60,7 @@ const COMMON: Checks<CommonOptions> = {
   ordered: z.boolean(),
   eventWeights: z.record(z.string(), z.number().min(0).max(MAX_WEIGHT)),
   guest: z.string(),
+  privateColumns: z.array(z.string().min(1)),
   feedback: z.enum(["auto", "ratings", "binary", "counts", "interactions"]),
   zero: z.enum(["auto", "unrated", "rating"]),
   unrated: z.union([z.number(), z.enum(["auto", "none"])]),

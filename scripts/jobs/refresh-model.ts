@@ -1,6 +1,9 @@
 // Takes a new catalogue into a trained model. Nothing is trained, and no page is written that could be kept.
+import type { ColumnNotes } from "../../src/model/attributes.ts";
 import type { ModelCard } from "../../src/model/card.ts";
 import type { Entry } from "../../src/model/entries.ts";
+import { type ColumnFlags, settleNotes } from "../data/attributes/column-notes.ts";
+import { withPrivateApart } from "../data/attributes/private-columns.ts";
 import { allItemIds } from "../data/item-files.ts";
 import { type CatalogueUpdate, detailNames, isNamedAlike, updateCatalogue } from "../data/items/update-catalogue.ts";
 import { readCatalogue } from "../data/read-catalogue.ts";
@@ -19,7 +22,7 @@ import { readStoredCatalogue, type StoredCatalogue } from "../pack/unpack-catalo
 import { readSignals } from "../pack/unpack-signals.ts";
 import type { Reporter } from "../shared/progress.ts";
 
-export interface RefreshJob {
+export interface RefreshJob extends ColumnFlags {
   model: string;
   items: string;
   /** By default the model's own folder. */
@@ -51,7 +54,9 @@ export async function refreshModel(job: RefreshJob): Promise<RefreshResult> {
   const entries = await readItemEntries(model);
   const ids = entries.map(({ header }) => header.id);
   const stored = await readStoredCatalogue(model, entriesIn(entries));
-  const update = await readUpdate(job, ids, stored.catalogue);
+  const { attributes, sections } = model.manifest.layout;
+  const update = await readUpdate(job, ids, stored.catalogue, attributes?.notes);
+  const { columnNotes } = update;
 
   const hidden = new Set((job.onlyListed ? ids : [...stored.hidden]).filter((id) => !update.listed.has(id)));
   const newlyHidden = [...hidden].filter((id) => !stored.hidden.has(id));
@@ -67,35 +72,58 @@ export async function refreshModel(job: RefreshJob): Promise<RefreshResult> {
   const items = { added: update.added.length, changed: update.changed.size, hidden: newlyHidden.length, restored };
 
   const changes = entries.filter(({ header }) => update.changed.has(header.id));
-  const reworded = changes.filter(({ header }) => isReworded(header.id, stored.catalogue, update));
-  const keepsPages = model.manifest.layout.sections && items.added + items.hidden + restored + reworded.length === 0;
+  const newlyPrivate = columnNotes.private?.filter((name) => !attributes?.notes.private?.includes(name)) ?? [];
+  const reworded = (newlyPrivate.length > 0 ? entries : changes).filter(({ header }) =>
+    isReworded(header.id, stored.catalogue, update, newlyPrivate),
+  );
+  const catalogue = withPrivateApart(update.catalogue, columnNotes.private);
+  const keepsPages = sections && attributes && items.added + items.hidden + restored + reworded.length === 0;
   const keepsNeighbours = reworded.every(({ header }) => header.index >= model.manifest.card.counts.items);
   const card = keepsPages
     ? await packChanges(
         model,
         new Map(changes.map(({ key, header }) => [key, update.changed.get(header.id) ?? []])),
-        out,
+        { ids: idsByPosition(entries), catalogue, columnNotes },
+        { out, reporter: job.reporter },
       )
-    : await repack(model, entries, { catalogue: update.catalogue, hidden }, { ...job, out, keepsNeighbours });
+    : await repack(model, entries, { catalogue, hidden, columnNotes }, { ...job, out, keepsNeighbours });
   const seconds = (performance.now() - started) / 1000;
   return { version: card.version, previous: model.manifest.card.version, items, seconds, card };
 }
 
+function idsByPosition(entries: Entry[]): string[] {
+  const ids = new Array<string>(entries.length);
+  for (const { header } of entries) ids[header.position as number] = header.id;
+  return ids;
+}
+
+interface ReadUpdate extends CatalogueUpdate {
+  columnNotes: ColumnNotes;
+}
+
 async function readUpdate(
-  { items, encoding, onlyListed, reporter }: RefreshJob,
+  job: RefreshJob,
   ids: string[],
   stored: Catalogue,
-): Promise<CatalogueUpdate> {
+  notes: ColumnNotes = {},
+): Promise<ReadUpdate> {
+  const { items, encoding, onlyListed, reporter } = job;
   const columns: string[] = [];
   const updates = {
     catalogue: stored,
     details: detailNames(stored),
     onColumns: (names: string[]) => columns.push(...names),
   };
-  const rows = await readCatalogue(items, { itemIds: ids, encoding, updates }, reporter);
+  const privateColumns = [...(notes.private ?? []), ...(job.privateColumns ?? [])];
+  const found: ColumnNotes = {};
+  const onNotes = (own: ColumnNotes): unknown => Object.assign(found, own);
+  const rows = await readCatalogue(items, { itemIds: ids, encoding, updates, privateColumns, onNotes }, reporter);
   if (rows.size === 0) throw new Error("The file says nothing of the model's items, so nothing was changed.");
-  const update = updateCatalogue(new Set(ids), stored, { rows, clears: onlyListed ? columns : undefined });
-  const novel = [...detailNames(update.catalogue)].filter((name) => !updates.details.has(name));
+  const merged = updateCatalogue(new Set(ids), stored, { rows, clears: onlyListed ? columns : undefined });
+  const details = [...detailNames(merged.catalogue)];
+  const earlier = { details: updates.details, notes };
+  const update = { ...merged, columnNotes: settleNotes({ details, found, earlier }, job, reporter) };
+  const novel = details.filter((name) => !updates.details.has(name) && !update.columnNotes.private?.includes(name));
   if (updates.details.size > 0 && novel.some((name) => /^column \d+$/.test(name))) {
     throw new Error(
       `Nothing was changed: the file does not name its columns. Give it a header, with names such as ${listed([...updates.details].slice(0, 3))}.`,
@@ -113,16 +141,19 @@ async function readUpdate(
 }
 
 /** Whether more of an item has changed than its offer. */
-function isReworded(id: string, stored: Catalogue, { catalogue, changed }: CatalogueUpdate): boolean {
+function isReworded(id: string, stored: Catalogue, update: ReadUpdate, newlyPrivate: string[]): boolean {
+  const { catalogue, changed, columnNotes } = update;
   const [before, changes = []] = [stored.get(id), changed.get(id)];
   const replaced = before?.details.filter(([name]) => changes.some(([other]) => other === name)) ?? [];
-  return !isNamedAlike(before, catalogue.get(id)) || replaced.some(describesItem) || changes.some(describesItem);
+  const withdrawn = before?.details.filter(([name]) => newlyPrivate.includes(name)) ?? [];
+  const shown = [...replaced, ...changes].filter(([name]) => !columnNotes.private?.includes(name));
+  return !isNamedAlike(before, catalogue.get(id)) || [...shown, ...withdrawn].some(describesItem);
 }
 
 async function repack(
   model: ModelFolder,
   entries: Entry[],
-  described: StoredCatalogue,
+  described: StoredCatalogue & { columnNotes: ColumnNotes },
   { out, keepsNeighbours, threads, reporter }: RefreshJob & { out: string; keepsNeighbours: boolean },
 ): Promise<ModelCard> {
   const { timelines, ...trained } = await readTrained(model, entries);

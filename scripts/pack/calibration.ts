@@ -115,7 +115,7 @@ async function servedList(store: StoredModel, query: NearestQuery): Promise<Cand
 /** Sees how far down each spread's order of pages the true results lie, which takes no further search. */
 async function choosePlan(
   store: StoredModel,
-  segment: Required<Segment>,
+  segment: Required<Pick<Segment, "spans" | "cells">>,
   samples: SampleQuery[],
   widest: number,
 ): Promise<ProbePlan> {

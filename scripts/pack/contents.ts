@@ -1,4 +1,5 @@
 // What goes into a model folder, whichever engine trained it.
+import type { ColumnNotes } from "../../src/model/attributes.ts";
 import type { BlendCard } from "../../src/model/card.ts";
 import type { Blend } from "../../src/model/manifest.ts";
 import type { Feedback } from "../../src/model/objective.ts";
@@ -27,6 +28,7 @@ export interface ModelContents {
   histories?: Histories;
   catalogue?: Catalogue;
   features?: Features;
+  columnNotes?: ColumnNotes;
   /** The ids of the items that no list may hold. They still count in histories. */
   hidden?: Set<string>;
   taste?: VectorSet;

@@ -1,9 +1,11 @@
 // The model's card, with the recall of each search measured on the written pages.
+
 import type { ContentCard, CountedName, FactorCard, ModelCard, SearchCard } from "../../src/model/card.ts";
 import type { Manifest, ManifestContents } from "../../src/model/manifest.ts";
 import type { StoredModel } from "../../src/model/model.ts";
 import { roundToFloat32Digits } from "../../src/model/rounding.ts";
 import type { Reporter } from "../shared/progress.ts";
+import { attributesForCard } from "./attribute-pages.ts";
 import { calibrate, carryOver, type ListKind } from "./calibration.ts";
 import type { FittedSignals } from "./contents.ts";
 import type { PackInputs } from "./inputs.ts";
@@ -53,6 +55,7 @@ export async function describeModel(
     },
     vectors,
     categories: [...categories.values()].sort((a, b) => b.items - a.items).slice(0, LISTED_CATEGORIES),
+    attributes: store.layout.attributes && attributesForCard(store.layout.attributes),
     scores: contents.scores,
   };
 }

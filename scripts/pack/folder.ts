@@ -108,7 +108,9 @@ export async function readLocalFiles({ folder, manifest }: ModelFolder): Promise
 }
 
 /** The files that make up a published model, the manifest last. Each has been checked against its hash. */
-export async function publishedFiles(folder: string): Promise<{ card: ModelCard; files: PublishedFile[] }> {
+export async function publishedFiles(
+  folder: string,
+): Promise<Pick<Manifest, "card" | "layout"> & { files: PublishedFile[] }> {
   const { manifest, bytes } = await readManifestFile(folder);
   const files: PublishedFile[] = [];
   for (const { name, lengths, sha256: expected } of manifest.files) {
@@ -125,5 +127,5 @@ export async function publishedFiles(folder: string): Promise<{ card: ModelCard;
     size: bytes.length,
     sha256: await sha256(bytes),
   });
-  return { card: manifest.card, files };
+  return { card: manifest.card, layout: manifest.layout, files };
 }

@@ -1,8 +1,10 @@
 // Everything that packing works out about users and items before it writes a page.
+
 import type { FactorName } from "../../src/model/card.ts";
 import type { Side } from "../../src/model/manifest.ts";
 import { defaultMinRatings } from "../../src/model/min-ratings.ts";
 import { categoryKey } from "../../src/model/segment.ts";
+import { allDetails } from "../data/attributes/private-columns.ts";
 import { allItemIds } from "../data/item-files.ts";
 import type { CatalogueItem } from "../data/tables.ts";
 import type { ItemContent } from "../fit/content.ts";
@@ -47,6 +49,8 @@ export interface PackInputs extends Record<Side, SideInputs> {
   /** From the first item with no factors on: the `taste` that its words predict. */
   predicted: (Float32Array | undefined)[];
   isListed(item: number): boolean;
+  /** By item: its place from the most rated. */
+  positions: Uint32Array;
   /** By item. */
   catalogue: (CatalogueItem | undefined)[];
   /** By `categoryKey`. */
@@ -71,6 +75,8 @@ export function packInputsOf(contents: ModelContents, sizes: PackSizes, itemBuck
   const content = tables["content-items"] as ItemContent | undefined;
   const catalogue = itemIds.map((id) => contents.catalogue?.get(id));
 
+  const positions = new Uint32Array(itemIds.length);
+  for (const [position, item] of byPopularity.items.entries()) positions[item] = position;
   const hidden = Uint8Array.from(contents.hidden ? itemIds : [], (id) => Number(contents.hidden?.has(id)));
   const isListed = (item: number): boolean => hidden[item] !== 1;
   // With no counts, `minRatings` could not tell these items from the others.
@@ -107,6 +113,7 @@ export function packInputsOf(contents: ModelContents, sizes: PackSizes, itemBuck
     content,
     predicted,
     isListed,
+    positions,
     catalogue,
     ...countCategories(catalogue.map((item, index) => (isListed(index) ? item : undefined))),
     users: sideOf("users", contents.userIds, contents.userIds.length, 0),
@@ -141,7 +148,7 @@ function textLength(item: CatalogueItem | undefined): number {
   if (!item) return 0;
   let length = 28 + (item.title?.length ?? 0);
   for (const name of item.categories) length += name.length + 4;
-  for (const [name, value] of item.details) length += name.length + value.length + 8;
+  for (const [name, value] of allDetails(item)) length += name.length + value.length + 8;
   return length;
 }
 

@@ -14,7 +14,9 @@ export interface OpenOptions {
 export async function openModel(folder: string, { exact = false }: OpenOptions = {}): Promise<Recommender> {
   const { card, layout, files } = await readManifest(folder);
   const kernel = new Kernel(kernelModule());
-  return new Recommender({ card, layout, kernel, exact, pages: folderPages(folder, files, kernel) });
+  // Whoever has the folder has its private columns too.
+  const audience = { isOwner: true };
+  return new Recommender({ card, layout, kernel, exact, audience, pages: folderPages(folder, files, kernel) });
 }
 
 /** In the order of their indices. Items with factors come before those that only the catalogue has. */

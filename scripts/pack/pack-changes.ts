@@ -1,9 +1,13 @@
-// A new version of a model in which only some details differ. It keeps every page, and lays the changes over them.
+// A new version of a model in which only some details differ. It lays the changes over the items' records, and
+// writes the attributes' columns again.
+
 import { Kernel } from "../../src/kernel/kernel.ts";
 import type { ModelCard } from "../../src/model/card.ts";
 import { changePageOf, type DetailChanges, encodeChanges } from "../../src/model/detail-changes.ts";
 import type { Layout } from "../../src/model/manifest.ts";
 import { kernelModule } from "../shared/kernel-module.ts";
+import type { Reporter } from "../shared/progress.ts";
+import { type AttributeSource, attributesForCard, writeAttributes } from "./attribute-pages.ts";
 import { SIZES } from "./context.ts";
 import { type ModelFolder, readLocalFiles } from "./folder.ts";
 import { replaceModel } from "./out-folder.ts";
@@ -18,7 +22,8 @@ const CHANGE_BYTES = 16;
 export async function packChanges(
   model: ModelFolder,
   added: Map<number, DetailChanges>,
-  out: string,
+  source: AttributeSource,
+  { out, reporter }: { out: string; reporter: Reporter },
 ): Promise<ModelCard> {
   const {
     layout,
@@ -37,9 +42,14 @@ export async function packChanges(
   return replaceModel(out, async (folder) => {
     const writer = new PackWriter(folder, new Kernel(kernelModule()), false);
     await writer.keep(model.folder, files.slice(0, training + catalogue));
+    const attributes = await writeAttributes(writer, source, reporter);
     const detailChanges = count > 0 ? { first: writer.nextPage, count } : undefined;
     for (const page of pages) await writer.add(encodeChanges(page));
-    const contents = { card, layout: { ...layout, detailChanges }, files: await writer.finish() };
+    const contents = {
+      card: { ...card, attributes: attributesForCard(attributes) },
+      layout: { ...layout, attributes, detailChanges },
+      files: await writer.finish(),
+    };
     return writeManifest(folder, contents, await readLocalFiles(model));
   });
 }

@@ -5,6 +5,7 @@ import type { ModelCard } from "../../src/model/card.ts";
 import { encodeManifest, MANIFEST_FILE, type ManifestContents, parseManifest } from "../../src/model/manifest.ts";
 import { kernelModule } from "../shared/kernel-module.ts";
 import type { Reporter, Task } from "../shared/progress.ts";
+import { writeAttributes } from "./attribute-pages.ts";
 import type { ModelContents } from "./contents.ts";
 import { type PackSizes, SIZES } from "./context.ts";
 import { describeModel, warnOfLowRecall } from "./describe-model.ts";
@@ -58,8 +59,11 @@ async function writeModel(
     const pages = await writeCatalogueSection(packing, inputs, first, (share) =>
       task.update((1 + share) * SECTION_SHARE),
     );
+    const catalogue = (await writer.endFile()) - training;
+    const ids = Array.from(inputs.items.byPopularity, (item) => inputs.items.ids[item]);
+    const attributes = await writeAttributes(writer, { ...contents, ids }, options.reporter);
     const files = await writer.finish();
-    const layout = { ...pages, sections: { training, catalogue: files.length - training } };
+    const layout = { ...pages, sections: { training, catalogue }, attributes };
     const card = await describeModel(
       { layout, kernel, pages: folderPages(folder, files, kernel, CALIBRATION_CACHE_BYTES), exact: false },
       inputs,

@@ -1,8 +1,10 @@
 // Writes the record of each user and item, and who rated what.
+
 import { type EntryContents, encodeEntry } from "../../src/model/entries.ts";
 import { encodeHistory, encodeRaters, type History, TIMELINE_EVENTS } from "../../src/model/histories.ts";
 import type { Buckets, Side } from "../../src/model/manifest.ts";
 import { NEIGHBOUR_KINDS } from "../../src/model/neighbour-lists.ts";
+import { allDetails } from "../data/attributes/private-columns.ts";
 import type { Histories } from "../data/tables.ts";
 import { neighboursOf } from "../fit/neighbours/table.ts";
 import { meanOf, shrunkMeanOf } from "../fit/rating-stats.ts";
@@ -16,7 +18,7 @@ export function writeUsers(packing: PackContext, inputs: PackInputs): Promise<Bu
 }
 
 export function writeItems(packing: PackContext, inputs: PackInputs): Promise<Buckets> {
-  const { contents, items, catalogue, content, predicted, stats } = inputs;
+  const { contents, items, catalogue, content, predicted, positions, stats } = inputs;
   return writeBuckets(packing, items, (item) => {
     const entry = entryOf(inputs, "items", item);
     if (stats.areRatings && items.counts[item] > 0) entry.header.shrunkMean = shrunkMeanOf(stats, item);
@@ -25,14 +27,12 @@ export function writeItems(packing: PackContext, inputs: PackInputs): Promise<Bu
     if (!inputs.isListed(item)) entry.header.hidden = true;
     entry.header.title = catalogue[item]?.title;
     entry.header.categories = catalogue[item]?.categories;
-    entry.details = catalogue[item]?.details;
+    entry.header.position = positions[item];
+    entry.details = catalogue[item] && allDetails(catalogue[item]);
     entry.content = content?.vectorOf(item);
     const counted = contents.signals?.counted;
-    if (counted) {
-      const position = counted.positions[item];
-      entry.header.position = position;
-      entry.neighbours = NEIGHBOUR_KINDS.map((kind) => neighboursOf(counted.neighbours[kind], position));
-    }
+    if (counted)
+      entry.neighbours = NEIGHBOUR_KINDS.map((kind) => neighboursOf(counted.neighbours[kind], positions[item]));
     return encodeEntry(entry);
   });
 }
@@ -59,11 +59,10 @@ function historyReader({ offsets, items, values }: Histories, inputs: PackInputs
     const own = values.subarray(offsets[user], offsets[user + 1]);
     const order = descendingOrder(own);
     const ordered = pickWords(items.subarray(offsets[user]), order);
-    const history = { values: pickFloats(own, order), keys: pickWords(inputs.items.keys, ordered) };
-    if (!counted) return history;
-    const positions = pickWords(counted.positions, ordered);
-    const { timelines } = counted.activity;
-    if (!timelines.times) return { ...history, positions };
+    const [keys, positions] = [inputs.items.keys, inputs.positions].map((byItem) => pickWords(byItem, ordered));
+    const history = { values: pickFloats(own, order), keys, positions };
+    const timelines = counted?.activity.timelines;
+    if (!timelines?.times) return history;
     for (let row = 0; row < ordered.length; row++) rowOfItem[ordered[row]] = row;
     const end = timelines.offsets[user + 1];
     const start = Math.max(timelines.offsets[user], end - TIMELINE_EVENTS);
@@ -72,7 +71,7 @@ function historyReader({ offsets, items, values }: Histories, inputs: PackInputs
       times: timelines.times.subarray(start, end),
       weights: timelines.weights?.subarray(start, end),
     };
-    return { ...history, positions, timeline };
+    return { ...history, timeline };
   };
 }
 
@@ -85,7 +84,7 @@ function placeLists(ids: string[], listBytes: number, { sizes }: PackContext): P
 export function writeHistories(packing: PackContext, inputs: PackInputs, histories: Histories): Promise<Buckets> {
   const { ids } = inputs.users;
   const timelines = inputs.contents.signals?.counted.activity.timelines;
-  const bytes = (timelines ? 12 : 8) * histories.items.length + 12 * (timelines?.times?.length ?? 0);
+  const bytes = 12 * (histories.items.length + (timelines?.times?.length ?? 0));
   const historyOf = historyReader(histories, inputs);
   return writeBuckets(packing, placeLists(ids, bytes, packing), (user) => encodeHistory(ids[user], historyOf(user)));
 }

@@ -70,7 +70,7 @@ function factorSource(packing: PackContext, inputs: PackInputs, set: VectorSet, 
     scoreBoundOf: (row) =>
       biases ? TYPICAL_COSINE * queryLength * encoded.norms[row] + biases[row] : encoded.norms[row],
     gramBytes: side === "items" && hasGram(set) ? 4 * encoded.rank ** 2 : 0,
-    positions: isTaste ? inputs.contents.signals?.counted.positions : undefined,
+    positions: side === "items" ? inputs.positions : undefined,
     categoryKeys: side === "items" ? inputs.categoryKeys : undefined,
   };
 }
@@ -89,17 +89,16 @@ function itemSource(packing: PackContext, inputs: PackInputs, table: ItemTable):
   };
   const encoded = encodeRows();
   checkFinite(encoded.norms, (row) => inputs.items.ids[indices[row]]);
-  const { items: members, categoryKeys } = inputs;
+  const { items: members, categoryKeys, positions } = inputs;
   const listed = sequence(indices.length).filter((row) => inputs.isListed(indices[row]));
-  const positions = table === inputs.content ? inputs.contents.signals?.counted.positions : undefined;
   return { encoded, members, indices, sequence: listed, minRatings: 0, categoryKeys, positions };
 }
 
 /** A copy of the rows that the blend ranks apart, so that it can find the best of them. */
 function newItemSource(packing: PackContext, inputs: PackInputs): TableSource {
-  const { items: members, categoryKeys, contents } = inputs;
+  const { items: members, categoryKeys, positions } = inputs;
   const indices = newItemsOf(inputs);
   const encoded = encodeDense(packing, tasteOf(inputs, indices));
-  const rows = { indices, sequence: sequence(indices.length), positions: contents.signals?.counted.positions };
+  const rows = { indices, sequence: sequence(indices.length), positions };
   return { encoded, members, ...rows, minRatings: 0, categoryKeys, scoreBoundOf: (row) => encoded.norms[row] };
 }

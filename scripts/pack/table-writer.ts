@@ -1,4 +1,5 @@
 // Writes one table: all its rows, and a further copy of each category's, so that a filter scans no other row.
+
 import type { Quantised } from "../../src/kernel/quantise.ts";
 import type { Buckets, Span, VectorTable } from "../../src/model/manifest.ts";
 import { encodeRows, ROW_FACT_BYTES } from "../../src/model/row-page.ts";
@@ -10,6 +11,7 @@ import { UnitVectors, unitScalesOf } from "./clusters.ts";
 import type { PackContext } from "./context.ts";
 import type { Encoded } from "./encoding.ts";
 import type { SideInputs } from "./inputs.ts";
+import { writeLocator } from "./locator.ts";
 import { placeIds, writeBuckets } from "./placement.ts";
 
 /** Clustering spares a query most of the pages, which is worth it from this share of the budget. */
@@ -33,14 +35,19 @@ export interface TableSource {
   categoryKeys?: (string[] | undefined)[];
 }
 
+interface WrittenSegment extends Segment {
+  /** The rows of each cell or, where there are none, of each span. */
+  groups: Uint32Array[];
+}
+
 export async function writeTable(packing: PackContext, source: TableSource): Promise<VectorTable> {
   const { encoding, rank, error, norms } = source.encoded;
   const writer = new TableWriter(packing, source);
-  const segments = await writer.ownSegments();
+  const own = await writer.ownSegments();
   const categories = await writeCategories(packing, source, writer);
   const maxNorm = norms.reduce((most, norm) => Math.max(most, norm), 0);
   const plan = { width: SEARCH_PAGES, spread: 0 };
-  return { encoding, rank, error, maxNorm, segments, categories, plans: { dot: plan, cosine: plan } };
+  return { encoding, rank, error, maxNorm, ...own, categories, plans: { dot: plan, cosine: plan } };
 }
 
 async function writeCategories(
@@ -93,27 +100,43 @@ class TableWriter {
   }
 
   /** Thinly rated rows of a quantised table get a segment of their own, whose index a usual query does not read. */
-  async ownSegments(): Promise<VectorTable["segments"]> {
+  async ownSegments(): Promise<Pick<VectorTable, "segments" | "locator">> {
     const { encoded, sequence, minRatings } = this.#source;
     const [usual, thin] = splitByCount(sequence, this.#counts, encoded.sketch ? minRatings : 0);
-    const segments = [await this.#usualSegment(usual), await this.filteredSegment(thin)];
+    const both = [await this.#usualSegment(usual), await this.filteredSegment(thin)];
+    const segments = both.filter(({ spans }) => spans.length > 0);
     await this.endPage();
+    const locator = await this.#writeLocator(segments);
     const listed: VectorTable["segments"] = [];
-    for (const segment of segments.filter(({ spans }) => spans.length > 0)) {
+    for (const [place, segment] of segments.entries()) {
       const index = segment.cells ? await this.#packing.writer.add(encodeSegment("", segment)) : segment.spans;
-      listed.push({ maxCount: Math.max(...segment.spans.map(({ maxCount }) => maxCount)), index });
+      listed.push({
+        maxCount: Math.max(...segment.spans.map(({ maxCount }) => maxCount)),
+        index,
+        located: locator?.located[place],
+      });
     }
-    return listed;
+    return { segments: listed, locator: locator?.page };
   }
 
-  #usualSegment(rows: Uint32Array): Promise<Segment> {
+  /** Only where a search may skip pages: in a clustered segment, or in a ranking, which is read from its top. */
+  async #writeLocator(segments: WrittenSegment[]): ReturnType<typeof writeLocator> {
+    const { positions, indices, encoded } = this.#source;
+    const maySkip = ({ cells, spans }: Segment): boolean =>
+      cells !== undefined || (encoded.rank === 1 && spans.length > 2);
+    if (!positions || !segments.some(maySkip)) return undefined;
+    const byGroup = segments.map(({ groups }) => groups.map((rows) => pickWords(positions, pickWords(indices, rows))));
+    return writeLocator(this.#packing.writer, byGroup);
+  }
+
+  #usualSegment(rows: Uint32Array): Promise<WrittenSegment> {
     const bytes = this.#totalBytes(rows);
     // A sparse table's scores are exact, which is worth keeping for as long as it can be scanned whole.
     const least = this.#source.encoded.encoding === "int8" ? WORTH_CLUSTERING * this.#budget.bytes : this.#mostWhole;
     return bytes <= least ? this.#whole(rows) : this.#clustered(rows, this.#budget.fine(rows.length, bytes));
   }
 
-  filteredSegment(rows: Uint32Array): Promise<Segment> {
+  filteredSegment(rows: Uint32Array): Promise<WrittenSegment> {
     const small = this.#totalBytes(rows) <= this.#mostWhole;
     return small ? this.#whole(rows) : this.#clustered(rows, this.#budget.coarse(rows.length));
   }
@@ -125,18 +148,20 @@ class TableWriter {
       : Number.POSITIVE_INFINITY;
   }
 
-  async #whole(rows: Uint32Array): Promise<Segment> {
+  async #whole(rows: Uint32Array): Promise<WrittenSegment> {
     const pageBytes = this.#budget.bytes / SEARCH_PAGES;
     const spans: Span[] = [];
+    const groups: Uint32Array[] = [];
     for (let start = 0, end = 0; start < rows.length; start = end) {
       while (end < rows.length && this.#page.bytes < pageBytes) this.#page.bytes += this.#bytesOf(rows[end++]);
+      groups.push(rows.subarray(start, end));
       spans.push(this.#place(rows.subarray(start, end)));
       if (this.#page.bytes >= pageBytes) await this.endPage();
     }
-    return { spans };
+    return { spans, groups };
   }
 
-  async #clustered(rows: Uint32Array, cut: PageSizes): Promise<Segment> {
+  async #clustered(rows: Uint32Array, cut: PageSizes): Promise<WrittenSegment> {
     const { kernel } = this.#packing;
     this.#directions ??= new UnitVectors(kernel, this.#source.encoded.sketch?.() as Quantised);
     const directions = this.#directions;
@@ -154,7 +179,7 @@ class TableWriter {
       spans.push(this.#place(concatenate(cells)));
       await this.endPage();
     }
-    return { spans, cells: this.#describeCells(pages, directions) };
+    return { spans, groups: pages.flat(), cells: this.#describeCells(pages, directions) };
   }
 
   #describeCells(pages: Uint32Array[][], directions: UnitVectors): Cells {

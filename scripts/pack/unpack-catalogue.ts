@@ -1,4 +1,4 @@
-// The catalogue that a model holds, as it stands after any changes of details.
+// The catalogue that a model holds, as it stands after any changes of details. The private ones are among them.
 import { type AliasRecord, canonicalId } from "../../src/model/aliases.ts";
 import { applyChanges, type DetailChanges, decodeChanges } from "../../src/model/detail-changes.ts";
 import type { Catalogue, CatalogueItem } from "../data/tables.ts";

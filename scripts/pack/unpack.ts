@@ -1,4 +1,5 @@
 // The inverse of packing. Factors stay on the disk, and are read when they are asked for.
+
 import { join } from "node:path";
 import type { Vector } from "../../src/kernel/scan.ts";
 import { bucketOfKey, placeOfKey } from "../../src/model/buckets.ts";
@@ -8,6 +9,7 @@ import { damaged } from "../../src/model/errors.ts";
 import type { Manifest, Side } from "../../src/model/manifest.ts";
 import { PageDirectory } from "../../src/model/pages.ts";
 import { readTastePrior } from "../../src/model/taste-prior.ts";
+import { withPrivateApart } from "../data/attributes/private-columns.ts";
 import type { Timelines } from "../data/events/timelines.ts";
 import type { Features } from "../data/tables.ts";
 import { lazyMatrix, type Matrix, matrixOf, type VectorSet } from "../fit/parts.ts";
@@ -34,10 +36,12 @@ export async function readContents(folder: string): Promise<StoredContents> {
   const model = { folder, manifest: await readManifest(folder) };
   const { timelines, ...trained } = await readTrained(model);
   const { catalogue, hidden } = await readStoredCatalogue(model, entriesOn(model));
+  const columnNotes = model.manifest.layout.attributes?.notes;
   return {
     ...trained,
     card: model.manifest.card,
-    catalogue: catalogue.size > 0 ? catalogue : undefined,
+    catalogue: catalogue.size > 0 ? withPrivateApart(catalogue, columnNotes?.private) : undefined,
+    columnNotes,
     ...(hidden.size > 0 && { hidden }),
   };
 }

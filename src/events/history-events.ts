@@ -39,7 +39,7 @@ export const ISO_TIME: RegExp = new RegExp(
 );
 
 /** Milliseconds since 1970, or NaN. */
-function parseTime(text: string): number {
+export function parseTime(text: string): number {
   const match = ISO_TIME.exec(text);
   if (!match) return Number.NaN;
   return Date.parse(text.length > 10 && !match[1] ? `${text.replace(" ", "T")}Z` : text.replace(" ", "T"));

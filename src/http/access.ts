@@ -1,7 +1,7 @@
 import type { Context, MiddlewareHandler } from "hono";
-import type { AppEnv, Bindings, Caller } from "./bindings.ts";
+import { type AppEnv, type Bindings, type Caller, LOCAL_OWNER } from "./bindings.ts";
 import { Problem } from "./problems.ts";
-import { identify } from "./tokens.ts";
+import { holdsApiToken, identify } from "./tokens.ts";
 
 /** Who may call a route: `anyone`; the `owner` of the API token; or the owner and the `user` whom it is about. */
 export type Access = Caller["role"];
@@ -9,12 +9,26 @@ export type Access = Caller["role"];
 /** Lets a request in or refuses it, before anything else of it is read. */
 export function admit(access: Access): MiddlewareHandler<AppEnv> {
   return async (c, next) => {
-    const caller: Caller =
-      access === "anyone" ? { role: "anyone" } : await privateCaller(c.req.header("Authorization"), c.env);
-    if (caller.role === "user" && access !== "user") throw notYours();
-    c.set("edgeAlsCaller", caller);
+    await admitAs(access, c);
     await next();
   };
+}
+
+/** The same, for a route whose access follows from its body. */
+export async function admitAs(access: Access, c: Context<AppEnv>): Promise<void> {
+  const caller: Caller =
+    access === "anyone" ? { role: "anyone" } : await privateCaller(c.req.header("Authorization"), c.env);
+  if (caller.role === "user" && access !== "user") throw notYours();
+  c.set("edgeAlsCaller", caller);
+}
+
+/**
+ * Whether the caller has shown that they are the owner, on any route. `PUBLIC_USER_ROUTES` is no proof. `serve` on
+ * loopback vouches for its callers, unless a page has reached it under another site's name.
+ */
+export async function isProvenOwner({ req, env }: Context<AppEnv>): Promise<boolean> {
+  if (await holdsApiToken(req.header("Authorization"), env.API_TOKEN?.trim())) return true;
+  return LOCAL_OWNER in env && /^(127(\.\d+){3}|\[::1\]|localhost)$/.test(new URL(req.url).hostname);
 }
 
 /**

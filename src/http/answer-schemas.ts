@@ -15,11 +15,29 @@ const userFacts = z.object({
 
 const itemFacts = userFacts.extend({ title: z.string().optional(), categories: z.array(z.string()).optional() });
 
+const listedItem = itemFacts.extend({
+  attributes: z
+    .record(z.string(), z.union([z.number(), z.boolean(), z.string(), z.array(z.string())]))
+    .describe("With `fields`: those of them that the item has a value for. A date is in ISO 8601.")
+    .optional(),
+});
+
+const itemResult = listedItem.extend({
+  score,
+  pinned: z.boolean().describe("Set for an item that `pin` put here.").optional(),
+});
+
+const rulePart = z.object({
+  rule: z.enum(["boost", "pin"]),
+  filter: z.string().optional(),
+  weight: z.number().optional(),
+  contribution: z.number(),
+});
+
 const signal = z.string().describe("The signal through which the item gives most.").optional();
 
-const recommendation = itemFacts
+const recommendation = itemResult
   .extend({
-    score,
     predictedRating: z.number().describe("Within the scale, where the model has `rating` vectors.").optional(),
     because: z
       .array(z.object({ id: z.string(), title: z.string().optional(), contribution: z.number(), signal }))
@@ -30,15 +48,16 @@ const recommendation = itemFacts
       .record(z.string(), z.number())
       .describe("With `explain`, in a blended list: each signal's part of the score, the largest first.")
       .optional(),
+    rules: z.array(rulePart).describe("With `explain`: what each boost or pin added. It lies in `rest`.").optional(),
   })
   .openapi("Recommendation");
 
 const list = z.object({ model, by: z.enum(SIGNAL_NAMES) });
 
-export const itemList = list.extend({ results: z.array(itemFacts.extend({ score })) }).openapi("ItemList");
+export const itemList = list.extend({ results: z.array(itemResult) }).openapi("ItemList");
 export const userList = list.extend({ results: z.array(userFacts.extend({ score })) }).openapi("UserList");
 export const recommendations = list.extend({ results: z.array(recommendation) }).openapi("Recommendations");
-export const titleMatches = z.object({ model, results: z.array(itemFacts) }).openapi("TitleMatches");
+export const titleMatches = z.object({ model, results: z.array(listedItem) }).openapi("TitleMatches");
 
 export const visitorList = list
   .extend({
@@ -48,11 +67,18 @@ export const visitorList = list
   })
   .openapi("VisitorList");
 
+export const rankedItems = list
+  .extend({
+    results: z.array(recommendation),
+    unknown: z.array(z.string()).describe("The ids among the items and in the history that the model does not know."),
+  })
+  .openapi("RankedItems");
+
 export const userRatings = z
   .object({
     model,
-    total: z.int().describe("The length of the whole history."),
-    results: z.array(itemFacts.extend({ rating: z.number().optional() })),
+    total: z.int().describe("The length of the whole history, or of as much as passes the filter."),
+    results: z.array(listedItem.extend({ rating: z.number().optional() })),
   })
   .openapi("UserRatings");
 
@@ -60,7 +86,9 @@ export const itemDetails = itemFacts
   .extend({
     model,
     hidden: z.boolean().optional().describe("Set for an item that `refresh` has taken out of every list."),
-    details: z.record(z.string(), z.string()).describe("The catalogue's other columns."),
+    details: z
+      .record(z.string(), z.string())
+      .describe("The catalogue's other columns. Only the owner gets the private ones."),
     vectors: z.array(vectorName).describe("The vectors that this item has."),
   })
   .openapi("ItemDetails");

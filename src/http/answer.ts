@@ -1,8 +1,9 @@
 import type { Context, TypedResponse } from "hono";
-import type { Recommender } from "../query/recommender.ts";
-import { authorize } from "./access.ts";
+import { Recommender } from "../query/recommender.ts";
+import { authorize, isProvenOwner } from "./access.ts";
 import type { AppEnv } from "./bindings.ts";
-import { isolateOf, liveRecommender, type RequestContext } from "./live-model.ts";
+import { entityTag, namesTag } from "./entity-tag.ts";
+import { isolateOf, liveModel, type RequestContext } from "./live-model.ts";
 
 /** About as long as KV takes to spread a new pointer, so that caching delays a release by no more than KV does. */
 const SHARED_CACHING = "public, max-age=60";
@@ -29,33 +30,29 @@ export function answerWith(kernel: WebAssembly.Module): Responder {
   ): Promise<Response> => {
     const isPublic = authorize(c, users).role === "anyone";
     const usage = { reads: 0, bytes: 0 };
-    const recommender = await liveRecommender(kernel, c.env, visitOf(c), usage);
+    const model = await liveModel(kernel, c.env, { visit: visitOf(c), usage, isOwner: await isProvenOwner(c) });
     const report = (): void => {
       const timing = `storage;desc="reads=${usage.reads} bytes=${usage.bytes} held=${isolateOf(kernel).held}"`;
       c.header("Server-Timing", timing, { append: true });
     };
 
-    const shared = isPublic && !fresh && c.req.method !== "POST";
-    // Weak, since compression on the way changes the bytes.
-    const etag = `W/"${recommender.card.version}"`;
+    const hasPrivate = Boolean(model.layout.attributes?.notes.private?.length);
+    const shared = isPublic && !fresh && c.req.method !== "POST" && !(hasPrivate && model.audience.isOwner);
+    const etag = entityTag(c.req, model);
     const unchanged = shared && namesTag(c.req.header("If-None-Match"), etag);
     let body: object | undefined;
     try {
-      if (!unchanged) body = await ask(recommender);
+      if (!unchanged) body = await ask(new Recommender(model));
     } finally {
       report();
     }
     c.header("Cache-Control", shared ? SHARED_CACHING : "private, no-store");
     if (shared) c.header("ETag", etag);
+    if (shared && hasPrivate) c.header("Vary", "Authorization", { append: true });
     return body ? c.json(body) : c.body(null, 304);
   };
   // A 304 reaches only callers that asked for one, so the client's type leaves it out.
   return answer as Responder;
-}
-
-function namesTag(header: string | undefined, etag: string): boolean {
-  const opaque = (tag: string): string => tag.trim().replace(/^W\//, "");
-  return header?.split(",").some((tag) => opaque(tag) === opaque(etag)) ?? false;
 }
 
 function visitOf(c: Context): RequestContext | undefined {

@@ -9,6 +9,7 @@ import { handleError } from "./problems.ts";
 import { itemRoutes } from "./routes/items.ts";
 import { modelRoutes } from "./routes/model.ts";
 import { predictionRoutes } from "./routes/predictions.ts";
+import { rankRoutes } from "./routes/rank.ts";
 import { userRoutes } from "./routes/users.ts";
 import { refuseUnmatched } from "./unmatched.ts";
 
@@ -22,6 +23,7 @@ export function createApp(kernel: WebAssembly.Module) {
   const typed = app
     .route("/", itemRoutes(answer))
     .route("/", userRoutes(answer))
+    .route("/", rankRoutes(answer))
     .route("/", predictionRoutes(answer))
     .route("/", modelRoutes(answer));
   serveDescription(app);

@@ -5,10 +5,12 @@ export interface PointerStore {
   get(key: string): Promise<string | null>;
 }
 
-/** Where the published models are. */
+/** Where the published models are, and what holds for all their lists. */
 export interface ModelBindings {
   MODELS: ObjectStore;
   POINTER: PointerStore;
+  /** A filter that every list of items must pass, such as `in_stock = true`. */
+  DEFAULT_FILTER?: string;
 }
 
 export interface Bindings extends ModelBindings {
@@ -23,6 +25,9 @@ export interface Bindings extends ModelBindings {
   /** `"false"` switches the explorer off. */
   EXPLORER?: string | boolean;
 }
+
+/** The variable that `serve` sets where only this machine can call it, and no secret is set. */
+export const LOCAL_OWNER = "EDGE_ALS_LOCAL_OWNER";
 
 /** What a request was let in as. */
 export type Caller = { role: "anyone" } | { role: "owner" } | { role: "user"; id: string };

@@ -1,5 +1,7 @@
 // The model's card, as OpenAPI describes it.
+
 import { z } from "@hono/zod-openapi";
+import { ATTRIBUTE_TYPES } from "../model/attributes.ts";
 import { VECTOR_NAMES } from "../model/card.ts";
 import { SIGNAL_CHOICES } from "../signals/index.ts";
 
@@ -108,6 +110,10 @@ export const modelCard = z
       .optional(),
     vectors: z.object({ taste: factors.optional(), rating: factors.optional(), content: content.optional() }),
     categories: z.array(z.object({ name: z.string(), items: z.int() })).describe("The commonest categories."),
+    attributes: z
+      .array(z.object({ name: z.string(), type: z.enum(ATTRIBUTE_TYPES) }))
+      .describe("What a filter may name, apart from private columns.")
+      .optional(),
     scores: scores.optional(),
   })
   .openapi("ModelCard");

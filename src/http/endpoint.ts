@@ -14,6 +14,8 @@ interface Endpoint extends Pick<RouteConfig, "request" | "description"> {
   operationId: string;
   summary: string;
   access: Access;
+  /** For a public route whose handler treats it as a user's if its body names one. */
+  mayNameUser?: boolean;
   answer: z.ZodType;
 }
 
@@ -24,7 +26,7 @@ interface ResponseContent<Type extends string, Schema> {
 
 type ErrorStatus = 400 | 401 | 403 | 404 | 409 | 413 | 415 | 503;
 
-type Route<Definition extends Endpoint> = Omit<Definition, "access" | "answer"> & {
+type Route<Definition extends Endpoint> = Omit<Definition, "access" | "mayNameUser" | "answer"> & {
   middleware: MiddlewareHandler<AppEnv>[];
   responses: Record<200, ResponseContent<"application/json", Definition["answer"]>> &
     Record<ErrorStatus, ResponseContent<typeof PROBLEM_TYPE, typeof problem>>;
@@ -48,7 +50,7 @@ const limitBody = bodyLimit({
  * never on `*`, which leaves alone the routes of a host that mounts the app.
  */
 export function endpoint<const Definition extends Endpoint>(definition: Definition): Route<Definition> {
-  const { access, answer, ...route } = definition;
+  const { access, mayNameUser, answer, ...route } = definition;
   const refusals = Object.entries(refusalsOf(definition)).map(([status, description]) => [
     status,
     { description, content: { [PROBLEM_TYPE]: { schema: problem } } },
@@ -56,7 +58,7 @@ export function endpoint<const Definition extends Endpoint>(definition: Definiti
   const isShared = access === "anyone" && route.method === "get" && route.path.startsWith("/v1/");
   return {
     ...route,
-    security: SECURITY[access],
+    security: mayNameUser ? [{}, ...(SECURITY.user ?? [])] : SECURITY[access],
     middleware: [crossOrigin, admit(access), ...(route.method === "post" ? [limitBody] : [])],
     responses: {
       200: { description: route.summary, content: { "application/json": { schema: answer } } },
@@ -67,16 +69,16 @@ export function endpoint<const Definition extends Endpoint>(definition: Definiti
   };
 }
 
-function refusalsOf({ method, path, access, request }: Endpoint): Partial<Record<ErrorStatus, string>> {
+function refusalsOf({ method, path, access, mayNameUser, request }: Endpoint): Partial<Record<ErrorStatus, string>> {
   return {
     ...(request && { 400: "A value is wrong or past its limit.", 409: "The model lacks what the query needs." }),
-    ...(access !== "anyone" && {
+    ...((access !== "anyone" || mayNameUser) && {
       401: "The token is missing, wrong or expired.",
       403: "Private routes are closed, or the token does not open this one.",
     }),
     ...(path.includes("{id}") && { 404: "There is no such item or path." }),
     ...(method === "post" && { 413: `The body is over ${MAX_BODY_BYTES} bytes.`, 415: "The body is not JSON." }),
-    503: "No model is published, a page of it is damaged, or storage failed.",
+    503: "No model is published, a page of it is damaged, storage failed, or the default filter does not fit the model.",
   };
 }
 

@@ -1,11 +1,11 @@
 // Joins the pointer in KV to the recommender over R2.
 import { QueryError } from "../model/errors.ts";
+import type { Model } from "../model/model.ts";
 import { POINTER_KEY, POINTER_TTL_SECONDS, parsePointer } from "../model/pointer.ts";
 import { ReadClaims } from "../model/read-claims.ts";
 import type { Remote, Usage } from "../model/remote-storage.ts";
 import { RequestBudget } from "../model/request-budget.ts";
 import { Isolate } from "../query/isolate.ts";
-import type { Recommender } from "../query/recommender.ts";
 import type { ModelBindings, PointerStore } from "./bindings.ts";
 import { FORMAT_MARKER } from "./format-marker.ts";
 
@@ -31,15 +31,16 @@ export function isolateOf(kernel: WebAssembly.Module): Isolate {
   return isolate;
 }
 
-/** The recommender of the live model. It keeps to one version, so get a new one for each request. */
-export async function liveRecommender(
+/** The live model. It keeps to one version, so get a new one for each request. */
+export async function liveModel(
   kernel: WebAssembly.Module,
   env: ModelBindings,
-  visit?: RequestContext,
-  usage?: Usage,
-): Promise<Recommender> {
+  { visit, usage, isOwner }: { visit?: RequestContext; usage?: Usage; isOwner: boolean },
+): Promise<Model> {
   const version = await liveVersion(env, visit);
-  return isolateOf(kernel).open(version, { bucket: env.MODELS, usage, ...(visit && (await remoteOf(visit))) });
+  const remote = { bucket: env.MODELS, usage, ...(visit && (await remoteOf(visit))) };
+  // A variable in wrangler's configuration may be any JSON. Such a filter fails to parse, and so fails closed.
+  return isolateOf(kernel).model(version, remote, { isOwner, defaultFilter: String(env.DEFAULT_FILTER ?? "") });
 }
 
 async function remoteOf(visit: RequestContext): Promise<Partial<Remote>> {

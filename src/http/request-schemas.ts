@@ -1,53 +1,16 @@
 // What requests may hold. These schemas both validate them and describe them in OpenAPI.
 
 import { z } from "@hono/zod-openapi";
+import type { HonoRequest } from "hono";
 import { ISO_TIME } from "../events/history-events.ts";
 import { VECTOR_NAMES } from "../model/card.ts";
+import type { FilterOptions } from "../query/answers.ts";
 import { DEFAULT_LIMIT, LIMITS } from "../query/limits.ts";
+import { boostIn } from "../query/rules.ts";
 import { SIGNAL_CHOICES } from "../signals/index.ts";
 import { MAX_EXCLUDED_IN_URL, MAX_ID_LENGTH, MAX_TYPE_LENGTH } from "./limits.ts";
-
-function text(most: number): z.ZodString {
-  const error = `must be text of 1 to ${most} characters`;
-  return z.string({ error }).min(1, { error }).max(most, { error });
-}
-
-function whole(least: number, most: number): z.ZodInt {
-  const error = `must be a whole number from ${least} to ${most}`;
-  return z.int({ error }).min(least, { error }).max(most, { error });
-}
-
-function oneOf<const Values extends readonly string[]>(values: Values): z.ZodEnum<z.core.util.ToEnum<Values[number]>> {
-  return z.enum(values, { error: `must be one of ${values.join(", ")}` });
-}
-
-/** The length is checked first: zod would otherwise report on every entry of a list that is far too long. */
-function listOf<Entry extends z.ZodType>(entry: Entry, most: number): z.ZodType<z.output<Entry>[], z.input<Entry>[]> {
-  const checkLength = (value: z.input<Entry>[], context: z.RefinementCtx): unknown => {
-    if (Array.isArray(value) && value.length > most) context.addIssue(`may have at most ${most} entries`);
-    return value;
-  };
-  return z.preprocess(checkLength, z.array(entry, { error: "must be a list" }).max(most));
-}
-
-function record<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
-  const fields = Object.keys(shape).join(", ");
-  return z.strictObject(shape, { error: `must be an object with no fields but ${fields}` });
-}
-
-// A URL holds only text. Whatever these cannot convert goes on unchanged, for the schema to refuse.
-const asNumber = (value: number | string): unknown => (/^\d+$/.test(String(value)) ? Number(value) : value);
-const asBoolean = (value: boolean | string): unknown => (value === "true" ? true : value === "false" ? false : value);
-const asList = (value: string | string[]): unknown => (typeof value === "string" ? [value] : value);
-
-const id = text(MAX_ID_LENGTH);
-
-const JSON_ID = `must be text of 1 to ${MAX_ID_LENGTH} characters, or a whole number below 2^53`;
-
-/** JSON rounds a larger number, which would turn it into another id. */
-const jsonId = z
-  .union([id, z.int({ error: JSON_ID }).min(Number.MIN_SAFE_INTEGER).max(Number.MAX_SAFE_INTEGER)], { error: JSON_ID })
-  .transform(String);
+import { rulesBody, rulesQuery, selectingQuery } from "./rule-schemas.ts";
+import { asBoolean, asList, asNumber, id, jsonId, listOf, oneOf, record, text, whole } from "./schema-parts.ts";
 
 const limit = whole(1, LIMITS.limit).describe(`How many results to give; ${DEFAULT_LIMIT} by default.`);
 const offset = whole(0, LIMITS.offset).describe("How many results to skip.");
@@ -77,7 +40,7 @@ const filters = {
   exclude: z.preprocess(asList, listOf(id, MAX_EXCLUDED_IN_URL).describe(EXCLUDE)).optional(),
 };
 
-const itemFilters = { ...filters, category: z.preprocess(asList, category).optional() };
+const itemFilters = { ...filters, category: z.preprocess(asList, category).optional(), ...rulesQuery };
 
 const recommending = {
   ...itemFilters,
@@ -100,7 +63,7 @@ export const similarQuery = z.object({ ...itemFilters, by: by.optional(), ...idI
 export const togetherQuery = z.object({ ...itemFilters, ...idInQuery });
 export const trendingQuery = z.object(itemFilters);
 export const similarUsersQuery = z.object({ ...filters, by: by.optional(), ...idInQuery });
-export const ratingsQuery = z.object({ ...page, ...idInQuery });
+export const ratingsQuery = z.object({ ...page, ...selectingQuery, ...idInQuery });
 export const recommendQuery = z.object({ ...recommending, ...idInQuery });
 export const visitorQuery = z.object(recommending);
 export const predictQuery = z.object({ user: id, item: id });
@@ -120,6 +83,7 @@ export const popularQuery = z.object({
 export const searchQuery = z.object({
   q: text(LIMITS.query).describe("Words of the title. Case and accents do not matter."),
   ...page,
+  ...selectingQuery,
 });
 
 /** Many programs write null for a field that they have no value for. */
@@ -141,8 +105,10 @@ const event = record({
   order: orNull(jsonId).describe("Events of one order are one visit, as are those of one time.").optional(),
 });
 
-export const historyBody = record({
-  history: listOf(event, LIMITS.history).describe("Oldest first, unless the events have times."),
+const history = listOf(event, LIMITS.history).describe("Oldest first, unless the events have times.");
+const BODY_WINS = { description: "An option in the body wins over the same one in the query." };
+
+const bodyOptions = {
   limit: limit.optional(),
   offset: offset.optional(),
   minRatings: minRatings.optional(),
@@ -151,7 +117,43 @@ export const historyBody = record({
   by: signal.optional(),
   includeSeen: includeSeen.optional(),
   explain: explain.optional(),
-}).openapi("History", { description: "An option in the body wins over the same one in the query." });
+  ...rulesBody,
+};
+
+export const historyBody = record({ history, ...bodyOptions }).openapi("History", BODY_WINS);
+
+const rankLimit = whole(1, LIMITS.items).describe("How many results to give; all by default.");
+const rankSeen = yesOrNo.describe("Whether to keep items that are in the history; true by default.");
+const rankMinRatings = minRatings.describe("Leaves out items with fewer ratings; 0 by default.");
+
+export const rankQuery = visitorQuery.extend({
+  limit: z.preprocess(asNumber, rankLimit).optional(),
+  minRatings: z.preprocess(asNumber, rankMinRatings).optional(),
+  includeSeen: z.preprocess(asBoolean, rankSeen).optional(),
+});
+
+export const rankBody = record({
+  items: listOf(jsonId, LIMITS.items).describe("The ids to put in order."),
+  user: jsonId.describe("Whose stored history to go by.").optional(),
+  history: history.optional(),
+  ...bodyOptions,
+  limit: rankLimit.optional(),
+  minRatings: rankMinRatings.optional(),
+  includeSeen: rankSeen.optional(),
+}).openapi("ItemsToRank", BODY_WINS);
+
+/** What only lists of items take. A list of users hands them on to be refused, which is better than ignoring them. */
+export function itemOptionsIn(request: HonoRequest): FilterOptions {
+  const [category, pin, maxPer, fields] = ["category", "pin", "maxPer", "fields"].map((name) => request.queries(name));
+  return {
+    category,
+    pin,
+    maxPer,
+    fields,
+    filter: request.query("filter"),
+    boost: request.queries("boost")?.map(boostIn),
+  };
+}
 
 export const pairsBody = record({ pairs: listOf(record({ user: jsonId, item: jsonId }), LIMITS.pairs) }).openapi(
   "Pairs",

@@ -8,11 +8,18 @@ interface Secrets {
   userTokenSecret?: string;
 }
 
+const tokenIn = (header: string | undefined): string | undefined => header?.match(/^Bearer +(.+)$/i)?.[1];
+
+export async function holdsApiToken(header: string | undefined, apiToken: string | undefined): Promise<boolean> {
+  const token = tokenIn(header);
+  return Boolean(token && apiToken && (await timingSafeEqual(token, apiToken)));
+}
+
 /** Who sent this `Authorization` header. Throws a 401 unless it holds a good token. */
 export async function identify(header: string | undefined, { apiToken, userTokenSecret }: Secrets): Promise<Caller> {
-  const token = header?.match(/^Bearer +(.+)$/i)?.[1];
+  const token = tokenIn(header);
   if (!token) throw new Problem(401, "This route is private. Send the header `Authorization: Bearer TOKEN`.");
-  if (apiToken && (await timingSafeEqual(token, apiToken))) return { role: "owner" };
+  if (await holdsApiToken(header, apiToken)) return { role: "owner" };
   if (!userTokenSecret) throw wrongToken();
 
   const { sub, exp, nbf } = await verifiedClaims(token, userTokenSecret);

@@ -45,10 +45,15 @@ export function prepareQuery(kernel: Kernel, vector: Float32Array): Query {
 }
 
 /** Leaves the products in the kernel's memory, and returns them with the factor that puts them in true units. */
-function multiply(kernel: Kernel, vectors: Vectors, count: number, query: Query): [Pointer, number] {
+function multiply(
+  kernel: Kernel,
+  vectors: Vectors,
+  count: number,
+  query: Query,
+  rows = kernel.put(vectors.words),
+): [Pointer, number] {
   const functions = kernel.functions<ScanFunctions>();
   const products = kernel.allocate((count + 3) * 4);
-  const rows = kernel.put(vectors.words);
   if (vectors.encoding === "int8") {
     functions.scoreCodes(rows, count, codeWidth(query.values.length), kernel.put(query.direction), products);
     return [products, query.norm / DIRECTION_LENGTH];
@@ -71,6 +76,19 @@ export interface RowScan {
   counts: Uint32Array;
   minCount: number;
   threshold: number;
+  /** The only rows to score. Not for sparse vectors. */
+  picked?: number[];
+}
+
+/** Copies some rows of `stride` words each into a new allocation. */
+function putPicked(kernel: Kernel, array: Float32Array | Uint32Array, stride: number, picked: number[]): Pointer {
+  const from = new Uint32Array(array.buffer, array.byteOffset, array.length);
+  const pointer = kernel.allocate(4 * stride * picked.length);
+  const to = kernel.integers(pointer, stride * picked.length);
+  for (let place = 0, word = 0; place < picked.length; place++) {
+    for (let at = picked[place] * stride, end = at + stride; at < end; at++) to[word++] = from[at];
+  }
+  return pointer;
 }
 
 /**
@@ -83,18 +101,21 @@ export function scanRows(
   query: Query,
   offer: (row: number, score: number) => void,
 ): number {
-  const count = scan.counts.length;
+  const { picked } = scan;
+  const count = (picked ?? scan.counts).length;
+  const put = (array: Float32Array | Uint32Array): Pointer =>
+    picked ? putPicked(kernel, array, array.length / scan.counts.length, picked) : kernel.put(array);
   return kernel.scoped(() => {
-    const [products, unit] = multiply(kernel, scan.vectors, count, query);
-    const [scales, counts] = [kernel.put(scan.scales), kernel.put(scan.counts)];
-    const biases = scan.biases ? kernel.put(scan.biases) : 0;
+    const [products, unit] = multiply(kernel, scan.vectors, count, query, put(scan.vectors.words));
+    const [scales, counts] = [put(scan.scales), put(scan.counts)];
+    const biases = scan.biases ? put(scan.biases) : 0;
     const selected = kernel.allocate((count + 1) * 4);
     const listed = kernel
       .functions<ScanFunctions>()
       .selectRows(products, scales, biases, counts, count, scan.factor * unit, scan.minCount, scan.threshold, selected);
     const scores = kernel.floats(products, count);
     const rows = kernel.integers(selected, listed + 1);
-    for (let i = 1; i <= listed; i++) offer(rows[i], scores[rows[i]]);
+    for (let i = 1; i <= listed; i++) offer(picked ? picked[rows[i]] : rows[i], scores[rows[i]]);
     return rows[0];
   });
 }

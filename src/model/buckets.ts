@@ -29,6 +29,11 @@ export function checkOfId(id: string): number {
   return hashOf(id, 0xc2b2ae35);
 }
 
+/** Both hashes in 53 bits. Among a million texts, the chance that any two share one is 1 in 18,000. */
+export function wideHashOf(text: string): number {
+  return hashOf(text, 0x85ebca6b) * 2 ** 21 + (checkOfId(text) >>> 11);
+}
+
 export interface Found {
   key: number;
   record: Parts;

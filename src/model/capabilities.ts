@@ -4,7 +4,16 @@ import { QueryError } from "./errors.ts";
 import type { Objective } from "./objective.ts";
 
 type Capability =
-  VectorName | "ratings" | "ratingValues" | "titles" | "categories" | "objective" | "signals" | "order" | "times";
+  | VectorName
+  | "ratings"
+  | "ratingValues"
+  | "titles"
+  | "categories"
+  | "attributes"
+  | "objective"
+  | "signals"
+  | "order"
+  | "times";
 
 const CAPABILITIES: Record<Capability, { what: string; trained: string; imported: string }> = {
   taste: {
@@ -41,6 +50,11 @@ const CAPABILITIES: Record<Capability, { what: string; trained: string; imported
     what: "categories",
     trained: "Train it with --items naming a catalogue that has them",
     imported: "Import it again with --items naming a catalogue that has them",
+  },
+  attributes: {
+    what: "typed attributes",
+    trained: "Train it again, or run `edge-als refresh` with its catalogue",
+    imported: "Import it again, or run `edge-als refresh` with its catalogue",
   },
   signals: {
     what: "counted signals",

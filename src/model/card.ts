@@ -1,4 +1,5 @@
 // What anyone may know about a model. It names no user.
+import type { Attribute } from "./attributes.ts";
 import type { Feedback, Objective } from "./objective.ts";
 import type { Scores } from "./scores.ts";
 
@@ -84,5 +85,7 @@ export interface ModelCard {
   vectors: { taste?: FactorCard; rating?: FactorCard; content?: ContentCard };
   /** The commonest categories, at most 100. */
   categories: { name: string; items: number }[];
+  /** What a filter may name, apart from private columns. Missing in format 1. */
+  attributes?: Attribute[];
   scores?: Scores;
 }

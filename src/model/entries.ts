@@ -11,7 +11,7 @@ export interface EntryHeader {
   id: string;
   /** Its place among the trained ids. Items from the catalogue alone come after those. */
   index: number;
-  /** An item's place among all items, from the most rated. Only a model with counted signals has it. */
+  /** An item's place among all items, from the most rated. Not in format 1. */
   position?: number;
   count?: number;
   mean?: number;
@@ -82,7 +82,7 @@ export class Entry {
     return dense;
   }
 
-  /** Only for an item that has a `position`. */
+  /** Only in a model with counted signals. */
   neighbours(kind: NeighbourKind): NeighbourList {
     const list = NEIGHBOUR_KINDS.indexOf(kind);
     return { scale: this.#record.floats(PART.scales)[list], votes: this.#record.words(PART.lists + list) };

@@ -11,7 +11,7 @@ export const HISTORY_READS = 128;
 export interface History {
   keys: Uint32Array;
   values: Float32Array;
-  /** Each item's position, in a model with counted signals. */
+  /** Each item's position. Not in format 1. */
   positions?: Uint32Array;
   timeline?: Timeline;
 }

@@ -1,4 +1,5 @@
 // The one file that says where everything else is. Its version is a hash of all that follows the version.
+import type { AttributeLayout } from "./attributes.ts";
 import type { FactorName, ModelCard } from "./card.ts";
 import { damaged, QueryError } from "./errors.ts";
 import { textPart } from "./parts.ts";
@@ -46,6 +47,13 @@ export interface ProbePlan {
   spread: number;
 }
 
+/** A segment's groups in its table's locator, and the position that all its items are below. */
+export interface Located {
+  firstGroup: number;
+  lastGroup: number;
+  end: number;
+}
+
 /** Vectors laid out for searching. */
 export interface VectorTable {
   encoding: "f32" | "int8" | "sparse";
@@ -59,9 +67,12 @@ export interface VectorTable {
     maxCount: number;
     /** The page of its index; or its spans, if it has no cells. */
     index: number | Span[];
+    located?: Located;
   }[];
   /** A segment for each category. */
   categories?: Buckets;
+  /** The page that says where each item's row is, in a table of items that a search does not scan whole. */
+  locator?: number;
   plans: Record<Metric, ProbePlan>;
 }
 
@@ -123,7 +134,9 @@ export interface Layout {
   signals?: SignalLayout;
   /** How many of the first files only training can change, and how many follow from the catalogue too. Not in format 1. */
   sections?: { training: number; catalogue: number };
-  /** The pages of the details that have changed since the items' records were written. They fill the other files. */
+  /** These pages and the next are in the other files. Not in format 1. */
+  attributes?: AttributeLayout;
+  /** The pages of the details that have changed since the items' records were written. */
   detailChanges?: Buckets;
 }
 

@@ -12,7 +12,18 @@ export interface StoredModel {
   exact: boolean;
 }
 
+/** Whom a model answers. */
+export interface Audience {
+  /** Whether they may know of private columns. */
+  isOwner: boolean;
+  /** The filter that every list of items must pass too. It may name private columns, whoever asks. */
+  defaultFilter?: string;
+}
+
 /** One open version of a model. */
 export interface Model extends StoredModel {
   card: ModelCard;
+  audience: Audience;
 }
+
+export const itemCountOf = ({ counts }: ModelCard): number => counts.items + counts.unratedItems;

@@ -4,13 +4,14 @@ import { keepFirst, type SizedCache } from "./cache.ts";
 import { damaged } from "./errors.ts";
 import type { PackFile } from "./manifest.ts";
 import { Parts } from "./parts.ts";
-import type { ByteRange, Storage } from "./storage.ts";
+import { type FileRange, type JoinedRead, planReads } from "./read-plan.ts";
+import type { Storage } from "./storage.ts";
 
 /** What a cached page costs beyond its bytes: its key, its entry and its views. */
 const ENTRY_BYTES = 512;
 
-export interface PageAddress extends ByteRange {
-  file: string;
+export interface PageAddress extends FileRange {
+  page: number;
   checksum: number;
 }
 
@@ -31,7 +32,13 @@ export class PageDirectory {
   address(page: number): PageAddress {
     const { file, firstPage, offsets } = this.#files[this.#files.findLastIndex((next) => next.firstPage <= page)];
     const index = page - firstPage;
-    return { file: file.name, offset: offsets[index], length: file.lengths[index], checksum: file.checksums[index] };
+    return {
+      page,
+      file: file.name,
+      offset: offsets[index],
+      length: file.lengths[index],
+      checksum: file.checksums[index],
+    };
   }
 }
 
@@ -53,24 +60,72 @@ export class Pages {
     this.#source = source;
   }
 
-  async read(page: number): Promise<Parts> {
-    const key = `${this.#source.version}/${page}`;
-    const known = this.#source.cache.get(key) ?? this.#underWay.get(page);
-    if (known) return known;
-    const reading = this.#fetch(page, key).finally(() => this.#underWay.delete(page));
-    this.#underWay.set(page, reading);
-    return reading;
+  /** Follows from the model's contents, and is shown to nobody. */
+  get secret(): string {
+    return this.#source.directory.address(0).file;
   }
 
-  async #fetch(page: number, key: string): Promise<Parts> {
-    const { directory, storage, cache, kernel } = this.#source;
-    const { file, offset, length, checksum: expected } = directory.address(page);
-    const accept = (bytes: Uint8Array): Parts => {
+  async read(page: number): Promise<Parts> {
+    return this.#known(page) ?? this.#fetchAll([page], 1)[0];
+  }
+
+  /** The same for several different pages. Those that are not cached come in `mostReads` reads, if they lie close. */
+  readMany(pages: number[], mostReads: number): Promise<Parts>[] {
+    const known = pages.map((page) => this.#known(page));
+    const missing = pages.filter((_, place) => !known[place]);
+    const fetched = this.#fetchAll(missing, mostReads);
+    return pages.map((page, place) => Promise.resolve(known[place] ?? fetched[missing.indexOf(page)]));
+  }
+
+  /** What `readMany` takes with nothing cached. */
+  costOf(pages: number[], mostReads: number): { reads: number; bytes: number } {
+    const reads = this.#plan(pages, mostReads);
+    return { reads: reads.length, bytes: reads.reduce((sum, { length }) => sum + length, 0) };
+  }
+
+  #keyOf(page: number): string {
+    return `${this.#source.version}/${page}`;
+  }
+
+  #known(page: number): Parts | Promise<Parts> | undefined {
+    return this.#source.cache.get(this.#keyOf(page)) ?? this.#underWay.get(page);
+  }
+
+  #plan(pages: number[], mostReads: number): JoinedRead<PageAddress>[] {
+    return planReads(
+      pages.map((page) => this.#source.directory.address(page)),
+      mostReads,
+    );
+  }
+
+  #fetchAll(pages: number[], mostReads: number): Promise<Parts>[] {
+    for (const read of this.#plan(pages, mostReads)) {
+      const reading = this.#fetch(read);
+      for (const [place, { page }] of read.pages.entries()) {
+        const own = reading.then((parts) => parts[place]).finally(() => this.#underWay.delete(page));
+        this.#underWay.set(page, own);
+      }
+    }
+    return pages.map((page) => this.#underWay.get(page) as Promise<Parts>);
+  }
+
+  async #fetch({ file, offset, length, pages }: JoinedRead<PageAddress>): Promise<Parts[]> {
+    const { storage, cache, kernel } = this.#source;
+    const accept = (bytes: Uint8Array): Parts[] => {
       if (bytes.length !== length) throw damaged(`${file} is cut short`);
-      if (checksum(kernel, bytes) !== expected) throw damaged(`page ${page} in ${file} fails its checksum`);
-      return keepFirst(cache, key, new Parts(bytes), length + ENTRY_BYTES);
+      return pages.map(({ page, ...address }) => {
+        const start = address.offset - offset;
+        // A copy, so that a cached page does not hold the whole read.
+        const own = pages.length > 1 ? bytes.slice(start, start + address.length) : bytes;
+        if (checksum(kernel, own) !== address.checksum) throw damaged(`page ${page} in ${file} fails its checksum`);
+        return keepFirst(cache, this.#keyOf(page), new Parts(own), own.length + ENTRY_BYTES);
+      });
     };
-    const parts = await storage.read(file, { offset, length }, accept, () => cache.get(key));
+    const cached = (): Parts[] | undefined => {
+      const found = pages.flatMap(({ page }) => cache.get(this.#keyOf(page)) ?? []);
+      return found.length === pages.length ? found : undefined;
+    };
+    const parts = await storage.read(file, { offset, length }, accept, cached);
     if (!parts) throw damaged(`${file} is missing`);
     return parts;
   }

@@ -17,7 +17,7 @@ export interface PageRows {
   unitScales: Float32Array;
   biases?: Float32Array;
   vectors: Vectors;
-  /** Each item's position, in the `taste` table of a model with counted signals. */
+  /** Each item's position, in a table of items. Not in format 1. */
   positions?: Uint32Array;
 }
 

@@ -1,6 +1,8 @@
 // The index of a set of rows: a table's own, or its copy of one category.
 import { recordById } from "./buckets.ts";
-import type { Span, VectorTable } from "./manifest.ts";
+import type { ItemSet } from "./item-set.ts";
+import { countByGroup } from "./locator.ts";
+import type { Located, Span, VectorTable } from "./manifest.ts";
 import type { Pages } from "./pages.ts";
 import { joinParts, jsonPart, type Parts } from "./parts.ts";
 
@@ -20,6 +22,9 @@ export interface Segment {
   spans: Span[];
   /** Missing where the segment is small enough to scan whole. */
   cells?: Cells;
+  located?: Located;
+  /** Under a filter: how many rows pass in each cell or, with no cells, in each span. */
+  matches?: Uint32Array;
 }
 
 /** Categories match in any case. */
@@ -54,9 +59,22 @@ function decodeSegment(record: Parts): Segment {
 
 /** The table's own segments that have a row with `minCount` ratings. */
 export function tableSegments(pages: Pages, table: VectorTable, minCount: number): Promise<Segment[]> {
-  const read = async ({ index }: VectorTable["segments"][number]): Promise<Segment> =>
-    typeof index === "number" ? decodeSegment(await pages.read(index)) : { spans: index };
+  const read = async ({ index, located }: VectorTable["segments"][number]): Promise<Segment> => ({
+    ...(typeof index === "number" ? decodeSegment(await pages.read(index)) : { spans: index }),
+    located,
+  });
   return Promise.all(table.segments.filter(({ maxCount }) => maxCount >= minCount).map(read));
+}
+
+/** Some of a table's own segments, each with how many of its rows are in the set. */
+export function withMatches(segments: Segment[], locator: Parts, items: ItemSet): Segment[] {
+  const places = segments.map(({ located }) => located as Located);
+  const [groups, end] = [places.at(-1)?.lastGroup ?? -1, Math.max(0, ...places.map((place) => place.end))];
+  const counts = countByGroup(locator, items, groups + 1, end);
+  return segments.map((segment, at) => ({
+    ...segment,
+    matches: counts.subarray(places[at].firstGroup, places[at].lastGroup + 1),
+  }));
 }
 
 /** The segment of each known category among these. */

@@ -1,7 +1,9 @@
 // The options and answers of every query. An answer is exactly the HTTP body.
+
 import type { HistoryEvent } from "../events/history-events.ts";
 import type { VectorName } from "../model/card.ts";
 import type { Metric } from "../model/manifest.ts";
+import type { RulePart } from "../search/candidate.ts";
 import type { SignalChoice, SignalName } from "../signals/index.ts";
 
 export type { HistoryEvent, Metric };
@@ -11,7 +13,30 @@ export interface PageOptions {
   offset?: number;
 }
 
-export interface FilterOptions extends PageOptions {
+export interface Boost {
+  filter: string;
+  /** Above 1 lifts, and below 1 sinks. */
+  weight: number;
+}
+
+/** What a list of items takes even if it has no scores. */
+export interface SelectOptions extends PageOptions {
+  /** Keeps the items that pass, as in `price < 50 AND in_stock = true`. */
+  filter?: string;
+  /** The attributes to give with each result, or `*` for all. */
+  fields?: string | string[];
+}
+
+/** Lists of users refuse these. */
+export interface RuleOptions extends SelectOptions {
+  boost?: Boost[];
+  /** Ids to put first. They must still pass the filters, and unknown ones are ignored. */
+  pin?: string[];
+  /** At most so many results share a value of the attribute, as in `brand:2`. */
+  maxPer?: string | string[];
+}
+
+export interface FilterOptions extends RuleOptions {
   /** Leaves out rows with fewer ratings. The default is in the model's card. */
   minRatings?: number;
   /** Ids to leave out. Unknown ones are ignored. */
@@ -39,6 +64,13 @@ export interface RecommendOptions extends FilterOptions {
   explain?: boolean;
 }
 
+/** By default the page is all the items, `minRatings` is 0 and `includeSeen` is true. */
+export interface RankOptions extends RecommendOptions {
+  user?: string;
+  /** A visitor's events, or the user's new ones. */
+  history?: HistoryEvent[];
+}
+
 export interface PopularOptions extends FilterOptions {
   /** `count` by default; `mean` is the mean rating, shrunk toward the global mean. */
   sort?: "count" | "mean";
@@ -63,12 +95,22 @@ export interface ItemFacts extends UserFacts {
   categories?: string[];
 }
 
+/** A date is text in ISO 8601. */
+export type AttributeValue = number | boolean | string | string[];
+
+export interface ListedItem extends ItemFacts {
+  /** With `fields`: those of them that the item has a value for. */
+  attributes?: Record<string, AttributeValue>;
+}
+
 export interface UserResult extends UserFacts {
   score: number;
 }
 
-export interface ItemResult extends ItemFacts {
+export interface ItemResult extends ListedItem {
   score: number;
+  /** Set for an item that `pin` put here. */
+  pinned?: boolean;
 }
 
 export interface Reason {
@@ -87,6 +129,8 @@ export interface Recommendation extends ItemResult {
   rest?: number;
   /** With `explain`, in a blended list: each signal's part of the score, the largest first. */
   signals?: Record<string, number>;
+  /** With `explain`: what each boost or pin added to the score. It lies in `rest`. */
+  rules?: RulePart[];
 }
 
 export interface List<Result> {
@@ -103,14 +147,19 @@ export interface VisitorList extends List<Recommendation> {
   unknown: string[];
 }
 
-export interface RatedItem extends ItemFacts {
+export interface RankedItems extends List<Recommendation> {
+  /** The ids among the items and in the history that the model does not know. */
+  unknown: string[];
+}
+
+export interface RatedItem extends ListedItem {
   /** The user's own rating or count, where the row has one. */
   rating?: number;
 }
 
 export interface UserRatings {
   model: string;
-  /** The length of the whole history. */
+  /** The length of the whole history, or of as much as passes the filter. */
   total: number;
   results: RatedItem[];
 }
@@ -119,7 +168,7 @@ export interface ItemDetails extends ItemFacts {
   model: string;
   /** Set for an item that `refresh` has taken out of every list. */
   hidden?: boolean;
-  /** The catalogue's other columns. */
+  /** The catalogue's other columns, as they were written. Only the owner gets the private ones. */
   details: Record<string, string>;
   /** The vectors that this item has. */
   vectors: VectorName[];
@@ -127,7 +176,7 @@ export interface ItemDetails extends ItemFacts {
 
 export interface TitleMatches {
   model: string;
-  results: ItemFacts[];
+  results: ListedItem[];
 }
 
 export interface PredictedPair extends Pair {

@@ -14,13 +14,19 @@ import { readInputs } from "./signal-inputs.ts";
 
 export function itemsTogether(model: Model, id: string, options: FilterOptions): Promise<List<ItemResult>> {
   requireSignal(model.card, "together", "a list of what goes together");
-  const list = checkList(model.card, "items", options);
-  return listFrom(model, "together", list, Promise.all([requireItem(model, id)]));
+  const list = checkList(model, "items", options);
+  // The item is none of its own neighbours, but it might be pinned.
+  return listFrom(
+    model,
+    "together",
+    { ...list, exclude: [...list.exclude, id] },
+    Promise.all([requireItem(model, id)]),
+  );
 }
 
 export function trendingItems(model: Model, options: FilterOptions): Promise<List<ItemResult>> {
   requireSignal(model.card, "trending", "a list of what is trending");
-  return listFrom(model, "trending", checkList(model.card, "items", options), Promise.resolve([]));
+  return listFrom(model, "trending", checkList(model, "items", options), Promise.resolve([]));
 }
 
 /** The signal's list for someone who has just these items. */
@@ -43,5 +49,5 @@ async function listFrom(
     excluded: exclusionsOf(model, list),
     sources: [{ name, candidates: (request) => VOTING[name].alone(inputs, request) }],
   });
-  return listOf(model.card, page);
+  return listOf(model.card, list, page);
 }

@@ -8,9 +8,10 @@ import { entryById, entryByKey } from "../model/entries.ts";
 import { HISTORY_READS, type History, type HistoryItem, historyOf } from "../model/histories.ts";
 import type { Model } from "../model/model.ts";
 import { roundToFloat32Digits } from "../model/rounding.ts";
-import type { PageOptions, UserRatings } from "./answers.ts";
+import type { SelectOptions, UserRatings } from "./answers.ts";
 import { pageOf } from "./options.ts";
-import { factsOf, omitUndefined } from "./results.ts";
+import { listedItem, omitUndefined } from "./results.ts";
+import { checkRules } from "./rules.ts";
 
 const MAX_STORED_ITEMS = 2000;
 
@@ -69,14 +70,19 @@ function takeUntil<Value>(values: Value[], stop: (value: Value) => boolean): Val
   return end < 0 ? values : values.slice(0, end);
 }
 
-export async function userRatings(model: Model, user: string, options: PageOptions): Promise<UserRatings> {
+/** A history is a record of what happened, so the default filter leaves it whole. */
+export async function userRatings(model: Model, user: string, options: SelectOptions): Promise<UserRatings> {
   const { offset, limit } = pageOf(options);
   requireRatings(model.card, "a user's history");
-  const { keys = [], values = [] } = (await historyOf(model, user)) ?? {};
-  const results = [...keys.slice(offset, offset + limit)].map(async (key, row) => {
-    const { id, ...facts } = factsOf(await entryByKey(model, "items", key));
-    const value = values[offset + row];
-    return omitUndefined({ id, rating: Number.isNaN(value) ? undefined : roundToFloat32Digits(value), ...facts });
+  const audience = { isOwner: model.audience.isOwner };
+  const rules = checkRules({ ...model, audience }, { filter: options.filter, fields: options.fields });
+  const [history, selection] = await Promise.all([historyOf(model, user), rules.selection]);
+  const { keys = [], values = [], positions = [] } = history ?? {};
+  const rows = [...keys.keys()].filter((row) => selection?.items.has(positions[row]) !== false);
+  const results = rows.slice(offset, offset + limit).map(async (row) => {
+    const { id, ...facts } = await listedItem(await entryByKey(model, "items", keys[row]), rules);
+    const rating = Number.isNaN(values[row]) ? undefined : roundToFloat32Digits(values[row]);
+    return omitUndefined({ id, rating, ...facts });
   });
-  return { model: model.card.version, total: keys.length, results: await Promise.all(results) };
+  return { model: model.card.version, total: rows.length, results: await Promise.all(results) };
 }

@@ -2,6 +2,7 @@ import { Kernel } from "../kernel/kernel.ts";
 import { cacheOf, keepFirst } from "../model/cache.ts";
 import { damaged } from "../model/errors.ts";
 import { MANIFEST_FILE, type Manifest, parseManifest } from "../model/manifest.ts";
+import type { Audience, Model } from "../model/model.ts";
 import { PageDirectory, Pages } from "../model/pages.ts";
 import type { Parts } from "../model/parts.ts";
 import { ReadClaims } from "../model/read-claims.ts";
@@ -37,14 +38,18 @@ export class Isolate {
   }
 
   /** A recommender for one request. It must not be kept for another. */
-  async open(version: string, remote: Remote): Promise<Recommender> {
+  async open(version: string, remote: Remote, audience: Audience = { isOwner: false }): Promise<Recommender> {
+    return new Recommender(await this.model(version, remote, audience));
+  }
+
+  async model(version: string, remote: Remote, audience: Audience): Promise<Model> {
     this.#kernel ??= new Kernel(this.#module);
     const kernel = this.#kernel;
     const storage = new RemoteStorage(version, remote, this.#reads);
     const { card, layout, directory } = this.#manifests.get(version) ?? (await this.#readManifest(version, storage));
     storage.format = card.format;
     const pages = new Pages({ version, directory, storage, cache: this.#pages, kernel });
-    return new Recommender({ card, layout, pages, kernel, exact: false });
+    return { card, layout, pages, kernel, exact: false, audience };
   }
 
   async #readManifest(version: string, storage: Storage): Promise<OpenManifest> {

@@ -15,11 +15,12 @@ export async function requireItem(model: Model, id: string): Promise<Entry> {
 
 export async function itemDetails(model: Model, id: string): Promise<ItemDetails> {
   const entry = await requireItem(model, id);
+  const withheld = model.audience.isOwner ? undefined : model.layout.attributes?.notes.private;
   return {
     model: model.card.version,
     ...factsOf(entry),
     ...(entry.header.hidden && { hidden: true }),
-    details: Object.fromEntries(await detailsOf(model, entry)),
+    details: Object.fromEntries((await detailsOf(model, entry)).filter(([name]) => !withheld?.includes(name))),
     vectors: VECTOR_NAMES.filter((name) => entry.floats(name)),
   };
 }

@@ -20,7 +20,7 @@ const CHOICE_WEIGHT = 0.25;
 export async function similarItems(model: Model, id: string, options: ListOptions): Promise<List<ItemResult>> {
   const { card } = model;
   const by = checkBy(card, options.by, VECTOR_NAMES);
-  const list = checkList(card, "items", options);
+  const list = checkList(model, "items", options);
   const search = new TableSearch(model, `${by}-items`, list);
   const item = await requireItem(model, id);
   const isUnrated = item.header.index >= card.counts.items;
@@ -35,7 +35,7 @@ export async function similarItems(model: Model, id: string, options: ListOption
 
 /** Many items are described almost alike, so those that people do not choose with this one lose a little. */
 function byChoices(card: ModelCard, item: Entry): ((position: number) => number) | undefined {
-  if (card.vectors.content?.source === "features" || item.header.position === undefined) return undefined;
+  if (card.vectors.content?.source === "features" || !card.signals) return undefined;
   const { votes } = item.neighbours("together");
   const shares = new Map(
     Array.from(votes, (vote) => [positionOfVote(vote), (1 + strengthOfVote(vote) / MOST_STRENGTH) / 2]),
@@ -49,7 +49,7 @@ export async function topUsers(model: Model, id: string, options: TopUsersOption
   checkChoice("metric", metric, ["dot", "cosine"]);
   if (!includeSeen) requireRatings(card, "includeSeen=false");
   const by = userVectorsFor(card, options.by);
-  const list = checkList(card, "users", options);
+  const list = checkList(model, "users", options);
   const search = new TableSearch(model, `${by}-users`, list);
   const [item, raters] = await Promise.all([requireItem(model, id), includeSeen ? undefined : ratersOf(model, id)]);
   const vector = vectorOf(card, item, by);
@@ -66,7 +66,7 @@ export async function topUsers(model: Model, id: string, options: TopUsersOption
 export async function similarUsers(model: Model, id: string, options: ListOptions): Promise<List<UserResult>> {
   const { card } = model;
   const by = userVectorsFor(card, options.by);
-  const list = checkList(card, "users", options);
+  const list = checkList(model, "users", options);
   const search = new TableSearch(model, `${by}-users`, list);
   const user = await entryById(model, "users", id);
   return rankFrom(model, list, user && Uint32Array.of(user.key), {
@@ -82,7 +82,7 @@ async function rankFrom(
   source: CandidateSource<VectorName>,
 ): Promise<List<ItemResult>> {
   const excluded = exclusionsOf(model, list, { keys: excludedKeys });
-  return listOf(model.card, await rankWithDetails(model, { ...list, excluded, sources: [source] }));
+  return listOf(model.card, list, await rankWithDetails(model, { ...list, excluded, sources: [source] }));
 }
 
 function userVectorsFor(card: ModelCard, wanted?: VectorName): FactorName {

@@ -1,12 +1,15 @@
 // Checks a query's options against the limits, and against what the model has.
+
 import { missingCapability, requireRatings } from "../model/capabilities.ts";
 import { type ModelCard, VECTOR_NAMES } from "../model/card.ts";
+import type { Entry } from "../model/entries.ts";
 import { QueryError } from "../model/errors.ts";
 import type { Side } from "../model/manifest.ts";
 import type { Model } from "../model/model.ts";
 import { ExclusionSet } from "../search/exclusion-set.ts";
 import type { FilterOptions, PageOptions } from "./answers.ts";
-import { DEFAULT_LIMIT, LIMITS } from "./limits.ts";
+import { checkLength, DEFAULT_LIMIT, LIMITS } from "./limits.ts";
+import { type CheckedRules, checkRules, firstRuleIn } from "./rules.ts";
 
 const MAX_COUNT = 2 ** 32 - 1;
 
@@ -15,17 +18,15 @@ function checkRange(name: string, value: number, least: number, most: number): v
   throw new QueryError("invalid", `${name} must be a whole number from ${least} to ${most}.`);
 }
 
-export function checkLength(name: "exclude" | "category" | "history" | "pairs", values: unknown[]): void {
-  if (values.length <= LIMITS[name]) return;
-  throw new QueryError("invalid", `${name} may have at most ${LIMITS[name]} entries, not ${values.length}.`);
-}
-
 export function checkChoice(name: string, value: string, choices: readonly string[]): void {
   if (!choices.includes(value)) throw new QueryError("invalid", `${name} must be one of: ${choices.join(", ")}.`);
 }
 
-export function pageOf({ limit = DEFAULT_LIMIT, offset = 0 }: PageOptions): Required<PageOptions> {
-  checkRange("limit", limit, 1, LIMITS.limit);
+export function pageOf(
+  { limit = DEFAULT_LIMIT, offset = 0 }: PageOptions,
+  mostLimit: number = LIMITS.limit,
+): Required<PageOptions> {
+  checkRange("limit", limit, 1, mostLimit);
   checkRange("offset", offset, 0, LIMITS.offset);
   return { limit, offset };
 }
@@ -43,12 +44,16 @@ export function checkBy<Choice extends string>(
   return by;
 }
 
-export interface CheckedList extends Required<Omit<FilterOptions, "minRatings">> {
+export interface CheckedList extends Required<PageOptions>, CheckedRules {
   side: Side;
   minRatings?: number;
+  exclude: string[];
+  category: string[];
+  among?: Entry[];
 }
 
-export function checkList(card: ModelCard, side: Side, options: FilterOptions): CheckedList {
+export function checkList(model: Model, side: Side, options: FilterOptions): CheckedList {
+  const { card } = model;
   const { exclude = [], category = [] } = options;
   const page = pageOf(options);
   const minRatings = options.minRatings === undefined ? undefined : Math.min(options.minRatings, MAX_COUNT);
@@ -56,11 +61,14 @@ export function checkList(card: ModelCard, side: Side, options: FilterOptions): 
   checkLength("exclude", exclude);
   checkLength("category", category);
   if (minRatings) requireRatings(card, "minRatings");
-  if (category.length > 0) {
-    if (side === "users") throw new QueryError("invalid", "category applies to lists of items, not of users.");
-    if (card.counts.categories === 0) throw missingCapability(card, "categories", "category");
+  const list = { ...page, side, minRatings, exclude, category };
+  if (side === "users") {
+    const stray = category.length > 0 ? "category" : firstRuleIn(options);
+    if (stray) throw new QueryError("invalid", `${stray} applies to lists of items, not of users.`);
+    return list;
   }
-  return { ...page, side, minRatings, exclude, category };
+  if (category.length > 0 && card.counts.categories === 0) throw missingCapability(card, "categories", "category");
+  return { ...list, ...checkRules(model, options) };
 }
 
 /** The `exclude` option, and whatever else the list leaves out. `keys` are in ascending order. */

@@ -11,11 +11,11 @@ export async function bestsellers(model: Model, options: PopularOptions): Promis
   checkChoice("sort", sort, ["count", "mean"]);
   requireRatings(model.card, "a list of bestsellers");
   if (!model.layout.tables[`popular-${sort}`]) throw missingCapability(model.card, "ratingValues", "sort=mean");
-  const list = checkList(model.card, "items", options);
+  const list = checkList(model, "items", options);
   const page = await rankWithDetails<"popular">(model, {
     ...list,
     excluded: exclusionsOf(model, list),
     sources: [{ name: "popular", candidates: (request) => popularItems(model, sort, request) }],
   });
-  return listOf(model.card, page);
+  return listOf(model.card, list, page);
 }

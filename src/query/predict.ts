@@ -9,7 +9,7 @@ import { roundToFloat32Digits } from "../model/rounding.ts";
 import { readTastePrior } from "../model/taste-prior.ts";
 import { foldInRatings } from "../signals/rating.ts";
 import type { Pair, PredictedPair } from "./answers.ts";
-import { checkLength } from "./options.ts";
+import { checkLength } from "./limits.ts";
 
 /** One side of a prediction. */
 export interface RatingFactors {

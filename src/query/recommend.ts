@@ -13,7 +13,8 @@ import { SIGNAL_CHOICES, SIGNALS, type SignalChoice, type SignalName, signalsFor
 import type { Signal, UserContext } from "../signals/shared/signal.ts";
 import type { List, Recommendation, RecommendOptions, VisitorList } from "./answers.ts";
 import { type ReadHistory, readHistory } from "./history.ts";
-import { type CheckedList, checkBy, checkLength, checkList, exclusionsOf } from "./options.ts";
+import { checkLength } from "./limits.ts";
+import { type CheckedList, checkBy, checkList, exclusionsOf } from "./options.ts";
 import { predictRating, type RatingFactors, ratingFactorsOf, visitorRatingFactors } from "./predict.ts";
 import { omitUndefined, reasonsOf, resultOf } from "./results.ts";
 import { type ReadPerson, readInputs, readPerson } from "./signal-inputs.ts";
@@ -35,36 +36,34 @@ interface Requester {
 
 const signalNamed = (name: SignalName): Signal => (name === "blend" ? blend : SIGNALS[name]);
 
-function checkPersonal({ card }: Model, options: RecommendOptions, hasEvents: boolean): PersonalOptions {
+export function checkPersonal(model: Model, options: RecommendOptions, hasEvents: boolean): PersonalOptions {
+  const { card } = model;
   const by = checkBy(card, options.by === undefined ? card.signals?.[0] : options.by, SIGNAL_CHOICES);
-  const list = checkList(card, "items", options);
+  const list = checkList(model, "items", options);
   if (options.explain && !hasEvents) requireRatings(card, "explain");
   signalNamed(by).check?.(card, { hasEvents, explain: Boolean(options.explain) });
   return { ...options, by, list };
 }
 
-export async function recommendToUser(
-  model: Model,
-  id: string,
-  given: RecommendOptions,
-): Promise<List<Recommendation>> {
-  const options = checkPersonal(model, given, false);
+export async function listForUser(model: Model, id: string, options: PersonalOptions): Promise<List<Recommendation>> {
   const [record, stored] = [entryById(model, "users", id), historyOf(model, id)];
   const [page, entry] = await Promise.all([rankPersonal(model, options, { stored, events: [], record }).page, record]);
-  return { model: model.card.version, by: page.by, results: recommendationsOf(model, page, ratingFactorsOf(entry)) };
+  const results = await recommendationsOf(model, options.list, page, ratingFactorsOf(entry));
+  return { model: model.card.version, by: page.by, results };
 }
 
-export async function recommendFromHistory(
+/** With `givenUser`, the events follow that user's stored history. */
+export async function listForHistory(
   model: Model,
   history: HistoryEvent[],
-  given: RecommendOptions & { user?: string },
+  givenUser: string | undefined,
+  options: PersonalOptions,
 ): Promise<VisitorList> {
   checkLength("history", history);
-  const options = checkPersonal(model, given, true);
-  if (given.user !== undefined) requireRatings(model.card, "adding events to a user's history");
+  if (givenUser !== undefined) requireRatings(model.card, "adding events to a user's history");
 
   const [user, ids] = await Promise.all([
-    given.user === undefined ? undefined : storedId(model, "users", given.user),
+    givenUser === undefined ? undefined : storedId(model, "users", givenUser),
     storedIds(
       model,
       "items",
@@ -80,7 +79,7 @@ export async function recommendFromHistory(
   const rater = ranking.read().then(({ items }) => visitorRatingFactors(model, items));
   const [page, { items, unknown }, factors] = await Promise.all([ranking.page, ranking.read(), rater]);
   const used = items.filter(({ entry }) => signalNamed(options.by).uses?.(entry) ?? true).length;
-  const results = recommendationsOf(model, page, factors);
+  const results = await recommendationsOf(model, options.list, page, factors);
   const asGiven = unknown.map((id) => history[ids.indexOf(id)].item);
   return { model: model.card.version, by: page.by, used, unknown: asGiven, results };
 }
@@ -127,7 +126,7 @@ function rankPersonal(
       }),
   };
   // The results' own records come out of the same budget, unless the model is small enough to read whole.
-  const readsForReasons = model.layout.items.count <= HISTORY_READS ? HISTORY_READS : HISTORY_READS - list.limit;
+  const readsForReasons = HISTORY_READS - (list.among || model.layout.items.count <= HISTORY_READS ? 0 : list.limit);
   const page = rankWithDetails(model, {
     ...list,
     excluded,
@@ -140,10 +139,16 @@ function rankPersonal(
   return { page, read };
 }
 
-function recommendationsOf(model: Model, { results }: PersonalPage, user: RatingFactors): Recommendation[] {
-  return results.map((candidate) => {
+function recommendationsOf(
+  model: Model,
+  list: CheckedList,
+  { results }: PersonalPage,
+  user: RatingFactors,
+): Promise<Recommendation[]> {
+  const recommendationOf = async (candidate: DetailedCandidate): Promise<Recommendation> => {
     const predicted = model.card.vectors.rating && predictRating(model, user, ratingFactorsOf(candidate.entry));
-    const result = resultOf(candidate);
+    const result = await resultOf(candidate, list);
     return omitUndefined({ ...result, predictedRating: predicted?.rating, ...reasonsOf(candidate, result.score) });
-  });
+  };
+  return Promise.all(results.map(recommendationOf));
 }

@@ -10,7 +10,8 @@ import { itemDetails } from "./items.ts";
 import { similarItems, similarUsers, topUsers } from "./neighbours.ts";
 import { bestsellers } from "./popular.ts";
 import { predictPairs } from "./predict.ts";
-import { recommendFromHistory, recommendToUser } from "./recommend.ts";
+import { rankItems } from "./rank.ts";
+import { checkPersonal, listForHistory, listForUser } from "./recommend.ts";
 import { searchTitles } from "./titles.ts";
 
 /**
@@ -47,7 +48,8 @@ export class Recommender {
 
   /** The best items that the user has not seen, or the bestsellers if the model knows nothing of them. */
   async recommend(user: string, options: Answers.RecommendOptions = {}): Promise<Answers.List<Answers.Recommendation>> {
-    return recommendToUser(this.#model, ...(await this.#stored("users", user, "items", options)));
+    const [id, stored] = await this.#stored("users", user, "items", options);
+    return listForUser(this.#model, id, checkPersonal(this.#model, stored, false));
   }
 
   /** For a visitor; or, with `user`, from that user's stored history followed by these events. */
@@ -55,11 +57,17 @@ export class Recommender {
     history: Answers.HistoryEvent[],
     options: Answers.RecommendOptions & { user?: string } = {},
   ): Promise<Answers.VisitorList> {
-    return recommendFromHistory(this.#model, history, await withStoredIds(this.#model, "items", options));
+    const stored = await withStoredIds(this.#model, "items", options);
+    return listForHistory(this.#model, history, options.user, checkPersonal(this.#model, stored, true));
+  }
+
+  /** The given items, best first for a `user` or a `history`. Unknown ones come last, in their order. */
+  async rank(items: string[], options: Answers.RankOptions = {}): Promise<Answers.RankedItems> {
+    return rankItems(this.#model, items, await withStoredIds(this.#model, "items", options));
   }
 
   /** The user's own history, best first. */
-  async ratings(user: string, options: Answers.PageOptions = {}): Promise<Answers.UserRatings> {
+  async ratings(user: string, options: Answers.SelectOptions = {}): Promise<Answers.UserRatings> {
     return userRatings(this.#model, await storedId(this.#model, "users", user), options);
   }
 
@@ -77,7 +85,7 @@ export class Recommender {
   }
 
   /** Titles that have a word beginning with each word of the query, whatever the case and accents. */
-  searchTitles(query: string, options: Answers.PageOptions = {}): Promise<Answers.TitleMatches> {
+  searchTitles(query: string, options: Answers.SelectOptions = {}): Promise<Answers.TitleMatches> {
     return searchTitles(this.#model, query, options);
   }
 

@@ -5,7 +5,8 @@ import type { Entry } from "../model/entries.ts";
 import { roundToFloat32Digits } from "../model/rounding.ts";
 import type { RankedPage } from "../ranking/pipeline.ts";
 import type { DetailedCandidate } from "../search/candidate.ts";
-import type { ItemFacts, ItemResult, List, Recommendation } from "./answers.ts";
+import type { ItemFacts, ItemResult, List, ListedItem, Recommendation } from "./answers.ts";
+import type { CheckedRules } from "./rules.ts";
 
 /** Drops the fields that are undefined, so that an answer equals its own JSON. */
 export function omitUndefined<Fields extends object>(fields: Fields): Fields {
@@ -19,25 +20,42 @@ export function factsOf({ header }: Entry): ItemFacts {
   return omitUndefined({ id, title, categories, ratingCount: count, meanRating: mean });
 }
 
-export function resultOf({ entry, score }: DetailedCandidate): ItemResult {
-  const { id, ...facts } = factsOf(entry);
-  return { id, score: roundToFloat32Digits(score), ...facts };
+/** The same, with the attributes that the query's `fields` name. */
+export async function listedItem(entry: Entry, { fields }: CheckedRules): Promise<ListedItem> {
+  return fields ? { ...factsOf(entry), attributes: await fields(entry) } : factsOf(entry);
 }
 
-export function listOf(card: ModelCard, page: RankedPage<List<ItemResult>["by"], DetailedCandidate>): List<ItemResult> {
-  return { model: card.version, by: page.by, results: page.results.map(resultOf) };
+export async function resultOf({ entry, score, rules }: DetailedCandidate, list: CheckedRules): Promise<ItemResult> {
+  const { id, ...facts } = await listedItem(entry, list);
+  return { id, score: roundToFloat32Digits(score), ...facts, ...(rules?.[0]?.rule === "pin" && { pinned: true }) };
+}
+
+export async function listOf(
+  card: ModelCard,
+  list: CheckedRules,
+  { by, results }: RankedPage<List<ItemResult>["by"], DetailedCandidate>,
+): Promise<List<ItemResult>> {
+  return { model: card.version, by, results: await Promise.all(results.map((result) => resultOf(result, list))) };
 }
 
 /** `rest` is worked out from the rounded figures, so that what is shown adds up to the `score` that is shown. */
 export function reasonsOf(
-  { reasons, signals }: DetailedCandidate,
+  { reasons, signals, rules = [] }: DetailedCandidate,
   score: number,
-): Pick<Recommendation, "because" | "rest" | "signals"> {
+): Pick<Recommendation, "because" | "rest" | "signals" | "rules"> {
   if (!reasons) return {};
   const because = reasons.map(({ entry: { header }, contribution, signal }) =>
     omitUndefined({ id: header.id, title: header.title, contribution: roundToFloat32Digits(contribution), signal }),
   );
   const rest = roundToFloat32Digits(because.reduce((left, reason) => left - reason.contribution, score));
-  const parts = Object.entries(signals ?? {}).map(([name, part]) => [name, roundToFloat32Digits(part)]);
-  return { because, rest, signals: signals && Object.fromEntries(parts) };
+  const parts = { ...signals };
+  for (const { rule, contribution } of rules) parts[rule] = (parts[rule] ?? 0) + contribution;
+  const largestFirst = Object.entries(parts).sort((a, b) => b[1] - a[1]);
+  const added = rules.map((part) => ({ ...part, contribution: roundToFloat32Digits(part.contribution) }));
+  return {
+    because,
+    rest,
+    signals: signals && Object.fromEntries(largestFirst.map(([name, part]) => [name, roundToFloat32Digits(part)])),
+    rules: added.length > 0 ? added : undefined,
+  };
 }

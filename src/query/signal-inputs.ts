@@ -4,7 +4,14 @@ import { valueScaleOf } from "../events/preference.ts";
 import { type PositionHistory, type Profile, profileOf } from "../events/profile.ts";
 import type { Entry } from "../model/entries.ts";
 import { type History, type HistoryItem, TIMELINE_EVENTS, type Timeline } from "../model/histories.ts";
-import { columnPagesFor, countPassing, readCategoryTest, readColumns, withoutHidden } from "../model/item-columns.ts";
+import {
+  columnPagesFor,
+  countPassing,
+  pageOfPosition,
+  readCategoryTest,
+  readColumns,
+  withoutHidden,
+} from "../model/item-columns.ts";
 import type { SignalLayout } from "../model/manifest.ts";
 import type { Model } from "../model/model.ts";
 import type { ExclusionSet } from "../search/exclusion-set.ts";
@@ -100,24 +107,29 @@ export async function readInputs(model: Model, request: InputsRequest): Promise<
         ? readCategoryTest(pages, signals.categories as number, wanted, list.category)
         : undefined,
     ]);
-  const usual = columnPagesFor(signals, minRatings);
-  const [{ items, profile }, taste, first] = await Promise.all([
+  const given = list.among && new Set(list.among.map(({ header }) => header.position as number));
+  const usual = given ? [...new Set([...given].map(pageOfPosition))] : columnPagesFor(signals, minRatings);
+  const [{ items, profile }, taste, first, selection] = await Promise.all([
     person,
     tasteSpaceOf(model, { ...request, list }),
     readPages(usual),
+    list.selection,
   ]);
-  const all = includeSeen
-    ? columnPagesFor(
-        signals,
-        minRatings,
-        profile.items.map(({ position }) => position),
-      )
-    : usual;
+  const all =
+    includeSeen && !given
+      ? columnPagesFor(
+          signals,
+          minRatings,
+          profile.items.map(({ position }) => position),
+        )
+      : usual;
   const [columns, inCategory] = all.length > usual.length ? await readPages(all) : first;
   const entries = new Map(items.map(({ entry }) => [entry.header.position, entry]));
   const entryOf = (position: number): Entry | undefined => entries.get(position);
-  const limit = countPassing(columns, minRatings);
-  const accepts = withoutHidden(columns, inCategory);
+  const limit = list.among ? limitAmong(list.among, minRatings) : countPassing(columns, minRatings);
+  const isSelected = (position: number): boolean =>
+    selection?.items.has(position) !== false && given?.has(position) !== false && inCategory?.(position) !== false;
+  const accepts = withoutHidden(columns, selection || given ? isSelected : inCategory);
   return {
     kernel,
     profile,
@@ -129,8 +141,15 @@ export async function readInputs(model: Model, request: InputsRequest): Promise<
     columns,
     limit,
     accepts,
+    selection: list.selection,
     includeSeen,
   };
+}
+
+/** One past the last position of those items that have `minRatings`. */
+function limitAmong(items: Entry[], minRatings: number): number {
+  const passing = items.filter(({ header }) => (header.count as number) >= minRatings);
+  return Math.max(0, ...passing.map(({ header }) => (header.position as number) + 1));
 }
 
 function newItemsOf(model: Model, { list, blend }: InputsRequest): SignalInputs["newItems"] {
@@ -138,7 +157,7 @@ function newItemsOf(model: Model, { list, blend }: InputsRequest): SignalInputs[
   const isWanted = list.minRatings === undefined ? model.card.blend?.listsNewItems : list.minRatings === 0;
   if (!blend || !count || !isWanted) return undefined;
   const search = new TableSearch(model, "new-items", { ...list, minRatings: 0 });
-  return { count, nearest: (vector, excluded, depth) => search.estimate(vector, excluded, depth) };
+  return { count, nearest: (vector, request) => search.estimate(vector, request) };
 }
 
 async function tasteSpaceOf(model: Model, { list, blend }: InputsRequest): Promise<TasteSpace | undefined> {
@@ -152,8 +171,8 @@ async function tasteSpaceOf(model: Model, { list, blend }: InputsRequest): Promi
     objective: vectors.objective,
     gram,
     stored: record?.floats("taste"),
-    async nearest(vector, depth, withSeen) {
-      const found = await search.estimate(vector, withSeen ? none : seen, depth);
+    async nearest(vector, depth, withSeen, selection) {
+      const found = await search.estimate(vector, { excluded: withSeen ? none : seen, depth, selection });
       return { items: found.map(({ position }) => position as number), scores: found.map(({ score }) => score) };
     },
   };

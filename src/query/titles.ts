@@ -5,27 +5,31 @@ import { entryByKey } from "../model/entries.ts";
 import { QueryError } from "../model/errors.ts";
 import type { Model } from "../model/model.ts";
 import { linesStartingWith, type TitleIndex, type TitleLine, wholeTitleTerm, wordsOf } from "../model/title-words.ts";
-import type { PageOptions, TitleMatches } from "./answers.ts";
+import type { SelectOptions, TitleMatches } from "./answers.ts";
 import { LIMITS } from "./limits.ts";
 import { pageOf } from "./options.ts";
-import { factsOf } from "./results.ts";
+import { listedItem } from "./results.ts";
+import { checkRules } from "./rules.ts";
 
 /** A word's lines start with its most rated titles, so these are the ones that a search of a common word sees. */
 const WORD_PAGES = 12;
 const WHOLE_TITLE_PAGES = 2;
 
-export async function searchTitles(model: Model, query: string, options: PageOptions): Promise<TitleMatches> {
+export async function searchTitles(model: Model, query: string, options: SelectOptions): Promise<TitleMatches> {
   const { offset, limit } = pageOf(options);
   if ([...query].length > LIMITS.query) {
     throw new QueryError("invalid", `A title search may have at most ${LIMITS.query} characters.`);
   }
   if (model.layout.titles === undefined) throw missingCapability(model.card, "titles", "a title search");
+  const rules = checkRules(model, { filter: options.filter, fields: options.fields });
   const words = wordsOf(query);
   const lines =
     words.length > 0 ? await candidates(model, (await model.pages.read(model.layout.titles)).json(0), words) : [];
-  const keys = rank(lines, words).slice(offset, offset + limit);
-  const entries = await Promise.all(keys.map((key) => entryByKey(model, "items", key)));
-  return { model: model.card.version, results: entries.map((entry) => factsOf(entry)) };
+  const selection = await rules.selection;
+  const passing = selection ? lines.filter(({ order }) => selection.items.has(order)) : lines;
+  const keys = rank(passing, words).slice(offset, offset + limit);
+  const results = keys.map(async (key) => listedItem(await entryByKey(model, "items", key), rules));
+  return { model: model.card.version, results: await Promise.all(results) };
 }
 
 /** The lines of the query's rarest word. Where even those are too many, also the titles that begin with the query. */

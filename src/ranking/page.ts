@@ -30,7 +30,7 @@ export async function takePage(
   const rescored = await Promise.all(blocks.map(({ rows }) => rescore(rows)));
   const skipped = offset - (blocks[0]?.start ?? 0);
   const ordered = rescored.flatMap((block) => block.sort(bestFirst));
-  return ordered.slice(skipped, skipped + limit).sort(bestFirst);
+  return ordered.slice(skipped, skipped + limit);
 }
 
 function endOfBlock(ranked: Candidate[], start: number): number {

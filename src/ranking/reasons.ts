@@ -9,9 +9,12 @@ export async function addReasons(
   contributions: CandidatePool["contributions"],
   history: () => Promise<HistoryItem[]>,
 ): Promise<DetailedCandidate[]> {
-  const targets = candidates.map(({ entry }) => entry);
+  const scored = candidates.filter((candidate) => !candidate.isUnscored);
+  const targets = scored.map(({ entry }) => entry);
   const { items = [], parts = [], through, signals } = (await contributions?.(targets, history)) ?? {};
-  return candidates.map((candidate, row) => {
+  return candidates.map((candidate) => {
+    const row = scored.indexOf(candidate);
+    if (row < 0) return { ...candidate, reasons: [], signals: signals && {} };
     const all = items.map((entry, item) => ({ entry, contribution: parts[row][item], signal: through?.[row][item] }));
     const largest = all
       .filter(({ contribution }) => contribution !== 0)

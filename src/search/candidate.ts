@@ -1,5 +1,7 @@
+import { checkOfId } from "../model/buckets.ts";
 import type { Entry } from "../model/entries.ts";
 import type { HistoryItem } from "../model/histories.ts";
+import type { ItemSet } from "../model/item-set.ts";
 import type { ExclusionSet } from "./exclusion-set.ts";
 
 /** The deepest place that a list can reach. A search finds this many rows, however few are asked for. */
@@ -23,6 +25,22 @@ export interface Candidate {
   reasons?: { entry: Entry; contribution: number; signal?: string }[];
   /** Each signal's part of a blended score. */
   signals?: Record<string, number>;
+  /** What the owner's rules added to the score. */
+  rules?: RulePart[];
+  /** Set where the score is none of the source's, which so has no reasons for it. */
+  isUnscored?: boolean;
+}
+
+export interface RulePart {
+  rule: "boost" | "pin";
+  filter?: string;
+  weight?: number;
+  contribution: number;
+}
+
+export function candidateOf(entry: Entry, score: number): Candidate {
+  const { id, index, position, count = 0 } = entry.header;
+  return { key: entry.key, check: checkOfId(id), count, order: position ?? index, position, score, entry };
 }
 
 export type DetailedCandidate = Candidate & { entry: Entry };
@@ -37,6 +55,13 @@ export function bestFirst(a: Candidate, b: Candidate): number {
   return b.score - a.score || a.order - b.order;
 }
 
+/** The items that pass a filter on attributes. */
+export interface Selection {
+  items: ItemSet;
+  /** What finding them cost a cold query. */
+  reads: number;
+}
+
 /** Which rows a list may hold. */
 export interface Filter {
   /** Without it, each source has its own default. */
@@ -45,11 +70,16 @@ export interface Filter {
   category?: string[];
   /** A promise lets a source start its reads while the user's history is being read. */
   excluded: ExclusionSet | Promise<ExclusionSet>;
+  selection?: Promise<Selection>;
+  /** The only items that may be listed. They are scored from these records, and no table is searched. */
+  among?: Entry[];
 }
 
 export interface CandidateRequest extends Filter {
   /** How many candidates must pass the filter, where there are that many. */
   depth: number;
+  /** How many of the list's candidates came in earlier pools. */
+  skipped?: number;
 }
 
 /** For each target, each of the items' part of its score. */
@@ -69,6 +99,6 @@ export interface CandidatePool {
   /** Present where the scores are estimates. Gives the same candidates with true ones, at a read each. */
   rescore?(candidates: Candidate[]): Promise<Candidate[]>;
   /** The score to show, where that is not the one that was ranked by. It must keep the order. */
-  finalScore?(candidate: DetailedCandidate): number;
+  finalScore?(candidate: Candidate): number;
   contributions?(targets: Entry[], history: () => Promise<HistoryItem[]>): Promise<Contributions>;
 }

@@ -1,11 +1,13 @@
 // The rows of a table that are nearest to a vector.
-import { dotEach, normOf, prepareQuery } from "../kernel/scan.ts";
+import { prepareQuery } from "../kernel/scan.ts";
 import type { VectorName } from "../model/card.ts";
 import { entryByKey } from "../model/entries.ts";
 import type { Side } from "../model/manifest.ts";
 import type { StoredModel } from "../model/model.ts";
 import { bestFirst, type Candidate, type CandidatePool } from "./candidate.ts";
-import { scanTable, type TableScan } from "./scan-table.ts";
+import { scanTable } from "./scan-table.ts";
+import { scoreRecords } from "./score-records.ts";
+import type { TableScan } from "./table-scan.ts";
 
 /** Estimated scores can be slightly out of order, so a pool of them runs this far past its depth. */
 export const RESCORE_MARGIN = 28;
@@ -34,16 +36,9 @@ export async function nearest(model: StoredModel, request: NearestQuery, depth: 
 
 /** The same rows in the same order, with their records and the scores of their f32 vectors. */
 async function rescore(model: StoredModel, request: PreparedQuery, candidates: Candidate[]): Promise<Candidate[]> {
-  const { side, by, vector, metric, query } = request;
-  const entries = await Promise.all(candidates.map(({ key }) => entryByKey(model, side, key)));
-  const vectors = entries.map((entry) => ({ values: entry.floats(by) as Float32Array }));
-  const products = dotEach(model.kernel, vectors, vector);
-  const scoreOf = (row: number): number => {
-    if (metric === "dot") return products[row] + entries[row].bias(by);
-    const lengths = query.norm * normOf(model.kernel, vectors[row].values);
-    return lengths > 0 ? products[row] / lengths : 0;
-  };
-  return candidates.map((candidate, row) => ({ ...candidate, entry: entries[row], score: Math.fround(scoreOf(row)) }));
+  const entries = await Promise.all(candidates.map(({ key }) => entryByKey(model, request.side, key)));
+  const scores = scoreRecords(model.kernel, entries, request);
+  return candidates.map((candidate, row) => ({ ...candidate, entry: entries[row], score: scores[row] }));
 }
 
 /** Rescores ever more rows, until no row that was left out could be among the best `k`. */

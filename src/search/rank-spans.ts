@@ -2,7 +2,7 @@ import type { Kernel } from "../kernel/kernel.ts";
 import { DIRECTION_LENGTH } from "../kernel/quantise.ts";
 import { multiplyCodes, prepareQuery, type Query } from "../kernel/scan.ts";
 import type { Metric, Span, VectorTable } from "../model/manifest.ts";
-import type { Cells } from "../model/segment.ts";
+import type { Cells, Segment } from "../model/segment.ts";
 import { addToSketch, sketchRank } from "../model/sketch.ts";
 
 /** How much likelier a cell is to hold a neighbour, as a logarithm, for each unit of cosine. */
@@ -12,11 +12,11 @@ const SHARPNESS = 60;
  * As in an IVF index, compares the query with the cells' centroids, and orders the spans from the best to the worst.
  * A cell's best row is guessed to have the cosine
  * `mean · q + spread · radius`. By cosine, a span's cells add up their chances. By dot product, a span scores as
- * its best cell does, given that cell's largest length and bias.
+ * its best cell does, given that cell's largest length and bias. Under a filter, a cell counts by its `matches`.
  */
 export function rankSpans(
   kernel: Kernel,
-  { spans, cells }: { spans: Span[]; cells: Cells },
+  { spans, cells, matches }: Segment & { cells: Cells },
   { table, query, metric }: { table: VectorTable; query: Query; metric: Metric },
 ): Span[] {
   const { spread } = table.plans[metric];
@@ -27,9 +27,11 @@ export function rankSpans(
   );
   const estimates = new Float64Array(spans.length).fill(metric === "cosine" ? 0 : -Number.MAX_VALUE);
   for (let cell = 0; cell < products.length; cell++) {
+    const rows = matches ? matches[cell] : 1;
+    if (rows === 0) continue;
     const span = cells.spans[cell];
     const cosine = (products[cell] * cells.scales[cell]) / DIRECTION_LENGTH + spread * cells.radii[cell];
-    if (metric === "cosine") estimates[span] += Math.exp(SHARPNESS * cosine);
+    if (metric === "cosine") estimates[span] += rows * Math.exp(SHARPNESS * cosine);
     else
       estimates[span] = Math.max(estimates[span], cosine * query.norm * cells.maxNorms[cell] + cells.maxBiases[cell]);
   }

@@ -1,22 +1,40 @@
 import { prepareQuery } from "../kernel/scan.ts";
-import type { VectorName } from "../model/card.ts";
+import { VECTOR_NAMES, type VectorName } from "../model/card.ts";
+import type { Entry } from "../model/entries.ts";
 import { QueryError } from "../model/errors.ts";
 import type { Metric, Side, TableName } from "../model/manifest.ts";
 import type { Model } from "../model/model.ts";
-import { categorySegments, type Segment, tableSegments } from "../model/segment.ts";
-import type { Candidate, CandidatePool, CandidateRequest, Filter } from "./candidate.ts";
+import { categorySegments, type Segment, tableSegments, withMatches } from "../model/segment.ts";
+import {
+  bestFirst,
+  type Candidate,
+  type CandidatePool,
+  type CandidateRequest,
+  candidateOf,
+  type Filter,
+  type Selection,
+} from "./candidate.ts";
 import type { ExclusionSet } from "./exclusion-set.ts";
 import { type NearestQuery, nearest } from "./nearest.ts";
 import { scanTable } from "./scan-table.ts";
+import { type RecordQuery, scoreRecords, storedVector } from "./score-records.ts";
 
 /** A search of one table that is waiting for its query vector. */
 export class TableSearch {
   readonly #model: Model;
   readonly #query: Pick<NearestQuery, "table" | "side" | "by" | "minCount" | "probe">;
+  /** The records that stand in for the table's rows. */
+  readonly #among?: Entry[];
   readonly #segments: Promise<Segment[]>;
+  readonly #locator?: number;
+  readonly #selected = new Map<Selection, Promise<Segment[]>>();
 
   /** Starts to read the table's index, so that it arrives together with whatever the vector is made from. */
-  constructor(model: Model, name: TableName, { minRatings, category = [] }: Omit<Filter, "excluded">) {
+  constructor(
+    model: Model,
+    name: TableName,
+    { minRatings, category = [], selection, among }: Omit<Filter, "excluded">,
+  ) {
     const signal = name.slice(0, name.lastIndexOf("-"));
     const side: Side = name.endsWith("-users") ? "users" : "items";
     const table = model.layout.tables[name];
@@ -26,22 +44,28 @@ export class TableSearch {
     const approximate = minCount !== usual || category.length > 0 ? "wide" : "calibrated";
     // The bestsellers are stored in order, so an exhaustive search stops early.
     const probe = signal === "popular" ? "exhaustive" : approximate;
+    const by = (signal === "new" ? "taste" : signal) as VectorName;
     this.#model = model;
-    this.#query = { table, side, by: signal as VectorName, minCount, probe };
-    this.#segments =
-      category.length > 0
-        ? categorySegments(model.pages, table, category)
-        : tableSegments(model.pages, table, minCount);
-    // A query that fails before it has a vector never awaits this.
+    this.#query = { table, side, by, minCount, probe };
+    this.#among = among?.filter(
+      (entry) => VECTOR_NAMES.includes(by) && storedVector(entry, by) && !(signal === "new" && entry.header.count),
+    );
+    if (among) this.#segments = Promise.resolve([]);
+    else if (category.length > 0) this.#segments = categorySegments(model.pages, table, category);
+    else [this.#segments, this.#locator] = [tableSegments(model.pages, table, minCount), table.locator];
+    // A query that fails before it has a vector never awaits these.
     this.#segments.catch(() => {});
+    if (selection && this.#locator !== undefined) model.pages.read(this.#locator).catch(() => {});
   }
 
   /** The best rows by their stored vectors, from fewer pages, with no record read. It is enough for a blend's feature. */
-  async estimate(vector: Float32Array, excluded: ExclusionSet, depth: number): Promise<Candidate[]> {
+  async estimate(vector: Float32Array, request: CandidateRequest): Promise<Candidate[]> {
     const { kernel, exact } = this.#model;
     const approximate = this.#query.probe === "calibrated" ? "narrow" : this.#query.probe;
-    const scan = { ...this.#query, segments: await this.#segments, excluded, query: prepareQuery(kernel, vector) };
-    return scanTable(this.#model, { ...scan, metric: "dot", probe: exact ? "exhaustive" : approximate }, depth);
+    const scan = { ...(await this.#scanOf(request)), metric: "dot" as const };
+    if (this.#among) return this.#scoreAmong({ ...scan, vector }).slice(0, request.depth);
+    const probe = exact ? "exhaustive" : approximate;
+    return scanTable(this.#model, { ...scan, probe, query: prepareQuery(kernel, vector) }, request.depth);
   }
 
   /** The filter is applied during the scan, so it never shortens the pool while rows that pass remain. */
@@ -51,13 +75,29 @@ export class TableSearch {
     request: CandidateRequest,
     damping?: NearestQuery["damping"],
   ): Promise<CandidatePool> {
-    const [segments, excluded] = await Promise.all([this.#segments, request.excluded]);
-    const pool = await nearest(
-      this.#model,
-      { ...this.#query, segments, vector, metric, excluded, damping },
-      request.depth,
-    );
+    const query = { ...(await this.#scanOf(request)), vector, metric, damping };
+    const pool = this.#among
+      ? { candidates: this.#scoreAmong(query) }
+      : await nearest(this.#model, query, request.depth);
     // Rounding can take a cosine just past 1.
     return metric === "cosine" ? { ...pool, finalScore: ({ score }) => Math.max(-1, Math.min(1, score)) } : pool;
+  }
+
+  async #scanOf(request: CandidateRequest): Promise<Omit<NearestQuery, "vector" | "metric">> {
+    const [all, excluded, selection] = await Promise.all([this.#segments, request.excluded, request.selection]);
+    if (!selection || this.#locator === undefined) return { ...this.#query, segments: all, excluded, selection };
+    const segments =
+      this.#selected.get(selection) ??
+      this.#model.pages.read(this.#locator).then((locator) => withMatches(all, locator, selection.items));
+    this.#selected.set(selection, segments);
+    return { ...this.#query, segments: await segments, excluded, selection };
+  }
+
+  #scoreAmong(query: RecordQuery & { excluded: ExclusionSet; minCount: number }): Candidate[] {
+    const entries = this.#among as Entry[];
+    return scoreRecords(this.#model.kernel, entries, query)
+      .map((score, row) => candidateOf(entries[row], score))
+      .filter(({ key, check, count }) => count >= query.minCount && !query.excluded.has(key, check))
+      .sort(bestFirst);
   }
 }

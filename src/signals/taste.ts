@@ -85,16 +85,16 @@ export const taste: Signal & VotingSignal = {
     const votesOf = async (span: TasteSpan): Promise<Votes[]> => {
       const found = tasteVector(inputs, span);
       if (!found || !inputs.taste) return [];
-      const best = await inputs.taste.nearest(found.vector, VOTES, inputs.includeSeen);
+      const best = await inputs.taste.nearest(found.vector, VOTES, inputs.includeSeen, inputs.selection);
       // Measured from the last of them, a vote falls to 0 where the list ends.
       return [{ ...votesOfTop(best, `taste.${span}`, best.scores[VOTES - 1]), sharesFor: found.sharesFor }];
     };
     return (await Promise.all([votesOf("whole"), votesOf("recent")])).flat();
   },
 
-  async alone(inputs, { depth }) {
+  async alone(inputs, { depth, selection }) {
     const found = wholeTaste(inputs);
-    const best = found && (await inputs.taste?.nearest(found.vector, depth, inputs.includeSeen));
+    const best = found && (await inputs.taste?.nearest(found.vector, depth, inputs.includeSeen, selection));
     return best && { candidates: candidatesOf(inputs.columns, best) };
   },
 };

@@ -1,5 +1,7 @@
 // What is popular now, which needs no history. A model's "now" is its latest event.
+
 import { COLUMN_ROWS, pageOfPosition, rowOfPosition, trendOf } from "../model/item-columns.ts";
+import type { ItemSet } from "../model/item-set.ts";
 import type { TopItems } from "../search/candidate.ts";
 import type { ExclusionSet } from "../search/exclusion-set.ts";
 import { countedSignal } from "./shared/counted.ts";
@@ -9,15 +11,21 @@ import { votesOfTop } from "./shared/votes.ts";
 
 const VOTES = 100;
 
-function hottest({ columns, limit, accepts }: SignalInputs, depth: number, excluded?: ExclusionSet): TopItems {
+function hottest(
+  { columns, limit, accepts }: SignalInputs,
+  depth: number,
+  excluded?: ExclusionSet,
+  selected?: ItemSet,
+): TopItems {
   const items: number[] = [];
   for (let page = 0; page * COLUMN_ROWS < limit; page++) {
+    if (!columns[page]) continue;
     const { byTrend, keys, checks } = columns[page];
     for (let place = 0, enough = items.length + depth; place < byTrend.length && items.length < enough; place++) {
       const row = byTrend[place];
       const position = page * COLUMN_ROWS + row;
-      if (position < limit && accepts?.(position) !== false && !excluded?.has(keys[row], checks[row]))
-        items.push(position);
+      if (position >= limit || selected?.has(position) === false) continue;
+      if (accepts?.(position) !== false && !excluded?.has(keys[row], checks[row])) items.push(position);
     }
   }
   const trendAt = (position: number): number => trendOf(columns[pageOfPosition(position)], rowOfPosition(position));
@@ -26,9 +34,12 @@ function hottest({ columns, limit, accepts }: SignalInputs, depth: number, exclu
 }
 
 export const trending: Signal & VotingSignal = countedSignal("trending", {
-  votes: (inputs) => (inputs.isOrdered ? [votesOfTop(hottest(inputs, VOTES), "trending.slow")] : []),
+  async votes(inputs) {
+    if (!inputs.isOrdered) return [];
+    return [votesOfTop(hottest(inputs, VOTES, undefined, (await inputs.selection)?.items), "trending.slow")];
+  },
 
-  alone: async (inputs, { depth, excluded }) => ({
-    candidates: candidatesOf(inputs.columns, hottest(inputs, depth, await excluded)),
+  alone: async (inputs, { depth, excluded, selection }) => ({
+    candidates: candidatesOf(inputs.columns, hottest(inputs, depth, await excluded, (await selection)?.items)),
   }),
 });

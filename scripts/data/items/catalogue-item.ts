@@ -1,10 +1,13 @@
 // Makes an item of a catalogue's row.
+import type { ColumnNotes } from "../../../src/model/attributes.ts";
+import { OF_A_LIST } from "../attributes/column-type.ts";
+import { isNamedIn } from "../attributes/private-columns.ts";
 import { isNumber, mostly } from "../cells.ts";
 import { isIndexName, plainName } from "../column-names.ts";
 import { isDate } from "../dates.ts";
 import { filledCells, type Row, type Table } from "../formats/table.ts";
 import type { CatalogueItem } from "../tables.ts";
-import { cleanText, isNoValue } from "./catalogue-text.ts";
+import { cleanText, isLink, isNoValue, LONGEST_LINK } from "./catalogue-text.ts";
 import { categoryReader, RECBOLE_TYPE, splitList } from "./categories.ts";
 import { type KnownItems, mayBeTitle } from "./update-columns.ts";
 
@@ -14,6 +17,18 @@ export interface ItemReader {
   /** Repairs a row that can be repaired, and marks the fault of one that cannot. */
   mend(row: Row): Row;
   read(cells: string[]): CatalogueItem;
+  notes: ColumnNotes;
+  /** The names of the columns that there was no room for. */
+  leftOut: string[];
+}
+
+export interface ItemReading {
+  /** How many items have ratings. */
+  ratedCount: number;
+  /** Where the file updates these items, a column that is named as one of their details is a detail. */
+  known?: KnownItems;
+  /** These are details, whatever they look like. */
+  privateColumns?: string[];
 }
 
 const TITLES = [
@@ -34,41 +49,55 @@ const SURE_TITLES = 4;
 const MOST_DETAILS = 4_000_000;
 const MOST_DETAIL_COLUMNS = 40;
 const LONGEST_DETAIL = 300;
+const LONGEST_LIST = 2000;
 const LONGEST_TITLE = 500;
+const OF_A_LINK = /url|link|href|image|img|photo|thumb/i;
 
 export const detailName = ({ names }: Table, column: number): string =>
   cleanText(names[column].replace(RECBOLE_TYPE, "")) || `column ${column + 1}`;
 
-/** Where the file updates `known` items, a column that is named as one of their details is a detail. */
 export async function itemReader(
   table: Table,
   idColumn: number,
-  ratedCount: number,
-  known?: KnownItems,
+  { ratedCount, known, privateColumns = [] }: ItemReading,
 ): Promise<ItemReader> {
   const { names, dialect } = table;
   const detailKeys = new Set([...(known?.details ?? [])].map((name) => name.toLowerCase()));
-  const taken = [...names.keys()].filter(
-    (column) => column !== idColumn && detailKeys.has(detailName(table, column).toLowerCase()),
-  );
+  const nameOf = (column: number): string => detailName(table, column);
+  const others = [...names.keys()].filter((column) => column !== idColumn);
+  const withheld = others.filter((column) => isNamedIn(privateColumns, nameOf(column)));
+  const taken = others.filter((column) => withheld.includes(column) || detailKeys.has(nameOf(column).toLowerCase()));
   const guess = titleColumn(table, idColumn, taken);
   const isSure =
     guess === undefined || TITLES.slice(0, SURE_TITLES).some((pattern) => pattern.test(plainName(names[guess])));
   const title = isSure || !known || mayBeTitle(known, table, idColumn, guess) ? guess : undefined;
   const categories = await categoryReader(table, [idColumn, title ?? idColumn, ...taken], known);
   const used = [idColumn, title ?? idColumn, ...categories.columns];
-  const details = [...names.keys()]
-    .filter((column) => !used.includes(column) && !(dialect.header && isIndexName(names[column])))
-    .slice(0, Math.min(MOST_DETAIL_COLUMNS, Math.ceil(MOST_DETAILS / Math.max(ratedCount, 1))));
-  const labels = details.map((column) => detailName(table, column));
+  const rest = others.filter((column) => !used.includes(column) && !(dialect.header && isIndexName(names[column])));
+  const room = Math.min(MOST_DETAIL_COLUMNS, Math.ceil(MOST_DETAILS / Math.max(ratedCount, 1)));
+  const details = rest.filter((column, place) => place < room || withheld.includes(column));
+  const labels = details.map(nameOf);
+  const sourceOf = (column?: number): string | undefined =>
+    column === undefined || !dialect.header ? undefined : nameOf(column);
+  const notes = {
+    private: withheld.map(nameOf),
+    sources: {
+      id: sourceOf(idColumn),
+      title: sourceOf(title === idColumn ? undefined : title),
+      category: sourceOf(categories.columns.length === 1 ? categories.columns[0] : undefined),
+    },
+    lists: details.filter((column) => mostly(filledCells(table.head, column), isJsonList)).map(nameOf),
+  };
   return {
+    notes,
+    leftOut: rest.filter((column) => !details.includes(column)).map(nameOf),
     columns: [...used, ...details],
     mend: (row) => (title === undefined ? row : repairRow(row, title, table)),
     read: (cells) => ({
       title: (title !== undefined && titleText(cells[title] ?? "")) || undefined,
       categories: categories.read(cells),
       details: details
-        .map((column, index): [string, string] => [labels[index], detailText(cells[column] ?? "")])
+        .map((column, index): [string, string] => [labels[index], detailText(cells[column] ?? "", labels[index])])
         .filter(([, text]) => !isNoValue(text)),
     }),
   };
@@ -116,9 +145,16 @@ export function titleText(cell: string): string {
   return shortened(cell, LONGEST_TITLE);
 }
 
-export function detailText(cell: string): string {
-  const isList = /^\[\s*(["'{[]|u'|\]$)|^\{\s*["']/.test(cell);
-  return shortened(isList ? splitList(cell, "\n").join(", ") : cell, LONGEST_DETAIL);
+const isJsonList = (cell: string): boolean => /^\[\s*(["'{[]|u'|\]$)/.test(cell);
+
+/** Prose is cut short. A link never is, and a list only when it is very long, since a filter may ask for its last entry. */
+export function detailText(cell: string, name = ""): string {
+  const isList = isJsonList(cell) || /^\{\s*["']/.test(cell);
+  const text = isList ? splitList(cell, "\n").join(", ") : cell;
+  if (text.length <= LONGEST_DETAIL) return cleanText(text);
+  if (isLink(text) || (OF_A_LINK.test(name) && !/\s/.test(text)))
+    return text.length > LONGEST_LINK ? "" : cleanText(text);
+  return shortened(text, isList || OF_A_LIST.test(name) ? LONGEST_LIST : LONGEST_DETAIL);
 }
 
 function shortened(text: string, longest: number): string {

@@ -14,7 +14,8 @@ export function cleanText(cell: string): string {
   return detached(line.replaceAll("\0", "").trim());
 }
 
-const LONGEST_LINK = 2000;
+/** Cloudflare takes no longer URL. Part of a link is of no use, so a longer one is left out. */
+export const LONGEST_LINK = 16_384;
 const ENTITIES: Record<string, string> = {
   amp: "&",
   lt: "<",
@@ -26,6 +27,11 @@ const ENTITIES: Record<string, string> = {
   ndash: "–",
   mdash: "—",
 };
+
+/** An address on the web, or a path. */
+export function isLink(cell: string): boolean {
+  return /^(https?:\/\/|\/|www\.|data:\w+\/|[^\s/]+\/\S+$)/i.test(cell);
+}
 
 /** A whole address on the web or on the shop's own site, or else nothing. */
 export function safeLink(cell: string): string {

@@ -27,13 +27,15 @@ const MOVIELENS_GENRES = `unknown Action Adventure Animation Children's Comedy C
 export const RECBOLE_TYPE = /:(token|float)(_seq)?$/;
 
 const LEAST_FLAGS = 3;
+/** A flag with such a name says how an item is offered. It is a detail, and no category. */
+const OF_A_STATE = /stock|sale|avail|active|enabled|publish|visible|featured|discontinued|shipping|^(is[\W_]?)?new$/i;
 
 export async function categoryReader(table: Table, taken: number[], known?: KnownItems): Promise<CategoryReader> {
   const free = [...table.names.keys()].filter((column) => !taken.includes(column));
   const rank = (column: number): number => NAMES.indexOf(plainName(table.names[column]));
   const candidates = free.filter((column) => rank(column) >= 0).sort((a, b) => rank(a) - rank(b));
   const named = candidates.find((column) => !filledCells(table.head, column).every(isNoValue)) ?? candidates.at(0);
-  const flags = free.filter((column) => isFlagColumn(table, column));
+  const flags = free.filter((column) => isFlagColumn(table, column) && !OF_A_STATE.test(table.names[column]));
   const isWeak = named === undefined || /type$/i.test(table.names[named]);
   if (isWeak && flags.length >= LEAST_FLAGS && flags.length > free.length / 2) {
     const names = await flagNames(table, flags);

@@ -1,4 +1,6 @@
 // Reads a shop's product export, in which a product may have a row for each variant and image.
+import type { ColumnNotes } from "../../../src/model/attributes.ts";
+import { isNamedIn } from "../attributes/private-columns.ts";
 import { isPlaceholder } from "../cells.ts";
 import type { Table } from "../formats/table.ts";
 import { detached } from "../formats/text.ts";
@@ -6,9 +8,8 @@ import { plainNumber, unwrapped } from "../ids.ts";
 import type { SkippedRow } from "../reading.ts";
 import type { CatalogueItem } from "../tables.ts";
 import { PRIVATE_PRODUCT_COLUMNS, type ProductExport, type ProductField, toolKey } from "../tools.ts";
-import { itemReader } from "./catalogue-item.ts";
+import { type ItemReading, itemReader } from "./catalogue-item.ts";
 import { cleanText } from "./catalogue-text.ts";
-import type { KnownItems } from "./update-columns.ts";
 
 export interface ProductRow {
   /** Missing for a field that the export has no column for. */
@@ -32,23 +33,39 @@ export interface ShopProduct {
 }
 
 const LONGEST_FIELD = 4000;
+const MADE_FROM: Record<string, ProductField[]> = {
+  price: ["price", "salePrice"],
+  stock: ["stock"],
+  in_stock: ["availability"],
+  image: ["image"],
+  link: ["link"],
+  brand: ["brand"],
+  description: ["description"],
+};
 const UNPUBLISHED = /^(draft|archived|false|0|-1|private)$/i;
 
 export async function readShopProducts(
   tables: Table[],
   tool: ProductExport,
-  ratedCount: number,
-  known?: KnownItems,
-): Promise<{ products: ShopProduct[]; skipped: SkippedRow[] }> {
+  reading: ItemReading,
+): Promise<{ products: ShopProduct[]; skipped: SkippedRow[]; notes: ColumnNotes }> {
+  const { columns: privateColumns, details: privateDetails } = privateIn(tool, reading.privateColumns);
+  const shown = (names: string[] = []): string[] => names.filter((name) => !isNamedIn(privateColumns, name));
   const keys = tables[0].names.map(toolKey);
   const columnsOf = (names: string[] = []): number[] =>
     names.map((name) => keys.indexOf(toolKey(name))).filter((column) => column >= 0);
   const fields = Object.entries(tool.fields)
-    .map(([field, names]) => [field as ProductField, columnsOf(names)] as const)
+    .map(([field, names]) => [field as ProductField, columnsOf(field === "title" ? shown(names) : names)] as const)
     .filter(([, columns]) => columns.length > 0);
-  const [options, paths, lists] = [columnsOf(tool.options), columnsOf(tool.categories), columnsOf(tool.categoryLists)];
+  const [options, paths, lists] = [
+    columnsOf(tool.options),
+    columnsOf(shown(tool.categories)),
+    columnsOf(shown(tool.categoryLists)),
+  ];
   const [id = 0] = columnsOf([...(tool.fields.id ?? []), ...(tool.fields.sku ?? [])]);
-  const reader = await itemReader(tables[0], id, ratedCount, known);
+  const reader = await itemReader(tables[0], id, { ...reading, privateColumns });
+  const isKept = ([name]: [string, string]): boolean =>
+    !PRIVATE_PRODUCT_COLUMNS.test(name) || Boolean(reader.notes.private?.includes(name));
   const rows: ProductRow[] = [];
   const skipped: SkippedRow[] = [];
   for (const table of tables) {
@@ -63,7 +80,7 @@ export async function readShopProducts(
         const fieldText = (field: ProductField, texts: string[]): string =>
           field === "published"
             ? String(!texts.some((text) => UNPUBLISHED.test(text)))
-            : detached((texts[0] ?? "").slice(0, LONGEST_FIELD));
+            : detached((texts[0] ?? "").slice(0, field === "image" || field === "link" ? undefined : LONGEST_FIELD));
         const plain = reader.read(cells);
         rows.push({
           fields: Object.fromEntries(fields.map(([field, columns]) => [field, fieldText(field, textsOf(columns))])),
@@ -73,12 +90,22 @@ export async function readShopProducts(
           categories: [...textsOf(lists).flatMap((list) => list.split(/(?<!\\),/)), ...textsOf(paths)].flatMap(
             levelsOf,
           ),
-          plain: { ...plain, details: plain.details.filter(([name]) => !PRIVATE_PRODUCT_COLUMNS.test(name)) },
+          plain: { ...plain, details: plain.details.filter(isKept) },
         });
       }
     }
   }
-  return { products: grouped(rows), skipped };
+  const notes = { private: [...(reader.notes.private ?? []), ...privateDetails], lists: reader.notes.lists };
+  return { products: grouped(rows), skipped, notes };
+}
+
+/** A detail such as `brand` repeats a column such as `Vendor`, so naming either one makes both private. */
+function privateIn({ fields }: ProductExport, given: string[] = []): { columns: string[]; details: string[] } {
+  const sourcesOf = (detail: string): string[] => MADE_FROM[detail].flatMap((field) => fields[field] ?? []);
+  const details = Object.keys(MADE_FROM).filter((detail) =>
+    [detail, ...sourcesOf(detail)].some((name) => isNamedIn(given, name)),
+  );
+  return { columns: [...given, ...details.flatMap(sourcesOf)], details };
 }
 
 /** `Home > Mugs` is a category, and so is each of its levels. Google's may be a number, which says nothing. */

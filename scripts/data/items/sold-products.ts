@@ -16,7 +16,7 @@ import type { ReadOptions } from "../reading.ts";
 import { openEventParts } from "../shapes/open-events.ts";
 import type { Catalogue, CatalogueItem } from "../tables.ts";
 import { titleText } from "./catalogue-item.ts";
-import { isNoValue, priceIn, safeLink } from "./catalogue-text.ts";
+import { isNoValue, LONGEST_LINK, priceIn, safeLink } from "./catalogue-text.ts";
 import { splitList } from "./categories.ts";
 import { mayDescribeProducts, SOLD_FIELDS, type SoldField, soldColumns } from "./sold-columns.ts";
 
@@ -34,7 +34,8 @@ interface SoldProduct {
 
 const TEXT_FIELDS = SOLD_FIELDS.filter((field) => field !== "price");
 const MOST_WORDINGS = 8;
-const LONGEST_TEXT = 2000;
+/** Just too long for a link, so that none is cut and then taken for whole. */
+const LONGEST_TEXT = LONGEST_LINK + 1;
 const HAS_EMAIL = /[^\s@/](@|%40)[\w-]+\.(?!(png|jpe?g|webp|gif|avif|svg)\b)[a-z]{2}/i;
 
 /** Each product has the wording that most of its rows have, and its latest price. Undefined if the file says nothing. */
@@ -163,7 +164,7 @@ function itemOf({ wordings, price, skus }: SoldProduct, id: string): CatalogueIt
     price: priceIn(price?.text ?? "")?.text ?? "",
     brand: titleText(brand),
     image: safeLink(image),
-    link: safeLink(withoutTracking(link)),
+    link: withoutTracking(safeLink(link)),
   });
   const aliases = [...(skus ?? [])].filter((sku) => sku !== id);
   return {

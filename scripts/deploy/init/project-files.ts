@@ -61,5 +61,9 @@ compatibility_date = "${COMPATIBILITY_DATE}"
 # \`wrangler deploy\` creates the bucket and the namespace, so there are no ids to fill in.${bindingsToml(bindingsFor(name))}
 # Routes about users stay closed until \`wrangler secret put API_TOKEN\` has been run.
 # For \`wrangler dev\`, put a line API_TOKEN=... into a file named .dev.vars.
+
+# A filter that every list of items must pass:
+# [vars]
+# DEFAULT_FILTER = "in_stock = true"
 `;
 }

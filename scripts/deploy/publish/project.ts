@@ -7,6 +7,8 @@ export interface ProjectChoice {
   env?: string;
   envFile?: string[];
   profile?: string;
+  /** Whether the Worker is `wrangler dev`'s. */
+  local?: boolean;
 }
 
 /** What publishing needs of a Worker project, in the environment that `wrangler deploy` would choose. */
@@ -21,6 +23,7 @@ export interface Project {
   workerName?: string;
   bucket: { bucket_name?: string; preview_bucket_name?: string; jurisdiction?: string };
   namespace: { id?: string; preview_id?: string };
+  defaultFilter?: string;
 }
 
 /** Wrangler's notes would spoil `--json`. And `wrangler deploy` reads `.env` even where `wrangler dev` is told not to. */
@@ -60,7 +63,21 @@ export function readProject(choice: ProjectChoice): Project {
     workerName: variables.WRANGLER_CI_OVERRIDE_NAME ?? config.name,
     bucket,
     namespace,
+    defaultFilter: defaultFilterOf(choice, ownFile, environment, config.vars.DEFAULT_FILTER),
   };
+}
+
+/** `wrangler dev` lays `.dev.vars` or the `.env` files over the configuration's variables. */
+function defaultFilterOf(
+  { local, envFile }: ProjectChoice,
+  file: string,
+  environment: string | undefined,
+  configured: unknown,
+): string | undefined {
+  const read = (): unknown =>
+    wranglerApi().unstable_getVarsForDev(file, envFile, {}, environment, true).DEFAULT_FILTER?.value;
+  const value = (local ? withVariables({ WRANGLER_LOG: "error" }, read) : undefined) ?? configured;
+  return value === undefined ? undefined : String(value);
 }
 
 /** As wrangler's commands see them. `--env` brings in an environment's own files, and `CLOUDFLARE_ENV` does not. */

@@ -1,6 +1,8 @@
+import type { Layout } from "../../../src/model/manifest.ts";
 import { shortfalls } from "../../../src/model/scores.ts";
 import { publishedFiles } from "../../pack/folder.ts";
 import type { Reporter } from "../../shared/progress.ts";
+import { type AttributeGuard, checkDefaultFilter, storedLayout, warnOfAttributes } from "./attribute-guard.ts";
 import { checkWorker, type Fallback, fallbackFor, type GuardOptions } from "./format-guard.ts";
 import { movePointer, type PublishState, type Release, readState, writeHistory } from "./history.ts";
 import type { ModelStore } from "./store.ts";
@@ -18,31 +20,40 @@ export interface Published extends Move {
   uploadedBytes: number;
 }
 
+export interface CheckedModel extends ModelFiles {
+  layout: Layout;
+}
+
 /** A model folder's files, once they match their checksums. A model that clearly lost to a baseline needs `allowWorse`. */
-export async function checkModel(folder: string, allowWorse: boolean, reporter: Reporter): Promise<ModelFiles> {
-  const { card, files } = await publishedFiles(folder);
+export async function checkModel(folder: string, allowWorse: boolean, reporter: Reporter): Promise<CheckedModel> {
+  const { card, layout, files } = await publishedFiles(folder);
   const found = card.scores ? shortfalls(card.scores) : [];
   const losses = found.filter(({ clear }) => clear).map(({ message }) => message);
   if (losses.length > 0 && !allowWorse) {
     throw new Error(`${losses.join(" ")} Train it with other settings, or publish it anyway with --force.`);
   }
   for (const { message } of found) reporter.warn(message);
-  return { version: card.version, modelFormat: card.format, files };
+  return { version: card.version, modelFormat: card.format, files, layout };
 }
 
 /** Uploads a model and checks it, and only then makes it live. Cut short at any step, it can be run again. */
 export async function publishModel(
   store: ModelStore,
-  model: ModelFiles,
+  model: CheckedModel,
   reporter: Reporter,
-  options: GuardOptions = {},
+  options: GuardOptions & AttributeGuard = {},
 ): Promise<Published> {
   const { version, modelFormat } = model;
+  checkDefaultFilter(version, model.layout, options);
   const unchecked = await checkWorker(store, model, options);
   const files = await digestFiles(model);
   const upload = { version, modelFormat, files, touchedAt: new Date().toISOString() };
+  const before = await readState(store);
+  if (before.live !== undefined && before.live !== version) {
+    warnOfAttributes(version, model.layout, await storedLayout(store, before.live), { reporter });
+  }
   // Recorded first, so that `prune` can clear an upload that was abandoned, and never has to guess at what is ours.
-  await writeHistory(store, withRelease(await readState(store), upload));
+  await writeHistory(store, withRelease(before, upload));
   const uploadedBytes = await uploadModel(store, model, files, reporter);
 
   const state = await readState(store);

@@ -1,4 +1,5 @@
 import { MODELS_PREFIX, objectKey } from "../../../src/model/pointer.ts";
+import { type AttributeGuard, checkDefaultFilter, storedLayout, warnOfAttributes } from "./attribute-guard.ts";
 import { checkWorker, fallbackFor, type GuardOptions } from "./format-guard.ts";
 import { isRecent, movePointer, type PublishState, type Release, readState, writeHistory } from "./history.ts";
 import type { Move } from "./publish-model.ts";
@@ -38,7 +39,11 @@ export async function listVersions(store: ModelStore): Promise<Version[]> {
 }
 
 /** Makes `wanted` live again, or else the version that the live one replaced. */
-export async function rollBack(store: ModelStore, wanted?: string, options: GuardOptions = {}): Promise<Move> {
+export async function rollBack(
+  store: ModelStore,
+  wanted?: string,
+  options: GuardOptions & AttributeGuard = {},
+): Promise<Move> {
   const state = await readState(store);
   const version = wanted ?? rollbackPath(state)[0];
   if (version === undefined) {
@@ -52,7 +57,12 @@ export async function rollBack(store: ModelStore, wanted?: string, options: Guar
       `Version ${version} cannot go live: its ${faulty} is missing or damaged. Publish its folder again.`,
     );
   }
+  const [layout, live] = await Promise.all(
+    [version, state.live].map((own) => (own ? storedLayout(store, own) : undefined)),
+  );
+  if (layout) checkDefaultFilter(version, layout, options);
   const fallback = fallbackFor(state, await checkWorker(store, release, options));
+  if (layout) warnOfAttributes(version, layout, live, options);
   await movePointer(store, state, { version, fallback: fallback?.version });
   return { version, previous: state.live, fallback };
 }

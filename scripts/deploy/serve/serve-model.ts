@@ -1,3 +1,4 @@
+import { faultOfDefaultFilter } from "../../../src/query/default-filter.ts";
 import { listIds, openModel } from "../../pack/open.ts";
 import { type Reporter, silent } from "../../shared/progress.ts";
 import { checkModel, publishModel } from "../publish/publish-model.ts";
@@ -11,6 +12,9 @@ export async function serveModel(
   options: Address & { variables: Variables; reporter: Reporter },
 ): Promise<string> {
   const model = await checkModel(folder, true, silent);
+  const fault = faultOfDefaultFilter(model.layout, options.variables.DEFAULT_FILTER);
+  if (fault)
+    options.reporter.warn(`Every list of items will fail, since the default filter does not fit the model. ${fault}`);
   const worker = await runWorker(options);
   try {
     await publishModel(await worker.store(), model, options.reporter);

@@ -1,15 +1,26 @@
+import { LOCAL_OWNER } from "../../../src/http/bindings.ts";
 import { isLoopback } from "./address.ts";
 
-const NAMES = ["API_TOKEN", "USER_TOKEN_SECRET", "PUBLIC_USER_ROUTES", "CORS_ORIGINS", "EXPLORER"] as const;
+const NAMES = [
+  "API_TOKEN",
+  "USER_TOKEN_SECRET",
+  "PUBLIC_USER_ROUTES",
+  "CORS_ORIGINS",
+  "EXPLORER",
+  "DEFAULT_FILTER",
+] as const;
 
-export type Variables = Partial<Record<(typeof NAMES)[number], string>>;
+export type Variables = Partial<Record<(typeof NAMES)[number] | typeof LOCAL_OWNER, string>>;
 
-/** The Worker's variables, from the environment. Private routes are open only on loopback, and with no secret set. */
+/** The Worker's variables, from the environment. Private routes and columns are open only on loopback, and with no secret set. */
 export function workerVariables(host: string, environment: NodeJS.ProcessEnv): Variables {
   const variables: Variables = {};
   for (const name of NAMES) if (environment[name]) variables[name] = environment[name];
   if (!isLoopback(host)) delete variables.PUBLIC_USER_ROUTES;
-  else if (!variables.API_TOKEN && !variables.USER_TOKEN_SECRET) variables.PUBLIC_USER_ROUTES ??= "true";
+  else if (!variables.API_TOKEN && !variables.USER_TOKEN_SECRET) {
+    variables.PUBLIC_USER_ROUTES ??= "true";
+    if (variables.PUBLIC_USER_ROUTES === "true") variables[LOCAL_OWNER] = "true";
+  }
   return variables;
 }
 

@@ -92,8 +92,9 @@ export class MemoryModel {
     const search = new BatchedTasteSearch(pool, ofNew, rank, predicted.length);
     this.newItems = {
       count: predicted.length,
-      nearest: async (vector, excluded, depth) => {
-        const { items, scores } = await search.nearest(vector, NONE, depth);
+      nearest: async (vector, request) => {
+        const { items, scores } = await search.nearest(vector, NONE, request.depth);
+        const excluded = await request.excluded;
         const found = candidatesOf(this.columns, { items: items.map((row) => trained + row), scores });
         return found.filter(({ key, check }) => !excluded.has(key, check));
       },

@@ -1,6 +1,8 @@
 import { open, rename, rm, stat } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { pipeline } from "node:stream/promises";
+import { checkFields } from "../../../src/query/rules.ts";
+import { readManifest } from "../../pack/folder.ts";
 import { listIds } from "../../pack/open.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import { answerInBlocks } from "./blocks.ts";
@@ -16,7 +18,10 @@ interface BatchOptions {
 /** Streams every user's or every item's list, in the same order on any number of threads. */
 export async function writeBatch(request: BatchRequest, { out, threads, reporter }: BatchOptions): Promise<void> {
   const ids = await listIds(request.folder, request.kind === "recommend" ? "users" : "items");
-  const text = batchText(request, ids, threads ?? availableParallelism(), reporter);
+  const { attributes: layout } = (await readManifest(request.folder)).layout;
+  const attributes =
+    layout && checkFields([request.options.fields ?? []].flat(), layout.stored).map(({ name }) => name);
+  const text = batchText({ ...request, attributes }, ids, threads ?? availableParallelism(), reporter);
   if (out === undefined) await pipeline(text, process.stdout, { end: false });
   else await writeWhole(out, text);
 }

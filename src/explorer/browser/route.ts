@@ -23,7 +23,8 @@ export function field(name: string): string | undefined {
 
 /** The current view, with some fields changed. */
 export function hrefWith(changes: Fields): string {
-  return href({ ...Object.fromEntries(currentRoute()), ...changes });
+  const route = currentRoute();
+  return href({ ...Object.fromEntries([...route.keys()].map((name) => [name, route.getAll(name)])), ...changes });
 }
 
 export function redraw(): void {

@@ -2,7 +2,7 @@
 import type { ModelCard } from "../../model/card.ts";
 import type { HistoryEvent } from "../../query/answers.ts";
 import type { SignalChoice } from "../../signals/index.ts";
-import { currentRoute, href } from "./route.ts";
+import { currentRoute, field, href } from "./route.ts";
 import { canSolve, signalsOf } from "./signals.ts";
 
 /** The last ones seen, so that they outlast a look at another view. */
@@ -26,7 +26,8 @@ export function readVisitor(): HistoryEvent[] {
 }
 
 export function visitorHref(history: HistoryEvent[] = events, by?: string): string {
-  return href({ view: "visitor", by, rated: history.map(({ item, rating }) => `${rating ?? ""}:${item}`) });
+  const filter = field("view") === "visitor" ? field("filter") : undefined;
+  return href({ view: "visitor", by, filter, rated: history.map(({ item, rating }) => `${rating ?? ""}:${item}`) });
 }
 
 export function without(item: string): HistoryEvent[] {

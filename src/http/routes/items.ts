@@ -6,6 +6,7 @@ import { endpoint } from "../endpoint.ts";
 import {
   idOf,
   idPath,
+  itemOptionsIn,
   itemQuery,
   popularQuery,
   searchQuery,
@@ -97,8 +98,7 @@ export function itemRoutes(answer: Responder) {
       return answer(c, (model) => model.together(idOf(c.req.valid("param"), query), query));
     })
     .openapi(topUsers, (c) => {
-      // Users have no categories. The recommender says so, which is better than a filter that does nothing.
-      const query = { ...c.req.valid("query"), category: c.req.queries("category") };
+      const query = { ...c.req.valid("query"), ...itemOptionsIn(c.req) };
       return answer(c, (model) => model.topUsers(idOf(c.req.valid("param"), query), query));
     })
     .openapi(details, (c) => answer(c, (model) => model.item(idOf(c.req.valid("param"), c.req.valid("query")))))

@@ -7,6 +7,7 @@ import {
   historyBody,
   idOf,
   idPath,
+  itemOptionsIn,
   ratingsQuery,
   recommendQuery,
   similarUsersQuery,
@@ -82,7 +83,7 @@ export function userRoutes(answer: Responder) {
       return answer(c, (model) => model.recommendFrom(history, options));
     })
     .openapi(similar, (c) => {
-      const query = { ...c.req.valid("query"), category: c.req.queries("category") };
+      const query = { ...c.req.valid("query"), ...itemOptionsIn(c.req) };
       return answer(c, (model) => model.similarUsers(idOf(c.req.valid("param"), query), query));
     })
     .openapi(ratings, (c) => {

@@ -1,17 +1,13 @@
 // One list from all the signals. A score is the chance that the item comes next, given that one of the candidates does.
+
 import { blendRows } from "../../kernel/blend.ts";
 import { requireSignal } from "../../model/capabilities.ts";
 import type { Blend, SignalLayout } from "../../model/manifest.ts";
-import {
-  bestFirst,
-  type Candidate,
-  type CandidatePool,
-  type CandidateRequest,
-  POOL_SIZE,
-} from "../../search/candidate.ts";
+import { bestFirst, type CandidatePool, type CandidateRequest, POOL_SIZE } from "../../search/candidate.ts";
 import { VOTING } from "../../signals/index.ts";
 import { candidateAt, type SignalInputs } from "../../signals/shared/inputs.ts";
 import type { Signal } from "../../signals/shared/signal.ts";
+import { applyFilter, passes } from "../filter.ts";
 import { explainBlend } from "./explain.ts";
 import { findNewItems, withChances } from "./new-items.ts";
 import { shortlistOf } from "./shortlist.ts";
@@ -32,28 +28,28 @@ export async function blendedPool(
   weights: Blend,
   request: CandidateRequest,
 ): Promise<CandidatePool | undefined> {
-  const [shortlist, found, excluded] = await Promise.all([
+  const [shortlist, found, excluded, selection] = await Promise.all([
     shortlistOf(inputs, weights),
     findNewItems(inputs, request),
     request.excluded,
+    request.selection,
   ]);
   if (!shortlist) return undefined;
   const chances = softmax(blendRows(inputs.kernel, shortlist, weights.weights));
   const ranked = shortlist.positions.map((position, row) => candidateAt(inputs.columns, position, chances[row]));
-  const passes = ({ key, check, count }: Candidate): boolean =>
-    count >= (request.minRatings ?? 0) && !excluded.has(key, check);
-  const candidates = ranked.sort(bestFirst).filter(passes);
+  const filter = { excluded, selection, minRatings: request.minRatings };
+  const candidates = applyFilter(ranked.sort(bestFirst), filter);
 
   if (candidates.length < request.depth) {
     const lowest = ranked.at(-1)?.score ?? 1;
     const taken = new Set(shortlist.positions);
     const rejected = inputs.profile.items.filter(({ liking }) => liking === 0 && weights.repeats);
     for (const { position } of rejected) taken.add(position);
-    let filled = 0;
+    let filled = request.skipped ?? 0;
     for (const position of await reserve(inputs, request, taken.size + Math.min(excluded.size, POOL_SIZE))) {
       if (candidates.length === request.depth) break;
       const candidate = candidateAt(inputs.columns, position, lowest / (filled + 2));
-      if (taken.has(position) || !passes(candidate)) continue;
+      if (taken.has(position) || !passes(candidate, filter)) continue;
       taken.add(position);
       candidates.push(candidate);
       filled++;
@@ -80,9 +76,11 @@ function softmax(scores: Float32Array): Float32Array {
 /** What follows the shortlist in a long list: the best by `taste`, and then the bestsellers. */
 async function reserve(inputs: SignalInputs, request: CandidateRequest, skipped: number): Promise<Iterable<number>> {
   const byTaste = await VOTING.taste.alone(inputs, { ...request, depth: request.depth + skipped });
+  const selected = (await request.selection)?.items;
+  const from = (position: number): number => selected?.next(position) ?? position;
   return (function* (): Generator<number> {
     for (const { position } of byTaste?.candidates ?? []) yield position as number;
-    for (let position = 0; position < inputs.limit; position++)
+    for (let position = from(0); position < inputs.limit; position = from(position + 1))
       if (inputs.accepts?.(position) !== false) yield position;
   })();
 }

@@ -21,7 +21,7 @@ export async function findNewItems(inputs: SignalInputs, request: CandidateReque
   const { newItems, taste } = inputs;
   if (!newItems || !taste) return [];
   const vector = wholeTaste(inputs)?.vector ?? new Float32Array(taste.rank);
-  const found = await newItems.nearest(vector, await request.excluded, Math.max(request.depth, RESCORED));
+  const found = await newItems.nearest(vector, { ...request, depth: Math.max(request.depth, RESCORED) });
   const likeness = new Map<number, number>();
   for (const { item, record } of recentItems(inputs)) {
     const { votes, scale } = record.neighbours("new");

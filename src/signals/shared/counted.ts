@@ -31,13 +31,14 @@ export function summedVotes(
     const lists = votes(inputs).filter(({ channel, weights }) => weights.some((_, lane) => worth[channel + lane]));
     if (lists.length === 0) return undefined;
     const { kernel, columns, limit, accepts } = inputs;
-    const [excluded, best] = [await request.excluded, new TopK(request.depth)];
+    const [excluded, selection, best] = [await request.excluded, await request.selection, new TopK(request.depth)];
     withTally(kernel, lists, { limit, unlimited: areOwn ? lists.length : 0 }, ({ items, sums }) => {
       for (let row = 0; row < items.length; row++) {
         let score = 0;
         for (let at = 0; at < channels.length; at++)
           score += worth[channels[at]] * sums[row * CHANNEL_COUNT + channels[at]];
         if (score === 0 || !best.admits(score, items[row]) || accepts?.(items[row]) === false) continue;
+        if (selection?.items.has(items[row]) === false) continue;
         const candidate = candidateAt(columns, items[row], score);
         if (candidate.count >= (request.minRatings ?? 0) && !excluded.has(candidate.key, candidate.check))
           best.add(candidate);

@@ -6,8 +6,7 @@ import type { Entry } from "../../model/entries.ts";
 import { type ColumnPage, pageOfPosition, rowOfPosition } from "../../model/item-columns.ts";
 import type { NeighbourKind, NeighbourList } from "../../model/neighbour-lists.ts";
 import type { Objective } from "../../model/objective.ts";
-import type { Candidate, TopItems } from "../../search/candidate.ts";
-import type { ExclusionSet } from "../../search/exclusion-set.ts";
+import type { Candidate, CandidateRequest, Selection, TopItems } from "../../search/candidate.ts";
 
 /** How many of a history's latest items bring in their neighbours. Each costs a read. */
 export const RECENT_ITEMS = 24;
@@ -26,7 +25,7 @@ export interface TasteSpace {
   /** The vector of a stored user who brings no new events. */
   stored?: Float32Array;
   /** The positions of the best items by dot product. */
-  nearest(vector: Float32Array, depth: number, withSeen: boolean): Promise<TopItems>;
+  nearest(vector: Float32Array, depth: number, withSeen: boolean, selection?: Promise<Selection>): Promise<TopItems>;
 }
 
 export interface SignalInputs {
@@ -42,14 +41,16 @@ export interface SignalInputs {
   /** Present where a blended list may hold items with no events. `limit` and `taste` then leave those out. */
   newItems?: {
     count: number;
-    nearest(vector: Float32Array, excluded: ExclusionSet, depth: number): Promise<Candidate[]>;
+    nearest(vector: Float32Array, request: CandidateRequest): Promise<Candidate[]>;
   };
   /** By page. They cover the items that may be listed. */
   columns: ColumnPage[];
   /** The items from this position on have too few ratings to be listed, unless they are the person's own. */
   limit: number;
-  /** Present where the list is filtered by category, or the model hides items. */
+  /** Present where the list is filtered or of given items, or the model hides some. */
   accepts?(position: number): boolean;
+  /** The list's filter on attributes, which `accepts` has too. */
+  selection?: Promise<Selection>;
   includeSeen: boolean;
 }
 

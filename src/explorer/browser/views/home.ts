@@ -3,9 +3,10 @@ import type { ItemResult, List } from "../../../query/answers.ts";
 import { hasRatings, rowNoun, whole } from "../../wording.ts";
 import { categoryFilter, columns, idForm, toolbar } from "../controls.ts";
 import { type Child, element } from "../dom.ts";
+import { filterBox, narrowing } from "../filter-box.ts";
 import { itemRow, list, meter } from "../lists.ts";
 import { box, panel } from "../panel.ts";
-import { field, href } from "../route.ts";
+import { href } from "../route.ts";
 import { lead, page, type View } from "../view.ts";
 import { visitorHref } from "../visitor-history.ts";
 import { modelPanel } from "./model-panel.ts";
@@ -27,7 +28,14 @@ export async function homeView(card: ModelCard): Promise<View> {
     modelPanel(card),
   ]);
   const filter = counted && categoryFilter(card);
-  return page("Live model", "See what it recommends", introduction, toolbar(figures(card), filter), columns(panels));
+  return page(
+    "Live model",
+    "See what it recommends",
+    introduction,
+    toolbar(figures(card), filter),
+    counted && filterBox(card),
+    columns(panels),
+  );
 }
 
 function figures({ counts, feedback }: ModelCard): Child {
@@ -41,12 +49,12 @@ function figures({ counts, feedback }: ModelCard): Child {
 
 function trending(card: ModelCard): Promise<Child> {
   const heading = { title: "Trending", note: "By the people who chose them lately", by: "trending" };
-  const call = { path: "/v1/trending", query: { category: field("category") } };
+  const call = { path: "/v1/trending", query: narrowing() };
   return panel<List<ItemResult>>(heading, call, ({ results }) => {
     const figure = ({ score }: ItemResult): Child => meter(score, results[0].score, score.toFixed(1));
     return list(
       results.map((item) => itemRow(card, item, figure(item))),
-      "No item in this category is trending.",
+      "No such item is trending.",
     );
   });
 }
@@ -56,14 +64,14 @@ function bestsellers(card: ModelCard, sort: "count" | "mean"): Promise<Child> {
     sort === "count"
       ? { title: "Most popular", note: `By their number of ${rowNoun(card.feedback)}s` }
       : { title: "Best rated", note: "By their mean, discounted where ratings are few", by: "rating" };
-  const call = { path: "/v1/popular", query: { sort, category: field("category") } };
+  const call = { path: "/v1/popular", query: { sort, ...narrowing() } };
   return panel<List<ItemResult>>(heading, call, ({ results }) => {
     const figure = ({ score }: ItemResult): Child =>
       sort === "count" ? meter(score, results[0].score, whole(score)) : meter(score, card.scale?.max ?? score);
     const rows = results.map((item) => itemRow(card, item, figure(item)));
     // The count already stands at the right.
     if (sort === "count") for (const { facts } of rows) facts.shift();
-    return list(rows, "No item in this category has enough ratings.");
+    return list(rows, "No such item has enough ratings.");
   });
 }
 

@@ -4,6 +4,7 @@ import { itemName, LIKENESS, learntNothing, NOTHING_LEARNT, rowNoun } from "../.
 import { about, ask } from "../api.ts";
 import { categoryFilter, columns, tabs, toolbar } from "../controls.ts";
 import { type Child, element } from "../dom.ts";
+import { filterBox, narrowing } from "../filter-box.ts";
 import { activity, itemRow, list, meter, userRows } from "../lists.ts";
 import { box, notice, panel } from "../panel.ts";
 import { privately } from "../private-view.ts";
@@ -20,7 +21,7 @@ export async function itemView(card: ModelCard, id: string): Promise<View> {
     { label: "Top users", href: href({ item: id, view: "top-users" }), current: aboutUsers },
   ]);
   const lists = await (aboutUsers ? privately(() => topUsers(card, item)) : relatedItems(card, item));
-  const controls = toolbar(choice, !aboutUsers && categoryFilter(card));
+  const controls = [toolbar(choice, !aboutUsers && categoryFilter(card)), !aboutUsers && filterBox(card)];
   const hidden = item.hidden && notice("This item is hidden: no list holds it.");
   return page("Item", itemName(item), introduction(card, item), hidden, controls, lists, details(item));
 }
@@ -69,7 +70,7 @@ async function relatedItems(card: ModelCard, { id, vectors }: ItemDetails): Prom
       const anyway = element("a", { href: hrefWith({ weak: "1" }) }, "Show it anyway");
       return box(heading, notice(WEAK_FACTORS, " ", anyway));
     }
-    const call = about("items", id, "/similar", { by, category: field("category") });
+    const call = about("items", id, "/similar", { by, ...narrowing() });
     return panel<List<ItemResult>>(heading, call, ({ results }) =>
       learntNothing({ by, results })
         ? notice(NOTHING_LEARNT)
@@ -84,7 +85,7 @@ async function relatedItems(card: ModelCard, { id, vectors }: ItemDetails): Prom
 
 function together(card: ModelCard, id: string): Promise<Child> {
   const heading = { title: "Goes together", note: "Often chosen along with it, by counting", by: "together" };
-  const call = about("items", id, "/together", { category: field("category") });
+  const call = about("items", id, "/together", narrowing());
   return panel<List<ItemResult>>(heading, call, ({ results }) =>
     list(
       results.map((item) => itemRow(card, item, meter(item.score, results[0].score))),

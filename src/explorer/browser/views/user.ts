@@ -6,6 +6,7 @@ import { amount, hasRatings, itemName, rowNoun, whole } from "../../wording.ts";
 import { about, ask } from "../api.ts";
 import { categoryFilter, columns, idForm, tabs, toolbar } from "../controls.ts";
 import { type Child, element } from "../dom.ts";
+import { filterBox, narrowing } from "../filter-box.ts";
 import { itemRow, list, recommendationRows, userRows } from "../lists.ts";
 import { box, notice, panel } from "../panel.ts";
 import { privately } from "../private-view.ts";
@@ -25,6 +26,7 @@ export async function usersView(card: ModelCard): Promise<View> {
 async function someUsers(card: ModelCard): Promise<Child> {
   if (card.counts.ratings === undefined) return undefined;
   const [item] = (await ask<List<ItemResult>>({ path: "/v1/popular", query: { limit: 1 } })).body.results;
+  if (!item) return undefined;
   const heading = { title: "Some to start with", note: `The top users of ${itemName(item)}` };
   return panel<List<UserResult>>(heading, about("items", item.id, "/top-users"), ({ results }) =>
     list(userRows(card, results, results[0]?.score), "No user qualifies."),
@@ -49,6 +51,7 @@ export async function userView(card: ModelCard, id: string): Promise<View> {
       signalTabs(neighbours ? vectors : signals, (name) => hrefWith({ by: name })),
       offersRepeats && repeatTabs(includeSeen),
     ),
+    !neighbours && filterBox(card),
   ];
   const lists = await privately(async () => {
     const first = neighbours
@@ -109,7 +112,7 @@ function recommendations(card: ModelCard, id: string, by: SignalChoice, includeS
     by,
     explain: counted && canSolve(card, by) ? "true" : undefined,
     includeSeen: includeSeen ? "true" : undefined,
-    category: field("category"),
+    ...narrowing(),
   });
   return panel<List<Recommendation>>({ title: "Recommendations", note, by }, call, (answer) => [
     answer.by === "popular" && notice("With nothing to go on, the model offers the bestsellers."),

@@ -4,6 +4,7 @@ import { amount, itemName } from "../../wording.ts";
 import { about, ask } from "../api.ts";
 import { columns, toolbar } from "../controls.ts";
 import { type Child, element, fill, latestIn } from "../dom.ts";
+import { filterBox } from "../filter-box.ts";
 import { list, recommendationRows } from "../lists.ts";
 import { box, failure, notice, receipt } from "../panel.ts";
 import { choicesOf, ratingControl } from "../rating-control.ts";
@@ -95,7 +96,7 @@ export async function visitorView(card: ModelCard): Promise<View> {
   const yours = box({ title: "Your list", note: signalNote(by), by }, answer);
   const introduction = lead("The model has never met you. It needs no training to answer, and it stores nothing.");
   const panels = columns(element("div", { class: "stack" }, picking, ratings), yours);
-  return page("Visitor", TITLE, introduction, toolbar(signals.length > 1 && choice), panels, status);
+  return page("Visitor", TITLE, introduction, toolbar(signals.length > 1 && choice), filterBox(card), panels, status);
 }
 
 interface LoadedList {
@@ -111,7 +112,7 @@ async function loadList(
   earlier: string[] | undefined,
 ): Promise<LoadedList> {
   if (events.length === 0 && card.counts.ratings === undefined) return { content: notice("Rate an item to begin.") };
-  const call = { path: "/v1/recommendations", body: { history: events, by, explain: true } };
+  const call = { path: "/v1/recommendations", body: { history: events, by, explain: true, filter: field("filter") } };
   try {
     const reply = await ask<VisitorList>(call);
     const { results, unknown } = reply.body;

@@ -1,0 +1,46 @@
+// What one scan of a table looks for, and how widely.
+import type { Query } from "../kernel/scan.ts";
+import type { Metric, Span, VectorTable } from "../model/manifest.ts";
+import type { Segment } from "../model/segment.ts";
+import type { Selection } from "./candidate.ts";
+import type { ExclusionSet } from "./exclusion-set.ts";
+
+/** The pages that a search by category or `minRatings` shares among its clustered segments. None was measured for it. */
+const WIDE_WIDTH = 52;
+const NARROW_WIDTH = 8;
+
+export interface TableScan {
+  table: VectorTable;
+  segments: Segment[];
+  query: Query;
+  metric: Metric;
+  minCount: number;
+  excluded: ExclusionSet;
+  selection?: Selection;
+  /** Multiplies the score of the item at a position, by at most 1. Only for a table whose scores are exact, and not negative. */
+  damping?(position: number): number;
+  /**
+   * How many pages to probe: the number that packing measured; fewer for each of the blend's two searches; more for a
+   * category or another `minRatings`; or all that could matter.
+   */
+  probe: "calibrated" | "narrow" | "wide" | "exhaustive";
+}
+
+/** How many pages of each clustered segment are read where there is no selection. */
+export function widthOf({ table, metric, segments, probe }: TableScan): number {
+  if (probe === "wide") return Math.ceil(WIDE_WIDTH / segments.filter((segment) => segment.cells).length);
+  return Math.min(table.plans[metric].width, probe === "narrow" ? NARROW_WIDTH : Number.POSITIVE_INFINITY);
+}
+
+/** For each of a segment's spans, how many of its rows are selected. Missing where that is not known. */
+export function matchesBySpan({ spans, cells, matches }: Segment): Map<Span, number> | undefined {
+  if (!matches) return undefined;
+  const sums = cells ? new Uint32Array(spans.length) : matches;
+  if (cells) for (let cell = 0; cell < matches.length; cell++) sums[cells.spans[cell]] += matches[cell];
+  return new Map(spans.map((span, place) => [span, sums[place]]));
+}
+
+/** Those of the spans that may have a row to list. */
+export function eligibleSpans(spans: Span[], { minCount }: TableScan, matches?: Map<Span, number>): Span[] {
+  return spans.filter((span) => span.maxCount >= minCount && matches?.get(span) !== 0);
+}
