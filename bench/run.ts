@@ -6,6 +6,7 @@ const BENCHMARKS = [
   "kernel/half-step",
   "kernel/limits",
   "http/serve",
+  "http/filters",
   "data/read",
   "fit/signals",
   "evaluate/quality",

@@ -1,9 +1,9 @@
 // The package's `edge-als/worker`. It is apart from index.ts because a Worker's entry may export only handlers.
 import type { ModelBindings } from "./http/bindings.ts";
-import { liveModel, type RequestContext } from "./http/live-model.ts";
+import { liveRecommender, type RequestContext } from "./http/live-model.ts";
 import app from "./index.ts";
 import kernel from "./kernel/kernel.wasm";
-import { Recommender } from "./query/recommender.ts";
+import type { Recommender } from "./query/recommender.ts";
 
 export type { Bindings } from "./http/bindings.ts";
 export { QueryError } from "./model/errors.ts";
@@ -24,10 +24,10 @@ export type AppType = typeof app;
  * const model = await recommender(env, { request, ctx });
  * const { results } = await model.similar("260", { limit: 5 });
  */
-export async function recommender(
+export function recommender(
   env: ModelBindings,
   visit?: RequestContext,
-  options: { owner?: boolean } = {},
+  options?: { owner?: boolean },
 ): Promise<Recommender> {
-  return new Recommender(await liveModel(kernel, env, { visit, isOwner: options.owner === true }));
+  return liveRecommender(kernel, env, visit, options);
 }

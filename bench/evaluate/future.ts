@@ -11,9 +11,9 @@ import { openRules, type ReplayScores } from "../../src/model/scores.ts";
 import { publicFile, retailWithoutGuests } from "../support/data.ts";
 import { servedReplay } from "./served-replay.ts";
 
-const SHARE = 0.1;
+export const SHARE = 0.1;
 
-async function read(file: string, options: TrainOptions = {}): Promise<{ ids: Ratings; whole: Activity }> {
+export async function read(file: string, options: TrainOptions = {}): Promise<{ ids: Ratings; whole: Activity }> {
   const source = await openSource(file, silent);
   const data = await readData(source, options, silent).finally(source.close);
   return { ids: data.ratings, whole: activityOf(data) };
@@ -21,16 +21,19 @@ async function read(file: string, options: TrainOptions = {}): Promise<{ ids: Ra
 
 export const REPLAY_COLUMNS = ["NDCG@10", "visits", "evaluate", "served", "taste alone", "bestsellers", "best rule"];
 
-export async function replayRows(): Promise<string[][]> {
-  const scratch = createScratch();
-  const sets: [name: string, file: string, includeSeen: boolean][] = [
-    ["online-retail", retailWithoutGuests(scratch.path), true],
+export function replaySets(scratch: string): [name: string, file: string, includeSeen: boolean][] {
+  return [
+    ["online-retail", retailWithoutGuests(scratch), true],
     ["movietweetings-100k", publicFile("movietweetings-100k/ratings.dat"), false],
     ["yoochoose-100k", publicFile("yoochoose-100k/clicks.tsv.gz"), true],
     ["ml-100k", publicFile("ml-100k/u.data"), false],
   ];
+}
+
+export async function replayRows(): Promise<string[][]> {
+  const scratch = createScratch();
   const rows: string[][] = [];
-  for (const [name, file, includeSeen] of sets) {
+  for (const [name, file, includeSeen] of replaySets(scratch.path)) {
     const replay = (await evaluate(file, { splitBy: "time", split: SHARE, includeSeen, quiet: true }))
       .replay as ReplayScores;
     const { ids, whole } = await read(file);

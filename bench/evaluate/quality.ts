@@ -1,4 +1,5 @@
 // Reproduces the figures of docs/quality.md from the public data in EDGE_ALS_DATA: `quality [part...]`.
+
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { formatTable, printLines } from "../../scripts/commands/output.ts";
@@ -11,6 +12,7 @@ import { choosingCost } from "./choosing.ts";
 import { nextItemRows, REPLAY_COLUMNS, replayRows } from "./future.ts";
 import { leaveOneOut } from "./leave-one-out.ts";
 import { newItemRows } from "./new-items.ts";
+import { RULES_COLUMNS, rulesRows } from "./rules.ts";
 import { compareWithServed } from "./served.ts";
 import { sparkAtItsBest } from "./spark.ts";
 
@@ -68,6 +70,7 @@ const PARTS: Record<string, () => Promise<string>> = {
   replay: async () => table([...REPLAY_COLUMNS, ""], await replayRows()),
   next: async () => table(["The next item", "users", "HR@10", "NDCG@10"], await nextItemRows()),
   new: async () => table(["Recall@20", "new items", "customers", "train", "refresh", "chance"], await newItemRows()),
+  rules: async () => table(RULES_COLUMNS, await rulesRows()),
   splits: randomSplits,
   async spark() {
     const rows: string[][] = [];

@@ -6,8 +6,9 @@ import type { Ratings } from "../../scripts/data/tables.ts";
 import { sampleVisits, visitsAfter } from "../../scripts/evaluate/blend/visits.ts";
 import { type EventRow, openModel, type TrainOptions, train } from "../../scripts/index.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
-import type { HistoryEvent } from "../../src/query/answers.ts";
+import type { HistoryEvent, ItemResult, List, RecommendOptions } from "../../src/query/answers.ts";
 import { LIMITS } from "../../src/query/limits.ts";
+import type { Recommender } from "../../src/query/recommender.ts";
 
 const K = 10;
 
@@ -21,8 +22,47 @@ export interface ServedReplay {
   mostVisits?: number;
 }
 
-/** The scores are worked out by their definitions, with none of the evaluator's code. */
+export interface ServedVisit {
+  model: Recommender;
+  user: string;
+  /** The user's events that the model was not trained on. */
+  history: HistoryEvent[];
+  includeSeen: boolean;
+  /** What a list leaves out, and what it should hold. */
+  seen: string[];
+  wanted: Set<string>;
+}
+
+export function listFor(
+  { model, user, history, includeSeen }: ServedVisit,
+  options: RecommendOptions = {},
+): Promise<List<ItemResult>> {
+  if (history.length === 0) return model.recommend(user, { ...options, includeSeen });
+  return model.recommendFrom(history, { ...options, user, includeSeen });
+}
+
+/** By its definition, with none of the evaluator's code. */
+export function ndcgOf({ results }: List<ItemResult>, wanted: Set<string>): number {
+  const gain = (hits: boolean[]): number =>
+    hits.reduce((sum, hit, place) => sum + Number(hit) / Math.log2(place + 2), 0);
+  return gain(results.map(({ id }) => wanted.has(id))) / gain([...wanted].slice(0, K).map(() => true));
+}
+
 export async function servedReplay(replay: ServedReplay): Promise<{ ndcg: number; hitRate: number; visits: number }> {
+  const sums = { ndcg: 0, hitRate: 0 };
+  const visits = await replayVisits(replay, async (visit) => {
+    const ndcg = ndcgOf(await listFor(visit), visit.wanted);
+    sums.ndcg += ndcg;
+    sums.hitRate += Number(ndcg > 0);
+  });
+  return { ndcg: sums.ndcg / visits, hitRate: sums.hitRate / visits, visits };
+}
+
+/** Returns how many visits there were. */
+export async function replayVisits(
+  replay: ServedReplay,
+  judge: (visit: ServedVisit) => Promise<void>,
+): Promise<number> {
   const { ids, past, future, options, includeSeen = false, mostVisits = Number.POSITIVE_INFINITY } = replay;
   const scratch = createScratch();
   try {
@@ -30,9 +70,7 @@ export async function servedReplay(replay: ServedReplay): Promise<{ ndcg: number
     await train(rowsOf(past, ids), { ...options, feedback: past.pairs.feedback, out, quiet: true });
     const model = await openModel(out);
     const { offsets, items } = future.whole.timelines;
-    const gain = (hits: boolean[]): number =>
-      hits.reduce((sum, hit, place) => sum + Number(hit) / Math.log2(place + 2), 0);
-    const sums = { ndcg: 0, hitRate: 0, visits: 0 };
+    let visits = 0;
     for (const visit of sampleVisits(visitsAfter(future).visits, mostVisits)) {
       const { user, start } = visit;
       const seen = new Set(includeSeen ? [] : items.subarray(offsets[user], start));
@@ -41,16 +79,12 @@ export async function servedReplay(replay: ServedReplay): Promise<{ ndcg: number
       const firstNew = offsets[user] + past.timelines.offsets[user + 1] - past.timelines.offsets[user];
       const history = Array.from({ length: start - firstNew }, (_, place) =>
         eventAt(future.whole, ids, firstNew + place),
-      );
-      const { results } = await (history.length > 0
-        ? model.recommendFrom(history.slice(-LIMITS.history), { user: ids.userIds[user], includeSeen })
-        : model.recommend(ids.userIds[user], { includeSeen }));
-      const hits = results.map(({ id }) => wanted.has(id));
-      sums.ndcg += gain(hits) / gain([...wanted].slice(0, K).map(() => true));
-      sums.hitRate += Number(hits.includes(true));
-      sums.visits++;
+      ).slice(-LIMITS.history);
+      const seenIds = [...seen].map((item) => ids.itemIds[item]);
+      await judge({ model, user: ids.userIds[user], history, includeSeen, seen: seenIds, wanted });
+      visits++;
     }
-    return { ndcg: sums.ndcg / sums.visits, hitRate: sums.hitRate / sums.visits, visits: sums.visits };
+    return visits;
   } finally {
     scratch.remove();
   }

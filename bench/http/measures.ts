@@ -37,7 +37,7 @@ function ask(
   return get(served, path(id), { ...posted, body: JSON.stringify(body(id)) });
 }
 
-async function timed(work: () => Promise<unknown>): Promise<number> {
+export async function timed(work: () => Promise<unknown>): Promise<number> {
   const started = performance.now();
   await work();
   return performance.now() - started;
@@ -45,7 +45,13 @@ async function timed(work: () => Promise<unknown>): Promise<number> {
 
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-/** The Worker's top ten against an exact scan's. A tie with the tenth counts as a hit. */
+/** A tie with the last of the true results counts as a hit. */
+export function hitsAmong(results: { score: number }[], truth: { score: number }[]): number {
+  const bar = truth.at(-1)?.score ?? 0;
+  return results.filter(({ score }) => score >= bar - TIE * Math.abs(bar)).length;
+}
+
+/** The Worker's top ten against an exact scan's. */
 export async function recall(served: Served, name: ListName, queries: number): Promise<number> {
   const list = LISTS[name];
   const ids = served.draw(list.about, queries);
@@ -54,8 +60,7 @@ export async function recall(served: Served, name: ListName, queries: number): P
   let [found, wanted] = [0, 0];
   for (const [index, { results: truth }] of truths.entries()) {
     const { results }: (typeof truths)[number] = JSON.parse((await ask(served, list, ids[index], SKIP_CACHE))[0]);
-    const bar = truth[truth.length - 1].score;
-    found += results.filter(({ score }) => score >= bar - TIE * Math.abs(bar)).length;
+    found += hitsAmong(results, truth);
     wanted += truth.length;
   }
   return found / wanted;

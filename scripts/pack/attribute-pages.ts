@@ -1,11 +1,16 @@
 // Writes each attribute's column, for filters to scan.
-import { type AttributeColumn, codeArrayFor, countBelow, encodeColumn } from "../../src/model/attribute-columns.ts";
+import {
+  type AttributeColumn,
+  codeArrayFor,
+  countBelow,
+  encodeColumn,
+  hashOfText,
+} from "../../src/model/attribute-columns.ts";
 import {
   type Attribute,
   type AttributeLayout,
   type ColumnNotes,
   entriesOf,
-  hashOfText,
   publicAttributes,
 } from "../../src/model/attributes.ts";
 import { paddedRows } from "../../src/model/item-set.ts";

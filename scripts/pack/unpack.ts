@@ -36,12 +36,12 @@ export async function readContents(folder: string): Promise<StoredContents> {
   const model = { folder, manifest: await readManifest(folder) };
   const { timelines, ...trained } = await readTrained(model);
   const { catalogue, hidden } = await readStoredCatalogue(model, entriesOn(model));
-  const columnNotes = model.manifest.layout.attributes?.notes;
+  const { notes = {} } = model.manifest.layout.attributes ?? {};
   return {
     ...trained,
     card: model.manifest.card,
-    catalogue: catalogue.size > 0 ? withPrivateApart(catalogue, columnNotes?.private) : undefined,
-    columnNotes,
+    catalogue: catalogue.size > 0 ? withPrivateApart(catalogue, notes.private) : undefined,
+    ...(notes.private && { columnNotes: notes }),
     ...(hidden.size > 0 && { hidden }),
   };
 }

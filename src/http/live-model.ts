@@ -1,4 +1,5 @@
 // Joins the pointer in KV to the recommender over R2.
+
 import { QueryError } from "../model/errors.ts";
 import type { Model } from "../model/model.ts";
 import { POINTER_KEY, POINTER_TTL_SECONDS, parsePointer } from "../model/pointer.ts";
@@ -6,6 +7,7 @@ import { ReadClaims } from "../model/read-claims.ts";
 import type { Remote, Usage } from "../model/remote-storage.ts";
 import { RequestBudget } from "../model/request-budget.ts";
 import { Isolate } from "../query/isolate.ts";
+import { Recommender } from "../query/recommender.ts";
 import type { ModelBindings, PointerStore } from "./bindings.ts";
 import { FORMAT_MARKER } from "./format-marker.ts";
 
@@ -41,6 +43,15 @@ export async function liveModel(
   const remote = { bucket: env.MODELS, usage, ...(visit && (await remoteOf(visit))) };
   // A variable in wrangler's configuration may be any JSON. Such a filter fails to parse, and so fails closed.
   return isolateOf(kernel).model(version, remote, { isOwner, defaultFilter: String(env.DEFAULT_FILTER ?? "") });
+}
+
+export async function liveRecommender(
+  kernel: WebAssembly.Module,
+  env: ModelBindings,
+  visit?: RequestContext,
+  { owner }: { owner?: boolean } = {},
+): Promise<Recommender> {
+  return new Recommender(await liveModel(kernel, env, { visit, isOwner: owner === true }));
 }
 
 async function remoteOf(visit: RequestContext): Promise<Partial<Remote>> {

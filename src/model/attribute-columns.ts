@@ -1,12 +1,15 @@
 // An attribute's values for every item, in a form that a filter can scan. Each value is a number: a date is in seconds,
 // and text is a hash. An item holds its value's code, which is its place among the sorted values, from 1. 0 is none.
+
 import type { Kernel } from "../kernel/kernel.ts";
 import { type CodeRange, type Codes, matchCodes } from "../kernel/match-codes.ts";
 import type { StoredAttribute } from "./attributes.ts";
+import { wideHashOf } from "./buckets.ts";
 import { QueryError } from "./errors.ts";
 import { ItemSet } from "./item-set.ts";
 import type { StoredModel } from "./model.ts";
 import { joinParts, type Parts } from "./parts.ts";
+import { categoryKey } from "./segment.ts";
 
 /** However many attributes a request names, their pages come in this many reads. */
 export const ATTRIBUTE_READS = 3;
@@ -22,6 +25,11 @@ export interface AttributeColumn {
   values?: Float64Array;
   /** One more than the number of values. */
   codeCount: number;
+}
+
+/** What is stored for a text. An id keeps its case, and all else matches in any. */
+export function hashOfText(text: string, isId = false): number {
+  return wideHashOf(isId ? text.normalize("NFC") : categoryKey(text.trim()));
 }
 
 export function codeArrayFor(

@@ -1,6 +1,4 @@
 // The catalogue's columns as typed attributes: their names, and who may know of them.
-import { wideHashOf } from "./buckets.ts";
-import { categoryKey } from "./segment.ts";
 
 export const ATTRIBUTE_TYPES = ["number", "date", "boolean", "text", "list"] as const;
 
@@ -59,11 +57,6 @@ export function findAttribute<Found extends Attribute>(attributes: Found[], name
 
 export function publicAttributes({ stored, notes }: AttributeLayout): StoredAttribute[] {
   return stored.filter(({ name, builtIn }) => builtIn || !notes.private?.includes(name));
-}
-
-/** What is stored for a text. An id keeps its case, and all else matches in any. */
-export function hashOfText(text: string, isId = false): number {
-  return wideHashOf(isId ? text.normalize("NFC") : categoryKey(text.trim()));
 }
 
 export function entriesOf(text: string, separator: string): string[] {

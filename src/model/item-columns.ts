@@ -78,7 +78,7 @@ export function readColumns(pages: Pages, { columns }: SignalLayout, wanted: num
 export function withoutHidden(columns: ColumnPage[], accepts?: (position: number) => boolean): typeof accepts {
   if (!columns.some(({ hidden }) => hidden)) return accepts;
   return (position) =>
-    (accepts?.(position) ?? true) && !columns[pageOfPosition(position)].hidden?.[rowOfPosition(position)];
+    !columns[pageOfPosition(position)].hidden?.[rowOfPosition(position)] && (accepts?.(position) ?? true);
 }
 
 /** How many items have `minCount` ratings. */

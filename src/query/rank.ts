@@ -1,10 +1,12 @@
 // Puts the caller's own items in order for one person.
 import { storedId, storedIds } from "../model/aliases.ts";
 import { type Entry, entryById } from "../model/entries.ts";
+import { ItemSet, paddedRows } from "../model/item-set.ts";
 import { itemCountOf, type Model } from "../model/model.ts";
+import type { Selection } from "../search/candidate.ts";
 import type { RankedItems, RankOptions, Recommendation } from "./answers.ts";
 import { checkLength, LIMITS } from "./limits.ts";
-import { pageOf } from "./options.ts";
+import { type CheckedList, pageOf } from "./options.ts";
 import { checkPersonal, listForHistory, listForUser } from "./recommend.ts";
 import { isListable } from "./rules.ts";
 
@@ -20,7 +22,8 @@ export async function rankItems(model: Model, items: string[], options: RankOpti
   const entries = await Promise.all(ids.map((id) => entryById(model, "items", id)));
   const known = new Map(entries.flatMap((entry): [number, Entry][] => (entry ? [[entry.key, entry]] : [])));
   const among = [...known.values()].filter((entry) => isListable(entry, checked.list.category));
-  const personal = { ...checked, list: { ...checked.list, among, offset: 0, limit: offset + limit } };
+  const list = { ...checked.list, among, offset: 0, limit: offset + limit };
+  const personal = { ...checked, list: model.layout.signals ? { ...list, selection: selectionOf(model, list) } : list };
   const { by, results, ...answer } = isStored
     ? { unknown: [], ...(await listForUser(model, await storedId(model, "users", user), personal)) }
     : await listForHistory(model, history, user, personal);
@@ -44,4 +47,13 @@ export async function rankItems(model: Model, items: string[], options: RankOpti
     unknown: [...new Set([...unknown, ...answer.unknown])],
     results: [...asGiven, ...last].slice(offset, offset + limit),
   };
+}
+
+/** The counted signals know items by position, and not by their records. */
+async function selectionOf({ card }: Model, { among = [], selection }: CheckedList): Promise<Selection> {
+  const given = ItemSet.of(
+    paddedRows(itemCountOf(card)),
+    among.map(({ header }) => header.position as number),
+  );
+  return { items: (await selection)?.items.and(given) ?? given, reads: 0 };
 }

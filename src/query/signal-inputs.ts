@@ -4,14 +4,7 @@ import { valueScaleOf } from "../events/preference.ts";
 import { type PositionHistory, type Profile, profileOf } from "../events/profile.ts";
 import type { Entry } from "../model/entries.ts";
 import { type History, type HistoryItem, TIMELINE_EVENTS, type Timeline } from "../model/histories.ts";
-import {
-  columnPagesFor,
-  countPassing,
-  pageOfPosition,
-  readCategoryTest,
-  readColumns,
-  withoutHidden,
-} from "../model/item-columns.ts";
+import { columnPagesFor, countPassing, readCategoryTest, readColumns, withoutHidden } from "../model/item-columns.ts";
 import type { SignalLayout } from "../model/manifest.ts";
 import type { Model } from "../model/model.ts";
 import type { ExclusionSet } from "../search/exclusion-set.ts";
@@ -96,7 +89,9 @@ function withEvents(earlier: PositionHistory, events: WeighedEvent[], read: Hist
 export async function readInputs(model: Model, request: InputsRequest): Promise<SignalInputs> {
   const { includeSeen, isOrdered, person } = request;
   const newItems = newItemsOf(model, request);
-  const list = newItems && request.list.minRatings === 0 ? { ...request.list, minRatings: 1 } : request.list;
+  const { among, ...asked } = request.list;
+  // Given items are scored beside a usual list's candidates.
+  const list = { ...asked, minRatings: among ? undefined : newItems && asked.minRatings === 0 ? 1 : asked.minRatings };
   const { pages, kernel, card } = model;
   const signals = model.layout.signals as SignalLayout;
   const minRatings = list.minRatings ?? (request.blend && card.blend?.minRatings) ?? card.minRatings.items;
@@ -107,29 +102,21 @@ export async function readInputs(model: Model, request: InputsRequest): Promise<
         ? readCategoryTest(pages, signals.categories as number, wanted, list.category)
         : undefined,
     ]);
-  const given = list.among && new Set(list.among.map(({ header }) => header.position as number));
-  const usual = given ? [...new Set([...given].map(pageOfPosition))] : columnPagesFor(signals, minRatings);
-  const [{ items, profile }, taste, first, selection] = await Promise.all([
+  const given = among?.map(({ header }) => header.position as number) ?? [];
+  const usual = columnPagesFor(signals, minRatings, given);
+  const [{ items, profile }, taste, first] = await Promise.all([
     person,
     tasteSpaceOf(model, { ...request, list }),
     readPages(usual),
-    list.selection,
   ]);
-  const all =
-    includeSeen && !given
-      ? columnPagesFor(
-          signals,
-          minRatings,
-          profile.items.map(({ position }) => position),
-        )
-      : usual;
+  const all = includeSeen
+    ? columnPagesFor(signals, minRatings, [...given, ...profile.items.map(({ position }) => position)])
+    : usual;
   const [columns, inCategory] = all.length > usual.length ? await readPages(all) : first;
   const entries = new Map(items.map(({ entry }) => [entry.header.position, entry]));
   const entryOf = (position: number): Entry | undefined => entries.get(position);
-  const limit = list.among ? limitAmong(list.among, minRatings) : countPassing(columns, minRatings);
-  const isSelected = (position: number): boolean =>
-    selection?.items.has(position) !== false && given?.has(position) !== false && inCategory?.(position) !== false;
-  const accepts = withoutHidden(columns, selection || given ? isSelected : inCategory);
+  const limit = countPassing(columns, minRatings);
+  const accepts = withoutHidden(columns, inCategory);
   return {
     kernel,
     profile,
@@ -141,15 +128,10 @@ export async function readInputs(model: Model, request: InputsRequest): Promise<
     columns,
     limit,
     accepts,
+    given: among && given.filter((_, place) => among[place].header.count),
     selection: list.selection,
     includeSeen,
   };
-}
-
-/** One past the last position of those items that have `minRatings`. */
-function limitAmong(items: Entry[], minRatings: number): number {
-  const passing = items.filter(({ header }) => (header.count as number) >= minRatings);
-  return Math.max(0, ...passing.map(({ header }) => (header.position as number) + 1));
 }
 
 function newItemsOf(model: Model, { list, blend }: InputsRequest): SignalInputs["newItems"] {
@@ -163,7 +145,7 @@ function newItemsOf(model: Model, { list, blend }: InputsRequest): SignalInputs[
 async function tasteSpaceOf(model: Model, { list, blend }: InputsRequest): Promise<TasteSpace | undefined> {
   const vectors = model.card.vectors.taste;
   if (!blend || !vectors) return undefined;
-  const search = new TableSearch(model, "taste-items", list);
+  const search = new TableSearch(model, "taste-items", { ...list, selection: undefined });
   const [gram, record, seen] = await Promise.all([readGram(model), blend.record, blend.seen]);
   const none = exclusionsOf(model, { ...list, exclude: [] });
   return {
@@ -171,8 +153,12 @@ async function tasteSpaceOf(model: Model, { list, blend }: InputsRequest): Promi
     objective: vectors.objective,
     gram,
     stored: record?.floats("taste"),
-    async nearest(vector, depth, withSeen, selection) {
-      const found = await search.estimate(vector, { excluded: withSeen ? none : seen, depth, selection });
+    async nearest(vector, depth, withSeen, filter) {
+      const found = await search.estimate(
+        vector,
+        { excluded: withSeen ? none : seen, ...filter, depth },
+        filter !== undefined,
+      );
       return { items: found.map(({ position }) => position as number), scores: found.map(({ score }) => score) };
     },
   };

@@ -6,12 +6,12 @@ import type { Selection } from "./candidate.ts";
 import { rankSpans } from "./rank-spans.ts";
 import { eligibleSpans, matchesBySpan, type TableScan, widthOf } from "./table-scan.ts";
 
-/** The reads that a filter may add to a query. A rare one passes less than `share` of the items. */
-const ADDED_READS = { usual: 8, rare: 64, share: 0.04 };
-/** The locator's, and three because a page of ten may rescore from 10 to 13 records. */
-const OTHER_READS = 4;
-/** With more, a repeated query would not find its pages in the isolate's cache. */
-const MOST_BYTES = 27e6;
+/** A filter is rare if it passes less than this share of the items. */
+const RARE_SHARE = 0.04;
+/** The reads that a filter may add to a query, and the bytes of its pages. More would not stay in the isolate's cache. */
+const ALLOWANCE = { usual: { reads: 8, bytes: 13e6 }, rare: { reads: 64, bytes: 24e6 } };
+/** Ten results may share the reads of their records, or not, and up to three more records may be rescored. */
+const OTHER_READS = { locator: 1, shared: 2, rescored: 3 };
 /** Scanning may take this many times as long as with no filter. */
 const MOST_WORK = 1.5;
 /** Where a whole page takes 1: finding its matches, and scoring them if all its rows matched and were picked out. */
@@ -30,8 +30,9 @@ export interface Probe {
 /** The first probe is for any list. Each later one is for a list that goes deeper than the matches before it. */
 export function* filteredProbes(model: StoredModel, scan: TableScan, selection: Selection): Generator<Probe> {
   const { items, reads } = selection;
-  const isRare = items.size < ADDED_READS.share * 32 * items.bits.length;
-  const added = Math.max(ADDED_READS[isRare ? "rare" : "usual"] - OTHER_READS - reads, 0);
+  const allowance = ALLOWANCE[items.size < RARE_SHARE * 32 * items.bits.length ? "rare" : "usual"];
+  const { locator, shared, rescored } = OTHER_READS;
+  const spare = allowance.reads - reads - locator - shared;
   const width = widthOf(scan);
   const queues = scan.segments.map((segment) => {
     const { spans, cells } = segment;
@@ -40,8 +41,8 @@ export function* filteredProbes(model: StoredModel, scan: TableScan, selection: 
     const usual = Math.min(eligibleSpans(spans, scan).length, cells ? width : Number.POSITIVE_INFINITY);
     return { usual, matches, rest: eligibleSpans(ranked, scan, matches) };
   });
-  // The blend's two searches share what is added.
-  const mostReads = queues.reduce((sum, { usual }) => sum + usual, scan.probe === "narrow" ? added >> 1 : added);
+  const unfiltered = queues.reduce((sum, { usual }) => sum + usual, 0);
+  const mostReads = Math.max(scan.isFurther ? spare : unfiltered + spare - rescored, 1);
 
   for (let probe = 0; probe < MOST_PROBES && queues.some(({ rest }) => rest.length > 0); probe++) {
     const counts = queues.map(({ rest, usual, matches }) => affordable(rest, MOST_WORK * usual, matches));
@@ -50,7 +51,7 @@ export function* filteredProbes(model: StoredModel, scan: TableScan, selection: 
       const surplus = queues.map(({ usual }, place) => counts[place] - usual);
       const most = Math.max(...surplus);
       const cost = model.pages.costOf(pagesOf(chosen()), mostReads);
-      if (most <= 0 || (cost.reads <= mostReads && cost.bytes <= MOST_BYTES)) break;
+      if (most <= 0 || (cost.reads <= mostReads && cost.bytes <= allowance.bytes)) break;
       counts[surplus.indexOf(most)] -= Math.ceil(most / 8);
     }
     yield { spans: chosen(), reads: mostReads };

@@ -17,6 +17,8 @@ export interface TableScan {
   minCount: number;
   excluded: ExclusionSet;
   selection?: Selection;
+  /** Set for a search that the query makes only because of its filter. */
+  isFurther?: boolean;
   /** Multiplies the score of the item at a position, by at most 1. Only for a table whose scores are exact, and not negative. */
   damping?(position: number): number;
   /**

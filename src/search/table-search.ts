@@ -17,14 +17,13 @@ import {
 import type { ExclusionSet } from "./exclusion-set.ts";
 import { type NearestQuery, nearest } from "./nearest.ts";
 import { scanTable } from "./scan-table.ts";
-import { type RecordQuery, scoreRecords, storedVector } from "./score-records.ts";
+import { scoreRecords, storedVector } from "./score-records.ts";
 
 /** A search of one table that is waiting for its query vector. */
 export class TableSearch {
   readonly #model: Model;
   readonly #query: Pick<NearestQuery, "table" | "side" | "by" | "minCount" | "probe">;
-  /** The records that stand in for the table's rows. */
-  readonly #among?: Entry[];
+  readonly #hasRow: (item: Entry) => boolean;
   readonly #segments: Promise<Segment[]>;
   readonly #locator?: number;
   readonly #selected = new Map<Selection, Promise<Segment[]>>();
@@ -47,9 +46,8 @@ export class TableSearch {
     const by = (signal === "new" ? "taste" : signal) as VectorName;
     this.#model = model;
     this.#query = { table, side, by, minCount, probe };
-    this.#among = among?.filter(
-      (entry) => VECTOR_NAMES.includes(by) && storedVector(entry, by) && !(signal === "new" && entry.header.count),
-    );
+    this.#hasRow = (item) =>
+      VECTOR_NAMES.includes(by) && storedVector(item, by) !== undefined && !(signal === "new" && item.header.count);
     if (among) this.#segments = Promise.resolve([]);
     else if (category.length > 0) this.#segments = categorySegments(model.pages, table, category);
     else [this.#segments, this.#locator] = [tableSegments(model.pages, table, minCount), table.locator];
@@ -59,13 +57,13 @@ export class TableSearch {
   }
 
   /** The best rows by their stored vectors, from fewer pages, with no record read. It is enough for a blend's feature. */
-  async estimate(vector: Float32Array, request: CandidateRequest): Promise<Candidate[]> {
+  async estimate(vector: Float32Array, request: CandidateRequest, isFurther = false): Promise<Candidate[]> {
     const { kernel, exact } = this.#model;
     const approximate = this.#query.probe === "calibrated" ? "narrow" : this.#query.probe;
+    if (request.among) return this.#scoreAmong(request.among, vector, "dot", await request.excluded);
     const scan = { ...(await this.#scanOf(request)), metric: "dot" as const };
-    if (this.#among) return this.#scoreAmong({ ...scan, vector }).slice(0, request.depth);
     const probe = exact ? "exhaustive" : approximate;
-    return scanTable(this.#model, { ...scan, probe, query: prepareQuery(kernel, vector) }, request.depth);
+    return scanTable(this.#model, { ...scan, probe, isFurther, query: prepareQuery(kernel, vector) }, request.depth);
   }
 
   /** The filter is applied during the scan, so it never shortens the pool while rows that pass remain. */
@@ -75,10 +73,9 @@ export class TableSearch {
     request: CandidateRequest,
     damping?: NearestQuery["damping"],
   ): Promise<CandidatePool> {
-    const query = { ...(await this.#scanOf(request)), vector, metric, damping };
-    const pool = this.#among
-      ? { candidates: this.#scoreAmong(query) }
-      : await nearest(this.#model, query, request.depth);
+    const pool = request.among
+      ? { candidates: this.#scoreAmong(request.among, vector, metric, await request.excluded) }
+      : await nearest(this.#model, { ...(await this.#scanOf(request)), vector, metric, damping }, request.depth);
     // Rounding can take a cosine just past 1.
     return metric === "cosine" ? { ...pool, finalScore: ({ score }) => Math.max(-1, Math.min(1, score)) } : pool;
   }
@@ -93,11 +90,11 @@ export class TableSearch {
     return { ...this.#query, segments: await segments, excluded, selection };
   }
 
-  #scoreAmong(query: RecordQuery & { excluded: ExclusionSet; minCount: number }): Candidate[] {
-    const entries = this.#among as Entry[];
-    return scoreRecords(this.#model.kernel, entries, query)
+  #scoreAmong(among: Entry[], vector: Float32Array, metric: Metric, excluded: ExclusionSet): Candidate[] {
+    const entries = among.filter(this.#hasRow);
+    return scoreRecords(this.#model.kernel, entries, { by: this.#query.by, vector, metric })
       .map((score, row) => candidateOf(entries[row], score))
-      .filter(({ key, check, count }) => count >= query.minCount && !query.excluded.has(key, check))
+      .filter(({ key, check }) => !excluded.has(key, check))
       .sort(bestFirst);
   }
 }

@@ -85,16 +85,16 @@ export const taste: Signal & VotingSignal = {
     const votesOf = async (span: TasteSpan): Promise<Votes[]> => {
       const found = tasteVector(inputs, span);
       if (!found || !inputs.taste) return [];
-      const best = await inputs.taste.nearest(found.vector, VOTES, inputs.includeSeen, inputs.selection);
+      const best = await inputs.taste.nearest(found.vector, VOTES, inputs.includeSeen);
       // Measured from the last of them, a vote falls to 0 where the list ends.
       return [{ ...votesOfTop(best, `taste.${span}`, best.scores[VOTES - 1]), sharesFor: found.sharesFor }];
     };
     return (await Promise.all([votesOf("whole"), votesOf("recent")])).flat();
   },
 
-  async alone(inputs, { depth, selection }) {
+  async alone(inputs, request) {
     const found = wholeTaste(inputs);
-    const best = found && (await inputs.taste?.nearest(found.vector, depth, inputs.includeSeen, selection));
+    const best = found && (await inputs.taste?.nearest(found.vector, request.depth, inputs.includeSeen, request));
     return best && { candidates: candidatesOf(inputs.columns, best) };
   },
 };

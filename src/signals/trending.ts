@@ -19,7 +19,6 @@ function hottest(
 ): TopItems {
   const items: number[] = [];
   for (let page = 0; page * COLUMN_ROWS < limit; page++) {
-    if (!columns[page]) continue;
     const { byTrend, keys, checks } = columns[page];
     for (let place = 0, enough = items.length + depth; place < byTrend.length && items.length < enough; place++) {
       const row = byTrend[place];
@@ -34,10 +33,7 @@ function hottest(
 }
 
 export const trending: Signal & VotingSignal = countedSignal("trending", {
-  async votes(inputs) {
-    if (!inputs.isOrdered) return [];
-    return [votesOfTop(hottest(inputs, VOTES, undefined, (await inputs.selection)?.items), "trending.slow")];
-  },
+  votes: (inputs) => (inputs.isOrdered ? [votesOfTop(hottest(inputs, VOTES), "trending.slow")] : []),
 
   alone: async (inputs, { depth, excluded, selection }) => ({
     candidates: candidatesOf(inputs.columns, hottest(inputs, depth, await excluded, (await selection)?.items)),

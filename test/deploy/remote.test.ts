@@ -7,7 +7,7 @@ import { remoteStore } from "../../scripts/deploy/publish/remote-store.ts";
 import type { ModelStore } from "../../scripts/deploy/publish/store.ts";
 import { listVersions, prune, rollBack } from "../../scripts/deploy/publish/versions.ts";
 import { refreshModel } from "../../scripts/jobs/refresh-model.ts";
-import { publishedFiles } from "../../scripts/pack/folder.ts";
+import { publishedFiles, readManifest } from "../../scripts/pack/folder.ts";
 import { silent } from "../../scripts/shared/progress.ts";
 import { objectKey } from "../../src/model/pointer.ts";
 import { runCli } from "../support/cli.ts";
@@ -269,7 +269,10 @@ describe("prune", () => {
     for (const model of [first, second]) expect((await publish(model)).uploadedBytes).toBeLessThan(whole / 10);
     await anHourPasses();
     const { removed } = await prune(store, { keep: 1 });
-    expect(removed).toEqual([{ version: a.version, bytes: (await stat(join(a.folder, "manifest.json"))).size }]);
+    // A change of details replaces the file of the attributes alone.
+    const own = ["manifest.json", (await readManifest(a.folder)).files.at(-1).name];
+    const sizes = await Promise.all(own.map(async (name) => (await stat(join(a.folder, name))).size));
+    expect(removed).toEqual([{ version: a.version, bytes: sizes[0] + sizes[1] }]);
     expect(await storedKeys()).toEqual(new Set([...(await keysOf(first)), ...(await keysOf(second))]));
 
     await rollBack(store);

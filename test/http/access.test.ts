@@ -34,6 +34,7 @@ const RULES: Record<string, [access: "anyone" | "owner" | "user", path: string, 
   "GET /v1/items/:id/together": ["anyone", `/v1/items/${ITEM}/together?limit=100`],
   "GET /v1/trending": ["anyone", "/v1/trending?limit=100"],
   "POST /v1/recommendations": ["anyone", "/v1/recommendations?explain=true", history],
+  "POST /v1/rank": ["anyone", "/v1/rank?explain=true", { items: [ITEM, "007"], ...history }],
   "GET /v1/items/:id/top-users": ["owner", `/v1/items/${ITEM}/top-users`],
   "GET /v1/users/:id/similar": ["owner", `/v1/users/${USER}/similar`],
   "GET /v1/users/:id/recommendations": ["user", `/v1/users/${USER}/recommendations`],
@@ -44,7 +45,10 @@ const RULES: Record<string, [access: "anyone" | "owner" | "user", path: string, 
 };
 
 const routes = Object.entries(RULES).map(([route, [access, path, body]]) => ({ route, access, path, body }));
-const privateRoutes = routes.filter(({ access }) => access !== "anyone");
+const privateRoutes = [
+  ...routes.filter(({ access }) => access !== "anyone"),
+  { route: "POST /v1/rank with a user", access: "user", path: "/v1/rank", body: { items: [ITEM], user: USER } },
+];
 
 const claims = { sub: USER, exp: inSeconds(600) };
 const base64 = (value: object) => Buffer.from(JSON.stringify(value)).toString("base64url");

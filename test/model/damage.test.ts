@@ -54,7 +54,9 @@ test.each([
   ["is cut short", (path: string) => truncateSync(path, 100)],
 ])("a file that %s is named", async (cause, spoil) => {
   const folder = await packedModel(contents);
-  const { name } = (await readManifest(folder)).files.at(-1);
+  // Every query reads the items' records, which follow the files of the training.
+  const { files, layout } = await readManifest(folder);
+  const { name } = files[layout.sections.training];
   spoil(join(folder, name));
   for (const answer of await answersOf(folder)) expect(answer).toMatchObject({ reason: damage(`${name} ${cause}`) });
 });

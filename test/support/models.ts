@@ -1,12 +1,10 @@
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import type { Catalogue, Histories } from "../../scripts/data/tables.ts";
 import { matrixOf } from "../../scripts/fit/parts.ts";
 import type { ModelContents } from "../../scripts/pack/contents.ts";
-import { folderStorage } from "../../scripts/pack/folder.ts";
 import { packModel } from "../../scripts/pack/pack.ts";
 import { silent } from "../../scripts/shared/progress.ts";
 import { seededRandom } from "../../scripts/shared/random.ts";
-import type { ObjectStore } from "../../src/model/object-store.ts";
 import { scratchFolder } from "./environment.ts";
 
 export const CATEGORIES = ["Action", "Comedy", "Drama", "Horror", "Romance", "Sci-Fi", "Thriller", "Western"];
@@ -91,13 +89,7 @@ export async function packedModel(contents = generatedContents(), { paged = fals
   return folder;
 }
 
-/** A model folder in the shape of an R2 binding, for tests that make too many reads to pass through Miniflare. */
-export const folderBucket = (folder: string): ObjectStore => ({
-  get: (key, options) =>
-    folderStorage(folder).read(basename(key), options?.range, (bytes) => ({
-      arrayBuffer: async () => new Uint8Array(bytes).buffer,
-    })),
-});
+export { folderBucket } from "../../bench/support/folder-bucket.ts";
 
 /** For `describe.each`. */
 export const LAYOUTS = [

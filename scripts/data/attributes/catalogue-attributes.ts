@@ -7,7 +7,7 @@ import {
 } from "../../../src/model/attributes.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import type { CatalogueItem } from "../tables.ts";
-import { type CellCounts, typeOfColumn } from "./column-type.ts";
+import { type DistinctCells, typeOfColumn } from "./column-type.ts";
 import { allDetails } from "./private-columns.ts";
 
 export interface FoundAttribute extends Omit<StoredAttribute, "page"> {
@@ -40,7 +40,7 @@ export function attributesOf(
   const details = [...columns]
     .filter(([name]) => !builtIns.some((attribute) => attribute.name === name))
     .map(([name, cells]): FoundAttribute => {
-      const counts: CellCounts = new Map();
+      const counts: DistinctCells = new Map();
       for (const cell of cells) if (cell !== undefined) counts.set(cell, (counts.get(cell) ?? 0) + 1);
       const { warnings, ...typed } = typeOfColumn(name, counts, notes);
       for (const warning of warnings) reporter.warn(warning);

@@ -15,7 +15,7 @@ export interface ColumnType {
 }
 
 /** Each distinct cell, and how many items have it. */
-export type CellCounts = Map<string, number>;
+export type DistinctCells = Map<string, number>;
 
 /** A few bad cells decide nothing, and nor does one phrase, such as "on request", in up to half of a column. */
 const MOST_UNREAD = { share: 0.1, onePhrase: 0.5 };
@@ -25,7 +25,7 @@ const LONGEST_ENTRY_WORDS = 6;
 /** In a list, an entry that follows another in one cell comes first in some other. `Inc.` and `France` never do. */
 const LEAST_SHARE_ALSO_FIRST = 0.3;
 
-export function typeOfColumn(name: string, cells: CellCounts, notes: ColumnNotes): ColumnType {
+export function typeOfColumn(name: string, cells: DistinctCells, notes: ColumnNotes): ColumnType {
   const isKnownList = Boolean(notes.lists?.includes(name)) || OF_A_LIST.test(name);
   for (const cellType of notes.lists?.includes(name) ? [] : CELL_TYPES) {
     if (isKnownList && cellType.type === "number" && [...cells.keys()].some((cell) => cell.includes(","))) continue;
@@ -36,7 +36,7 @@ export function typeOfColumn(name: string, cells: CellCounts, notes: ColumnNotes
   return { type: separator ? "list" : "text", separator, warnings: [] };
 }
 
-function readAs(cellType: CellType, name: string, cells: CellCounts, notes: ColumnNotes): ColumnType | undefined {
+function readAs(cellType: CellType, name: string, cells: DistinctCells, notes: ColumnNotes): ColumnType | undefined {
   let filled = 0;
   for (const items of cells.values()) filled += items;
   const [fitting, unread]: string[][] = [[], []];

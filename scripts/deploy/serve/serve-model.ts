@@ -4,7 +4,7 @@ import { type Reporter, silent } from "../../shared/progress.ts";
 import { checkModel, publishModel } from "../publish/publish-model.ts";
 import type { Address } from "./address.ts";
 import { runWorker } from "./run-worker.ts";
-import type { Variables } from "./variables.ts";
+import { type Variables, withLocalOwner } from "./variables.ts";
 
 /** Publishes a model to a scratch store and serves it until this process ends. Returns the Worker's URL. */
 export async function serveModel(
@@ -15,7 +15,7 @@ export async function serveModel(
   const fault = faultOfDefaultFilter(model.layout, options.variables.DEFAULT_FILTER);
   if (fault)
     options.reporter.warn(`Every list of items will fail, since the default filter does not fit the model. ${fault}`);
-  const worker = await runWorker(options);
+  const worker = await runWorker({ ...options, variables: withLocalOwner(options.variables) });
   try {
     await publishModel(await worker.store(), model, options.reporter);
     return worker.url;

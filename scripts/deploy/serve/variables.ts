@@ -10,18 +10,22 @@ const NAMES = [
   "DEFAULT_FILTER",
 ] as const;
 
-export type Variables = Partial<Record<(typeof NAMES)[number] | typeof LOCAL_OWNER, string>>;
+export type Variables = Partial<Record<(typeof NAMES)[number], string>>;
 
-/** The Worker's variables, from the environment. Private routes and columns are open only on loopback, and with no secret set. */
+/** The Worker's variables, from the environment. Private routes are open only on loopback, and with no secret set. */
 export function workerVariables(host: string, environment: NodeJS.ProcessEnv): Variables {
   const variables: Variables = {};
   for (const name of NAMES) if (environment[name]) variables[name] = environment[name];
   if (!isLoopback(host)) delete variables.PUBLIC_USER_ROUTES;
-  else if (!variables.API_TOKEN && !variables.USER_TOKEN_SECRET) {
-    variables.PUBLIC_USER_ROUTES ??= "true";
-    if (variables.PUBLIC_USER_ROUTES === "true") variables[LOCAL_OWNER] = "true";
-  }
+  else if (!variables.API_TOKEN && !variables.USER_TOKEN_SECRET) variables.PUBLIC_USER_ROUTES ??= "true";
   return variables;
+}
+
+/** Where those have opened the private routes, every caller is on this machine, and so is the owner. */
+export function withLocalOwner(variables: Variables): Record<string, string> {
+  const { PUBLIC_USER_ROUTES, API_TOKEN, USER_TOKEN_SECRET } = variables;
+  const isOpen = PUBLIC_USER_ROUTES === "true" && !API_TOKEN && !USER_TOKEN_SECRET;
+  return isOpen ? { ...variables, [LOCAL_OWNER]: "true" } : variables;
 }
 
 export function describeAccess({ API_TOKEN, USER_TOKEN_SECRET, PUBLIC_USER_ROUTES }: Variables): string {

@@ -35,7 +35,10 @@ export async function blendedPool(
     request.selection,
   ]);
   if (!shortlist) return undefined;
-  const chances = softmax(blendRows(inputs.kernel, shortlist, weights.weights));
+  const chances = softmax(
+    blendRows(inputs.kernel, shortlist, weights.weights),
+    shortlist.usual || shortlist.positions.length,
+  );
   const ranked = shortlist.positions.map((position, row) => candidateAt(inputs.columns, position, chances[row]));
   const filter = { excluded, selection, minRatings: request.minRatings };
   const candidates = applyFilter(ranked.sort(bestFirst), filter);
@@ -45,8 +48,13 @@ export async function blendedPool(
     const taken = new Set(shortlist.positions);
     const rejected = inputs.profile.items.filter(({ liking }) => liking === 0 && weights.repeats);
     for (const { position } of rejected) taken.add(position);
+    // A filtered search reads on until it has its depth, so it is asked for no more than could be passed over.
+    const passedOver = selection
+      ? [...taken].filter((position) => selection.items.has(position)).length
+      : taken.size + Math.min(excluded.size, POOL_SIZE);
+    for (const { position } of found) taken.add(position as number);
     let filled = request.skipped ?? 0;
-    for (const position of await reserve(inputs, request, taken.size + Math.min(excluded.size, POOL_SIZE))) {
+    for (const position of await reserve(inputs, request, passedOver)) {
       if (candidates.length === request.depth) break;
       const candidate = candidateAt(inputs.columns, position, lowest / (filled + 2));
       if (taken.has(position) || !passes(candidate, filter)) continue;
@@ -62,12 +70,13 @@ export async function blendedPool(
   };
 }
 
-function softmax(scores: Float32Array): Float32Array {
+/** The first `usual` add up to 1. */
+function softmax(scores: Float32Array, usual: number): Float32Array {
   let [highest, total] = [Number.NEGATIVE_INFINITY, 0];
-  for (const score of scores) highest = Math.max(highest, score);
+  for (const score of scores.subarray(0, usual)) highest = Math.max(highest, score);
   for (let row = 0; row < scores.length; row++) {
     scores[row] = Math.exp(Math.max(scores[row] - highest, LOWEST_EXPONENT));
-    total += scores[row];
+    if (row < usual) total += scores[row];
   }
   for (let row = 0; row < scores.length; row++) scores[row] /= total;
   return scores;

@@ -63,9 +63,9 @@ export function explainBlend(
 }
 
 /** What each channel would be without its signal: the candidates' mean for a widespread one, and else 0. */
-function baselineOf({ sums, positions }: Shortlist): Float32Array {
+function baselineOf({ sums, usual }: Shortlist): Float32Array {
   const means = new Float32Array(CHANNEL_COUNT);
-  for (let cell = 0; cell < sums.length; cell++) means[cell % CHANNEL_COUNT] += sums[cell] / positions.length;
+  for (let cell = 0; cell < usual * CHANNEL_COUNT; cell++) means[cell % CHANNEL_COUNT] += sums[cell] / usual;
   return means.map((mean, channel) => (WIDESPREAD.includes(SIGNAL_OF[channel]) ? mean : 0));
 }
 

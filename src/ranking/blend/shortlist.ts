@@ -1,13 +1,14 @@
 // The blend's candidates: the few hundred items that the signals are surest of, each with its value in every channel.
+
 import type { ChannelRows } from "../../kernel/blend.ts";
 import { CHANNEL_COUNT, type Tally, withTally } from "../../kernel/tally.ts";
 import { PRIORS, pageOfPosition, rowOfPosition } from "../../model/item-columns.ts";
+import type { ItemSet } from "../../model/item-set.ts";
 import type { Blend } from "../../model/manifest.ts";
-import { voteFor } from "../../model/neighbour-lists.ts";
 import { VOTING } from "../../signals/index.ts";
 import type { SignalInputs } from "../../signals/shared/inputs.ts";
 import type { Signal, VotingSignal } from "../../signals/shared/signal.ts";
-import { channelOf, type Votes } from "../../signals/shared/votes.ts";
+import { channelOf, emptyVotes, type Votes } from "../../signals/shared/votes.ts";
 
 /** The person's own items have a share to themselves, so the others are the same whether or not they are listed. */
 const MOST_CANDIDATES = { unseen: 200, seen: 100 };
@@ -16,9 +17,11 @@ const FIRST_PRIOR = channelOf("trending.slow");
 const FIRST_REPEAT = channelOf("repeat.visits");
 
 export interface Shortlist extends ChannelRows {
-  /** Of the unseen items, and then of the seen. Each run has the most promising first. */
+  /** Of the unseen items, then of the seen, and then of further ones that pass a filter. */
   positions: number[];
   unseen: number;
+  /** How many there are with no filter. They alone set the scales, so a filter changes no score. */
+  usual: number;
   lists: Votes[];
 }
 
@@ -37,27 +40,53 @@ export async function shortlistOf(
     return undefined;
 
   // An empty vote for each seen item gives them the first rows.
-  const seen = setsSeenApart ? profile.items.map(({ position }) => voteFor(position)) : [];
-  const all = [{ votes: seen, channel: 0, weights: [] }, ...lists];
-  return withTally(kernel, all, { limit, unlimited: 1 }, (tally) => {
+  const seen = setsSeenApart ? profile.items.map(({ position }) => position) : [];
+  const all = [emptyVotes(seen), emptyVotes(inputs.given ?? []), ...lists];
+  const selected = (await inputs.selection)?.items;
+  return withTally(kernel, all, { limit, unlimited: 2 }, (tally) => {
     const { items, sums } = tally;
     const isBarred = (row: number): boolean =>
       (row < seen.length && profile.items[row].liking === 0) || inputs.accepts?.(items[row]) === false;
-    for (let row = listsRepeats ? 0 : seen.length; row < (inputs.accepts ? items.length : seen.length); row++) {
+    const from = listsRepeats ? 0 : seen.length;
+    for (let row = from; row < (inputs.accepts ? items.length : seen.length); row++) {
       if (isBarred(row)) sums.fill(0, row * CHANNEL_COUNT, (row + 1) * CHANNEL_COUNT);
     }
     const unseen = tally.shortlist(seen.length, items.length, MOST_CANDIDATES.unseen);
     const rows = listsRepeats ? [...unseen, ...tally.shortlist(0, seen.length, MOST_CANDIDATES.seen)] : unseen;
-    const picked = pickChannels(inputs, tally, rows);
+    const usual = pickChannels(inputs, tally, rows);
+    const further = selected ? furtherRows(tally, rows, { selected, from, most: inputs.given?.length }) : [];
+    const picked = further.length > 0 ? joined(usual, pickChannels(inputs, tally, further)) : usual;
     return {
-      positions: rows.map((row) => items[row]),
+      positions: [...rows, ...further].map((row) => items[row]),
       unseen: unseen.length,
       lists,
       sums: picked,
-      scales: scalesOf(picked, unseen.length),
+      usual: rows.length,
+      scales: scalesOf(usual, unseen.length),
       shared: Float32Array.of(Math.log(profile.items.length), Math.log(profile.visits), Math.log(profile.lastVisit), 1),
     };
   });
+}
+
+/** Makes up for the rows that a filter will remove, with the next best that pass it. It clears the tally's other rows. */
+function furtherRows(
+  { items, sums, shortlist }: Tally,
+  taken: number[],
+  { selected, from, most = MOST_CANDIDATES.unseen }: { selected: ItemSet; from: number; most?: number },
+): number[] {
+  const clear = (row: number): unknown => sums.fill(0, row * CHANNEL_COUNT, (row + 1) * CHANNEL_COUNT);
+  const missing = most - taken.filter((row) => selected.has(items[row])).length;
+  if (missing <= 0) return [];
+  for (const row of taken) clear(row);
+  for (let row = from; row < items.length; row++) if (!selected.has(items[row])) clear(row);
+  return shortlist(from, items.length, missing);
+}
+
+function joined(first: Float32Array, second: Float32Array): Float32Array {
+  const both = new Float32Array(first.length + second.length);
+  both.set(first);
+  both.set(second, first.length);
+  return both;
 }
 
 /** Every candidate has a trend and a count, whichever signal brought it in. */

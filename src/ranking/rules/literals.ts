@@ -1,6 +1,7 @@
 // What a value in a filter means, given its attribute's type.
 import { parseTime } from "../../events/history-events.ts";
-import { hashOfText, type StoredAttribute } from "../../model/attributes.ts";
+import { hashOfText } from "../../model/attribute-columns.ts";
+import type { StoredAttribute } from "../../model/attributes.ts";
 import { FilterError, shown, type Token } from "./tokens.ts";
 
 /** A place among an attribute's sorted values: just before this one, or just after it. */

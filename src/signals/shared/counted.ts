@@ -7,7 +7,7 @@ import { TopK } from "../../search/top-k.ts";
 import { attribute } from "./attribution.ts";
 import { candidateAt, type SignalInputs } from "./inputs.ts";
 import type { Signal, VotingSignal } from "./signal.ts";
-import { CHANNELS, type ChannelName, type Votes } from "./votes.ts";
+import { CHANNELS, type ChannelName, emptyVotes, type Votes } from "./votes.ts";
 
 export function countedSignal(name: CountedName, voting: VotingSignal): Signal & VotingSignal {
   return {
@@ -32,7 +32,8 @@ export function summedVotes(
     if (lists.length === 0) return undefined;
     const { kernel, columns, limit, accepts } = inputs;
     const [excluded, selection, best] = [await request.excluded, await request.selection, new TopK(request.depth)];
-    withTally(kernel, lists, { limit, unlimited: areOwn ? lists.length : 0 }, ({ items, sums }) => {
+    const all = [emptyVotes(inputs.given ?? []), ...lists];
+    withTally(kernel, all, { limit, unlimited: areOwn ? all.length : 1 }, ({ items, sums }) => {
       for (let row = 0; row < items.length; row++) {
         let score = 0;
         for (let at = 0; at < channels.length; at++)

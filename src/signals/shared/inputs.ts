@@ -6,7 +6,7 @@ import type { Entry } from "../../model/entries.ts";
 import { type ColumnPage, pageOfPosition, rowOfPosition } from "../../model/item-columns.ts";
 import type { NeighbourKind, NeighbourList } from "../../model/neighbour-lists.ts";
 import type { Objective } from "../../model/objective.ts";
-import type { Candidate, CandidateRequest, Selection, TopItems } from "../../search/candidate.ts";
+import type { Candidate, CandidateRequest, Filter, Selection, TopItems } from "../../search/candidate.ts";
 
 /** How many of a history's latest items bring in their neighbours. Each costs a read. */
 export const RECENT_ITEMS = 24;
@@ -24,8 +24,8 @@ export interface TasteSpace {
   gram?: { matrix: Float32Array; rows: number };
   /** The vector of a stored user who brings no new events. */
   stored?: Float32Array;
-  /** The positions of the best items by dot product. */
-  nearest(vector: Float32Array, depth: number, withSeen: boolean, selection?: Promise<Selection>): Promise<TopItems>;
+  /** The positions of the best items by dot product. Training, which has no rules, leaves `filter` to its caller. */
+  nearest(vector: Float32Array, depth: number, withSeen: boolean, filter?: Filter): Promise<TopItems>;
 }
 
 export interface SignalInputs {
@@ -47,9 +47,11 @@ export interface SignalInputs {
   columns: ColumnPage[];
   /** The items from this position on have too few ratings to be listed, unless they are the person's own. */
   limit: number;
-  /** Present where the list is filtered or of given items, or the model hides some. */
+  /** Present where the list is filtered by category, or the model hides items. */
   accepts?(position: number): boolean;
-  /** The list's filter on attributes, which `accepts` has too. */
+  /** Items with events that the caller wants put in order. They get their votes, whatever `limit` is. */
+  given?: number[];
+  /** The list's filter on attributes. */
   selection?: Promise<Selection>;
   includeSeen: boolean;
 }

@@ -63,6 +63,11 @@ export function neighbourVotes(
   return lists;
 }
 
+/** They give the items the first rows of a tally, and add nothing. */
+export function emptyVotes(positions: number[]): Votes {
+  return { votes: positions.map((position) => voteFor(position)), channel: 0, weights: [] };
+}
+
 /** An item's vote is its score's height above `floor`. */
 export function votesOfTop({ items, scores }: TopItems, channel: ChannelName, floor = 0): Votes {
   const values = scores.map((score) => Math.max(score - floor, 0));
