@@ -87,9 +87,10 @@ async function cold(folder: string, version: string, ask: (model: Recommender) =
   return meter.counts;
 }
 
-/** The median time of the filtered list over that of the unfiltered one, in turns. Each filter's text is new. */
-async function warmRatio(worker: RunningWorker, list: FilteredList, ids: string[], filter: string): Promise<number> {
-  const [plain, filtered]: number[][] = [[], []];
+let novelty = 0;
+
+/** Over the median time of the unfiltered list, in turns: that with the filter, and with one that the isolate has not met. */
+async function warmRatios(worker: RunningWorker, list: FilteredList, ids: string[], filter: string): Promise<number[]> {
   const get = (id: string, text: string): Promise<number> => {
     const query = new URLSearchParams({
       filter: text,
@@ -101,16 +102,17 @@ async function warmRatio(worker: RunningWorker, list: FilteredList, ids: string[
       await response.text();
     });
   };
+  // The limit falls by less than the step between two values, so the same items pass.
+  const novel = (): string => filter.replace(/\d+/, (limit) => String(Number(limit) - ++novelty * 1e-9));
+  const texts = [(): string => "", (): string => filter, novel];
+  const times = texts.map((): number[] => []);
   for (const id of ids) {
-    for (const [times, text] of [
-      [plain, ""],
-      [filtered, filter],
-    ] as const) {
-      await get(id, text);
-      for (let repeat = 1; repeat <= 5; repeat++) times.push(await get(id, text + " ".repeat(repeat)));
+    for (const [kind, text] of texts.entries()) {
+      await get(id, text());
+      for (let repeat = 0; repeat < 5; repeat++) times[kind].push(await get(id, text()));
     }
   }
-  return median(filtered) / median(plain);
+  return times.slice(1).map((own) => median(own) / median(times[0]));
 }
 
 async function rowsOf(name: ModelName, folder: string, worker?: RunningWorker): Promise<string[][]> {
@@ -127,9 +129,14 @@ async function rowsOf(name: ModelName, folder: string, worker?: RunningWorker): 
         const own = await cold(folder, version, (model) => list.ask(model, id, { filter: filter?.text, minRatings }));
         [added, bytes] = [Math.max(added, own.reads - plain.reads), Math.max(bytes, own.bytes)];
       }
-      const ratio = worker && filter && (await warmRatio(worker, list, ids.slice(0, WARM_QUERIES), filter.text));
+      const ratios = worker && filter && (await warmRatios(worker, list, ids.slice(0, WARM_QUERIES), filter.text));
       const found = await recall(folder, list, listName === "popular" ? ids.slice(0, 1) : ids, filter);
-      const figures = [found.toFixed(3), String(added), (bytes / 1e6).toFixed(1), ratio?.toFixed(2) ?? ""];
+      const figures = [
+        found.toFixed(3),
+        String(added),
+        (bytes / 1e6).toFixed(1),
+        ...(ratios?.map((ratio) => ratio.toFixed(2)) ?? ["", ""]),
+      ];
       rows.push([listName, filter?.text.slice(0, 24) ?? "none", `${100 * (filter?.share ?? 1)}%`, ...figures]);
     }
   }
@@ -144,7 +151,16 @@ for (const name of (positionals.length > 0 ? positionals : flags.tiny ? ["tiny"]
     : await runWorker({ variables: { PUBLIC_USER_ROUTES: "true" }, reporter: silent });
   try {
     if (worker) await publishModel(await worker.store(), await checkModel(folder, true, silent), silent);
-    const titles = [name, "Filter", "Passes", "Recall@10", "Most reads added", "Most MB", "Warm time, over unfiltered"];
+    const titles = [
+      name,
+      "Filter",
+      "Passes",
+      "Recall@10",
+      "Most reads added",
+      "Most MB",
+      "Warm time over unfiltered",
+      "With a new filter",
+    ];
     printLines(
       formatTable(
         titles.map((title) => ({ title })),

@@ -21,7 +21,7 @@ const HUGE_ROWS = 1_000_000;
 /** A byte of index finds more neighbours than a byte of page does, up to about this share. */
 const INDEX_SHARE = 0.22;
 /** What a cell takes beside its codes. */
-const CELL_FACT_BYTES = 20;
+const CELL_FACT_BYTES = 24;
 /** Choosing among more cells would take longer than scanning the pages. */
 const MOST_CELLS = 8000;
 /** A smaller cell would cost about as much as its rows. */

@@ -186,7 +186,12 @@ class TableWriter {
     const cells = pages.flat();
     const { codes, scales, norms } = directions.means(cells);
     const bounds = cells.map((rows) => this.#bounds(rows));
+    const ends = pages.flatMap((page) => {
+      let end = 0;
+      return page.map((rows) => (end += rows.length));
+    });
     return {
+      ends: Uint32Array.from(ends),
       spans: Uint32Array.from(pages.flatMap((page, span) => page.map(() => span))),
       codes,
       scales,

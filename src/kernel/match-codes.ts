@@ -11,8 +11,11 @@ export type Codes = Uint8Array | Uint16Array | Uint32Array;
 /** From the first code up to, but not including, the second. It is never empty. */
 export type CodeRange = [start: number, end: number];
 
-/** The kernel's memory never shrinks, so a long column passes through it in pieces. */
-const CHUNK_ROWS = 2 ** 15;
+/**
+ * The kernel's memory never shrinks, so a long column passes through it in pieces. With a power of two, all could
+ * lie at the same unlucky distance from their copies, which some processors make ten times as slowly.
+ */
+const CHUNK_ROWS = 48_000;
 /** Past this many ranges, one look-up for each row is quicker than a pass for each range. */
 const FEW_RANGES = 6;
 

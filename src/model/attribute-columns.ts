@@ -11,8 +11,8 @@ import type { StoredModel } from "./model.ts";
 import { joinParts, type Parts } from "./parts.ts";
 import { categoryKey } from "./segment.ts";
 
-/** However many attributes a request names, their pages come in this many reads. */
-export const ATTRIBUTE_READS = 3;
+/** However many attributes a filter names, their pages come in this many reads. */
+const MOST_READS = 3;
 /** They are all held at once, beside the isolate's cache. */
 const MOST_BYTES = 32e6;
 
@@ -70,31 +70,32 @@ export interface WantedColumn {
   withValues: boolean;
 }
 
-export interface ReadColumns {
-  columnOf(attribute: StoredAttribute): AttributeColumn;
-  /** What they cost with nothing cached. */
-  reads: number;
+export type ColumnOf = (attribute: StoredAttribute) => AttributeColumn;
+
+function planFor(wanted: WantedColumn[]): { firsts: number[]; numbers: number[]; mostReads: number } {
+  const firsts = [...new Set(wanted.map(({ attribute }) => attribute.page))];
+  const ofValues = wanted.filter(({ withValues }) => withValues).map(({ attribute }) => attribute.page + 1);
+  return { firsts, numbers: [...firsts, ...new Set(ofValues)], mostReads: Math.min(firsts.length, MOST_READS) };
 }
 
-/** Throws at once if they are too large to hold. */
-export function readAttributeColumns({ pages }: StoredModel, wanted: WantedColumn[]): Promise<ReadColumns> {
-  const numbers = [
-    ...new Set(wanted.flatMap(({ attribute: { page }, withValues }) => [page, page + Number(withValues)])),
-  ];
-  const firsts = new Set(wanted.map(({ attribute }) => attribute.page));
-  const mostReads = Math.min(firsts.size, ATTRIBUTE_READS);
-  if (pages.costOf(numbers, numbers.length).bytes > MOST_BYTES && firsts.size > 1) {
-    const remedy = "Name fewer of those whose text differs for each item.";
-    throw new QueryError("invalid", `The attributes that are named take over ${MOST_BYTES / 1e6} MB. ${remedy}`);
-  }
-  return Promise.all(pages.readMany(numbers, mostReads)).then((read) => {
-    const pageAt = (page: number): Parts => read[numbers.indexOf(page)];
-    const columns = new Map([...firsts].map((page) => [page, decodeColumn(pageAt(page), pageAt(page + 1))]));
-    return {
-      columnOf: ({ page }) => columns.get(page) as AttributeColumn,
-      reads: pages.costOf(numbers, mostReads).reads,
-    };
-  });
+export function checkColumnBytes({ pages }: StoredModel, wanted: WantedColumn[]): void {
+  const { firsts, numbers } = planFor(wanted);
+  if (firsts.length <= 1 || pages.costOf(numbers, numbers.length).bytes <= MOST_BYTES) return;
+  const remedy = "Name fewer of those whose text differs for each item.";
+  throw new QueryError("invalid", `The attributes that are named take over ${MOST_BYTES / 1e6} MB. ${remedy}`);
+}
+
+/** With nothing cached. */
+export function readsOfColumns({ pages }: StoredModel, wanted: WantedColumn[]): number {
+  const { numbers, mostReads } = planFor(wanted);
+  return pages.costOf(numbers, mostReads).reads;
+}
+
+export async function readAttributeColumns({ pages }: StoredModel, wanted: WantedColumn[]): Promise<ColumnOf> {
+  const { firsts, numbers, mostReads } = planFor(wanted);
+  const read = await Promise.all(pages.readMany(numbers, mostReads));
+  const columns = firsts.map((page, place) => decodeColumn(read[place], read[numbers.indexOf(page + 1)]));
+  return ({ page }) => columns[firsts.indexOf(page)];
 }
 
 /** The items that have a value with one of these codes. */

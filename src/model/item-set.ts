@@ -6,8 +6,9 @@ export class ItemSet {
   readonly bits: Uint32Array;
   #size?: number;
 
-  constructor(bits: Uint32Array) {
+  constructor(bits: Uint32Array, size?: number) {
     this.bits = bits;
+    this.#size = size;
   }
 
   /** `rows` are the model's `paddedRows`. */

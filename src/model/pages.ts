@@ -3,7 +3,7 @@ import type { Kernel } from "../kernel/kernel.ts";
 import { keepFirst, type SizedCache } from "./cache.ts";
 import { damaged } from "./errors.ts";
 import type { PackFile } from "./manifest.ts";
-import { Parts } from "./parts.ts";
+import { joinParts, type Part, Parts } from "./parts.ts";
 import { type FileRange, type JoinedRead, planReads } from "./read-plan.ts";
 import type { Storage } from "./storage.ts";
 
@@ -77,13 +77,23 @@ export class Pages {
     return pages.map((page, place) => Promise.resolve(known[place] ?? fetched[missing.indexOf(page)]));
   }
 
+  /** Something that is worked out from pages, and cached beside them. Its name must say all that it follows from. */
+  async derive(name: string, make: () => Promise<Part[]>): Promise<Parts> {
+    const [{ cache }, key] = [this.#source, this.#keyOf(name)];
+    const known = cache.get(key);
+    if (known) return known;
+    // A copy, since a small one would hold a whole slab.
+    const bytes = joinParts(await make()).slice();
+    return keepFirst(cache, key, new Parts(bytes), bytes.length + key.length + ENTRY_BYTES);
+  }
+
   /** What `readMany` takes with nothing cached. */
   costOf(pages: number[], mostReads: number): { reads: number; bytes: number } {
     const reads = this.#plan(pages, mostReads);
     return { reads: reads.length, bytes: reads.reduce((sum, { length }) => sum + length, 0) };
   }
 
-  #keyOf(page: number): string {
+  #keyOf(page: number | string): string {
     return `${this.#source.version}/${page}`;
   }
 

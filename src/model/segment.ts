@@ -1,10 +1,8 @@
 // The index of a set of rows: a table's own, or its copy of one category.
 import { recordById } from "./buckets.ts";
-import type { ItemSet } from "./item-set.ts";
-import { countByGroup } from "./locator.ts";
 import type { Located, Span, VectorTable } from "./manifest.ts";
 import type { Pages } from "./pages.ts";
-import { joinParts, jsonPart, type Parts } from "./parts.ts";
+import { EMPTY, joinParts, jsonPart, type Parts } from "./parts.ts";
 
 /** Clusters of rows that point the same way. Each lies within one span. */
 export interface Cells {
@@ -16,6 +14,8 @@ export interface Cells {
   radii: Float32Array;
   maxNorms: Float32Array;
   maxBiases: Float32Array;
+  /** Where its rows end among its span's. Not in format 1. */
+  ends?: Uint32Array;
 }
 
 export interface Segment {
@@ -37,7 +37,9 @@ export function encodeSegment(id: string, { spans, cells }: Segment): Uint8Array
     spans.flatMap((span) => [span.page, span.start, span.end, span.minCount, span.maxCount]),
   );
   const bounds = Float32Array.from(spans.flatMap((span) => [span.maxNorm, span.maxBias]));
-  const routing = cells ? [cells.spans, cells.codes, cells.scales, cells.radii, cells.maxNorms, cells.maxBiases] : [];
+  const routing = cells
+    ? [cells.spans, cells.codes, cells.scales, cells.radii, cells.maxNorms, cells.maxBiases, cells.ends ?? EMPTY]
+    : [];
   return joinParts([jsonPart({ id }), integers, bounds, ...routing]);
 }
 
@@ -54,7 +56,8 @@ function decodeSegment(record: Parts): Segment {
   }));
   if (!record.has(3)) return { spans };
   const [scales, radii, maxNorms, maxBiases] = [5, 6, 7, 8].map((part) => record.floats(part));
-  return { spans, cells: { spans: record.words(3), codes: record.words(4), scales, radii, maxNorms, maxBiases } };
+  const ends = record.has(9) ? record.words(9) : undefined;
+  return { spans, cells: { spans: record.words(3), codes: record.words(4), scales, radii, maxNorms, maxBiases, ends } };
 }
 
 /** The table's own segments that have a row with `minCount` ratings. */
@@ -64,17 +67,6 @@ export function tableSegments(pages: Pages, table: VectorTable, minCount: number
     located,
   });
   return Promise.all(table.segments.filter(({ maxCount }) => maxCount >= minCount).map(read));
-}
-
-/** Some of a table's own segments, each with how many of its rows are in the set. */
-export function withMatches(segments: Segment[], locator: Parts, items: ItemSet): Segment[] {
-  const places = segments.map(({ located }) => located as Located);
-  const [groups, end] = [places.at(-1)?.lastGroup ?? -1, Math.max(0, ...places.map((place) => place.end))];
-  const counts = countByGroup(locator, items, groups + 1, end);
-  return segments.map((segment, at) => ({
-    ...segment,
-    matches: counts.subarray(places[at].firstGroup, places[at].lastGroup + 1),
-  }));
 }
 
 /** The segment of each known category among these. */

@@ -1,5 +1,5 @@
 // The attributes that a query asks to have with each result.
-import { type AttributeColumn, codesAt, type ReadColumns, type WantedColumn } from "../model/attribute-columns.ts";
+import { type AttributeColumn, type ColumnOf, codesAt, type WantedColumn } from "../model/attribute-columns.ts";
 import { entriesOf, type StoredAttribute } from "../model/attributes.ts";
 import { detailsOf } from "../model/detail-changes.ts";
 import type { Entry } from "../model/entries.ts";
@@ -16,15 +16,15 @@ export function columnsOfFields(fields: StoredAttribute[]): WantedColumn[] {
 }
 
 /** An attribute that the item has no value for is left out. */
-export function fieldReader(model: Model, fields: StoredAttribute[], reading: Promise<ReadColumns>): FieldReader {
+export function fieldReader(model: Model, fields: StoredAttribute[], reading: Promise<ColumnOf>): FieldReader {
   const needsDetails = fields.some((attribute) => isText(attribute) && !attribute.builtIn);
   return async (item) => {
-    const [columns, details] = [await reading, new Map(needsDetails ? await detailsOf(model, item) : [])];
+    const [columnOf, details] = [await reading, new Map(needsDetails ? await detailsOf(model, item) : [])];
     const { id, title, categories, position } = item.header;
     const valueFor = (attribute: StoredAttribute): AttributeValue | undefined => {
       const { name, builtIn, separator } = attribute;
       if (builtIn) return { id, title, category: categories?.length ? categories : undefined }[builtIn];
-      if (!isText(attribute)) return typedValue(attribute, columns.columnOf(attribute), position as number);
+      if (!isText(attribute)) return typedValue(attribute, columnOf(attribute), position as number);
       const text = details.get(name);
       return text !== undefined && separator ? entriesOf(text, separator) : text;
     };

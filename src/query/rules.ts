@@ -1,14 +1,15 @@
 // Checks a query's rules against the attributes that its caller may know of, and starts to read what they need.
-import { readAttributeColumns, type WantedColumn } from "../model/attribute-columns.ts";
+import { checkColumnBytes, readAttributeColumns, type WantedColumn } from "../model/attribute-columns.ts";
 import { findAttribute, publicAttributes, type StoredAttribute } from "../model/attributes.ts";
 import { missingCapability } from "../model/capabilities.ts";
 import { type Entry, entryById } from "../model/entries.ts";
 import { QueryError } from "../model/errors.ts";
-import type { Model } from "../model/model.ts";
+import { paddedRows } from "../model/item-set.ts";
+import { itemCountOf, type Model } from "../model/model.ts";
 import { categoryKey } from "../model/segment.ts";
-import type { OrderRules } from "../ranking/pipeline.ts";
+import type { OrderRules } from "../ranking/pools.ts";
 import { type CompiledFilter, compileFilter, noSuchAttribute } from "../ranking/rules/compile.ts";
-import { columnsFor, itemsPassing } from "../ranking/rules/evaluate.ts";
+import { columnsFor, itemsPassing, select } from "../ranking/rules/evaluate.ts";
 import { FilterError, shown } from "../ranking/rules/tokens.ts";
 import { candidateOf, type Selection } from "../search/candidate.ts";
 import type { Boost, RuleOptions } from "./answers.ts";
@@ -46,26 +47,25 @@ export function checkRules(model: Model, options: RuleOptions & { category?: str
   const chosen = checkFields([fields].flat(), known);
 
   const wanted: WantedColumn[] = [
-    ...[...filters, ...boosts.map(({ compiled }) => compiled)].flatMap(columnsFor),
+    ...boosts.flatMap(({ compiled }) => columnsFor(compiled)),
     ...quotas.map(({ attribute }) => ({ attribute, withValues: false })),
     ...columnsOfFields(chosen),
   ];
+  checkColumnBytes(model, [...filters.flatMap(columnsFor), ...wanted]);
+  const selection = filters.length > 0 ? started(select(model, { kind: "and", terms: filters })) : undefined;
   const reading = started(readAttributeColumns(model, wanted));
-  const select = async (): Promise<Selection> => {
-    const columns = await reading;
-    return { items: itemsPassing(kernel, { kind: "and", terms: filters }, columns), reads: columns.reads };
-  };
   const order = async (): Promise<OrderRules> => {
-    const [columns, pinned] = await Promise.all([reading, listableEntries(model, pin, category)]);
+    const [columnOf, pinned] = await Promise.all([reading, listableEntries(model, pin, category)]);
     return {
       kernel,
-      boosts: boosts.map(({ compiled, ...given }) => ({ ...given, items: itemsPassing(kernel, compiled, columns) })),
-      quotas: quotas.map(({ attribute, most }) => ({ column: columns.columnOf(attribute), most })),
+      rows: paddedRows(itemCountOf(card)),
+      boosts: boosts.map(({ compiled, ...given }) => ({ ...given, items: itemsPassing(kernel, compiled, columnOf) })),
+      quotas: quotas.map(({ attribute, most }) => ({ column: columnOf(attribute), most })),
       pins: pinned.map((entry) => candidateOf(entry, 0)),
     };
   };
   return {
-    selection: filters.length > 0 ? started(select()) : undefined,
+    selection,
     rules: boosts.length + quotas.length + pin.length > 0 ? started(order()) : undefined,
     fields: chosen.length > 0 ? fieldReader(model, chosen, reading) : undefined,
   };

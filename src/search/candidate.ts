@@ -60,6 +60,8 @@ export interface Selection {
   items: ItemSet;
   /** What finding them cost a cold query. */
   reads: number;
+  /** The same for the same items. Without it, nothing that follows from them is cached. */
+  key?: string;
 }
 
 /** Which rows a list may hold. */
@@ -78,6 +80,8 @@ export interface Filter {
 export interface CandidateRequest extends Filter {
   /** How many candidates must pass the filter, where there are that many. */
   depth: number;
+  /** Once it has this many, a filtered search reads no further pages to reach `depth`. */
+  enough?: number;
   /** How many of the list's candidates came in earlier pools. */
   skipped?: number;
 }

@@ -8,9 +8,9 @@ import type { Parts } from "../model/parts.ts";
 import { decodeRows } from "../model/row-page.ts";
 import type { Cells, Segment } from "../model/segment.ts";
 import { type Candidate, POOL_SIZE, type Selection } from "./candidate.ts";
-import { filteredProbes, PICKED_SHARE, pagesOf } from "./filtered-probes.ts";
+import { filteredProbes, PICKED_SHARE, type Probe, pagesOf } from "./filtered-probes.ts";
 import { rankSpans } from "./rank-spans.ts";
-import { eligibleSpans, matchesBySpan, type TableScan, widthOf } from "./table-scan.ts";
+import { eligibleSpans, matchesBySpan, type SpanMatches, type TableScan, widthOf } from "./table-scan.ts";
 import { TopK } from "./top-k.ts";
 
 const LARGEST_BATCH = 16;
@@ -31,12 +31,12 @@ async function scanSelected(
   size: number,
 ): Promise<Candidate[]> {
   const found = new Map<number, Candidate>();
-  for (const { spans, reads } of filteredProbes(model, scan, selection)) {
-    const scanner = new TableScanner(model, scan, size);
+  for (const { spans, reads, matchesOf } of filteredProbes(model, scan, selection)) {
+    const scanner = new TableScanner(model, scan, size, matchesOf);
     await scanner.scanAll(spans, reads);
     // An item of two categories has two rows.
     for (const row of scanner.topK.ranked) if (found.size < size && !found.has(row.key)) found.set(row.key, row);
-    if (found.size === size) break;
+    if (found.size >= (scan.enough ?? size)) break;
   }
   return [...found.values()];
 }
@@ -45,8 +45,10 @@ class TableScanner {
   readonly topK: TopK;
   readonly #model: StoredModel;
   readonly #scan: TableScan;
+  readonly #matchesOf?: Probe["matchesOf"];
 
-  constructor(model: StoredModel, scan: TableScan, size: number) {
+  constructor(model: StoredModel, scan: TableScan, size: number, matchesOf?: Probe["matchesOf"]) {
+    this.#matchesOf = matchesOf;
     this.topK = new TopK(size);
     this.#model = model;
     this.#scan = scan;
@@ -98,17 +100,20 @@ class TableScanner {
     return counts.reduce((sum, count) => sum + count, 0);
   }
 
-  #scanSpan(page: Parts, { start, end }: Span): number {
+  #scanSpan(page: Parts, span: Span): number {
     const { table, query, metric, minCount, excluded, selection, damping } = this.#scan;
     const { topK } = this;
-    const rows = decodeRows(page, table, start, end);
+    const rows = decodeRows(page, table, span.start, span.end);
     const { vectors, counts, keys, checks, orders, positions } = rows;
     const weights =
       metric === "dot"
         ? { scales: rows.scales, biases: rows.biases, factor: 1 }
         : { scales: rows.unitScales, factor: query.norm > 0 ? 1 / query.norm : 0 };
     const items = selection?.items;
-    const picked = items && vectors.encoding !== "sparse" ? fewRowsIn(items, positions as Uint32Array) : undefined;
+    const picked =
+      items && vectors.encoding !== "sparse"
+        ? fewRowsIn(items, positions as Uint32Array, this.#matchesOf?.(span))
+        : undefined;
     const rowScan = { ...weights, vectors, counts, minCount, threshold: topK.threshold, picked };
     return scanRows(this.#model.kernel, rowScan, query, (row, product) => {
       const position = positions?.[row];
@@ -121,11 +126,14 @@ class TableScanner {
 }
 
 /** The rows that are in the set, unless they prove too many to be worth picking out. */
-function fewRowsIn({ bits }: ItemSet, positions: Uint32Array): number[] | undefined {
-  const rows: number[] = [];
-  for (let row = 0; row < positions.length; row++) {
-    if ((bits[positions[row] >>> 5] & (1 << positions[row])) === 0) continue;
-    if (rows.push(row) > PICKED_SHARE * (row + 256)) return undefined;
+function fewRowsIn({ bits }: ItemSet, positions: Uint32Array, matches?: SpanMatches): number[] | undefined {
+  if (matches && matches.count > PICKED_SHARE * positions.length) return undefined;
+  const [rows, runs]: number[][] = [[], matches?.runs() ?? [0, positions.length]];
+  for (let run = 0; run < runs.length; run += 2) {
+    for (let row = runs[run], end = runs[run + 1]; row < end; row++) {
+      if ((bits[positions[row] >>> 5] & (1 << positions[row])) === 0) continue;
+      if (rows.push(row) > PICKED_SHARE * (row + 256) && !matches) return undefined;
+    }
   }
   return rows;
 }

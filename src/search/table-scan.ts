@@ -17,6 +17,8 @@ export interface TableScan {
   minCount: number;
   excluded: ExclusionSet;
   selection?: Selection;
+  /** As in a `CandidateRequest`. */
+  enough?: number;
   /** Set for a search that the query makes only because of its filter. */
   isFurther?: boolean;
   /** Multiplies the score of the item at a position, by at most 1. Only for a table whose scores are exact, and not negative. */
@@ -34,15 +36,37 @@ export function widthOf({ table, metric, segments, probe }: TableScan): number {
   return Math.min(table.plans[metric].width, probe === "narrow" ? NARROW_WIDTH : Number.POSITIVE_INFINITY);
 }
 
-/** For each of a segment's spans, how many of its rows are selected. Missing where that is not known. */
-export function matchesBySpan({ spans, cells, matches }: Segment): Map<Span, number> | undefined {
+/** The selected rows of a span. */
+export interface SpanMatches {
+  count: number;
+  /** The start and the end of each run of its rows that has any, one after another. Missing where it has no cells. */
+  runs(): number[] | undefined;
+}
+
+/** Missing where the segment's matches are not known. */
+export function matchesBySpan({ spans, cells, matches }: Segment): Map<Span, SpanMatches> | undefined {
   if (!matches) return undefined;
-  const sums = cells ? new Uint32Array(spans.length) : matches;
-  if (cells) for (let cell = 0; cell < matches.length; cell++) sums[cells.spans[cell]] += matches[cell];
-  return new Map(spans.map((span, place) => [span, sums[place]]));
+  if (!cells) return new Map(spans.map((span, place) => [span, { count: matches[place], runs: () => undefined }]));
+  const ends = cells.ends as Uint32Array;
+  let cell = 0;
+  return new Map(
+    spans.map((span, place) => {
+      const first = cell;
+      let count = 0;
+      for (; cell < matches.length && cells.spans[cell] === place; cell++) count += matches[cell];
+      const last = cell - 1;
+      const runs = (): number[] => {
+        const found: number[] = [];
+        for (let own = first; own <= last; own++)
+          if (matches[own] > 0) found.push(own > first ? ends[own - 1] : 0, ends[own]);
+        return found;
+      };
+      return [span, { count, runs }];
+    }),
+  );
 }
 
 /** Those of the spans that may have a row to list. */
-export function eligibleSpans(spans: Span[], { minCount }: TableScan, matches?: Map<Span, number>): Span[] {
-  return spans.filter((span) => span.maxCount >= minCount && matches?.get(span) !== 0);
+export function eligibleSpans(spans: Span[], { minCount }: TableScan, matches?: Map<Span, SpanMatches>): Span[] {
+  return spans.filter((span) => span.maxCount >= minCount && matches?.get(span)?.count !== 0);
 }

@@ -4,7 +4,7 @@ import type { Entry } from "../model/entries.ts";
 import { QueryError } from "../model/errors.ts";
 import type { Metric, Side, TableName } from "../model/manifest.ts";
 import type { Model } from "../model/model.ts";
-import { categorySegments, type Segment, tableSegments, withMatches } from "../model/segment.ts";
+import { categorySegments, type Segment, tableSegments } from "../model/segment.ts";
 import {
   bestFirst,
   type Candidate,
@@ -12,9 +12,10 @@ import {
   type CandidateRequest,
   candidateOf,
   type Filter,
-  type Selection,
 } from "./candidate.ts";
 import type { ExclusionSet } from "./exclusion-set.ts";
+import { isRare } from "./filtered-probes.ts";
+import { withMatches } from "./locate.ts";
 import { type NearestQuery, nearest } from "./nearest.ts";
 import { scanTable } from "./scan-table.ts";
 import { scoreRecords, storedVector } from "./score-records.ts";
@@ -26,7 +27,6 @@ export class TableSearch {
   readonly #hasRow: (item: Entry) => boolean;
   readonly #segments: Promise<Segment[]>;
   readonly #locator?: number;
-  readonly #selected = new Map<Selection, Promise<Segment[]>>();
 
   /** Starts to read the table's index, so that it arrives together with whatever the vector is made from. */
   constructor(
@@ -53,7 +53,8 @@ export class TableSearch {
     else [this.#segments, this.#locator] = [tableSegments(model.pages, table, minCount), table.locator];
     // A query that fails before it has a vector never awaits these.
     this.#segments.catch(() => {});
-    if (selection && this.#locator !== undefined) model.pages.read(this.#locator).catch(() => {});
+    if (selection && this.#locator !== undefined && signal !== "popular")
+      model.pages.read(this.#locator).catch(() => {});
   }
 
   /** The best rows by their stored vectors, from fewer pages, with no record read. It is enough for a blend's feature. */
@@ -82,12 +83,11 @@ export class TableSearch {
 
   async #scanOf(request: CandidateRequest): Promise<Omit<NearestQuery, "vector" | "metric">> {
     const [all, excluded, selection] = await Promise.all([this.#segments, request.excluded, request.selection]);
-    if (!selection || this.#locator === undefined) return { ...this.#query, segments: all, excluded, selection };
-    const segments =
-      this.#selected.get(selection) ??
-      this.#model.pages.read(this.#locator).then((locator) => withMatches(all, locator, selection.items));
-    this.#selected.set(selection, segments);
-    return { ...this.#query, segments: await segments, excluded, selection };
+    // A ranking soon meets matches that are common, and need not look them up.
+    const locates =
+      selection && this.#locator !== undefined && (this.#query.probe !== "exhaustive" || isRare(selection));
+    const segments = locates ? await withMatches(this.#model.pages, this.#locator, all, selection) : all;
+    return { ...this.#query, segments, excluded, selection, enough: request.enough };
   }
 
   #scoreAmong(among: Entry[], vector: Float32Array, metric: Metric, excluded: ExclusionSet): Candidate[] {

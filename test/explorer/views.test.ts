@@ -56,6 +56,32 @@ describe.skipIf(!outside.chromium)("the explorer, on the generated books", () =>
     await expectHeading(page, HOME);
   });
 
+  test("a filter is begun from an attribute's name, narrows each view's lists, and shows its own faults", async () => {
+    const page = await openPage(`${worker.url}/#item=1`, { refusals: [400] });
+    const box = page.getByRole("textbox", { name: "Filter" });
+    for (const name of ["in_stock boolean", "price number"]) await page.getByRole("button", { name }).click();
+    await page.keyboard.type("9");
+    const filter = await box.inputValue();
+    expect(filter).toBe("in_stock = true AND price < 9");
+    await page.keyboard.press("Enter");
+    const query = new URLSearchParams({ filter });
+    await expectList(page, "Similar by taste", await worker.json(`/v1/items/1/similar?${query}`));
+    expect(await accessFaults(page)).toEqual([]);
+
+    await visit(page, `user=reader-1&${query}`, "User reader-1");
+    await expectList(page, "Recommendations", await worker.json(`/v1/users/reader-1/recommendations?${query}`));
+    await visit(page, "view=visitor&rated=5:1&rated=5:30", VISITOR);
+    await box.fill(filter);
+    await page.keyboard.press("Enter");
+    const rated = history({ item: "1", rating: 5 }, { item: "30", rating: 5 });
+    await expectList(page, "Your list", await worker.json(`/v1/recommendations?${query}`, rated));
+
+    await visit(page, "filter=prise<9", HOME);
+    expect(await panel(page, "Most popular").getByRole("alert").textContent()).toContain('The nearest is "price"');
+    await page.getByRole("button", { name: "Clear" }).click();
+    await expectList(page, "Most popular", await worker.json("/v1/popular"));
+  });
+
   test("a user's vectors, category, page of history and neighbours each have an address", async () => {
     const user = (await worker.json("/v1/items/1/top-users?minRatings=25")).results[0].id;
     const page = await openPage(`${worker.url}/#view=users`);

@@ -33,9 +33,13 @@ export function productItem(product: ShopProduct, { path }: ProductExport): Cata
     description: detailText(withoutMarkup(first("description"))),
   };
   const details = Object.entries(usual).filter((pair): pair is [string, string] => !isNoValue(pair[1] ?? ""));
+  // A file may have a column of stock that its tool does not usually have.
+  const isFree = (name: string): boolean =>
+    !Object.hasOwn(usual, name) ||
+    (["currency", "stock", "in_stock"].includes(name) && !details.some(([own]) => own === name));
   // What differs between variants is not the product's.
   const isShared = ([name, text]: [string, string]): boolean =>
-    !Object.hasOwn(usual, name) &&
+    isFree(name) &&
     variants.every(({ plain }) => plain.details.every(([other, own]) => other !== name || own === text));
   const categories = rows.find((row) => row.categories.length > 0)?.categories ?? main.plain.categories;
   return {

@@ -66,6 +66,10 @@ export async function readShopProducts(
   const reader = await itemReader(tables[0], id, { ...reading, privateColumns });
   const isKept = ([name]: [string, string]): boolean =>
     !PRIVATE_PRODUCT_COLUMNS.test(name) || Boolean(reader.notes.private?.includes(name));
+  // A column such as `Tags` would give any other catalogue its categories. Beside the tool's own, it is a detail.
+  const { title, category } = reader.notes.sources ?? {};
+  const isOwn = [...paths, ...lists].some((column) => tables[0].names[column] === category);
+  const spare = paths.length + lists.length > 0 && !isOwn ? category : undefined;
   const rows: ProductRow[] = [];
   const skipped: SkippedRow[] = [];
   for (const table of tables) {
@@ -82,6 +86,7 @@ export async function readShopProducts(
             ? String(!texts.some((text) => UNPUBLISHED.test(text)))
             : detached((texts[0] ?? "").slice(0, field === "image" || field === "link" ? undefined : LONGEST_FIELD));
         const plain = reader.read(cells);
+        if (spare && plain.categories.length > 0) plain.details.push([spare, plain.categories.join("|")]);
         rows.push({
           fields: Object.fromEntries(fields.map(([field, columns]) => [field, fieldText(field, textsOf(columns))])),
           options: textsOf(options)
@@ -95,7 +100,11 @@ export async function readShopProducts(
       }
     }
   }
-  const notes = { private: [...(reader.notes.private ?? []), ...privateDetails], lists: reader.notes.lists };
+  const notes = {
+    private: [...(reader.notes.private ?? []), ...privateDetails],
+    sources: { title, category: spare ? undefined : category },
+    lists: reader.notes.lists,
+  };
   return { products: grouped(rows), skipped, notes };
 }
 
