@@ -29,6 +29,9 @@ test.each<[string[], string, number[], string?]>([
   [["-£5", "£-5", "(12.50)", "−3", "+4", "1e3", ".5", "'7"], "number", [-5, -5, -12.5, -3, 4, 1000, 0.5, 7]],
   [["1.299", "12,50"], "number", [1299, 12.5]],
   [["1,299", "12.50"], "number", [1299, 12.5]],
+  [["１２００円", "￥３００"], "number", [1200, 300]],
+  [["46053", "20000"], "number", [46053, 20000], "candidate_votes"],
+  [["46053", "46054.5"], "date", days("2026-01-31", "2026-02-01T12:00Z"), "Release date"],
   [["15%", "7.5 %"], "number", [15, 7.5]],
   [["1.5 kg", "2 kg", "?"], "number", [1.5, 2, undefined]],
   [["0", "1", "1"], "number", [0, 1, 1], "stock"],
@@ -59,6 +62,7 @@ test.each([
   [["yes", "no", "maybe"]],
   [["1.2.3", "1.10.4"]],
   [["Acme, Inc.", "Bolt, Inc.", "Crane"]],
+  [[...times(20, (n) => `Show ${n}`), "Fate|Zero"]],
   [["Paris, France", "Lyon, France"]],
   [["A mug that keeps its tea hot for hours on end, blue", "blue, A mug that keeps its tea hot for hours on end"]],
 ])("%j stay text", (cells) => {
@@ -67,6 +71,7 @@ test.each([
 
 test.each([
   [["red|blue", "green"], "|", "column"],
+  [[...times(20, (n) => `colour ${n}`), "colour 1|colour 2"], "|", "column"],
   [["red, blue", "blue", "green, red"], ",", "column"],
   [["red; blue", "blue"], ";", "column"],
   [["38,40", "42"], ",", "sizes"],

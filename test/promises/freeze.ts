@@ -16,7 +16,8 @@ import { startWorker, type TestWorker } from "../support/worker.ts";
 import { type Answer, type Expected, FIXTURES, FORMATS, fixtureFolders, requestOf } from "./fixture.ts";
 
 const TUNE = "tune ratings.csv --items items.csv --method als-wr --rank 2,3 --iterations 3".split(" ");
-const TRAIN = "train ratings.csv --items items.csv --features tags.csv --rank 4 --out trained".split(" ");
+const TRAIN =
+  "train ratings.csv --items items.csv --private-columns cost --features tags.csv --rank 4 --out trained".split(" ");
 const TRAIN_SHOP = "train orders.csv --items items.csv --rank 4 --out shop".split(" ");
 /** A new item and a hidden one, and then other details. */
 const REFRESHES = [
@@ -31,6 +32,13 @@ const visits = [
   { item: "5", type: "purchase", time: dayOf(1), order: "a", quantity: 2 },
   { item: "6", type: "purchase", time: dayOf(1), order: "a" },
 ];
+const rules = {
+  filter: "year > 1955 AND (in_stock = true OR category = 'Shelf 1') AND added < 2020-03-01 AND title != x",
+  boost: [{ filter: "year > 1980", weight: 2 }],
+  pin: ["9"],
+  maxPer: ["in_stock:2"],
+  fields: ["*"],
+};
 /** Each model is asked those that it can answer. */
 const QUESTIONS: Omit<Answer, "answer">[] = [
   ...["blend", "together", "next", "trending", "repeat"].flatMap((by) => [
@@ -54,6 +62,9 @@ const QUESTIONS: Omit<Answer, "answer">[] = [
   { path: "/v1/users/1/ratings?limit=3" },
   { path: "/v1/users/2/recommendations", body: { history, limit: 3 } },
   { path: "/v1/predict", body: { pairs: ["1", "nobody"].map((user) => ({ user, item: "2" })) } },
+  { path: "/v1/recommendations", body: { history, limit: 3, ...rules } },
+  { path: `/v1/items/1/similar?limit=3&filter=${encodeURIComponent("year IN [1952, 1990]")}&minRatings=0` },
+  { path: "/v1/rank", body: { items: ["7", "none", "8", "9"], user: "1", fields: ["year"] } },
   { path: "/v1/popular?limit=3&sort=mean" },
   { path: "/v1/items?q=cafe+2&limit=3" },
   { path: "/v1/items/1" },
@@ -78,12 +89,16 @@ async function writeData(folder: string) {
     rows.slice(0, 300).map(({ rating, ...row }) => ({ ...row, type: rating > 3 ? "purchase" : "view" })),
   );
   const ids = [...ratings.itemIds, "new"];
-  const items = ids.map((id, n) => `${id},Generated Café ${id},${n % 2 ? "Even" : "Odd"}|Shelf ${n % 5},${1950 + n}`);
+  const header = "item,title,genres,year,in_stock,added,cost";
+  const items = ids.map(
+    (id, n) =>
+      `${id},Generated Café ${id},${n % 2 ? "Even" : "Odd"}|Shelf ${n % 5},${1950 + n},${n % 3 > 0},2020-0${1 + (n % 3)}-15,£${n}.50`,
+  );
   const tags = ids.flatMap((id, n) => [3, 4, 7].map((cycle) => `${id},tag ${cycle}-${n % cycle},${(n + cycle) / 64}`));
-  await writeFile(join(folder, "items.csv"), ["item,title,genres,year", ...items, ""].join("\n"));
+  await writeFile(join(folder, "items.csv"), [header, ...items, ""].join("\n"));
   await writeFile(
     join(folder, "next.csv"),
-    ["item,title,genres,year", ...items.toSpliced(4, 1, "later,Generated Café 2,Shelf 3,2030"), ""].join("\n"),
+    [header, ...items.toSpliced(4, 1, "later,Generated Café 2,Shelf 3,2030,,,"), ""].join("\n"),
   );
   await writeFile(join(folder, "years.csv"), "item,year\n1,1949\n");
   await writeFile(join(folder, "tags.csv"), ["item,tag,relevance", ...tags, ""].join("\n"));

@@ -3,6 +3,7 @@
 import type { ColumnNotes } from "../../../src/model/attributes.ts";
 import { decimalMarkOf, isAmbiguousNumber, parseNumber } from "../cells.ts";
 import { dayFirst, isDate, isTimestamp, TimeParser } from "../dates.ts";
+import { secondsOfSerial } from "../events/clock.ts";
 import { quoted } from "../wording.ts";
 
 export interface CellReading {
@@ -51,9 +52,9 @@ const LONGEST_CELL = 60;
 
 const number: CellType = {
   type: "number",
-  resembles: (cell) => cell.length <= LONGEST_CELL && AMOUNT.test(cell),
+  resembles: (cell) => cell.length <= LONGEST_CELL && AMOUNT.test(cell.normalize("NFKC")),
   read(cells, _, notes) {
-    const parts = cells.map((cell) => AMOUNT.exec(cell)?.groups as Record<string, string>);
+    const parts = cells.map((cell) => AMOUNT.exec(cell.normalize("NFKC"))?.groups as Record<string, string>);
     const units = new Set(parts.map(({ unit }) => unit).filter(Boolean));
     if (units.size > 1 || cells.some((cell) => CODE.test(cell))) return undefined;
     const texts = parts.map(({ digits }) => (IN_LAKHS.test(digits) ? digits.replaceAll(",", "") : digits));
@@ -77,7 +78,12 @@ const SHORT_YEAR = /^\d\d?([-/.])\d\d?\1\d\d?(\D|$)/;
 const NO_SUCH_DAY =
   /^\d{4}([-/.])(0+|1[3-9]|[2-9]\d)\1|^\d{4}([-/.])\d+\3(0+|3[2-9]|[4-9]\d)\b|^(1[3-9]|[2-9]\d)([-/.])(1[3-9]|[2-9]\d)\6/;
 
+/** A spreadsheet's count of days, from 1954 to 2091, as it is exported from a cell that has lost its format. */
+const SERIAL_DAY = /^[2-6]\d{4}(\.\d+)?$/;
+const OF_A_DAY = /(^|[\W_])(date|added|created|updated|published|released|at|on)$|^date/i;
+
 function secondsOfStamp(cell: string): number {
+  if (SERIAL_DAY.test(cell)) return secondsOfSerial(Number(cell));
   const day = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:(\d\d)(\d\d)(\d\d))?$/.exec(cell)?.slice(1);
   if (day) return Date.parse(`${day.slice(0, 3).join("-")}T${day[3] ? day.slice(3).join(":") : "00:00"}Z`) / 1000;
   let seconds = parseNumber(cell);
@@ -89,6 +95,7 @@ const date: CellType = {
   type: "date",
   resembles(cell, name) {
     if (cell.length > LONGEST_CELL) return false;
+    if (SERIAL_DAY.test(cell)) return OF_A_DAY.test(name);
     if (!isDate(cell)) return OF_A_TIME.test(name) && isTimestamp(cell);
     return !NO_SUCH_DAY.test(cell) && (!SHORT_YEAR.test(cell) || OF_A_TIME.test(name));
   },

@@ -24,6 +24,8 @@ export const OF_A_LIST =
 const LONGEST_ENTRY_WORDS = 6;
 /** In a list, an entry that follows another in one cell comes first in some other. `Inc.` and `France` never do. */
 const LEAST_SHARE_ALSO_FIRST = 0.3;
+/** Prose has a bar so seldom that one in this share of the cells shows a list. */
+const LEAST_SHARE_WITH_BAR = 0.1;
 
 export function typeOfColumn(name: string, cells: DistinctCells, notes: ColumnNotes): ColumnType {
   const isKnownList = Boolean(notes.lists?.includes(name)) || OF_A_LIST.test(name);
@@ -87,7 +89,9 @@ function separatorOf(cells: string[], isKnownList: boolean): string | undefined 
     for (const [place, entry] of entries.entries()) (place === 0 ? firsts : later).add(entry);
   }
   const alsoFirst = [...later].filter((entry) => firsts.has(entry)).length;
-  return separator === "|" || (later.size > 0 && alsoFirst >= LEAST_SHARE_ALSO_FIRST * later.size)
+  const barred = cells.filter((cell) => cell.includes("|")).length;
+  return barred >= LEAST_SHARE_WITH_BAR * cells.length ||
+    (later.size > 0 && alsoFirst >= LEAST_SHARE_ALSO_FIRST * later.size)
     ? separator
     : undefined;
 }

@@ -8,6 +8,8 @@ const LATEST = 1e11;
 /** A spreadsheet counts days. These are 1970, and the years 1990 to 2050. */
 const SERIALS = { epoch: 25_569, least: 32_874, most: 54_789 };
 
+export const secondsOfSerial = (days: number): number => Math.round((days - SERIALS.epoch) * 86_400);
+
 /** Converts in place, and says whether the times are dates. Among dates, 0 is no time. */
 export function toSeconds(times: Float64Array): boolean {
   let least = Infinity;
@@ -21,8 +23,7 @@ export function toSeconds(times: Float64Array): boolean {
   }
   const areDays = least >= 1970_01_01 && most <= 2099_12_31 && times.every((time) => !time || isDay(time));
   if (least >= SERIALS.least && least <= most && most <= SERIALS.most) {
-    for (let row = 0; row < times.length; row++)
-      times[row] = times[row] ? Math.round((times[row] - SERIALS.epoch) * 86_400) : Number.NaN;
+    for (let row = 0; row < times.length; row++) times[row] = times[row] ? secondsOfSerial(times[row]) : Number.NaN;
     return true;
   }
   if (!areDays && most < EARLIEST) return false;
