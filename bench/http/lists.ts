@@ -1,4 +1,5 @@
 // The kinds of list that are measured, each as a route and as a call.
+import { checkOfId } from "../../src/model/buckets.ts";
 import type { Side } from "../../src/model/manifest.ts";
 import type { HistoryEvent, List, UserResult } from "../../src/query/answers.ts";
 import type { Recommender } from "../../src/query/recommender.ts";
@@ -14,6 +15,10 @@ export interface MeasuredList {
   body?(id: string): object;
   ask(model: Recommender, id: string): Promise<List<UserResult>>;
 }
+
+/** Another for each id, which passes from 0.1% to a half of the generated offers. */
+const filterFor = (id: string): string => `price < ${500 ** (checkOfId(id) / 2 ** 32)} AND stock >= 1`;
+const filterQuery = (id: string): string => String(new URLSearchParams({ filter: filterFor(id) }));
 
 export const LISTS = {
   similar: { about: "items", path: (id) => `/v1/items/${id}/similar`, ask: (model, id) => model.similar(id) },
@@ -50,6 +55,16 @@ export const LISTS = {
     ask: (model, id) => model.recommendFrom(historyOf(id)),
   },
   together: { about: "items", path: (id) => `/v1/items/${id}/together`, ask: (model, id) => model.together(id) },
+  "filtered similar": {
+    about: "items",
+    path: (id) => `/v1/items/${id}/similar?${filterQuery(id)}`,
+    ask: (model, id) => model.similar(id, { filter: filterFor(id) }),
+  },
+  "filtered for a user": {
+    about: "users",
+    path: (id) => `/v1/users/${id}/recommendations?${filterQuery(id)}`,
+    ask: (model, id) => model.recommend(id, { filter: filterFor(id) }),
+  },
 } satisfies Record<string, MeasuredList>;
 
 export type ListName = keyof typeof LISTS;
@@ -57,3 +72,4 @@ export type ListName = keyof typeof LISTS;
 export const MAIN_LISTS: ListName[] = ["similar", "top users", "recommendations"];
 export const SEARCHES: ListName[] = [...MAIN_LISTS, "top users by cosine", "similar users", "similar, minRatings=0"];
 export const BLENDED_LISTS: ListName[] = ["recommendations", "with repeats", "a visitor", "together"];
+export const FILTERED_LISTS: ListName[] = ["filtered similar", "filtered for a user"];

@@ -1,6 +1,7 @@
 // Serving, in workerd: recall, a cold query's reads, memory under load, time and cost.
 // npm run bench -- serve [MODEL...] [--only recall,reads,load,time] [--keep DIR] [--queries N] [--no-cache] [--tiny]
 // --no-cache leaves the Cache API out of the load, since imitating it takes most of that part's time.
+// --filtered asks for each list under a filter of its own.
 import { parseArgs } from "node:util";
 import { ownModule } from "../../scripts/deploy/publish/bundle.ts";
 import { checkModel, publishModel } from "../../scripts/deploy/publish/publish-model.ts";
@@ -9,7 +10,7 @@ import { listIds, openModel } from "../../scripts/pack/open.ts";
 import { silent } from "../../scripts/shared/progress.ts";
 import { seededRandom } from "../../scripts/shared/random.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
-import { BLENDED_LISTS, MAIN_LISTS, SEARCHES, type Subject } from "./lists.ts";
+import { BLENDED_LISTS, FILTERED_LISTS, MAIN_LISTS, SEARCHES, type Subject } from "./lists.ts";
 import { coldCounts, coldTime, recall, type Served, underLoad, warmTimes } from "./measures.ts";
 import { hasBlend, MODELS, type ModelName, modelFolder } from "./models.ts";
 
@@ -22,6 +23,7 @@ const { values: flags, positionals } = parseArgs({
     only: { type: "string" },
     keep: { type: "string" },
     queries: { type: "string" },
+    filtered: { type: "boolean" },
     tiny: { type: "boolean" },
     "no-cache": { type: "boolean" },
   },
@@ -118,13 +120,13 @@ const models = chosen(
 const parts = chosen(flags.only?.split(","), Object.keys(PARTS), Object.keys(PARTS));
 const scratch = createScratch();
 for (const name of models) {
-  const folder = await modelFolder(name as ModelName, flags.keep ?? scratch.path);
+  const folder = await modelFolder(name as ModelName, flags.keep ?? scratch.path, { offers: flags.filtered });
   const draw = drawing({
     items: await listIds(folder, "items"),
     users: await listIds(folder, "users"),
     visitors: await visitorsOf(folder),
   });
-  const lists = hasBlend(name as ModelName) ? BLENDED_LISTS : undefined;
+  const lists = flags.filtered ? FILTERED_LISTS : hasBlend(name as ModelName) ? BLENDED_LISTS : undefined;
   const entry = ownModule("bench/http/probe-worker");
   const worker = await runWorker({
     entry,

@@ -1,5 +1,6 @@
 // Shares a cold query's reads and bytes among a segment's index, its pages and the records of the results.
 import { codeWidth } from "../../src/kernel/quantise.ts";
+import type { Side } from "../../src/model/manifest.ts";
 import { sketchRank } from "../../src/model/sketch.ts";
 import type { PackSizes } from "./context.ts";
 import type { Encoded } from "./encoding.ts";
@@ -20,8 +21,8 @@ const HUGE_ROWS = 1_000_000;
 
 /** A byte of index finds more neighbours than a byte of page does, up to about this share. */
 const INDEX_SHARE = 0.22;
-/** What a cell takes beside its codes. */
-const CELL_FACT_BYTES = 24;
+/** What a cell takes beside its codes. A cell of items also says where its rows end, for filters. */
+const CELL_FACT_BYTES: Record<Side, number> = { users: 20, items: 24 };
 /** Choosing among more cells would take longer than scanning the pages. */
 const MOST_CELLS = 8000;
 /** A smaller cell would cost about as much as its rows. */
@@ -55,9 +56,9 @@ export class SearchBudget {
   readonly #cellBytes: number;
   readonly #allowance: number;
 
-  constructor({ searchBytes }: PackSizes, { encoding, rank, norms }: Encoded, meanBucketBytes: number) {
+  constructor({ searchBytes }: PackSizes, { encoding, rank, norms }: Encoded, meanBucketBytes: number, side: Side) {
     this.bytes = searchBytes - Math.min(RECORD_READS * BUCKET_MARGIN * meanBucketBytes, searchBytes / 3);
-    this.#cellBytes = codeWidth(encoding === "sparse" ? sketchRank(rank) : rank) + CELL_FACT_BYTES;
+    this.#cellBytes = codeWidth(encoding === "sparse" ? sketchRank(rank) : rank) + CELL_FACT_BYTES[side];
     this.#allowance = allowanceFor(norms.length);
   }
 

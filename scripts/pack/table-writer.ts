@@ -86,7 +86,8 @@ class TableWriter {
     this.#source = source;
     this.#counts = pickWords(source.members.counts, source.indices);
     this.#unitScales = unitScalesOf(source.encoded.scales, source.encoded.norms);
-    this.#budget = new SearchBudget(packing.sizes, source.encoded, source.members.meanBucketBytes);
+    const side = source.positions ? "items" : "users";
+    this.#budget = new SearchBudget(packing.sizes, source.encoded, source.members.meanBucketBytes, side);
   }
 
   readonly #bytesOf = (row: number): number =>
@@ -191,7 +192,7 @@ class TableWriter {
       return page.map((rows) => (end += rows.length));
     });
     return {
-      ends: Uint32Array.from(ends),
+      ends: this.#source.positions && Uint32Array.from(ends),
       spans: Uint32Array.from(pages.flatMap((page, span) => page.map(() => span))),
       codes,
       scales,

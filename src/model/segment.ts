@@ -14,7 +14,7 @@ export interface Cells {
   radii: Float32Array;
   maxNorms: Float32Array;
   maxBiases: Float32Array;
-  /** Where its rows end among its span's. Not in format 1. */
+  /** Where its rows end among its span's, in a table of items. Not in format 1. */
   ends?: Uint32Array;
 }
 
