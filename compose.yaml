@@ -14,6 +14,7 @@ services:
       - API_TOKEN
       - USER_TOKEN_SECRET
       - CORS_ORIGINS
+      - DEFAULT_FILTER
       - EXPLORER
     healthcheck:
       test: ["CMD", "node", "-e", "fetch('http://127.0.0.1:8787/health').then((r) => process.exit(r.ok ? 0 : 1))"]

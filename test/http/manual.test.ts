@@ -1,4 +1,4 @@
-// Runs the examples of docs/api.md as they are written.
+// Runs the examples of docs/api.md and docs/rules.md as they are written.
 import { execFile } from "node:child_process";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
@@ -10,7 +10,8 @@ import { scratchFolder } from "../support/environment.ts";
 import { startWorker, type TestWorker } from "../support/worker.ts";
 
 const run = promisify(execFile);
-const manual = await readFile(new URL("../../docs/api.md", import.meta.url), "utf8");
+const pages = ["api", "rules"].map((page) => readFile(new URL(`../../docs/${page}.md`, import.meta.url), "utf8"));
+const manual = (await Promise.all(pages)).join("\n");
 const examples = [...manual.matchAll(/```(sh|js)\n(.*?)```(?:\n\n```json\n(.*?)```)?/gs)].map(
   ([, language, code, shown]) => ({ language, code, shown }),
 );
