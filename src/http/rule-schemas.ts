@@ -29,12 +29,17 @@ const boostText = z
   .refine((text) => !Number.isNaN(boostIn(text).weight), { error: FORM })
   .transform(boostIn);
 
+/** A form sends its empty fields too. */
+const withoutEmpty = (value: unknown): unknown => [value].flat().filter((entry) => entry !== "");
+
 /** For lists that have no scores. */
 export const selectingQuery = { filter: filter.optional(), fields: fields.optional() };
 
 export const rulesQuery = {
   ...selectingQuery,
-  boost: z.preprocess(asList, listOf(boostText, LIMITS.boost).describe(`${BOOST} Each is FILTER:WEIGHT.`)).optional(),
+  boost: z
+    .preprocess(withoutEmpty, listOf(boostText, LIMITS.boost).describe(`${BOOST} Each is FILTER:WEIGHT.`))
+    .optional(),
   pin: z.preprocess(asList, listOf(id, LIMITS.pin).describe(PIN)).optional(),
   maxPer: maxPer.optional(),
 };

@@ -36,22 +36,43 @@ const CONFIG = `
 [dictionaries.ids]
 values = ["007", "7", "similar", "__proto__", "constructor"]
 
+# The runtime refuses a URL that is too long, before the Worker sees it.
+[checks.negative_data_rejection]
+expected-statuses = [400, 404, 405, 409, 413, 414, 415]
+
 [parameters]
 "path.id" = { dictionary = "ids", probability = 0.8 }
 "query.user" = { dictionary = "ids", probability = 0.5 }
 "query.item" = { dictionary = "ids", probability = 0.5 }
 `;
 
-test.skipIf(!outside.python)("Schemathesis finds no 5xx, and no answer that departs from the description", async () => {
+async function runSchemathesis(description: unknown, flags: string[]) {
   const cwd = await scratchFolder();
   await writeFile(join(cwd, "schemathesis.toml"), CONFIG);
+  await writeFile(join(cwd, "openapi.json"), JSON.stringify(description));
   const args = [
-    ...["run", `${worker.url}/openapi.json`, "--header", `Authorization: Bearer ${SECRETS.API_TOKEN}`],
-    ...["--checks", "all", "--phases", "coverage,fuzzing", "--max-examples", "15", "--seed", "1", "--no-color"],
+    ...["run", "openapi.json", "--url", worker.url, "--header", `Authorization: Bearer ${SECRETS.API_TOKEN}`],
+    ...[...flags, "--phases", "coverage,fuzzing", "--max-examples", "15", "--seed", "1", "--no-color"],
   ];
   const env = { ...process.env, NO_PROXY: "127.0.0.1", no_proxy: "127.0.0.1" };
   const run = promisify(execFile)(join(outside.python ?? "", "schemathesis"), args, { cwd, env, maxBuffer: 2 ** 26 });
   const { code = 0, stdout } = await run.catch((failure) => failure);
   expect(code, stdout).toBe(0);
-  expect(stdout).toMatch(/Tested: 16\b/);
+  expect(stdout).toMatch(/Tested: 17\b/);
+}
+
+const ACCEPTANCE = "positive_data_acceptance";
+
+test.skipIf(!outside.python)("Schemathesis finds no 5xx, and no answer that departs from the description", async () => {
+  await runSchemathesis(await worker.json("/openapi.json"), ["--checks", "all", "--exclude-checks", ACCEPTANCE]);
+});
+
+// No schema can say which attributes a model has.
+test.skipIf(!outside.python)("each request that fits the description, and names no attribute, is taken", async () => {
+  const namesAttributes = (name: string) => ["filter", "boost", "maxPer", "fields"].includes(name);
+  const description = JSON.parse(await (await worker.fetch("/openapi.json")).text(), (key, value) => {
+    if (key === "parameters" && Array.isArray(value)) return value.filter(({ name }) => !namesAttributes(name));
+    return namesAttributes(key) ? undefined : value;
+  });
+  await runSchemathesis(description, ["--checks", ACCEPTANCE, "--mode", "positive"]);
 });

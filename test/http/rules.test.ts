@@ -46,6 +46,11 @@ afterAll(() => Promise.all(Object.values(workers).map((worker) => worker.stop())
 const ask = (worker: TestWorker, [path, body]: (typeof LISTS)[number], query: Record<string, string>, headers = {}) =>
   worker.fetch(path + new URLSearchParams(query), body ? post(body, headers) : { headers });
 
+test("a form's empty fields are no rules", async () => {
+  const plain = await workers.open.json("/v1/popular");
+  expect(await workers.open.json("/v1/popular?filter=&boost=&maxPer=&fields=")).toEqual(plain);
+});
+
 describe.each([
   { caller: "a user", worker: "tokens", headers: USER },
   { caller: "anyone, under PUBLIC_USER_ROUTES", worker: "open", headers: OWNER },
