@@ -1,3 +1,5 @@
+import { bytesOf } from "./bytes.ts";
+
 const PAGE_BYTES = 65_536;
 const ALIGNMENT = 64;
 const MAX_PAGES = 65_536;
@@ -53,7 +55,7 @@ export class Kernel {
   /** Copies an array of 4-byte values into a new allocation. */
   put(values: Float32Array | Uint32Array): Pointer {
     const pointer = this.allocate(values.byteLength);
-    this.bytes(pointer, values.byteLength).set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength));
+    this.bytes(pointer, values.byteLength).set(bytesOf(values));
     return pointer;
   }
 

@@ -1,3 +1,4 @@
+import { bytesOf } from "./bytes.ts";
 import type { Kernel, Pointer } from "./kernel.ts";
 
 interface MatchFunctions {
@@ -23,7 +24,7 @@ const FEW_RANGES = 6;
 export function matchCodes(kernel: Kernel, codes: Codes, ranges: CodeRange[], codeCount: number): Uint32Array {
   const { matchCodeRange, matchCodeSet } = kernel.functions<MatchFunctions>();
   const [bits, width] = [new Uint32Array(codes.length / 32), codes.BYTES_PER_ELEMENT];
-  const bytes = new Uint8Array(codes.buffer, codes.byteOffset, codes.byteLength);
+  const bytes = bytesOf(codes);
   kernel.scoped(() => {
     const wanted = ranges.length > FEW_RANGES ? kernel.put(bitsOf(ranges, codeCount)) : undefined;
     const [chunk, found] = [kernel.allocate(CHUNK_ROWS * width), kernel.allocate(CHUNK_ROWS / 8)];

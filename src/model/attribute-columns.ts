@@ -1,6 +1,7 @@
 // An attribute's values for every item, in a form that a filter can scan. Each value is a number: a date is in seconds,
 // and text is a hash. An item holds its value's code, which is its place among the sorted values, from 1. 0 is none.
 
+import { bytesOf } from "../kernel/bytes.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import { type CodeRange, type Codes, matchCodes } from "../kernel/match-codes.ts";
 import type { StoredAttribute } from "./attributes.ts";
@@ -38,9 +39,6 @@ export function codeArrayFor(
   if (codeCount <= 2 ** 8) return Uint8Array;
   return codeCount <= 2 ** 16 ? Uint16Array : Uint32Array;
 }
-
-const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
-  new Uint8Array(buffer, byteOffset, byteLength);
 
 /** The page of codes, and the page of values. */
 export function encodeColumn({ codes, more, values, codeCount }: Required<AttributeColumn>): Uint8Array[] {

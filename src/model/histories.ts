@@ -1,4 +1,5 @@
 // Who rated what. It is kept apart from the records that lists read, since the likeliest results have the most of it.
+import { bytesOf } from "../kernel/bytes.ts";
 import { recordById } from "./buckets.ts";
 import type { Entry } from "./entries.ts";
 import type { StoredModel } from "./model.ts";
@@ -41,7 +42,7 @@ export function encodeHistory(user: string, { keys, values, positions, timeline 
   if (positions) parts.push(positions);
   if (timeline) {
     const { rows, times, weights = EMPTY } = timeline;
-    parts.push(rows, new Uint8Array(times.buffer, times.byteOffset, times.byteLength), weights);
+    parts.push(rows, bytesOf(times), weights);
   }
   return joinParts(parts);
 }

@@ -1,5 +1,6 @@
 // Says where each item's row is in a table, so that a filtered search knows which pages hold a match before it reads
 // them. A row's group is its cell or, in a segment with no cells, its span. Groups are numbered through the segments.
+import { bytesOf } from "../kernel/bytes.ts";
 import { type ItemSet, lowestBit } from "./item-set.ts";
 import { joinParts, type Parts } from "./parts.ts";
 
@@ -8,7 +9,7 @@ export const NO_GROUP = 0xffff;
 
 /** `groups` are by position. */
 export function encodeLocator(groups: Uint16Array): Uint8Array {
-  return joinParts([new Uint8Array(groups.buffer, groups.byteOffset, groups.byteLength)]);
+  return joinParts([bytesOf(groups)]);
 }
 
 /** For each of the first `count` groups, how many of its rows are in the set. None has a position from `end` on. */

@@ -1,7 +1,9 @@
 // Spark's factors, copied to a scratch file so that no more than a few thousand rows are in memory at once.
+
 import { appendFileSync, closeSync, openSync, readSync } from "node:fs";
 import { join } from "node:path";
 import type { DuckDBListVector } from "@duckdb/node-api";
+import { bytesOf } from "../../../src/kernel/bytes.ts";
 import type { Matrix } from "../../fit/parts.ts";
 import { createScratch } from "../../shared/scratch.ts";
 import { scanParts } from "./parquet.ts";
@@ -18,7 +20,7 @@ class FileMatrix implements Matrix {
   }
 
   append(values: Float32Array): void {
-    appendFileSync(this.#file, new Uint8Array(values.buffer, values.byteOffset, values.byteLength));
+    appendFileSync(this.#file, bytesOf(values));
     this.rows += values.length / this.columns;
   }
 
