@@ -1,23 +1,22 @@
 import type { Context, MiddlewareHandler } from "hono";
-import { type AppEnv, type Bindings, type Caller, LOCAL_OWNER } from "./bindings.ts";
+import { type AppEnv, type Caller, LOCAL_OWNER } from "./bindings.ts";
 import { Problem } from "./problems.ts";
 import { holdsApiToken, identify } from "./tokens.ts";
 
 /** Who may call a route: `anyone`; the `owner` of the API token; or the owner and the `user` whom it is about. */
 export type Access = Caller["role"];
 
-/** Lets a request in or refuses it, before anything else of it is read. */
-export function admit(access: Access): MiddlewareHandler<AppEnv> {
+/** Lets a request in or refuses it, before anything else of it is read. `PUBLIC_USER_ROUTES` opens no route that `needsProof`. */
+export function admit(access: Access, needsProof = false): MiddlewareHandler<AppEnv> {
   return async (c, next) => {
-    await admitAs(access, c);
+    await admitAs(access, c, needsProof);
     await next();
   };
 }
 
 /** The same, for a route whose access follows from its body. */
-export async function admitAs(access: Access, c: Context<AppEnv>): Promise<void> {
-  const caller: Caller =
-    access === "anyone" ? { role: "anyone" } : await privateCaller(c.req.header("Authorization"), c.env);
+export async function admitAs(access: Access, c: Context<AppEnv>, needsProof = false): Promise<void> {
+  const caller: Caller = access === "anyone" ? { role: "anyone" } : await privateCaller(c, needsProof);
   if (caller.role === "user" && access !== "user") throw notYours();
   c.set("edgeAlsCaller", caller);
 }
@@ -42,10 +41,17 @@ export function authorize(c: Context<AppEnv>, users: string[]): Caller {
   return caller;
 }
 
-async function privateCaller(header: string | undefined, env: Bindings): Promise<Caller> {
+async function privateCaller(c: Context<AppEnv>, needsProof: boolean): Promise<Caller> {
+  const { env } = c;
   // A header cannot end in white space, so a token that was stored with its line break could never match.
   const secrets = { apiToken: env.API_TOKEN?.trim(), userTokenSecret: env.USER_TOKEN_SECRET };
-  if (secrets.apiToken || secrets.userTokenSecret) return identify(header, secrets);
+  if (secrets.apiToken || secrets.userTokenSecret) return identify(c.req.header("Authorization"), secrets);
+  if (needsProof && !(await isProvenOwner(c))) {
+    throw new Problem(
+      403,
+      "This route needs a token, whatever PUBLIC_USER_ROUTES says. Set the secret API_TOKEN or USER_TOKEN_SECRET.",
+    );
+  }
   if (String(env.PUBLIC_USER_ROUTES) === "true") return { role: "owner" };
   throw new Problem(
     403,
@@ -56,6 +62,6 @@ async function privateCaller(header: string | undefined, env: Bindings): Promise
 function notYours(): Problem {
   return new Problem(
     403,
-    "A user token opens only the recommendations, ratings and predictions of the user in its `sub`.",
+    "A user token opens only the recommendations, ratings and predictions of the user in its `sub`, and posts or erases only their events.",
   );
 }

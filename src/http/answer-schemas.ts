@@ -52,7 +52,12 @@ const recommendation = itemResult
   })
   .openapi("Recommendation");
 
-const list = z.object({ model, by: z.enum(SIGNAL_NAMES) });
+const degraded = z
+  .boolean()
+  .describe("Set where the event store failed or was slow, so that the answer lacks live events.")
+  .optional();
+
+const list = z.object({ model, by: z.enum(SIGNAL_NAMES), degraded });
 
 export const itemList = list.extend({ results: z.array(itemResult) }).openapi("ItemList");
 export const userList = list.extend({ results: z.array(userFacts.extend({ score })) }).openapi("UserList");
@@ -100,8 +105,8 @@ const predictedPair = z.object({
   cold: z.boolean().describe("Whether the user or the item is unknown, so that the biases answered."),
 });
 
-export const prediction = predictedPair.extend({ model }).openapi("Prediction");
-export const predictions = z.object({ model, results: z.array(predictedPair) }).openapi("Predictions");
+export const prediction = predictedPair.extend({ model, degraded }).openapi("Prediction");
+export const predictions = z.object({ model, results: z.array(predictedPair), degraded }).openapi("Predictions");
 export const health = z.object({ status: z.literal("ok"), model }).openapi("Health");
 
 export const problem = z

@@ -1,4 +1,5 @@
 import type { Context, TypedResponse } from "hono";
+import type { ModelCard } from "../model/card.ts";
 import { Recommender } from "../query/recommender.ts";
 import { authorize, isProvenOwner } from "./access.ts";
 import type { AppEnv } from "./bindings.ts";
@@ -7,12 +8,16 @@ import { isolateOf, liveModel, type RequestContext } from "./live-model.ts";
 
 /** About as long as KV takes to spread a new pointer, so that caching delays a release by no more than KV does. */
 const SHARED_CACHING = "public, max-age=60";
+/** With the time that trends take to merge and to reach an isolate, this stays within a minute. */
+const TREND_CACHING = "public, max-age=15";
 
 interface AnswerOptions {
   /** The users whom the answer is about, for a route that user tokens may call. */
   users?: string[];
   /** Keeps a public answer out of every cache. */
   fresh?: boolean;
+  /** Whether a public answer follows live trends. */
+  followsTrends?: (card: ModelCard) => boolean;
 }
 
 /** Runs one query on one version of the live model, and sends the answer with its caching headers. */
@@ -26,7 +31,7 @@ export function answerWith(kernel: WebAssembly.Module): Responder {
   const answer = async (
     c: Context<AppEnv>,
     ask: (recommender: Recommender) => object,
-    { users = [], fresh = false }: AnswerOptions = {},
+    { users = [], fresh = false, followsTrends }: AnswerOptions = {},
   ): Promise<Response> => {
     const isPublic = authorize(c, users).role === "anyone";
     const usage = { reads: 0, bytes: 0 };
@@ -37,8 +42,10 @@ export function answerWith(kernel: WebAssembly.Module): Responder {
     };
 
     const hasPrivate = Boolean(model.layout.attributes?.notes.private?.length);
-    const shared = isPublic && !fresh && c.req.method !== "POST" && !(hasPrivate && model.audience.isOwner);
-    const etag = entityTag(c.req, model);
+    const live = followsTrends?.(model.card) ? model.live : undefined;
+    const etag = entityTag(c.req, model, (await live?.trends())?.stamp);
+    const isOwn = !isPublic || (hasPrivate && model.audience.isOwner);
+    const shared = !isOwn && !fresh && c.req.method !== "POST" && !live?.isDegraded;
     const unchanged = shared && namesTag(c.req.header("If-None-Match"), etag);
     let body: object | undefined;
     try {
@@ -46,7 +53,7 @@ export function answerWith(kernel: WebAssembly.Module): Responder {
     } finally {
       report();
     }
-    c.header("Cache-Control", shared ? SHARED_CACHING : "private, no-store");
+    c.header("Cache-Control", shared ? (live ? TREND_CACHING : SHARED_CACHING) : "private, no-store");
     if (shared) c.header("ETag", etag);
     if (shared && hasPrivate) c.header("Vary", "Authorization", { append: true });
     return body ? c.json(body) : c.body(null, 304);

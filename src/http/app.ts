@@ -6,12 +6,13 @@ import type { AppEnv } from "./bindings.ts";
 import { refuseInvalid } from "./endpoint.ts";
 import { serveDescription } from "./openapi.ts";
 import { handleError } from "./problems.ts";
+import { eventRoutes } from "./routes/events.ts";
 import { itemRoutes } from "./routes/items.ts";
 import { modelRoutes } from "./routes/model.ts";
 import { predictionRoutes } from "./routes/predictions.ts";
 import { rankRoutes } from "./routes/rank.ts";
 import { userRoutes } from "./routes/users.ts";
-import { refuseUnmatched } from "./unmatched.ts";
+import { onlyWithStore, refuseUnmatched } from "./unmatched.ts";
 
 /**
  * The whole API over a compiled kernel: export it as a Worker, or mount it with `host.route("/recs", app)`.
@@ -20,14 +21,17 @@ import { refuseUnmatched } from "./unmatched.ts";
 export function createApp(kernel: WebAssembly.Module) {
   const answer = answerWith(kernel);
   const app = new OpenAPIHono<AppEnv>({ defaultHook: refuseInvalid });
+  const events = eventRoutes();
+  for (const route of events.routes) route.handler = onlyWithStore(route.handler);
   const typed = app
     .route("/", itemRoutes(answer))
     .route("/", userRoutes(answer))
     .route("/", rankRoutes(answer))
     .route("/", predictionRoutes(answer))
-    .route("/", modelRoutes(answer));
+    .route("/", modelRoutes(answer))
+    .route("/", events);
   serveDescription(app);
-  refuseUnmatched(app);
+  refuseUnmatched(app, new Set(events.routes.map(({ path }) => path)));
   serveExplorer(app);
   app.onError(handleError);
   return asHono(typed);

@@ -1,3 +1,4 @@
+import type { EventNamespace } from "../events/store/calls.ts";
 import type { ObjectStore } from "../model/object-store.ts";
 
 /** The part of a KV namespace that the Worker uses. */
@@ -11,6 +12,8 @@ export interface ModelBindings {
   POINTER: PointerStore;
   /** A filter that every list of items must pass, such as `in_stock = true`. */
   DEFAULT_FILTER?: string;
+  /** The event store: Durable Objects of the class `EventStore`. */
+  EVENTS?: EventNamespace;
 }
 
 export interface Bindings extends ModelBindings {
@@ -24,16 +27,20 @@ export interface Bindings extends ModelBindings {
   CORS_ORIGINS?: string;
   /** `"false"` switches the explorer off. */
   EXPLORER?: string | boolean;
+  /** `"true"` lets anyone get a visitor's token, and post events with it. */
+  VISITOR_EVENTS?: string | boolean;
+  /** How long the store keeps an event; 90 by default. */
+  EVENT_RETENTION_DAYS?: string | number;
 }
 
 /** The variable that `serve` sets where only this machine can call it, and no secret is set. */
 export const LOCAL_OWNER = "EDGE_ALS_LOCAL_OWNER";
 
 /** What a request was let in as. */
-export type Caller = { role: "anyone" } | { role: "owner" } | { role: "user"; id: string };
+export type Caller = { role: "anyone" } | { role: "owner" } | { role: "user"; id: string; isVisitor?: boolean };
 
 export interface AppEnv {
   Bindings: Bindings;
   /** A host app shares these variables, hence the prefix. */
-  Variables: { edgeAlsCaller?: Caller };
+  Variables: { edgeAlsCaller?: Caller; edgeAlsLacksStore?: boolean };
 }

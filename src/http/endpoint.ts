@@ -9,13 +9,15 @@ import { MAX_BODY_BYTES } from "./limits.ts";
 import { PROBLEM_TYPE, Problem } from "./problems.ts";
 
 interface Endpoint extends Pick<RouteConfig, "request" | "description"> {
-  method: "get" | "post";
+  method: "get" | "post" | "delete";
   path: string;
   operationId: string;
   summary: string;
   access: Access;
   /** For a public route whose handler treats it as a user's if its body names one. */
   mayNameUser?: boolean;
+  /** For a route of the event store. It needs a real token if it needs any, and has `refusals` of its own. */
+  store?: { refusals?: Partial<Record<ErrorStatus, string>> };
   answer: z.ZodType;
 }
 
@@ -24,9 +26,9 @@ interface ResponseContent<Type extends string, Schema> {
   content: Record<Type, { schema: Schema }>;
 }
 
-type ErrorStatus = 400 | 401 | 403 | 404 | 409 | 413 | 415 | 503;
+type ErrorStatus = 400 | 401 | 403 | 404 | 409 | 413 | 415 | 429 | 503;
 
-type Route<Definition extends Endpoint> = Omit<Definition, "access" | "mayNameUser" | "answer"> & {
+type Route<Definition extends Endpoint> = Omit<Definition, "access" | "mayNameUser" | "store" | "answer"> & {
   middleware: MiddlewareHandler<AppEnv>[];
   responses: Record<200, ResponseContent<"application/json", Definition["answer"]>> &
     Record<ErrorStatus, ResponseContent<typeof PROBLEM_TYPE, typeof problem>>;
@@ -50,7 +52,7 @@ const limitBody = bodyLimit({
  * never on `*`, which leaves alone the routes of a host that mounts the app.
  */
 export function endpoint<const Definition extends Endpoint>(definition: Definition): Route<Definition> {
-  const { access, mayNameUser, answer, ...route } = definition;
+  const { access, mayNameUser, store, answer, ...route } = definition;
   const refusals = Object.entries(refusalsOf(definition)).map(([status, description]) => [
     status,
     { description, content: { [PROBLEM_TYPE]: { schema: problem } } },
@@ -59,7 +61,7 @@ export function endpoint<const Definition extends Endpoint>(definition: Definiti
   return {
     ...route,
     security: mayNameUser ? [{}, ...(SECURITY.user ?? [])] : SECURITY[access],
-    middleware: [crossOrigin, admit(access), ...(route.method === "post" ? [limitBody] : [])],
+    middleware: [crossOrigin, admit(access, store !== undefined), ...(route.method === "post" ? [limitBody] : [])],
     responses: {
       200: { description: route.summary, content: { "application/json": { schema: answer } } },
       ...(isShared && { 304: { description: "`If-None-Match` names the live version." } }),
@@ -69,9 +71,17 @@ export function endpoint<const Definition extends Endpoint>(definition: Definiti
   };
 }
 
-function refusalsOf({ method, path, access, mayNameUser, request }: Endpoint): Partial<Record<ErrorStatus, string>> {
+function refusalsOf({
+  method,
+  path,
+  access,
+  mayNameUser,
+  store,
+  request,
+}: Endpoint): Partial<Record<ErrorStatus, string>> {
   return {
-    ...(request && { 400: "A value is wrong or past its limit.", 409: "The model lacks what the query needs." }),
+    ...(request && { 400: "A value is wrong or past its limit." }),
+    ...(request && !store && { 409: "The model lacks what the query needs." }),
     ...((access !== "anyone" || mayNameUser) && {
       401: "The token is missing, wrong or expired.",
       403: "Private routes are closed, or the token does not open this one.",
@@ -79,6 +89,11 @@ function refusalsOf({ method, path, access, mayNameUser, request }: Endpoint): P
     ...(path.includes("{id}") && { 404: "There is no such item or path." }),
     ...(method === "post" && { 413: `The body is over ${MAX_BODY_BYTES} bytes.`, 415: "The body is not JSON." }),
     503: "No model is published, a page of it is damaged, storage failed, or the default filter does not fit the model.",
+    ...(store && {
+      404: "The Worker has no event store.",
+      503: "The event store failed, or was slow.",
+      ...store.refusals,
+    }),
   };
 }
 

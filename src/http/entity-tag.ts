@@ -4,14 +4,16 @@ import type { Model } from "../model/model.ts";
 import { RULE_OPTIONS } from "../query/rules.ts";
 
 /**
- * The model's version, and a hash of the rules where there are any, so that a new default filter gets no stale 304.
- * The hash is salted, or it would let a guess at that filter be checked. The tag is weak, since
- * compression on the way changes the bytes.
+ * The model's version, the stamp of any live trends, and a hash of the rules where there are any, so that neither new
+ * events nor a new default filter get a stale 304. The hash is salted, or it would let a guess at that filter be
+ * checked. The tag is weak, since compression on the way changes the bytes.
  */
 export function entityTag(
   request: HonoRequest,
-  { card: { version }, pages, audience: { defaultFilter = "" } }: Model,
+  { card, pages, audience: { defaultFilter = "" } }: Model,
+  stamp?: string,
 ): string {
+  const version = stamp === undefined ? card.version : `${card.version}.${stamp}`;
   const rules = RULE_OPTIONS.map((name) => request.queries(name));
   if (defaultFilter === "" && !rules.some(Boolean)) return `W/"${version}"`;
   return `W/"${version}-${checkOfId(JSON.stringify([pages.secret, defaultFilter, rules])).toString(16)}"`;

@@ -1,7 +1,9 @@
 // Joins the pointer in KV to the recommender over R2.
 
+import type { LiveModel } from "../events/live.ts";
+import { isEventStore } from "../events/store/calls.ts";
+import { StoreSource } from "../events/store-source.ts";
 import { QueryError } from "../model/errors.ts";
-import type { Model } from "../model/model.ts";
 import { POINTER_KEY, POINTER_TTL_SECONDS, parsePointer } from "../model/pointer.ts";
 import { ReadClaims } from "../model/read-claims.ts";
 import type { Remote, Usage } from "../model/remote-storage.ts";
@@ -38,11 +40,13 @@ export async function liveModel(
   kernel: WebAssembly.Module,
   env: ModelBindings,
   { visit, usage, isOwner }: { visit?: RequestContext; usage?: Usage; isOwner: boolean },
-): Promise<Model> {
+): Promise<LiveModel> {
   const version = await liveVersion(env, visit);
   const remote = { bucket: env.MODELS, usage, ...(visit && (await remoteOf(visit))) };
   // A variable in wrangler's configuration may be any JSON. Such a filter fails to parse, and so fails closed.
-  return isolateOf(kernel).model(version, remote, { isOwner, defaultFilter: String(env.DEFAULT_FILTER ?? "") });
+  const audience = { isOwner, defaultFilter: String(env.DEFAULT_FILTER ?? "") };
+  const model = await isolateOf(kernel).model(version, remote, audience);
+  return isEventStore(env.EVENTS) ? { ...model, live: new StoreSource(env.EVENTS, model, remote.waitUntil) } : model;
 }
 
 export async function liveRecommender(

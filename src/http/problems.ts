@@ -15,6 +15,7 @@ const TITLES = {
   409: "Conflict",
   413: "Content Too Large",
   415: "Unsupported Media Type",
+  429: "Too Many Requests",
   500: "Internal Server Error",
   503: "Service Unavailable",
 } as const;
@@ -29,7 +30,7 @@ const STATUS_OF: Record<FailureKind, ProblemStatus> = {
   unavailable: 503,
 };
 
-const RETRY_SECONDS = 10;
+const RETRY_SECONDS: Partial<Record<ProblemStatus, number>> = { 429: 60, 503: 10 };
 
 /** A refusal whose message names the cause and the remedy, and is safe to show to the caller. */
 export class Problem extends Error {
@@ -45,7 +46,7 @@ export class Problem extends Error {
 export function problemResponse(c: Context, { status, message }: Problem): Response {
   c.header("Cache-Control", "no-store");
   if (status === 401) c.header("WWW-Authenticate", "Bearer");
-  if (status === 503) c.header("Retry-After", String(RETRY_SECONDS));
+  if (RETRY_SECONDS[status]) c.header("Retry-After", String(RETRY_SECONDS[status]));
   const body = { type: "about:blank", title: TITLES[status], status, detail: message };
   return c.json(body, status, { "Content-Type": PROBLEM_TYPE });
 }

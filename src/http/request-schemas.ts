@@ -87,14 +87,14 @@ export const searchQuery = z.object({
 });
 
 /** Many programs write null for a field that they have no value for. */
-function orNull<Value, Given>(schema: z.ZodType<Value, Given>): z.ZodType<Value | undefined, Given | null> {
+export function orNull<Value, Given>(schema: z.ZodType<Value, Given>): z.ZodType<Value | undefined, Given | null> {
   return schema.nullable().transform((value) => value ?? undefined);
 }
 
 const number = z.number({ error: "must be a number" });
 const TIME = "must be a time in ISO 8601, such as 2026-01-31T09:30:00Z";
 
-const event = record({
+export const event = record({
   item: jsonId,
   rating: orNull(number).describe("A rating or a count. A click has none.").optional(),
   type: orNull(text(MAX_TYPE_LENGTH)).describe("Such as `view`, `cart`, `purchase` or `refund`.").optional(),

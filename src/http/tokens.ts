@@ -1,7 +1,9 @@
-import { verify } from "hono/jwt";
+import { sign, verify } from "hono/jwt";
 import { timingSafeEqual } from "hono/utils/buffer";
 import type { Caller } from "./bindings.ts";
 import { Problem } from "./problems.ts";
+
+const VISITOR_SECONDS = 365 * 86_400;
 
 interface Secrets {
   apiToken?: string;
@@ -22,7 +24,7 @@ export async function identify(header: string | undefined, { apiToken, userToken
   if (await holdsApiToken(header, apiToken)) return { role: "owner" };
   if (!userTokenSecret) throw wrongToken();
 
-  const { sub, exp, nbf } = await verifiedClaims(token, userTokenSecret);
+  const { sub, exp, nbf, visitor } = await verifiedClaims(token, userTokenSecret);
   // The times are checked here, since the host chooses Hono's version, and older ones let `exp: 0` last for ever.
   const now = Date.now() / 1000;
   if (typeof exp !== "number") throw new Problem(401, "A user token must have `exp`, in seconds since 1970.");
@@ -31,13 +33,23 @@ export async function identify(header: string | undefined, { apiToken, userToken
   if (typeof sub !== "string" || sub === "") {
     throw new Problem(401, "A user token must have `sub`, the user's id as a string.");
   }
-  return { role: "user", id: sub };
+  return { role: "user", id: sub, isVisitor: visitor === true };
+}
+
+/** The claim `visitor` is what lets it be renewed, which a user's own short-lived token must not be. */
+export async function signVisitor(id: string, secret: string): Promise<string> {
+  const exp = Math.floor(Date.now() / 1000) + VISITOR_SECONDS;
+  return sign({ sub: id, exp, visitor: true }, await keyOf(secret), "HS256");
+}
+
+/** Given text, Hono would take a secret that holds "PUBLIC" or "PRIVATE" for a PEM key. */
+function keyOf(secret: string): Promise<CryptoKey> {
+  const bytes = new TextEncoder().encode(secret);
+  return crypto.subtle.importKey("raw", bytes, { name: "HMAC", hash: "SHA-256" }, false, ["sign", "verify"]);
 }
 
 async function verifiedClaims(token: string, secret: string): Promise<Record<string, unknown>> {
-  // Given text, Hono would take a secret that holds "PUBLIC" or "PRIVATE" for a PEM key.
-  const bytes = new TextEncoder().encode(secret);
-  const key = await crypto.subtle.importKey("raw", bytes, { name: "HMAC", hash: "SHA-256" }, false, ["verify"]);
+  const key = await keyOf(secret);
   try {
     // `iat` is not checked: a signer whose clock runs a second ahead would see its fresh tokens refused.
     return { ...(await verify(token, key, { alg: "HS256", exp: false, nbf: false, iat: false })) };

@@ -20,14 +20,21 @@ function hashOf(id: string, multiplier: number): number {
   return Math.imul(hash, multiplier) >>> 0;
 }
 
+export const bucketOfHash = (hash: number, buckets: number): number => Math.floor((hash / 2 ** 32) * buckets);
+
 export function bucketOfId(id: string, buckets: number): number {
-  return Math.floor((hashOf(id, 0x85ebca6b) / 2 ** 32) * buckets);
+  return bucketOfHash(hashOf(id, 0x85ebca6b), buckets);
 }
 
 /** A second hash. With the bucket, it lets a scan recognise an id without reading its record. */
 export function checkOfId(id: string): number {
   return hashOf(id, 0xc2b2ae35);
 }
+
+/** The hash that gives an id's bucket, and its check. */
+export type IdHashes = [bucket: number, check: number];
+
+export const hashesOfId = (id: string): IdHashes => [hashOf(id, 0x85ebca6b), checkOfId(id)];
 
 /** Both hashes in 53 bits. Among a million texts, the chance that any two share one is 1 in 18,000. */
 export function wideHashOf(text: string): number {

@@ -85,6 +85,9 @@ export function missingCapability(card: ModelCard, capability: Capability, featu
   return new QueryError("unsupported", `This model has no ${what}, which ${feature} needs. ${remedy}.`);
 }
 
+/** Whether the model was made from a catalogue alone. What is trending then stands in for its bestsellers. */
+export const hasNoEvents = (card: ModelCard): boolean => card.counts.ratings === 0;
+
 export function requireRatings(card: ModelCard, feature: string): void {
   if (card.counts.ratings === undefined) throw missingCapability(card, "ratings", feature);
 }

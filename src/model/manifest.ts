@@ -110,6 +110,31 @@ export interface SignalLayout {
   blend: Blend;
   /** How many rows the table `new-items` has, where there is one. */
   newItems?: number;
+  /** What lets live events add to the trends. Missing where the events had no times. */
+  trends?: TrendScale;
+}
+
+export interface TrendClock {
+  now: number;
+  /** The slow one, then the fast. */
+  halfLives: [number, number];
+}
+
+export interface TrendScale {
+  /** How many people the slow and the fast trends of all items add up to. */
+  totals: [number, number];
+  /** In seconds, where the times were dates. */
+  clock?: TrendClock;
+}
+
+/** What a model has of the event store. */
+export interface Retrained {
+  /** How far it has read each shard. */
+  places: number[];
+  /** The time of its latest event, in seconds. */
+  latest: number;
+  /** Whether it has a file's events too, and whether their order was all that the file said of time. */
+  file?: { ordered: boolean };
 }
 
 /** Where a model's parts are, by page number. */
@@ -138,6 +163,9 @@ export interface Layout {
   attributes?: AttributeLayout;
   /** The pages of the details that have changed since the items' records were written. */
   detailChanges?: Buckets;
+  retrained?: Retrained;
+  /** In a model that began with a catalogue alone: the settings that were given. The others are chosen anew as it grows. */
+  growing?: Record<string, string | number | boolean>;
 }
 
 export interface Manifest {

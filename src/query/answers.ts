@@ -133,7 +133,12 @@ export interface Recommendation extends ItemResult {
   rules?: RulePart[];
 }
 
-export interface List<Result> {
+export interface MayBeDegraded {
+  /** Set where the event store failed or was slow, so that the answer lacks live events. */
+  degraded?: boolean;
+}
+
+export interface List<Result> extends MayBeDegraded {
   /** The model's version. */
   model: string;
   by: SignalName;
@@ -185,11 +190,11 @@ export interface PredictedPair extends Pair {
   cold: boolean;
 }
 
-export interface Prediction extends PredictedPair {
+export interface Prediction extends PredictedPair, MayBeDegraded {
   model: string;
 }
 
-export interface Predictions {
+export interface Predictions extends MayBeDegraded {
   model: string;
   results: PredictedPair[];
 }

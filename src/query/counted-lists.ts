@@ -1,4 +1,5 @@
 // The lists of the counted signals that are the same for everyone: what goes with an item, and what is trending.
+import type { LiveModel } from "../events/live.ts";
 import { valueScaleOf } from "../events/preference.ts";
 import { profileOf } from "../events/profile.ts";
 import { requireSignal } from "../model/capabilities.ts";
@@ -24,8 +25,8 @@ export function itemsTogether(model: Model, id: string, options: FilterOptions):
   );
 }
 
-export function trendingItems(model: Model, options: FilterOptions): Promise<List<ItemResult>> {
-  requireSignal(model.card, "trending", "a list of what is trending");
+export function trendingItems(model: LiveModel, options: FilterOptions): Promise<List<ItemResult>> {
+  if (!model.live || !model.layout.signals) requireSignal(model.card, "trending", "a list of what is trending");
   return listFrom(model, "trending", checkList(model, "items", options), Promise.resolve([]));
 }
 
@@ -43,7 +44,13 @@ async function listFrom(
       profile: profileOf(history, valueScaleOf(model)),
     };
   });
-  const inputs = await readInputs(model, { list, includeSeen: false, isOrdered: false, person });
+  const inputs = await readInputs(model, {
+    list,
+    includeSeen: false,
+    isOrdered: false,
+    followsTrends: name === "trending",
+    person,
+  });
   const page = await rankWithDetails(model, {
     ...list,
     excluded: exclusionsOf(model, list),

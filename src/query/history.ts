@@ -3,15 +3,9 @@
 import { combineValues, type WeighedEvent } from "../events/history-events.ts";
 import { REJECTED } from "../events/preference.ts";
 import { bucketOfId, bucketOfKey } from "../model/buckets.ts";
-import { requireRatings } from "../model/capabilities.ts";
 import { entryById, entryByKey } from "../model/entries.ts";
-import { HISTORY_READS, type History, type HistoryItem, historyOf } from "../model/histories.ts";
+import { HISTORY_READS, type History, type HistoryItem } from "../model/histories.ts";
 import type { Model } from "../model/model.ts";
-import { roundToFloat32Digits } from "../model/rounding.ts";
-import type { SelectOptions, UserRatings } from "./answers.ts";
-import { pageOf } from "./options.ts";
-import { listedItem, omitUndefined } from "./results.ts";
-import { checkRules } from "./rules.ts";
 
 const MAX_STORED_ITEMS = 2000;
 
@@ -68,21 +62,4 @@ export async function readHistory(
 function takeUntil<Value>(values: Value[], stop: (value: Value) => boolean): Value[] {
   const end = values.findIndex(stop);
   return end < 0 ? values : values.slice(0, end);
-}
-
-/** A history is a record of what happened, so the default filter leaves it whole. */
-export async function userRatings(model: Model, user: string, options: SelectOptions): Promise<UserRatings> {
-  const { offset, limit } = pageOf(options);
-  requireRatings(model.card, "a user's history");
-  const audience = { isOwner: model.audience.isOwner };
-  const rules = checkRules({ ...model, audience }, { filter: options.filter, fields: options.fields });
-  const [history, selection] = await Promise.all([historyOf(model, user), rules.selection]);
-  const { keys = [], values = [], positions = [] } = history ?? {};
-  const rows = [...keys.keys()].filter((row) => selection?.items.has(positions[row]) !== false);
-  const results = rows.slice(offset, offset + limit).map(async (row) => {
-    const { id, ...facts } = await listedItem(await entryByKey(model, "items", keys[row]), rules);
-    const rating = Number.isNaN(values[row]) ? undefined : roundToFloat32Digits(values[row]);
-    return omitUndefined({ id, rating, ...facts });
-  });
-  return { model: model.card.version, total: rows.length, results: await Promise.all(results) };
 }

@@ -1,4 +1,6 @@
 // Lists that start from one stored vector: similar items, top users and similar users.
+import type { LiveModel } from "../events/live.ts";
+import { hashesOfMark, markedAmong } from "../events/store/marks.ts";
 import { requireRatings } from "../model/capabilities.ts";
 import { type FactorName, type ModelCard, VECTOR_NAMES, type VectorName } from "../model/card.ts";
 import { type Entry, entryById } from "../model/entries.ts";
@@ -26,11 +28,16 @@ export async function similarItems(model: Model, id: string, options: ListOption
   const isUnrated = item.header.index >= card.counts.items;
   if (!options.by && isUnrated && item.content) return similarItems(model, id, { ...options, by: "content" });
   const vector = vectorOf(card, item, by);
-  return rankFrom(model, list, Uint32Array.of(item.key), {
-    name: by,
-    candidates: (request) =>
-      search.nearest(vector, "cosine", request, by === "content" ? byChoices(card, item) : undefined),
-  });
+  return rankFrom(
+    model,
+    list,
+    { keys: Uint32Array.of(item.key) },
+    {
+      name: by,
+      candidates: (request) =>
+        search.nearest(vector, "cosine", request, by === "content" ? byChoices(card, item) : undefined),
+    },
+  );
 }
 
 /** Many items are described almost alike, so those that people do not choose with this one lose a little. */
@@ -43,7 +50,7 @@ function byChoices(card: ModelCard, item: Entry): ((position: number) => number)
   return votes.length > 0 ? (position) => 1 - CHOICE_WEIGHT * (1 - (shares.get(position) ?? 0)) : undefined;
 }
 
-export async function topUsers(model: Model, id: string, options: TopUsersOptions): Promise<List<UserResult>> {
+export async function topUsers(model: LiveModel, id: string, options: TopUsersOptions): Promise<List<UserResult>> {
   const { card } = model;
   const { metric = "dot", includeSeen = true } = options;
   checkChoice("metric", metric, ["dot", "cosine"]);
@@ -51,38 +58,61 @@ export async function topUsers(model: Model, id: string, options: TopUsersOption
   const by = userVectorsFor(card, options.by);
   const list = checkList(model, "users", options);
   const search = new TableSearch(model, `${by}-users`, list);
-  const [item, raters] = await Promise.all([requireItem(model, id), includeSeen ? undefined : ratersOf(model, id)]);
+  const [item, keys, marks] = await Promise.all([
+    requireItem(model, id),
+    includeSeen ? undefined : ratersOf(model, id),
+    model.live?.hidden(),
+  ]);
   const vector = vectorOf(card, item, by);
   const base = (model.layout.factors[by]?.mean ?? 0) + item.bias(by);
-  return rankFrom(model, list, raters, {
-    name: by,
-    async candidates(request) {
-      const pool = await search.nearest(vector, metric, request);
-      return metric === "dot" ? { ...pool, finalScore: ({ score }) => base + score } : pool;
+  return rankFrom(
+    model,
+    list,
+    { keys, marks },
+    {
+      name: by,
+      async candidates(request) {
+        const pool = await search.nearest(vector, metric, request);
+        return metric === "dot" ? { ...pool, finalScore: ({ score }) => base + score } : pool;
+      },
     },
-  });
+  );
 }
 
-export async function similarUsers(model: Model, id: string, options: ListOptions): Promise<List<UserResult>> {
+export async function similarUsers(model: LiveModel, id: string, options: ListOptions): Promise<List<UserResult>> {
   const { card } = model;
   const by = userVectorsFor(card, options.by);
   const list = checkList(model, "users", options);
   const search = new TableSearch(model, `${by}-users`, list);
-  const user = await entryById(model, "users", id);
-  return rankFrom(model, list, user && Uint32Array.of(user.key), {
-    name: by,
-    candidates: (request) => user && search.nearest(vectorOf(card, user, by), "cosine", request),
-  });
+  const [entry, marks = []] = await Promise.all([entryById(model, "users", id), model.live?.hidden()]);
+  const user = (await markedAmong([id], marks)).size > 0 ? undefined : entry;
+  return rankFrom(
+    model,
+    list,
+    { keys: user && Uint32Array.of(user.key), marks },
+    {
+      name: by,
+      candidates: (request) => user && search.nearest(vectorOf(card, user, by), "cosine", request),
+    },
+  );
 }
 
+/** It leaves out the rows that have these `keys`, and the users who have these `marks`. */
 async function rankFrom(
   model: Model,
   list: CheckedList,
-  excludedKeys: Uint32Array | undefined,
+  { keys, marks = [] }: { keys?: Uint32Array; marks?: string[] },
   source: CandidateSource<VectorName>,
 ): Promise<List<ItemResult>> {
-  const excluded = exclusionsOf(model, list, { keys: excludedKeys });
-  return listOf(model.card, list, await rankWithDetails(model, { ...list, excluded, sources: [source] }));
+  const excluded = exclusionsOf(model, list, { keys, hashes: marks.map(hashesOfMark) });
+  const found = await listOf(model.card, list, await rankWithDetails(model, { ...list, excluded, sources: [source] }));
+  // The search knows a user by the spelling that the model stores, which need not be that of their mark.
+  const missed = await markedAmong(
+    found.results.map(({ id }) => id),
+    marks,
+  );
+  if (missed.size === 0) return found;
+  return rankFrom(model, { ...list, exclude: [...list.exclude, ...missed] }, { keys, marks }, source);
 }
 
 function userVectorsFor(card: ModelCard, wanted?: VectorName): FactorName {

@@ -1,5 +1,6 @@
 // Checks a query's options against the limits, and against what the model has.
 
+import type { IdHashes } from "../model/buckets.ts";
 import { missingCapability, requireRatings } from "../model/capabilities.ts";
 import { type ModelCard, VECTOR_NAMES } from "../model/card.ts";
 import type { Entry } from "../model/entries.ts";
@@ -75,7 +76,7 @@ export function checkList(model: Model, side: Side, options: FilterOptions): Che
 export function exclusionsOf(
   { layout }: Model,
   { side, exclude }: CheckedList,
-  { ids = [], keys }: { ids?: string[]; keys?: Uint32Array } = {},
+  { ids = [], hashes, keys }: { ids?: string[]; hashes?: IdHashes[]; keys?: Uint32Array } = {},
 ): ExclusionSet {
-  return new ExclusionSet(keys, { ids: [...exclude, ...ids], buckets: layout[side] });
+  return new ExclusionSet(keys, { ids: [...exclude, ...ids], hashes, buckets: layout[side] });
 }

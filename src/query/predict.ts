@@ -10,6 +10,7 @@ import { readTastePrior } from "../model/taste-prior.ts";
 import { foldInRatings } from "../signals/rating.ts";
 import type { Pair, PredictedPair } from "./answers.ts";
 import { checkLength } from "./limits.ts";
+import { hiddenAmong } from "./live-users.ts";
 
 /** One side of a prediction. */
 export interface RatingFactors {
@@ -43,14 +44,19 @@ export function predictRating(
   return { rating: roundToFloat32Digits(Math.max(min, Math.min(max, score))), cold: product === undefined };
 }
 
-export function predictPairs(model: Model, pairs: Pair[]): Promise<PredictedPair[]> {
+export async function predictPairs(model: Model, pairs: Pair[]): Promise<PredictedPair[]> {
   checkLength("pairs", pairs);
   if (!model.card.vectors.rating) throw missingCapability(model.card, "rating", "a prediction");
+  const hidden = hiddenAmong(
+    model,
+    pairs.map(({ user }) => user),
+  );
   const entryOf = async (side: Side, id: string): Promise<Entry | undefined> =>
     entryById(model, side, await storedId(model, side, id));
   const predictOne = async ({ user, item }: Pair): Promise<PredictedPair> => {
     const entries = await Promise.all([entryOf("users", user), entryOf("items", item)]);
-    return { user, item, ...predictRating(model, ratingFactorsOf(entries[0]), ratingFactorsOf(entries[1])) };
+    const ofUser = ratingFactorsOf((await hidden).has(user) ? undefined : entries[0]);
+    return { user, item, ...predictRating(model, ofUser, ratingFactorsOf(entries[1])) };
   };
   return Promise.all(pairs.map(predictOne));
 }

@@ -1,5 +1,5 @@
 // Puts the caller's own items in order for one person.
-import { storedId, storedIds } from "../model/aliases.ts";
+import { storedIds } from "../model/aliases.ts";
 import { type Entry, entryById } from "../model/entries.ts";
 import { ItemSet, paddedRows } from "../model/item-set.ts";
 import { itemCountOf, type Model } from "../model/model.ts";
@@ -25,7 +25,7 @@ export async function rankItems(model: Model, items: string[], options: RankOpti
   const list = { ...checked.list, among, offset: 0, limit: offset + limit };
   const personal = { ...checked, list: model.layout.signals ? { ...list, selection: selectionOf(model, list) } : list };
   const { by, results, ...answer } = isStored
-    ? { unknown: [], ...(await listForUser(model, await storedId(model, "users", user), personal)) }
+    ? { unknown: [], ...(await listForUser(model, user, personal)) }
     : await listForHistory(model, history, user, personal);
 
   // The caller knows an item by the id that it gave, which may be that of one variant among several.

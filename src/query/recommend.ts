@@ -1,7 +1,8 @@
 // Recommendations: for a stored user, and for anyone with a history.
 import { type HistoryEvent, type WeighedEvent, weighEvents } from "../events/history-events.ts";
-import { storedId, storedIds } from "../model/aliases.ts";
-import { requireRatings } from "../model/capabilities.ts";
+import type { LiveModel } from "../events/live.ts";
+import { storedIds } from "../model/aliases.ts";
+import { hasNoEvents, requireRatings } from "../model/capabilities.ts";
 import { type Entry, entryById } from "../model/entries.ts";
 import { HISTORY_READS, type History, type HistoryItem, historyOf } from "../model/histories.ts";
 import type { Model } from "../model/model.ts";
@@ -14,6 +15,7 @@ import type { Signal, UserContext } from "../signals/shared/signal.ts";
 import type { List, Recommendation, RecommendOptions, VisitorList } from "./answers.ts";
 import { type ReadHistory, readHistory } from "./history.ts";
 import { checkLength } from "./limits.ts";
+import { type KnownUser, readUser } from "./live-users.ts";
 import { type CheckedList, checkBy, checkList, exclusionsOf } from "./options.ts";
 import { predictRating, type RatingFactors, ratingFactorsOf, visitorRatingFactors } from "./predict.ts";
 import { omitUndefined, reasonsOf, resultOf } from "./results.ts";
@@ -45,31 +47,69 @@ export function checkPersonal(model: Model, options: RecommendOptions, hasEvents
   return { ...options, by, list };
 }
 
-export async function listForUser(model: Model, id: string, options: PersonalOptions): Promise<List<Recommendation>> {
-  const [record, stored] = [entryById(model, "users", id), historyOf(model, id)];
-  const [page, entry] = await Promise.all([rankPersonal(model, options, { stored, events: [], record }).page, record]);
+export async function listForUser(model: Model, given: string, asked: PersonalOptions): Promise<List<Recommendation>> {
+  const [{ id, events }, options] = await readAsker(model, given, asked);
+  if (events.length > 0 && takesEvents(model, options)) {
+    const { used, unknown, ...list } = await listForEvents(model, events, id, options);
+    return list;
+  }
+  const record = Promise.resolve(id === undefined ? undefined : entryById(model, "users", id));
+  const stored = Promise.resolve(id === undefined ? undefined : historyOf(model, id));
+  const seen = options.includeSeen ? [] : await storedIds(model, "items", itemsOf(events));
+  const list = { ...options.list, exclude: [...options.list.exclude, ...seen] };
+  const ranking = rankPersonal(model, { ...options, list }, { stored, events: [], record });
+  const [page, entry] = await Promise.all([ranking.page, record]);
   const results = await recommendationsOf(model, options.list, page, ratingFactorsOf(entry));
   return { model: model.card.version, by: page.by, results };
 }
 
-/** With `givenUser`, the events follow that user's stored history. */
+/** With `given`, the events follow all that is stored of that user. */
 export async function listForHistory(
   model: Model,
   history: HistoryEvent[],
-  givenUser: string | undefined,
-  options: PersonalOptions,
+  given: string | undefined,
+  asked: PersonalOptions,
 ): Promise<VisitorList> {
   checkLength("history", history);
-  if (givenUser !== undefined) requireRatings(model.card, "adding events to a user's history");
+  if (given === undefined) return listForEvents(model, history, undefined, asked);
+  requireRatings(model.card, "adding events to a user's history");
+  const [{ id, events }, options] = await readAsker(model, given, asked);
+  const list = await listForEvents(model, [...events, ...history], id, options);
+  const posted = new Set(itemsOf(history));
+  return { ...list, unknown: list.unknown.filter((item) => posted.has(item)) };
+}
 
-  const [user, ids] = await Promise.all([
-    givenUser === undefined ? undefined : storedId(model, "users", givenUser),
-    storedIds(
-      model,
-      "items",
-      history.map(({ item }) => item),
-    ),
-  ]);
+const itemsOf = (events: HistoryEvent[]): string[] => events.map(({ item }) => item);
+
+/** Reasons show a history, so someone who may have been erased gets none. */
+async function readAsker(
+  model: LiveModel,
+  given: string,
+  options: PersonalOptions,
+): Promise<[KnownUser, PersonalOptions]> {
+  if (followsTrends(model, options.by)) void model.live?.trends();
+  const user = await readUser(model, given, { showsHistory: signalNamed(options.by).listsSeen });
+  return [user, user.isUnsure ? { ...options, explain: false } : options];
+}
+
+/** An import from Spark may lack what it takes. Its lists can still leave out what was seen. */
+function takesEvents({ card }: Model, { by }: PersonalOptions): boolean {
+  const vectors = by === "taste" || by === "rating" ? card.vectors[by] : undefined;
+  return card.counts.ratings !== undefined && (!vectors || vectors.objective !== undefined);
+}
+
+/** A blend that was learned with no trends has no weights for them. */
+function followsTrends({ card }: Model, by: SignalName): boolean {
+  return by === "trending" || hasNoEvents(card) || (by === "blend" && Boolean(card.signals?.includes("trending")));
+}
+
+async function listForEvents(
+  model: Model,
+  history: HistoryEvent[],
+  user: string | undefined,
+  options: PersonalOptions,
+): Promise<VisitorList> {
+  const ids = await storedIds(model, "items", itemsOf(history));
   const events = weighEvents(
     model,
     history.map((event, place) => ({ ...event, item: ids[place] })),
@@ -121,6 +161,7 @@ function rankPersonal(
         list,
         includeSeen,
         isOrdered,
+        followsTrends: followsTrends(model, by),
         person: readOnce(),
         blend: by === "blend" ? { record, seen: seenAnd([]) } : undefined,
       }),
@@ -132,7 +173,8 @@ function rankPersonal(
     excluded,
     sources: signalsFor(by).map((name) => ({
       name,
-      candidates: (wanted) => signalNamed(name).candidates(model, user, wanted),
+      candidates: (wanted) =>
+        signalNamed(name === "popular" && hasNoEvents(model.card) ? "trending" : name).candidates(model, user, wanted),
     })),
     explainFrom: options.explain ? () => history(readsForReasons) : undefined,
   });

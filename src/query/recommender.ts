@@ -1,16 +1,16 @@
+import type { LiveModel } from "../events/live.ts";
 import { storedId } from "../model/aliases.ts";
 import type { ModelCard } from "../model/card.ts";
 import type { Side } from "../model/manifest.ts";
-import type { Model } from "../model/model.ts";
 import type * as Answers from "./answers.ts";
 import { itemsTogether, trendingItems } from "./counted-lists.ts";
-import { userRatings } from "./history.ts";
 import { withStoredIds } from "./ids.ts";
 import { itemDetails } from "./items.ts";
 import { similarItems, similarUsers, topUsers } from "./neighbours.ts";
 import { bestsellers } from "./popular.ts";
 import { predictPairs } from "./predict.ts";
 import { rankItems } from "./rank.ts";
+import { userRatings } from "./ratings.ts";
 import { checkPersonal, listForHistory, listForUser } from "./recommend.ts";
 import { searchTitles } from "./titles.ts";
 
@@ -20,9 +20,9 @@ import { searchTitles } from "./titles.ts";
  */
 export class Recommender {
   readonly card: ModelCard;
-  readonly #model: Model;
+  readonly #model: LiveModel;
 
-  constructor(model: Model) {
+  constructor(model: LiveModel) {
     this.card = model.card;
     this.#model = model;
   }
@@ -48,8 +48,8 @@ export class Recommender {
 
   /** The best items that the user has not seen, or the bestsellers if the model knows nothing of them. */
   async recommend(user: string, options: Answers.RecommendOptions = {}): Promise<Answers.List<Answers.Recommendation>> {
-    const [id, stored] = await this.#stored("users", user, "items", options);
-    return listForUser(this.#model, id, checkPersonal(this.#model, stored, false));
+    const stored = await withStoredIds(this.#model, "items", options);
+    return this.#noted(listForUser(this.#model, user, checkPersonal(this.#model, stored, false)));
   }
 
   /** For a visitor; or, with `user`, from that user's stored history followed by these events. */
@@ -58,26 +58,26 @@ export class Recommender {
     options: Answers.RecommendOptions & { user?: string } = {},
   ): Promise<Answers.VisitorList> {
     const stored = await withStoredIds(this.#model, "items", options);
-    return listForHistory(this.#model, history, options.user, checkPersonal(this.#model, stored, true));
+    return this.#noted(listForHistory(this.#model, history, options.user, checkPersonal(this.#model, stored, true)));
   }
 
   /** The given items, best first for a `user` or a `history`. Unknown ones come last, in their order. */
   async rank(items: string[], options: Answers.RankOptions = {}): Promise<Answers.RankedItems> {
-    return rankItems(this.#model, items, await withStoredIds(this.#model, "items", options));
+    return this.#noted(rankItems(this.#model, items, await withStoredIds(this.#model, "items", options)));
   }
 
   /** The user's own history, best first. */
   async ratings(user: string, options: Answers.SelectOptions = {}): Promise<Answers.UserRatings> {
-    return userRatings(this.#model, await storedId(this.#model, "users", user), options);
+    return userRatings(this.#model, user, options);
   }
 
   async predict(user: string, item: string): Promise<Answers.Prediction> {
     const [prediction] = await predictPairs(this.#model, [{ user, item }]);
-    return { model: this.card.version, ...prediction };
+    return this.#noted({ model: this.card.version, ...prediction });
   }
 
   async predictMany(pairs: Answers.Pair[]): Promise<Answers.Predictions> {
-    return { model: this.card.version, results: await predictPairs(this.#model, pairs) };
+    return this.#noted({ model: this.card.version, results: await predictPairs(this.#model, pairs) });
   }
 
   async item(id: string): Promise<Answers.ItemDetails> {
@@ -90,12 +90,18 @@ export class Recommender {
   }
 
   async popular(options: Answers.PopularOptions = {}): Promise<Answers.List<Answers.ItemResult>> {
-    return bestsellers(this.#model, await withStoredIds(this.#model, "items", options));
+    return this.#noted(bestsellers(this.#model, await withStoredIds(this.#model, "items", options)));
   }
 
-  /** What is popular as of the model's latest event. */
+  /** What is popular as of the latest event. */
   async trending(options: Answers.FilterOptions = {}): Promise<Answers.List<Answers.ItemResult>> {
-    return trendingItems(this.#model, await withStoredIds(this.#model, "items", options));
+    return this.#noted(trendingItems(this.#model, await withStoredIds(this.#model, "items", options)));
+  }
+
+  /** Says in an answer that it had to do without the event store. */
+  async #noted<Answer extends object>(pending: Answer | Promise<Answer>): Promise<Answer> {
+    const answer = await pending;
+    return this.#model.live?.isDegraded ? { ...answer, degraded: true } : answer;
   }
 
   /** The id that a list starts from and the list's options, with ids as the model stores them. */

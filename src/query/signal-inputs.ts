@@ -1,7 +1,9 @@
 // Reads what the counted signals and the blend go by, for one person and one list.
 import type { WeighedEvent } from "../events/history-events.ts";
+import type { LiveModel } from "../events/live.ts";
 import { valueScaleOf } from "../events/preference.ts";
 import { type PositionHistory, type Profile, profileOf } from "../events/profile.ts";
+import { withLiveTrends } from "../events/trend-columns.ts";
 import type { Entry } from "../model/entries.ts";
 import { type History, type HistoryItem, TIMELINE_EVENTS, type Timeline } from "../model/histories.ts";
 import { columnPagesFor, countPassing, readCategoryTest, readColumns, withoutHidden } from "../model/item-columns.ts";
@@ -23,6 +25,8 @@ export interface InputsRequest {
   list: CheckedList;
   includeSeen: boolean;
   isOrdered: boolean;
+  /** Whether live events add to the trends. */
+  followsTrends: boolean;
   person: Promise<Pick<ReadPerson, "items" | "profile">>;
   /** What the blend alone needs, to search by taste. */
   blend?: { record?: Promise<Entry | undefined>; seen: Promise<ExclusionSet> };
@@ -86,7 +90,7 @@ function withEvents(earlier: PositionHistory, events: WeighedEvent[], read: Hist
   return { positions, values, timeline };
 }
 
-export async function readInputs(model: Model, request: InputsRequest): Promise<SignalInputs> {
+export async function readInputs(model: LiveModel, request: InputsRequest): Promise<SignalInputs> {
   const { includeSeen, isOrdered, person } = request;
   const newItems = newItemsOf(model, request);
   const { among, ...asked } = request.list;
@@ -104,15 +108,17 @@ export async function readInputs(model: Model, request: InputsRequest): Promise<
     ]);
   const given = among?.map(({ header }) => header.position as number) ?? [];
   const usual = columnPagesFor(signals, minRatings, given);
-  const [{ items, profile }, taste, first] = await Promise.all([
+  const [{ items, profile }, taste, first, trends] = await Promise.all([
     person,
     tasteSpaceOf(model, { ...request, list }),
     readPages(usual),
+    request.followsTrends ? model.live?.trends() : undefined,
   ]);
   const all = includeSeen
     ? columnPagesFor(signals, minRatings, [...given, ...profile.items.map(({ position }) => position)])
     : usual;
-  const [columns, inCategory] = all.length > usual.length ? await readPages(all) : first;
+  const [stored, inCategory] = all.length > usual.length ? await readPages(all) : first;
+  const { columns, hot } = await withLiveTrends(model, stored, trends);
   const entries = new Map(items.map(({ entry }) => [entry.header.position, entry]));
   const entryOf = (position: number): Entry | undefined => entries.get(position);
   const limit = countPassing(columns, minRatings);
@@ -127,6 +133,7 @@ export async function readInputs(model: Model, request: InputsRequest): Promise<
     newItems,
     columns,
     limit,
+    rising: list.minRatings === undefined ? new Set(hot.filter((position) => position >= limit)) : undefined,
     accepts,
     given: among && given.filter((_, place) => among[place].header.count),
     selection: list.selection,

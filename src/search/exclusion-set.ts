@@ -1,4 +1,4 @@
-import { bucketOfId, bucketOfKey, checkOfId } from "../model/buckets.ts";
+import { bucketOfHash, bucketOfKey, hashesOfId, type IdHashes } from "../model/buckets.ts";
 import type { Buckets } from "../model/manifest.ts";
 
 const signature = (bucket: number, check: number): number => bucket * 2 ** 32 + check;
@@ -9,10 +9,16 @@ export class ExclusionSet {
   readonly #signatures?: Set<number>;
 
   /** `keys` are in ascending order. */
-  constructor(keys: Uint32Array = new Uint32Array(0), named?: { ids: string[]; buckets: Buckets }) {
+  constructor(
+    keys: Uint32Array = new Uint32Array(0),
+    named?: { ids: string[]; hashes?: IdHashes[]; buckets: Buckets },
+  ) {
     this.#keys = keys;
-    if (!named?.ids.length) return;
-    this.#signatures = new Set(named.ids.map((id) => signature(bucketOfId(id, named.buckets.count), checkOfId(id))));
+    const hashes = named?.ids.map(hashesOfId).concat(named.hashes ?? []);
+    if (!named || !hashes?.length) return;
+    this.#signatures = new Set(
+      hashes.map(([hash, check]) => signature(bucketOfHash(hash, named.buckets.count), check)),
+    );
   }
 
   /** No more rows than this are left out. */

@@ -1,4 +1,4 @@
-// What is popular now, which needs no history. A model's "now" is its latest event.
+// What is popular now, which needs no history. "Now" is the latest event, trained or live.
 
 import { COLUMN_ROWS, pageOfPosition, rowOfPosition, trendOf } from "../model/item-columns.ts";
 import type { ItemSet } from "../model/item-set.ts";
@@ -12,23 +12,25 @@ import { votesOfTop } from "./shared/votes.ts";
 const VOTES = 100;
 
 function hottest(
-  { columns, limit, accepts }: SignalInputs,
+  { columns, limit, rising, accepts }: SignalInputs,
   depth: number,
   excluded?: ExclusionSet,
   selected?: ItemSet,
 ): TopItems {
   const items: number[] = [];
-  for (let page = 0; page * COLUMN_ROWS < limit; page++) {
+  const end = Math.max(limit - 1, ...(rising ?? [])) + 1;
+  for (let page = 0; page * COLUMN_ROWS < end; page++) {
+    if (!columns[page]) continue;
     const { byTrend, keys, checks } = columns[page];
     for (let place = 0, enough = items.length + depth; place < byTrend.length && items.length < enough; place++) {
       const row = byTrend[place];
       const position = page * COLUMN_ROWS + row;
-      if (position >= limit || selected?.has(position) === false) continue;
+      if ((position >= limit && !rising?.has(position)) || selected?.has(position) === false) continue;
       if (accepts?.(position) !== false && !excluded?.has(keys[row], checks[row])) items.push(position);
     }
   }
   const trendAt = (position: number): number => trendOf(columns[pageOfPosition(position)], rowOfPosition(position));
-  if (limit > COLUMN_ROWS) items.sort((a, b) => trendAt(b) - trendAt(a) || a - b).splice(depth);
+  if (end > COLUMN_ROWS) items.sort((a, b) => trendAt(b) - trendAt(a) || a - b).splice(depth);
   return { items, scores: items.map(trendAt) };
 }
 

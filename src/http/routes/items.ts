@@ -1,4 +1,5 @@
 import { OpenAPIHono } from "@hono/zod-openapi";
+import { hasNoEvents } from "../../model/capabilities.ts";
 import type { Responder } from "../answer.ts";
 import { itemDetails, itemList, titleMatches, userList } from "../answer-schemas.ts";
 import type { AppEnv } from "../bindings.ts";
@@ -81,7 +82,7 @@ const trending = endpoint({
   path: "/v1/trending",
   operationId: "trending",
   summary: "What is popular now",
-  description: "Now is the time of the model's latest event.",
+  description: "Now is the time of the latest event, in the model or in the event store.",
   access: "anyone",
   request: { query: trendingQuery },
   answer: itemList,
@@ -106,6 +107,6 @@ export function itemRoutes(answer: Responder) {
       const { q, ...page } = c.req.valid("query");
       return answer(c, (model) => model.searchTitles(q, page));
     })
-    .openapi(trending, (c) => answer(c, (model) => model.trending(c.req.valid("query"))))
-    .openapi(popular, (c) => answer(c, (model) => model.popular(c.req.valid("query"))));
+    .openapi(trending, (c) => answer(c, (model) => model.trending(c.req.valid("query")), { followsTrends: () => true }))
+    .openapi(popular, (c) => answer(c, (model) => model.popular(c.req.valid("query")), { followsTrends: hasNoEvents }));
 }

@@ -28,13 +28,17 @@ export async function blendedPool(
   weights: Blend,
   request: CandidateRequest,
 ): Promise<CandidatePool | undefined> {
-  const [shortlist, found, excluded, selection] = await Promise.all([
+  const [shortlist, ofNew, excluded, selection] = await Promise.all([
     shortlistOf(inputs, weights),
     findNewItems(inputs, request),
     request.excluded,
     request.selection,
   ]);
   if (!shortlist) return undefined;
+  // A new item that live events have brought in is scored like any other.
+  const found = ofNew.filter(
+    ({ position = 0 }) => !(inputs.rising?.has(position) && shortlist.positions.includes(position)),
+  );
   const chances = softmax(
     blendRows(inputs.kernel, shortlist, weights.weights),
     shortlist.usual || shortlist.positions.length,

@@ -11,7 +11,7 @@ import type { Signal, VotingSignal } from "../../signals/shared/signal.ts";
 import { channelOf, emptyVotes, type Votes } from "../../signals/shared/votes.ts";
 
 /** The person's own items have a share to themselves, so the others are the same whether or not they are listed. */
-const MOST_CANDIDATES = { unseen: 200, seen: 100 };
+const MOST_CANDIDATES = { unseen: 200, seen: 100, rising: 50 };
 
 const FIRST_PRIOR = channelOf("trending.slow");
 const FIRST_REPEAT = channelOf("repeat.visits");
@@ -41,7 +41,8 @@ export async function shortlistOf(
 
   // An empty vote for each seen item gives them the first rows.
   const seen = setsSeenApart ? profile.items.map(({ position }) => position) : [];
-  const all = [emptyVotes(seen), emptyVotes(inputs.given ?? []), ...lists];
+  const rising = [...(inputs.rising ?? [])].slice(0, MOST_CANDIDATES.rising);
+  const all = [emptyVotes(seen), emptyVotes([...(inputs.given ?? []), ...rising]), ...lists];
   const selected = (await inputs.selection)?.items;
   return withTally(kernel, all, { limit, unlimited: 2 }, (tally) => {
     const { items, sums } = tally;

@@ -47,6 +47,8 @@ export interface SignalInputs {
   columns: ColumnPage[];
   /** The items from this position on have too few ratings to be listed, unless they are the person's own. */
   limit: number;
+  /** Items past `limit` that live events have made popular, the hottest first. They may be listed too. */
+  rising?: Set<number>;
   /** Present where the list is filtered by category, or the model hides items. */
   accepts?(position: number): boolean;
   /** Items with events that the caller wants put in order. They get their votes, whatever `limit` is. */

@@ -1,0 +1,92 @@
+// Reads the event store for one request.
+import { canonicalId } from "../model/aliases.ts";
+import type { Model } from "../model/model.ts";
+import { type LiveSource, trendRulesOf } from "./live.ts";
+import { callStore, type EventNamespace, WAIT_MS } from "./store/calls.ts";
+import { markOf } from "./store/marks.ts";
+import { EVERY_SHARD, type LiveUser, shardOf } from "./store/protocol.ts";
+import type { LiveTrends } from "./store/trend-counts.ts";
+
+/** Trends of the first age are asked for again behind the answer, and those of the second before it. */
+const TRENDS_AGE_MS = { stale: 2000, tooOld: 15_000 };
+
+interface KnownTrends {
+  version: string;
+  trends?: LiveTrends;
+  askedAt: number;
+  /** Whether the store failed when it was last asked. Requests do not wait for it again until it has answered. */
+  hasFailed: boolean;
+}
+
+// Finished values only: a pending promise would never settle if the request that started it were cancelled.
+const knownTrends = new WeakMap<EventNamespace, KnownTrends>();
+
+export class StoreSource implements LiveSource {
+  isDegraded = false;
+  readonly #namespace: EventNamespace;
+  readonly #model: Model;
+  readonly #waitUntil?: (work: Promise<unknown>) => void;
+  #trends?: Promise<LiveTrends | undefined>;
+
+  constructor(namespace: EventNamespace, model: Model, waitUntil?: (work: Promise<unknown>) => void) {
+    this.#namespace = namespace;
+    this.#model = model;
+    this.#waitUntil = waitUntil;
+  }
+
+  user(id: string): Promise<LiveUser> {
+    const user = canonicalId("users", id);
+    const shard = shardOf(user);
+    return this.#noting(callStore(this.#namespace, shard, "user", { user, after: this.#after(shard) }, WAIT_MS.list));
+  }
+
+  async hidden(users?: string[]): Promise<string[]> {
+    const ids = users && [...new Set(users.map((id) => canonicalId("users", id)))];
+    const lists = EVERY_SHARD.map(async (shard) => {
+      const among = ids && (await Promise.all(ids.filter((id) => shardOf(id) === shard).map(markOf)));
+      if (among?.length === 0) return [];
+      return callStore(this.#namespace, shard, "hidden", { after: this.#after(shard), among }, WAIT_MS.list);
+    });
+    return (await this.#noting(Promise.all(lists))).flat();
+  }
+
+  trends(): Promise<LiveTrends | undefined> {
+    this.#trends ??= this.#readTrends();
+    return this.#trends;
+  }
+
+  #after(shard: number): number {
+    return this.#model.layout.retrained?.places[shard] ?? 0;
+  }
+
+  async #noting<Answer>(call: Promise<Answer>): Promise<Answer> {
+    try {
+      return await call;
+    } catch (error) {
+      this.isDegraded = true;
+      throw error;
+    }
+  }
+
+  async #readTrends(): Promise<LiveTrends | undefined> {
+    const { version } = this.#model.card;
+    let known = knownTrends.get(this.#namespace);
+    if (known?.version !== version) known = { version, askedAt: 0, hasFailed: false };
+    const age = Date.now() - known.askedAt;
+    if (age >= TRENDS_AGE_MS.tooOld || (age >= TRENDS_AGE_MS.stale && !this.#waitUntil)) known = await this.#ask(known);
+    else if (age >= TRENDS_AGE_MS.stale) {
+      known.askedAt = Date.now();
+      this.#waitUntil?.(this.#ask(known));
+    }
+    this.isDegraded ||= known.hasFailed;
+    return known.trends;
+  }
+
+  async #ask({ version, trends }: KnownTrends): Promise<KnownTrends> {
+    const request = { rules: trendRulesOf(this.#model), known: trends?.stamp };
+    const answer = await callStore(this.#namespace, "trends", "trends", request, WAIT_MS.list).catch(() => undefined);
+    const known = { version, trends: answer ?? trends, askedAt: Date.now(), hasFailed: answer === undefined };
+    knownTrends.set(this.#namespace, known);
+    return known;
+  }
+}

@@ -1,0 +1,39 @@
+/** What the event store takes. */
+export const STORE_LIMITS = {
+  /** Events in one post. */
+  batch: 1000,
+  /** Events from one user's token, and new visitors from one address. */
+  eventsAMinute: 200,
+  visitorsAMinute: 60,
+  /** Events on one page of the log. */
+  page: 10_000,
+} as const;
+
+const DEFAULT_RETENTION_DAYS = 90;
+export const DAY_MS = 86_400_000;
+
+/** How long events are kept, from `EVENT_RETENTION_DAYS`. */
+export function retentionMs(setting: string | number | undefined): number {
+  const days = setting === undefined || setting === "" ? DEFAULT_RETENTION_DAYS : Number(setting);
+  if (days > 0) return days * DAY_MS;
+  throw new Error(`EVENT_RETENTION_DAYS must be a number above 0, not ${JSON.stringify(setting)}.`);
+}
+
+/** Counts in memory, minute by minute, so a refusal writes nothing and no address is ever stored. */
+export class RateLimit {
+  readonly #most: number;
+  #used = new Map<string, number>();
+  #since = 0;
+
+  constructor(mostAMinute: number) {
+    this.#most = mostAMinute;
+  }
+
+  /** Takes `count` from what the key has left, if it has that much. */
+  take(key: string, count: number): boolean {
+    if (Date.now() - this.#since >= 60_000) [this.#used, this.#since] = [new Map(), Date.now()];
+    const used = (this.#used.get(key) ?? 0) + count;
+    if (used <= this.#most) this.#used.set(key, used);
+    return used <= this.#most;
+  }
+}

@@ -1,0 +1,44 @@
+// All the shards' logs as one, a page at a time.
+import { QueryError } from "../../model/errors.ts";
+import { callStore, type EventNamespace } from "./calls.ts";
+import { EVERY_SHARD, type Removal, SHARDS, type StoredEvent } from "./protocol.ts";
+
+export interface LogPage {
+  /** In the order of their arrival. */
+  events: StoredEvent[];
+  /** Whose events on earlier pages are to be dropped. */
+  removed: Removal[];
+  /** The cursor to go on from, now or later. */
+  next: string;
+  more: boolean;
+}
+
+/** How far each shard has been read. No cursor is the start. */
+export function placesOf(cursor: string | undefined): number[] {
+  if (!cursor) return EVERY_SHARD.map(() => 0);
+  const places = cursor.split("-").map((part) => (/^[0-9a-z]+$/.test(part) ? Number.parseInt(part, 36) : Number.NaN));
+  if (places.length === SHARDS && places.every(Number.isSafeInteger)) return places;
+  throw new QueryError("invalid", "`after` must be the `next` of an earlier page.");
+}
+
+/** The order is the same wherever the pages are cut. */
+export async function readLog(namespace: EventNamespace, cursor: string | undefined, most: number): Promise<LogPage> {
+  const places = placesOf(cursor);
+  // Shards are seldom even, so each is asked for more than its share.
+  const limit = Math.ceil(most / 4) + 1;
+  const logs = await Promise.all(places.map((after, shard) => callStore(namespace, shard, "log", { after, limit })));
+  // A shard that has more may have it just after its last entry here.
+  const end = Math.min(...logs.map((log) => log[limit - 1]?.place ?? Number.POSITIVE_INFINITY));
+  const all = logs.flatMap((log, shard) => log.map((entry) => ({ ...entry, shard })));
+  const entries = all
+    .filter(({ place }) => place <= end)
+    .sort((a, b) => a.place - b.place)
+    .slice(0, most);
+  for (const { shard, place } of entries) places[shard] = place;
+  return {
+    events: entries.flatMap((entry) => ("event" in entry ? entry.event : [])),
+    removed: entries.flatMap((entry) => ("removal" in entry ? entry.removal : [])),
+    next: places.map((place) => place.toString(36)).join("-"),
+    more: entries.length < all.length || Number.isFinite(end),
+  };
+}

@@ -1,0 +1,30 @@
+// What a user's token may post. It lives in a browser, where anyone can make it say anything.
+import { typeNamed } from "../events/event-types.ts";
+import { parseTime } from "../events/history-events.ts";
+import { STORE_LIMITS } from "../events/store/limits.ts";
+import type { UserEvent } from "../events/store/protocol.ts";
+import { Problem } from "./problems.ts";
+
+const MOST_SKEW_MS = 3_600_000;
+const LARGEST_VALUE = 100;
+
+export function checkBrowserEvents(events: UserEvent[]): void {
+  if (events.length > STORE_LIMITS.eventsAMinute) {
+    throw new Problem(413, `A user token may post at most ${STORE_LIMITS.eventsAMinute} events at a time.`);
+  }
+  for (const [place, event] of events.entries()) {
+    const claim = forbiddenIn(event);
+    if (claim)
+      throw new Problem(403, `\`events[${place}]\` has ${claim}, which only the owner may post. Nothing was stored.`);
+  }
+}
+
+function forbiddenIn({ type, time, rating = 0, quantity }: UserEvent): string | undefined {
+  const { kind } = typeNamed(type ?? "");
+  if (kind === "purchase") return "a purchase";
+  if (kind === "return" || (quantity ?? 0) < 0) return "a return";
+  if (type === undefined && quantity !== undefined) return "a quantity and no type, and so a purchase";
+  if (Math.max(Math.abs(rating), quantity ?? 0) > LARGEST_VALUE) return `a rating or quantity above ${LARGEST_VALUE}`;
+  const isFar = time !== undefined && Math.abs(parseTime(time) - Date.now()) > MOST_SKEW_MS;
+  return isFar ? "a time over an hour from now" : undefined;
+}
