@@ -16,5 +16,7 @@ services:
       - CORS_ORIGINS
       - DEFAULT_FILTER
       - EXPLORER
+      - VISITOR_EVENTS
+      - EVENT_RETENTION_DAYS
     healthcheck:
       test: ["CMD", "node", "-e", "fetch('http://127.0.0.1:8787/health').then((r) => process.exit(r.ok ? 0 : 1))"]

@@ -2,11 +2,12 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { splitInTime } from "../../scripts/data/events/time-split.ts";
+import { ndcgOf } from "../../scripts/evaluate/served-lists.ts";
 import { seededRandom } from "../../scripts/shared/random.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
 import type { ItemResult, List } from "../../src/query/answers.ts";
 import { read, replaySets, SHARE } from "./future.ts";
-import { listFor, ndcgOf, replayVisits, type ServedVisit } from "./served-replay.ts";
+import { listFor, replayVisits, type ServedVisit } from "./served-replay.ts";
 
 const MOST_VISITS = 1500;
 const RANKED = 100;

@@ -4,13 +4,11 @@ import type { TimeSplit } from "../../scripts/data/events/time-split.ts";
 import type { Activity } from "../../scripts/data/events/timelines.ts";
 import type { Ratings } from "../../scripts/data/tables.ts";
 import { sampleVisits, visitsAfter } from "../../scripts/evaluate/blend/visits.ts";
+import { eventAt, ndcgOf, servedList } from "../../scripts/evaluate/served-lists.ts";
 import { type EventRow, openModel, type TrainOptions, train } from "../../scripts/index.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
 import type { HistoryEvent, ItemResult, List, RecommendOptions } from "../../src/query/answers.ts";
-import { LIMITS } from "../../src/query/limits.ts";
 import type { Recommender } from "../../src/query/recommender.ts";
-
-const K = 10;
 
 export interface ServedReplay {
   ids: Pick<Ratings, "userIds" | "itemIds">;
@@ -33,19 +31,8 @@ export interface ServedVisit {
   wanted: Set<string>;
 }
 
-export function listFor(
-  { model, user, history, includeSeen }: ServedVisit,
-  options: RecommendOptions = {},
-): Promise<List<ItemResult>> {
-  if (history.length === 0) return model.recommend(user, { ...options, includeSeen });
-  return model.recommendFrom(history, { ...options, user, includeSeen });
-}
-
-/** By its definition, with none of the evaluator's code. */
-export function ndcgOf({ results }: List<ItemResult>, wanted: Set<string>): number {
-  const gain = (hits: boolean[]): number =>
-    hits.reduce((sum, hit, place) => sum + Number(hit) / Math.log2(place + 2), 0);
-  return gain(results.map(({ id }) => wanted.has(id))) / gain([...wanted].slice(0, K).map(() => true));
+export function listFor(visit: ServedVisit, options: RecommendOptions = {}): Promise<List<ItemResult>> {
+  return servedList(visit.model, visit, { ...options, includeSeen: visit.includeSeen });
 }
 
 export async function servedReplay(replay: ServedReplay): Promise<{ ndcg: number; hitRate: number; visits: number }> {
@@ -78,8 +65,8 @@ export async function replayVisits(
       if (wanted.size === 0) continue;
       const firstNew = offsets[user] + past.timelines.offsets[user + 1] - past.timelines.offsets[user];
       const history = Array.from({ length: start - firstNew }, (_, place) =>
-        eventAt(future.whole, ids, firstNew + place),
-      ).slice(-LIMITS.history);
+        eventAt(future.whole, ids.itemIds, firstNew + place),
+      );
       const seenIds = [...seen].map((item) => ids.itemIds[item]);
       await judge({ model, user: ids.userIds[user], history, includeSeen, seen: seenIds, wanted });
       visits++;
@@ -90,21 +77,10 @@ export async function replayVisits(
   }
 }
 
-function eventAt({ timelines, pairs, clock }: Activity, { itemIds }: ServedReplay["ids"], event: number): HistoryEvent {
-  const { items, values, times, orders } = timelines;
-  const value = Number.isNaN(values?.[event]) ? undefined : values?.[event];
-  return {
-    item: itemIds[items[event]],
-    [pairs.feedback === "counts" ? "quantity" : "rating"]: value,
-    time: times && clock !== "order" ? new Date(times[event] * 1000).toISOString() : undefined,
-    order: orders?.[event] ? String(orders[event]) : undefined,
-  };
-}
-
-function* rowsOf(activity: Activity, ids: ServedReplay["ids"]): Generator<EventRow> {
+export function* rowsOf(activity: Activity, ids: ServedReplay["ids"]): Generator<EventRow> {
   const { offsets } = activity.timelines;
   for (const [number, user] of ids.userIds.entries()) {
     for (let event = offsets[number]; event < offsets[number + 1]; event++)
-      yield { user, ...eventAt(activity, ids, event) };
+      yield { user, ...eventAt(activity, ids.itemIds, event) };
   }
 }

@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import type { Command } from "commander";
+import { EXPORT_LINE } from "../deploy/init/add-events.ts";
 import { type Initialised, initProject } from "../deploy/init/init-project.ts";
 import { examples } from "./flags.ts";
 import { printJson, printLines } from "./output.ts";
@@ -11,21 +12,31 @@ const STEPS = [
   "npx wrangler deploy && npx edge-als publish --remote   # on Cloudflare",
 ];
 
+const EVENT_STEPS = [
+  "  npx wrangler secret put API_TOKEN                      # to post events, and to pull them",
+  "  npx edge-als retrain ratings.csv --url URL --remote    # on a schedule",
+];
+
 export function register(program: Command): void {
   program
     .command("init")
     .description("start a Worker project that serves your models, or add what an existing project lacks")
     .argument("[dir]", "the project's folder", ".")
+    .option("--events", "add the event store, so that the Worker learns from live events")
     .option("--json", "print the result as JSON")
-    .addHelpText("after", examples("init my-recommender", "init ."))
-    .action((folder: string, flags: { json?: boolean }) => {
-      const result = initProject(folder);
+    .addHelpText("after", examples("init my-recommender", "init .", "init --events"))
+    .action((folder: string, flags: { events?: boolean; json?: boolean }) => {
+      const result = initProject(folder, flags);
       if (flags.json) printJson(result);
-      else printLines(...describe(result, resolve(folder) === process.cwd() ? "" : `, in ${folder}`));
+      else
+        printLines(
+          ...describe(result, resolve(folder) === process.cwd() ? "" : `, in ${folder}`),
+          ...(flags.events ? EVENT_STEPS : []),
+        );
     });
 }
 
-function describe({ created, extended, mountIn }: Initialised, place: string): string[] {
+function describe({ created, extended, mountIn, exportIn }: Initialised, place: string): string[] {
   const changes = [...created.map((file) => `Created ${file}`), ...extended.map((file) => `Added to ${file}`)];
   const mounting = [
     "",
@@ -36,6 +47,7 @@ function describe({ created, extended, mountIn }: Initialised, place: string): s
   return [
     ...(changes.length > 0 ? changes : ["Nothing was missing."]),
     ...(mountIn ? mounting : []),
+    ...(exportIn ? ["", `Export the event store from ${exportIn}:`, `  ${EXPORT_LINE}`] : []),
     "",
     `Next${place}:`,
     ...STEPS.map((step) => `  ${step}`),

@@ -1,23 +1,12 @@
-import { type Command, Option } from "commander";
-import type { AttributeGuard } from "../deploy/publish/attribute-guard.ts";
-import type { Fallback, GuardOptions } from "../deploy/publish/format-guard.ts";
-import { withLocalStore } from "../deploy/publish/local-store.ts";
-import { type ProjectChoice, readProject } from "../deploy/publish/project.ts";
-import { checkModel, type Move, publishModel } from "../deploy/publish/publish-model.ts";
-import { remoteStore } from "../deploy/publish/remote-store.ts";
-import type { ModelStore } from "../deploy/publish/store.ts";
+import type { Command } from "commander";
+import type { GuardOptions } from "../deploy/publish/format-guard.ts";
+import { checkModel, publishModel } from "../deploy/publish/publish-model.ts";
 import { formatBytes } from "../deploy/publish/upload.ts";
 import { listVersions, type Pruned, prune, rollBack } from "../deploy/publish/versions.ts";
 import { consoleReporter } from "../shared/progress.ts";
-import { UsageError } from "../shared/usage-error.ts";
-import { examples, repeated, wholeNumber } from "./flags.ts";
+import { examples, wholeNumber } from "./flags.ts";
 import { formatTable, printJson, printLines } from "./output.ts";
-
-interface TargetFlags extends ProjectChoice {
-  remote?: boolean;
-  persistTo?: string;
-  json?: boolean;
-}
+import { DEPLOYED_HELP, onStore, printMove, type TargetFlags, withTarget } from "./target-flags.ts";
 
 const KEPT_BECAUSE: Record<Pruned["kept"][number]["reason"], string> = {
   live: "it is live",
@@ -25,8 +14,6 @@ const KEPT_BECAUSE: Record<Pruned["kept"][number]["reason"], string> = {
   rollback: "a rollback would go to it",
   recent: "it was live or being uploaded in the last quarter of an hour",
 };
-
-const DEPLOYED_HELP = "where the Worker cannot be checked, trust that it is up to date, and keep no older model for it";
 
 export function register(program: Command): void {
   withTarget(program.command("publish"))
@@ -52,52 +39,6 @@ export function register(program: Command): void {
     .option("--dry-run", "say what would be removed, and remove nothing")
     .addHelpText("after", examples("prune --remote", "prune --local --keep 0"))
     .action(removeUnused);
-}
-
-function withTarget(command: Command): Command {
-  return command
-    .addOption(new Option("--local", "on this machine, where `wrangler dev` reads").conflicts("remote"))
-    .option("--remote", "on Cloudflare")
-    .option("--config <file>", "wrangler's configuration (default: the nearest one)")
-    .option("--env <name>", "an environment in that configuration (default: CLOUDFLARE_ENV, or the top level)")
-    .option("--env-file <file>", "read in place of the .env files; may repeat", repeated)
-    .addOption(new Option("--profile <name>", "with --remote: one of wrangler's logins").conflicts("local"))
-    .addOption(new Option("--persist-to <dir>", "with --local: the folder given to `wrangler dev`").conflicts("remote"))
-    .option("--json", "print the result as JSON")
-    .hook("preAction", () => {
-      const { local, remote } = command.opts<TargetFlags>();
-      if (!local && !remote) throw new UsageError("Say where: --local for `wrangler dev`, or --remote for Cloudflare.");
-    });
-}
-
-async function onStore<Result>(
-  flags: TargetFlags,
-  work: (store: ModelStore, guard: AttributeGuard) => Promise<Result>,
-): Promise<Result> {
-  const project = readProject(flags);
-  const reporter = consoleReporter();
-  const guard = { defaultFilter: project.defaultFilter, reporter };
-  if (flags.remote) return work(await remoteStore(project, reporter), guard);
-  return withLocalStore(project, { persistTo: flags.persistTo, reporter }, (store) => work(store, guard));
-}
-
-function warnOfFallback(live: string, { version, reason }: Fallback): void {
-  consoleReporter().warn(
-    `A Worker from edge-als 0.1.0 cannot read version ${live}, and goes on serving version ${version} ` +
-      "until you upgrade it and run `npx wrangler deploy`.\n" +
-      `Yours could not be checked. ${reason}\n` +
-      `Once it is upgraded, publish with --deployed to end this warning and let \`prune\` remove ${version}.`,
-  );
-}
-
-function printMove(move: Move, { remote, json }: TargetFlags): void {
-  const { version, previous, fallback } = move;
-  if (fallback) warnOfFallback(version, fallback);
-  const where = fallback ? " on an upgraded Worker" : "";
-  const replacing = previous && previous !== version ? `, in place of ${previous}` : "";
-  const next = remote ? "It can take a minute or more to reach every location." : "`npx wrangler dev` serves it.";
-  if (json) printJson(move);
-  else printLines(`Version ${version} is live${where}${replacing}. ${next}`);
 }
 
 async function publish(flags: TargetFlags & GuardOptions & { model: string; force?: boolean }): Promise<void> {

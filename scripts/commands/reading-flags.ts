@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { MAX_WEIGHT, type ReadOptions, SHAPES } from "../data/reading.ts";
 import { numberWhere, type Parser } from "./flags.ts";
 
-export type ReadingFlags = Omit<ReadOptions, "seed" | "threads" | "times">;
+export type ReadingFlags = Omit<ReadOptions, "seed" | "threads" | "times" | "keptWeights">;
 
 const SEPARATOR_NAMES = new Map([
   ["tab", "\t"],

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
 import { wranglerPackage } from "../deploy/publish/toolchain.ts";
 import { type Address, checkAddress } from "../deploy/serve/address.ts";
+import type { RunOptions } from "../deploy/serve/run-worker.ts";
 import { pathsToTry, serveModel } from "../deploy/serve/serve-model.ts";
 import { describeAccess, workerVariables } from "../deploy/serve/variables.ts";
 import { consoleReporter } from "../shared/progress.ts";
-import { UsageError } from "../shared/usage-error.ts";
 import { examples, wholeNumber } from "./flags.ts";
 import { printLines } from "./output.ts";
 import { addReadingFlags, type ReadingFlags } from "./reading-flags.ts";
@@ -12,15 +12,17 @@ import { addReadingFlags, type ReadingFlags } from "./reading-flags.ts";
 interface StartFlags extends Address, ReadingFlags {
   items?: string;
   features?: string;
+  events?: string;
 }
 
 export function register(program: Command): void {
   const start = program
     .command("start")
     .description("train a model with the default settings, and serve it")
-    .argument("[ratings]", "a ratings file (default: a generated catalogue of invented books)")
+    .argument("[ratings]", "a ratings file (default: generated readers of invented books, or with --items no events)")
     .option("--items <file>", "a catalogue of titles and categories")
     .option("--features <file>", "tags or other features of the items")
+    .option("--events <dir>", "keep live events in this folder (default: only until the server stops)")
     .addHelpText("after", examples("start", "start ratings.csv --items movies.csv --port 3000"))
     .action(trainAndServe);
   addReadingFlags(withAddress(start));
@@ -28,12 +30,18 @@ export function register(program: Command): void {
   withAddress(program.command("serve"))
     .description("run the Worker on this machine, over a model folder")
     .option("--model <dir>", "the model folder", "model")
+    .option("--events <dir>", "take live events, and keep them in this folder")
     .addHelpText(
       "after",
-      "\nAPI_TOKEN, USER_TOKEN_SECRET, DEFAULT_FILTER, CORS_ORIGINS and EXPLORER are read from the environment.",
+      "\nAPI_TOKEN, USER_TOKEN_SECRET, DEFAULT_FILTER, CORS_ORIGINS, EXPLORER, VISITOR_EVENTS and\nEVENT_RETENTION_DAYS are read from the environment.",
     )
-    .addHelpText("after", examples("serve", "serve --model tuning/best --host 0.0.0.0 --port 3000"))
-    .action(async (flags: Address & { model: string }) => serve(flags.model, await checkAddress(flags)));
+    .addHelpText(
+      "after",
+      examples("serve", "serve --events events", "serve --model tuning/best --host 0.0.0.0 --port 3000"),
+    )
+    .action(async ({ model, events: folder, ...address }: Address & { model: string; events?: string }) =>
+      serve(model, await checkAddress(address), folder === undefined ? undefined : { folder }),
+    );
 }
 
 function withAddress(command: Command): Command {
@@ -43,28 +51,35 @@ function withAddress(command: Command): Command {
 }
 
 async function trainAndServe(ratings: string | undefined, flags: StartFlags): Promise<void> {
-  const { host, port, items, features, ...reading } = flags;
-  if (ratings === undefined && (items || features)) {
-    throw new UsageError("Name the ratings file too: edge-als start ratings.csv --items movies.csv");
-  }
+  const { host, port, items, features, events, ...reading } = flags;
   const address = await checkAddress({ host, port });
   // Throws now, and not after the training, if the model could not be served.
   wranglerPackage();
   // Loaded late, so that `serve` does not wait for the trainer.
   const { trainDemo, trainOwn } = await import("../deploy/serve/start-model.ts");
   const reporter = consoleReporter();
-  const folder = await (ratings === undefined
+  const folder = await ((ratings ?? items ?? features) === undefined
     ? trainDemo(reporter)
     : trainOwn({ ratings, items, features, reading, reporter }));
-  await serve(folder, address);
+  await serve(folder, address, { folder: events });
 }
 
-async function serve(folder: string, address: Address): Promise<void> {
+async function serve(folder: string, address: Address, events: RunOptions["events"]): Promise<void> {
   const variables = workerVariables(address.host, process.env);
   const paths = await pathsToTry(folder);
-  const url = await serveModel(folder, { ...address, variables, reporter: consoleReporter() });
+  const url = await serveModel(folder, { ...address, events, variables, reporter: consoleReporter() });
   if (variables.EXPLORER !== "false") paths.unshift(["/", "the explorer"]);
   const width = Math.max(...paths.map(([path]) => path.length));
   const lines = paths.map(([path, shows]) => `  ${url}${path.padEnd(width)}  ${shows}`);
-  printLines("", `Serving "${folder}". Try:`, ...lines, "", `${describeAccess(variables)} Ctrl-C stops the server.`);
+  const kept =
+    events?.folder === undefined ? "until the server stops. --events DIR keeps them" : `in "${events.folder}"`;
+  const live = events ? [`POST /v1/events takes live events, which are kept ${kept}.`] : [];
+  printLines(
+    "",
+    `Serving "${folder}". Try:`,
+    ...lines,
+    "",
+    ...live,
+    `${describeAccess(variables)} Ctrl-C stops the server.`,
+  );
 }

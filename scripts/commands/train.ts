@@ -1,8 +1,9 @@
 import type { Command } from "commander";
 import { describeSettings, type Settings } from "../fit/als/settings.ts";
 import type { ItemOptions } from "../jobs/job.ts";
-import { type TrainResult, trainModel } from "../jobs/train-model.ts";
+import { type TrainResult, trainCatalogue, trainModel } from "../jobs/train-model.ts";
 import { formatDuration } from "../shared/progress.ts";
+import { UsageError } from "../shared/usage-error.ts";
 import { examples } from "./flags.ts";
 import { formatCount, printJson, printLines } from "./output.ts";
 import { describeBlend } from "./query-tables.ts";
@@ -15,28 +16,39 @@ export function register(program: Command): void {
   const command = program
     .command("train")
     .description("train a recommender, score it on held-out rows, and write a model folder")
-    .argument("<ratings>", "a file, folder, zip or URL of ratings, clicks or purchases; - for standard input");
+    .argument(
+      "[ratings]",
+      "a file, folder, zip or URL of ratings, clicks or purchases; - for standard input; none for a new site with --items alone",
+    );
   addModelFlags(command, "model").option("--no-validate", "fit once, holding nothing out and choosing nothing");
   addTrainingFlags(command)
     .addHelpText(
       "after",
-      examples("train ratings.csv --items movies.csv", "train clicks.parquet --rank 128 --out shop"),
+      examples(
+        "train ratings.csv --items movies.csv",
+        "train clicks.parquet --rank 128 --out shop",
+        "train --items products.csv",
+      ),
     )
-    .action(async (ratings: string, flags: TrainFlags) => {
+    .action(async (ratings: string | undefined, flags: TrainFlags) => {
       const { items, features, out, validate } = flags;
       const settings = pickSettings(flags);
-      const result = await trainModel({ ...jobOptions(ratings, flags), items, features, out, validate, settings });
+      if (ratings === undefined && !items && !features) {
+        throw new UsageError("Name a file of ratings. A site that has none yet can start with --items alone.");
+      }
+      const job = { ...jobOptions(ratings ?? "", flags), items, features, out, validate, settings };
+      const result = await (ratings === undefined ? trainCatalogue(job) : trainModel(job));
       if (flags.json) printJson(result);
       else printLines(...summaryLines(result, out));
     });
 }
 
 function summaryLines({ card, seconds }: TrainResult, out: string): string[] {
-  const { users, items } = card.counts;
+  const { users, items, unratedItems } = card.counts;
   const time = formatDuration(seconds.read + seconds.train + seconds.pack);
   return [
     ...(card.scores ? ["", ...scoreLines(card.scores), ""] : []),
-    `Wrote ${out} in ${time}: ${formatCount(users)} users and ${formatCount(items)} items, version ${card.version}.`,
+    `Wrote ${out} in ${time}: ${formatCount(users)} users and ${formatCount(items || unratedItems)} items, version ${card.version}.`,
     ...(["taste", "rating"] as const).flatMap((name) => {
       const settings = card.vectors[name]?.settings;
       return settings ? `  ${name.padEnd(6)}  ${describeSettings(settings)}` : [];

@@ -40,6 +40,15 @@ function settingParser(name: keyof Settings): Parser<unknown> {
 
 /** With `lists`, each setting takes several values between commas. */
 export function addTrainingFlags(command: Command, { lists = false } = {}): Command {
+  addSettingFlags(command, lists).addOption(
+    new Option("--engine <name>", "where to train").choices(["local", "spark"]).default("local"),
+  );
+  addSparkFlags(command);
+  addReadingFlags(command.optionsGroup("Reading:"));
+  return command.optionsGroup("Options:").option("--json", "print the result as one JSON object");
+}
+
+export function addSettingFlags(command: Command, lists = false): Command {
   command.optionsGroup("Training:");
   for (const [name, placeholder, help] of SETTINGS) {
     const parse = settingParser(name);
@@ -48,12 +57,7 @@ export function addTrainingFlags(command: Command, { lists = false } = {}): Comm
   }
   command.option("--nonnegative", "ials and als-wr: keep every factor at 0 or above");
   if (lists) command.option("--try-nonnegative", "try each setting both with and without --nonnegative");
-  command
-    .option("--threads <n>", "threads to use (default: every core)", wholeNumber(1, 256))
-    .addOption(new Option("--engine <name>", "where to train").choices(["local", "spark"]).default("local"));
-  addSparkFlags(command);
-  addReadingFlags(command.optionsGroup("Reading:"));
-  return command.optionsGroup("Options:").option("--json", "print the result as one JSON object");
+  return command.option("--threads <n>", "threads to use (default: every core)", wholeNumber(1, 256));
 }
 
 /** For the commands that write a model. */

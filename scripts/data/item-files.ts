@@ -18,6 +18,8 @@ export interface ItemFileOptions extends ReadOptions {
   features?: string;
   /** Where no model will be written, only a catalogue's variants matter. */
   onlyVariants?: boolean;
+  /** Of an earlier model. What is private there stays so. */
+  keptNotes?: ColumnNotes;
 }
 
 export interface ItemFiles {
@@ -36,7 +38,8 @@ export async function readItemFiles(
   itemIds: string[],
   reporter: Reporter,
 ): Promise<ItemFiles> {
-  const { encoding, decimal, onlyVariants, privateColumns } = options;
+  const { encoding, decimal, onlyVariants, keptNotes } = options;
+  const privateColumns = [...(keptNotes?.private ?? []), ...(options.privateColumns ?? [])];
 
   /** A file that nobody asked for must not stop the work. */
   async function optional<Result>(
@@ -69,7 +72,9 @@ export async function readItemFiles(
       `Took what ${source?.name} says of ${counted(catalogue.size, "item")} for the catalogue. --items names a catalogue.`,
     );
   }
-  const columnNotes = settleNotes({ details: [...detailNames(catalogue ?? new Map())], found }, options, reporter);
+  const earlier = keptNotes && { details: new Set<string>(), notes: { ...keptNotes, sources: undefined } };
+  const details = [...detailNames(catalogue ?? new Map())];
+  const columnNotes = settleNotes({ details, found, earlier }, options, reporter);
   const features = await optional(options.features, source?.features, (location) =>
     readFeatures(location, reporter, { encoding, decimal }),
   );

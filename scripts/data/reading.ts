@@ -31,6 +31,8 @@ export interface ReadOptions extends TableOptions, ColumnOptions, MeaningOptions
   ordered?: boolean;
   /** How much each type of event counts, by its name or its kind. */
   eventWeights?: Record<string, number>;
+  /** Those of an earlier model, for the types that `eventWeights` does not name. */
+  keptWeights?: [key: string, weight: number][];
   /** The id that guests have in the column of users, or `none`. */
   guest?: string;
   /** What a row with an empty rating is. By default it is skipped, unless more than 5% of the rows are such. */

@@ -119,8 +119,8 @@ export async function replay(
   by: "blend" | "taste",
   includeSeen: boolean[] = [replayer.includeSeen],
 ): Promise<(ReplayScores | undefined)[]> {
-  const { neighbours, hasTrends } = replayer.model.counted;
-  const has = { taste: true, together: true, next: neighbours.next, content: neighbours.content, trending: hasTrends };
+  const { neighbours, trends } = replayer.model.counted;
+  const has = { taste: true, together: true, next: neighbours.next, content: neighbours.content, trending: trends };
   const rounds = includeSeen.map((includeSeen): Round => {
     const signals = (Object.keys(VOTING) as VotingName[]).filter((name) =>
       name === "repeat" ? includeSeen : has[name],

@@ -1,6 +1,8 @@
 // Fits all the signals that need no factors. Either engine does the counting.
 import { COLUMN_ROWS, type ColumnPage, PRIORS, trendOf } from "../../src/model/item-columns.ts";
+import type { TrendClock, TrendScale } from "../../src/model/manifest.ts";
 import type { NeighbourKind } from "../../src/model/neighbour-lists.ts";
+import { roundToFloat32Digits } from "../../src/model/rounding.ts";
 import type { Activity } from "../data/events/timelines.ts";
 import { sequence, sortedBy } from "../shared/ordering.ts";
 import type { Pool } from "./als/pool.ts";
@@ -13,7 +15,7 @@ import type { NeighbourTable } from "./neighbours/table.ts";
 import { nextSequence, nextWalk } from "./next.ts";
 import { shrunkMeanOf } from "./rating-stats.ts";
 import { togetherSequence, togetherWalk } from "./together.ts";
-import { countTrends, type LatestEvents, latestEvents, type TrendClock, trendClockOf } from "./trending.ts";
+import { countTrends, type LatestEvents, latestEvents, trendClockOf } from "./trending.ts";
 
 /** The two counts that the signals come down to. */
 export interface Counter {
@@ -34,7 +36,8 @@ export interface CountedSignals extends CountingInputs {
   neighbours: Partial<Record<NeighbourKind, NeighbourTable>>;
   /** By position, as in `ColumnPage`. */
   priors: Float32Array;
-  hasTrends: boolean;
+  /** Missing where the events have no times. */
+  trends?: TrendScale;
 }
 
 export async function fitCountedSignals(
@@ -51,7 +54,15 @@ export async function fitCountedSignals(
   const clock = times && activity.clock !== "order" ? trendClockOf(times, activity.clock === "dates") : undefined;
   const trends = times && clock && (await counter.trends(latestEvents(inputs, times, clock), clock, itemCount));
   const neighbours = { together, next, previous, ...fitContentNeighbours(pool, inputs, items) };
-  return { ...inputs, neighbours, priors: priorsOf(inputs, trends), hasTrends: trends !== undefined };
+  const scale = trends && { totals: totalsOf(trends), clock: activity.clock === "dates" ? clock : undefined };
+  return { ...inputs, neighbours, priors: priorsOf(inputs, trends), trends: scale };
+}
+
+/** Rounded, so that either engine gives the same. */
+function totalsOf(trends: Float64Array): TrendScale["totals"] {
+  const totals = [0, 0];
+  for (let cell = 0; cell < trends.length; cell++) totals[cell % 2] += trends[cell];
+  return [roundToFloat32Digits(totals[0]), roundToFloat32Digits(totals[1])];
 }
 
 /** Each count is a multiple of the average item's, so that weights that were learned on a part of the data carry over. */

@@ -5,7 +5,7 @@ import { type ItemTable, matrixOf } from "./parts.ts";
 import { shrunkMeanOf } from "./rating-stats.ts";
 
 export function fitPopular({ byPopularity, trainedItems, histories, stats }: FitInputs): ItemTables {
-  if (!histories) return {};
+  if (!histories || trainedItems === 0) return {};
   const trained = byPopularity.filter((item) => item < trainedItems);
   // Many counts are equal. With places, a search can stop at the first page that fills its list.
   const tables = { "popular-count": rankingTable(trained, (_, row) => trained.length - row) };

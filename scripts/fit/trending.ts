@@ -1,16 +1,11 @@
 // What is popular now: how many people had each item lately, where a person counts half after a half-life.
+import type { TrendClock } from "../../src/model/manifest.ts";
 import { type CountingInputs, forEachUser } from "./counting.ts";
 
 /** The slow half-life is this share of the time that the events span, and for dates within these bounds. */
 const SLOW = { share: 1 / 25, least: 3600, most: 30 * 86_400 };
 const FAST_SHARE = 1 / 7;
 const SAMPLE = 20_000;
-
-export interface TrendClock {
-  now: number;
-  /** The slow one, then the fast. */
-  halfLives: [number, number];
-}
 
 /** Each person's latest time with each item that they liked. Items are positions. */
 export interface LatestEvents {
@@ -22,7 +17,8 @@ export interface LatestEvents {
 export function trendClockOf(times: Float64Array, areDates: boolean): TrendClock {
   const stride = Math.ceil(times.length / SAMPLE);
   const sorted = Float64Array.from({ length: Math.ceil(times.length / stride) }, (_, place) => times[place * stride])
-    .filter(Number.isFinite)
+    // Among dates, a time below 0 is only an order.
+    .filter((time) => Number.isFinite(time) && !(areDates && time < 0))
     .sort();
   const quantile = (share: number): number => sorted[Math.floor(share * (sorted.length - 1))] ?? 0;
   const share = SLOW.share * (quantile(0.99) - quantile(0.01)) || 1;

@@ -59,7 +59,7 @@ export async function withJob<Result>(
   }
 }
 
-async function withSource<Result>(
+export async function withSource<Result>(
   location: string | undefined,
   reporter: Reporter,
   use: (source: Source | undefined) => Promise<Result>,

@@ -4,7 +4,7 @@ import { MAX_WEIGHT, type ReadOptions, SHAPES } from "../data/reading.ts";
 import { RULES, type Settings } from "../fit/als/settings.ts";
 import { UsageError } from "../shared/usage-error.ts";
 
-export interface CommonOptions extends Settings, Omit<ReadOptions, "times"> {
+export interface CommonOptions extends Settings, Omit<ReadOptions, "times" | "keptWeights"> {
   /** Keeps progress, notices and warnings off standard error. */
   quiet?: boolean;
 }

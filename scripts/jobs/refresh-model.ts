@@ -1,5 +1,6 @@
 // Takes a new catalogue into a trained model. Nothing is trained, and no page is written that could be kept.
 import type { ColumnNotes } from "../../src/model/attributes.ts";
+import { hasNoEvents } from "../../src/model/capabilities.ts";
 import type { ModelCard } from "../../src/model/card.ts";
 import type { Entry } from "../../src/model/entries.ts";
 import { type ColumnFlags, settleNotes } from "../data/attributes/column-notes.ts";
@@ -21,6 +22,7 @@ import { readTrained } from "../pack/unpack.ts";
 import { readStoredCatalogue, type StoredCatalogue } from "../pack/unpack-catalogue.ts";
 import { readSignals } from "../pack/unpack-signals.ts";
 import type { Reporter } from "../shared/progress.ts";
+import { catalogueModel } from "./content-model.ts";
 
 export interface RefreshJob extends ColumnFlags {
   model: string;
@@ -78,7 +80,9 @@ export async function refreshModel(job: RefreshJob): Promise<RefreshResult> {
   );
   const catalogue = withPrivateApart(update.catalogue, columnNotes.private);
   const keepsPages = sections && attributes && items.added + items.hidden + restored + reworded.length === 0;
-  const keepsNeighbours = reworded.every(({ header }) => header.index >= model.manifest.card.counts.items);
+  const { counts, blend } = model.manifest.card;
+  // A blend that lists every item has items with no events among the neighbours of the others.
+  const keepsNeighbours = blend?.minRatings !== 0 && reworded.every(({ header }) => header.index >= counts.items);
   const card = keepsPages
     ? await packChanges(
         model,
@@ -157,6 +161,10 @@ async function repack(
   { out, keepsNeighbours, threads, reporter }: RefreshJob & { out: string; keepsNeighbours: boolean },
 ): Promise<ModelCard> {
   const { timelines, ...trained } = await readTrained(model, entries);
+  if (hasNoEvents(model.manifest.card)) {
+    const { features, growing } = trained;
+    return packModel(await catalogueModel({ ...described, features, growing }, threads), out, { threads, reporter });
+  }
   const contents = { ...trained, ...described, localFiles: await readLocalFiles(model) };
   const items = { ...contents, itemIds: allItemIds(contents) };
   const signals = timelines && (await readSignals(model, entries, timelines, items.itemIds.length));

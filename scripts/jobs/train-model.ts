@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import type { ModelCard } from "../../src/model/card.ts";
 import { shortfalls } from "../../src/model/scores.ts";
+import { readItemFiles } from "../data/item-files.ts";
 import type { Trained } from "../engines/engine.ts";
 import { DIAGNOSTICS_FILE } from "../evaluate/diagnostics.ts";
 import { removeCheckpoints } from "../fit/als/checkpoint.ts";
@@ -9,6 +10,7 @@ import { leanOnWords } from "../fit/predicted-taste.ts";
 import { checkOutFolder } from "../pack/out-folder.ts";
 import { packModel } from "../pack/pack.ts";
 import { pickWords } from "../shared/ordering.ts";
+import { catalogueModel } from "./content-model.ts";
 import { type ItemOptions, type Job, type JobOptions, withJob } from "./job.ts";
 
 export interface TrainJob extends JobOptions, ItemOptions {
@@ -43,11 +45,30 @@ export async function trainModel(options: TrainJob): Promise<TrainResult> {
   });
 }
 
+/** Writes a model of the items alone, which `retrain` can grow. It keeps the settings for then. */
+export async function trainCatalogue(options: Omit<TrainJob, "ratings">): Promise<TrainResult> {
+  const { out, settings = {}, items, features, reading, threads, reporter } = options;
+  checkSettings(settings);
+  await checkOutFolder(out);
+  const started = performance.now();
+  const files = await readItemFiles(undefined, { ...reading, items, features }, [], reporter);
+  const read = performance.now();
+  const contents = await catalogueModel({ ...files, growing: { ...settings } }, threads);
+  const trained = performance.now();
+  const card = await packModel(contents, out, { threads, reporter });
+  const seconds = {
+    read: (read - started) / 1000,
+    train: (trained - read) / 1000,
+    pack: (performance.now() - trained) / 1000,
+  };
+  return { version: card.version, seconds, card };
+}
+
 export async function packTrained(
   job: Job,
   { diagnostics, ...trained }: Trained,
   out: string,
-  { threads, reporter }: JobOptions,
+  { threads, reporter }: Pick<JobOptions, "threads" | "reporter">,
 ): Promise<ModelCard> {
   const localFiles = diagnostics && { [DIAGNOSTICS_FILE]: diagnostics };
   const files = await job.itemFiles(trained.itemIds);

@@ -1,7 +1,7 @@
 // What goes into a model folder, whichever engine trained it.
 import type { ColumnNotes } from "../../src/model/attributes.ts";
 import type { BlendCard } from "../../src/model/card.ts";
-import type { Blend } from "../../src/model/manifest.ts";
+import type { Blend, Layout } from "../../src/model/manifest.ts";
 import type { Feedback } from "../../src/model/objective.ts";
 import type { Scores } from "../../src/model/scores.ts";
 import type { Activity } from "../data/events/timelines.ts";
@@ -9,7 +9,7 @@ import type { Catalogue, Features, Histories } from "../data/tables.ts";
 import type { CountedSignals } from "../fit/counted-signals.ts";
 import type { VectorSet } from "../fit/parts.ts";
 
-type StoredField = "byPopularity" | "positions" | "counts" | "blendMinRatings" | "neighbours" | "priors" | "hasTrends";
+type StoredField = "byPopularity" | "positions" | "counts" | "blendMinRatings" | "neighbours" | "priors" | "trends";
 
 export interface FittedSignals {
   /** Of the same histories, and of the same catalogue and features, as the model. */
@@ -20,7 +20,7 @@ export interface FittedSignals {
   isDefault: boolean;
 }
 
-export interface ModelContents {
+export interface ModelContents extends Pick<Layout, "retrained" | "growing"> {
   userIds: string[];
   itemIds: string[];
   feedback: Feedback;

@@ -64,7 +64,7 @@ function signalsOf({ counted, isDefault }: FittedSignals, by: ModelCard["by"]): 
   const has = {
     together: true,
     next: counted.neighbours.next !== undefined,
-    trending: counted.hasTrends,
+    trending: counted.trends !== undefined,
     repeat: true,
   };
   const names = (Object.keys(has) as CountedName[]).filter((name) => has[name]);

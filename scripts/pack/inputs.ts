@@ -127,8 +127,8 @@ export function newItemsOf({ contents, items, predicted, isListed }: PackInputs)
   return items.byPopularity.filter((item) => items.counts[item] === 0 && isListed(item));
 }
 
-function checkShapes({ userIds, itemIds }: ModelContents, factors: PackInputs["factors"]): void {
-  if (factors.length === 0 || userIds.length === 0 || itemIds.length === 0) {
+function checkShapes({ userIds, itemIds, growing }: ModelContents, factors: PackInputs["factors"]): void {
+  if (!growing && (factors.length === 0 || userIds.length === 0 || itemIds.length === 0)) {
     throw new Error("A model needs taste or rating vectors for at least one user and one item.");
   }
   for (const [name, { users, items }] of factors) {

@@ -1,5 +1,6 @@
 import { Kernel } from "../../src/kernel/kernel.ts";
 import type { Side } from "../../src/model/manifest.ts";
+import type { Model } from "../../src/model/model.ts";
 import { Recommender } from "../../src/query/recommender.ts";
 import { kernelModule } from "../shared/kernel-module.ts";
 import { folderPages, readManifest } from "./folder.ts";
@@ -12,11 +13,15 @@ export interface OpenOptions {
 
 /** A recommender over a model folder. Unless it is `exact`, it gives the answers that a Worker would. */
 export async function openModel(folder: string, { exact = false }: OpenOptions = {}): Promise<Recommender> {
+  return new Recommender({ ...(await modelIn(folder)), exact });
+}
+
+export async function modelIn(folder: string): Promise<Model> {
   const { card, layout, files } = await readManifest(folder);
   const kernel = new Kernel(kernelModule());
   // Whoever has the folder has its private columns too.
   const audience = { isOwner: true };
-  return new Recommender({ card, layout, kernel, exact, audience, pages: folderPages(folder, files, kernel) });
+  return { card, layout, kernel, exact: false, audience, pages: folderPages(folder, files, kernel) };
 }
 
 /** In the order of their indices. Items with factors come before those that only the catalogue has. */

@@ -3,6 +3,7 @@
 import * as fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { MANIFEST_FILE } from "../../src/model/manifest.ts";
+import { isRunning } from "../shared/machine.ts";
 import { UsageError } from "../shared/usage-error.ts";
 import { PACK_FILE_NAME } from "./pack-writer.ts";
 
@@ -71,20 +72,10 @@ function makeStaging(target: string): string {
   const home = apart ? target : parent;
   for (const name of fs.readdirSync(home)) {
     const owner = STAGING_NAME.exec(name)?.[1];
-    if (owner && isAbandoned(join(home, name), Number(owner)))
+    if (owner && !isRunning(Number(owner)) && isWritable(join(home, name)))
       fs.rmSync(join(home, name), { recursive: true, force: true });
   }
   return fs.mkdtempSync(join(home, `.packing-${process.pid}-`));
-}
-
-/** Whether the process that was packing there is gone. */
-function isAbandoned(staging: string, pid: number): boolean {
-  try {
-    process.kill(pid, 0);
-    return false;
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === "ESRCH" && isWritable(staging);
-  }
 }
 
 /** Synchronous, so that no signal's handler runs between its steps. */

@@ -63,7 +63,8 @@ async function writeModel(
     const ids = Array.from(inputs.items.byPopularity, (item) => inputs.items.ids[item]);
     const attributes = await writeAttributes(writer, { ...contents, ids }, options.reporter);
     const files = await writer.finish();
-    const layout = { ...pages, sections: { training, catalogue }, attributes };
+    const { retrained, growing } = contents;
+    const layout = { ...pages, sections: { training, catalogue }, attributes, retrained, growing };
     const card = await describeModel(
       { layout, kernel, pages: folderPages(folder, files, kernel, CALIBRATION_CACHE_BYTES), exact: false },
       inputs,

@@ -38,5 +38,6 @@ export async function writeSignals(
     hasSessions,
     blend,
     newItems: newItemsOf(inputs).length || undefined,
+    trends: counted.trends,
   };
 }

@@ -84,6 +84,8 @@ export async function readTrained(
     scale: card.scale,
     scores: card.scores,
     source: card.source,
+    retrained: layout.retrained,
+    growing: layout.growing,
   };
 }
 

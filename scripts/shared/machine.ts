@@ -23,3 +23,11 @@ export function describeMachine(): Machine {
     node: process.versions.node,
   };
 }
+
+export function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code !== "ESRCH";
+  }
+}

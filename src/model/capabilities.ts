@@ -81,7 +81,11 @@ const CAPABILITIES: Record<Capability, { what: string; trained: string; imported
 /** Says what a feature needs that the model lacks, and how to add it. */
 export function missingCapability(card: ModelCard, capability: Capability, feature: string): QueryError {
   const { what, trained, imported } = CAPABILITIES[capability];
-  const remedy = card.source === "spark-import" ? imported : trained;
+  const usual = card.source === "spark-import" ? imported : trained;
+  const needsEvents = hasNoEvents(card) && capability !== "titles" && capability !== "categories";
+  const remedy = needsEvents
+    ? "It was made from a catalogue alone. Run `edge-als retrain` once there are events"
+    : usual;
   return new QueryError("unsupported", `This model has no ${what}, which ${feature} needs. ${remedy}.`);
 }
 

@@ -1,7 +1,7 @@
 // Lists that start from one stored vector: similar items, top users and similar users.
 import type { LiveModel } from "../events/live.ts";
 import { hashesOfMark, markedAmong } from "../events/store/marks.ts";
-import { requireRatings } from "../model/capabilities.ts";
+import { hasNoEvents, missingCapability, requireRatings } from "../model/capabilities.ts";
 import { type FactorName, type ModelCard, VECTOR_NAMES, type VectorName } from "../model/card.ts";
 import { type Entry, entryById } from "../model/entries.ts";
 import { QueryError } from "../model/errors.ts";
@@ -118,6 +118,7 @@ async function rankFrom(
 function userVectorsFor(card: ModelCard, wanted?: VectorName): FactorName {
   const by = checkBy(card, wanted, VECTOR_NAMES);
   if (by !== "content") return by;
+  if (hasNoEvents(card)) throw missingCapability(card, "taste", "a list of users");
   throw new QueryError("unsupported", `Only items have content vectors. List users with by=${card.by[0]}.`);
 }
 

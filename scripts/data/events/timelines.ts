@@ -35,19 +35,15 @@ export interface Activity extends Pick<SignalLayout, "types" | "hasSessions"> {
 /** With `--ordered`, it parts events that have one time. An f64 can still add it to a date. */
 const TICK = 1e-5;
 
-export function activityOf({ events, ratings, reading }: Pick<ReadResult, "events" | "ratings" | "reading">): Activity {
+export interface ReadEvents extends Pick<ReadResult, "events" | "ratings"> {
+  reading: Pick<Reading, "columns" | "merging">;
+}
+
+export function activityOf({ events, ratings, reading }: ReadEvents): Activity {
   const hasSessions = areSessions(reading);
   const pairs = ratingMatrixOf(ratings);
   const counting = events.types.filter(({ name, weight }) => name !== "" && weight > 0);
-  const types = events.types.slice(1).flatMap(({ name, kind, weight }): Activity["types"] =>
-    kind === "other"
-      ? [[typeKey(name), weight]]
-      : [
-          [kind, weight],
-          [typeKey(name), weight],
-        ],
-  );
-  const facts = { pairs, merging: reading.merging, types, hasSessions };
+  const facts = { pairs, merging: reading.merging, types: weightsOfTypes(events), hasSessions };
   const hasTimes = varies(events.times);
   const orders = events.tags?.some((tag) => orderOfTag(tag) !== NO_ORDER) ? events.tags.map(orderOfTag) : undefined;
   if (!hasTimes && !events.isOrdered && !orders) return { ...activityOfPairs(pairs), ...facts };
@@ -62,6 +58,18 @@ export function activityOf({ events, ratings, reading }: Pick<ReadResult, "event
   return { ...facts, timelines: sortInTime({ ...timelines, times }), clock };
 }
 
+/** As a model stores them. */
+export function weightsOfTypes({ types }: Pick<Events, "types">): Activity["types"] {
+  return types.slice(1).flatMap(({ name, kind, weight }): Activity["types"] =>
+    kind === "other"
+      ? [[typeKey(name), weight]]
+      : [
+          [kind, weight],
+          [typeKey(name), weight],
+        ],
+  );
+}
+
 /** Each pair as one event, with no order. */
 export function activityOfPairs(pairs: RatingMatrix): Activity {
   const { offsets, items, values } = pairs;
@@ -69,7 +77,7 @@ export function activityOfPairs(pairs: RatingMatrix): Activity {
 }
 
 /** A session's clicks follow each other, where an order's lines are one visit even if their times differ. */
-function areSessions({ columns }: Reading): boolean {
+function areSessions({ columns }: ReadEvents["reading"]): boolean {
   return columns?.session !== undefined || columnsNamed("session", [columns?.order?.name ?? ""]).length > 0;
 }
 

@@ -1,8 +1,9 @@
 // The types of event that a file has, and the owner's weights for them.
-import { type EventKind, type EventType, typeKey, typeNamed } from "../../../src/events/event-types.ts";
+import { type EventKind, type EventType, typeInModel, typeKey, typeNamed } from "../../../src/events/event-types.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import { isMissing } from "../cells.ts";
 import { detached } from "../formats/text.ts";
+import type { ReadOptions } from "../reading.ts";
 import { counted, listed } from "../wording.ts";
 import { MOST_TYPES } from "./events.ts";
 
@@ -52,14 +53,13 @@ export class TypeList {
   }
 }
 
-/** The owner's weights go by a type's own name, or else by its kind. `counts` are by type. */
+/** The owner's weights go by a type's own name, or else by its kind, and then so do the `kept`. `counts` are by type. */
 export function weighTypes(
   types: EventType[],
   counts: number[],
-  given: Record<string, number> = {},
+  { eventWeights: given = {}, keptWeights }: Pick<ReadOptions, "eventWeights" | "keptWeights">,
   reporter: Reporter,
 ): EventType[] {
-  const weights = new Map(Object.entries(given).map(([name, weight]) => [typeKey(name), weight]));
   const counting = types.filter(({ weight }, type) => weight > 0 && counts[type] > 0);
   // With one type there is nothing to weigh it against, and its quantities stay as they are.
   const usual = (type: EventType): number => (counting.length === 1 ? Math.sign(type.weight) : type.weight);
@@ -73,10 +73,15 @@ export function weighTypes(
         (names.length > 0 ? `The types are ${listed(names)}.` : "Name the column of types with --type-column."),
     );
   }
-  return types.map((type) => {
-    const weight = weights.get(typeKey(type.name)) ?? weights.get(type.kind) ?? usual(type);
-    return { ...type, weight, kind: type.kind === "return" && weight > 0 ? "other" : type.kind };
-  });
+  const weightOf = (type: EventType): number =>
+    keptWeights && type.name !== "" ? typeInModel(type.name, keptWeights).weight : usual(type);
+  return types.map((type) => withGivenWeight({ ...type, weight: weightOf(type) }, given));
+}
+
+export function withGivenWeight(type: EventType, given: Record<string, number> = {}): EventType {
+  const weights = new Map(Object.entries(given).map(([name, weight]) => [typeKey(name), weight]));
+  const weight = weights.get(typeKey(type.name)) ?? weights.get(type.kind) ?? type.weight;
+  return { ...type, weight, kind: type.kind === "return" && weight > 0 ? "other" : type.kind };
 }
 
 export function describeWeights(types: EventType[], counts: number[]): string {

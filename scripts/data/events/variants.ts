@@ -3,12 +3,18 @@ import { sortedNumbering } from "../ids.ts";
 import type { Catalogue } from "../tables.ts";
 import type { Events } from "./events.ts";
 
-/** Renumbers the items in place, and takes the variants out of the catalogue. Undefined if no event is a variant's. */
-export function mergeVariants(events: Events, catalogue: Catalogue): { events: Events; merged: number } | undefined {
+/** The id of each variant's product. */
+export function productsOf(catalogue: Catalogue): Map<string, string> {
   const products = new Map<string, string>();
   for (const [id, { aliases = [] }] of catalogue) {
     for (const alias of aliases) if (!products.has(alias) && !catalogue.get(alias)?.aliases) products.set(alias, id);
   }
+  return products;
+}
+
+/** Renumbers the items in place, and takes the variants out of the catalogue. Undefined if no event is a variant's. */
+export function mergeVariants(events: Events, catalogue: Catalogue): { events: Events; merged: number } | undefined {
+  const products = productsOf(catalogue);
   const variants = events.itemIds.filter((id) => products.has(id));
   if (variants.length === 0) return undefined;
   for (const id of variants) catalogue.delete(id);

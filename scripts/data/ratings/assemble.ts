@@ -41,7 +41,7 @@ export function assemble(logged: Logged, options: ReadOptions, reporter: Reporte
   const { skipped, firstSkipped, dropBlanks } = checkFaults(logged, options, reporter);
   const blocks = logged.logs.flatMap((log) => log.blocks);
   const typeCounts = countTypes(blocks, logged.types.types.length);
-  const types = weighTypes(logged.types.types, typeCounts, options.eventWeights, reporter);
+  const types = weighTypes(logged.types.types, typeCounts, options, reporter);
   const meaning = meaningOf(logged, types, typeCounts, options, reporter);
   const { guestIds, hasEmptied } = settleIds(logged, blocks, options, reporter);
 

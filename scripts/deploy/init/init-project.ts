@@ -1,6 +1,14 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { wranglerApi } from "../publish/toolchain.ts";
+import {
+  addExport,
+  EXPORT_LINE,
+  exportsClass,
+  IGNORED_EVENTS,
+  missingForEvents,
+  type ObjectConfig,
+} from "./add-events.ts";
 import { completePackageFile, readPackageFile } from "./package-file.ts";
 import {
   bindingsFor,
@@ -21,10 +29,12 @@ export interface Initialised {
   extended: string[];
   /** The project's own Worker, in which the app has yet to be mounted. */
   mountIn?: string;
+  /** The same, where the event store's class has yet to be exported, since the entry is not a file that is there. */
+  exportIn?: string;
 }
 
 /** Makes a folder a Worker project that serves edge-als, by adding only what it lacks. */
-export function initProject(path: string): Initialised {
+export function initProject(path: string, { events = false }: { events?: boolean } = {}): Initialised {
   const folder = resolve(path);
   if (statSync(folder, { throwIfNoEntry: false })?.isFile()) throw new Error(`${path} is a file. Name a folder.`);
   const name = cloudflareName(readPackageFile(folder)?.name ?? basename(folder));
@@ -34,22 +44,26 @@ export function initProject(path: string): Initialised {
     const target = join(folder, file);
     const list = existsSync(target) ? result.extended : result.created;
     mkdirSync(dirname(target), { recursive: true });
-    if (change(target)) list.push(file);
+    if (change(target) && !result.created.includes(file)) list.push(file);
   }
 
   const config = CONFIG_FILES.find((file) => existsSync(join(folder, file)));
   const own = config && wranglerApi().experimental_readRawConfig({ config: join(folder, config) }).rawConfig;
   const main = own ? own.main : freeEntry(folder);
-  if (own) edit(config, (target) => addBindings(target, missingBindings(own, own.name ?? name)));
-  else edit("wrangler.toml", (target) => create(target, wranglerToml(name, main as string)));
+  const entry = main && join(folder, main);
+  const forEvents = events ? missingForEvents((own || {}) as ObjectConfig, entry) : {};
+  if (own) edit(config, (target) => addBindings(target, { ...missingBindings(own, own.name ?? name), ...forEvents }));
+  else edit("wrangler.toml", (target) => create(target, wranglerToml(name, main as string, forEvents)));
   if (!own) edit(main as string, (target) => create(target, WORKER_SOURCE));
+  if (events && entry && existsSync(entry)) edit(main, addExport);
+  if (events && !exportsClass(entry)) result.exportIn = main ?? "your Worker";
   edit("package.json", () => completePackageFile(folder, name));
-  edit(".gitignore", addIgnored);
-  return main && usesPackage(join(folder, main)) ? result : { ...result, mountIn: main ?? "your Worker" };
+  edit(".gitignore", (target) => addIgnored(target, events ? [...IGNORED, ...IGNORED_EVENTS] : IGNORED));
+  return entry && usesPackage(entry) ? result : { ...result, mountIn: main ?? "your Worker" };
 }
 
 function usesPackage(path: string): boolean {
-  return existsSync(path) && readFileSync(path, "utf8").includes("edge-als/worker");
+  return existsSync(path) && readFileSync(path, "utf8").replace(EXPORT_LINE, "").includes("edge-als/worker");
 }
 
 /** An npm project's own src/index.ts need not be a Worker. */
@@ -75,15 +89,15 @@ function missingBindings(
   return Object.fromEntries(Object.entries(bindingsFor(name)).filter(([kind, [{ binding }]]) => !has(kind, binding)));
 }
 
-function addBindings(path: string, missing: StorageBindings): boolean {
+function addBindings(path: string, missing: StorageBindings & ObjectConfig): boolean {
   if (Object.keys(missing).length === 0) return false;
   if (!path.endsWith(".toml")) {
-    wranglerApi().experimental_patchConfig(path, missing);
+    wranglerApi().experimental_patchConfig(path, missing as StorageBindings);
     return true;
   }
   // Wrangler's own patching refuses TOML with comments. TOML lets nothing be appended to a list written inline.
   const inline = Object.keys(missing).find((kind) =>
-    new RegExp(`^\\s*${kind}\\s*=`, "m").test(readFileSync(path, "utf8")),
+    new RegExp(`^\\s*(${kind}(\\.bindings)?|\\[${kind}\\][^[]*bindings)\\s*=`, "m").test(readFileSync(path, "utf8")),
   );
   if (inline) {
     throw new Error(
@@ -94,11 +108,11 @@ function addBindings(path: string, missing: StorageBindings): boolean {
   return true;
 }
 
-function addIgnored(path: string): boolean {
+function addIgnored(path: string, lines: string[]): boolean {
   const text = existsSync(path) ? readFileSync(path, "utf8") : "";
   const bare = (line: string): string => line.trim().replace(/^\/|\/$/g, "");
   const present = new Set(text.split("\n").map(bare));
-  const missing = IGNORED.filter((line) => !present.has(bare(line)));
+  const missing = lines.filter((line) => !present.has(bare(line)));
   if (missing.length > 0)
     appendFileSync(path, `${text === "" || text.endsWith("\n") ? "" : "\n"}${missing.join("\n")}\n`);
   return missing.length > 0;

@@ -43,22 +43,26 @@ export function bindingsFor(name: string): Required<StorageBindings> {
   };
 }
 
-export function bindingsToml(bindings: StorageBindings): string {
-  const table = (kind: string, fields: object): string =>
-    `\n[[${kind}]]\n${Object.entries(fields)
-      .map(([key, value]) => `${key} = "${value}"\n`)
-      .join("")}`;
-  return Object.entries(bindings)
-    .map(([kind, [fields]]) => table(kind, fields))
-    .join("");
+/** Each object in a list becomes a table of that list, and any other that holds plain values a table of its own. */
+export function bindingsToml(config: object, path = ""): string {
+  const lines = (fields: object): string =>
+    Object.entries(fields)
+      .map(([key, value]) => `${key} = ${JSON.stringify(value)}\n`)
+      .join("");
+  const tables = Object.entries(config).map(([key, value]: [string, object]) => {
+    if (Array.isArray(value)) return value.map((fields) => `\n[[${path}${key}]]\n${lines(fields)}`).join("");
+    const isPlain = Object.values(value).every((field) => typeof field === "string");
+    return isPlain ? `\n[${path}${key}]\n${lines(value)}` : bindingsToml(value, `${path}${key}.`);
+  });
+  return tables.join("");
 }
 
-export function wranglerToml(name: string, main: string): string {
+export function wranglerToml(name: string, main: string, more: object = {}): string {
   return `name = "${name}"
 main = "${main}"
 compatibility_date = "${COMPATIBILITY_DATE}"
 
-# \`wrangler deploy\` creates the bucket and the namespace, so there are no ids to fill in.${bindingsToml(bindingsFor(name))}
+# \`wrangler deploy\` creates the bucket and the namespace, so there are no ids to fill in.${bindingsToml({ ...bindingsFor(name), ...more })}
 # Routes about users stay closed until \`wrangler secret put API_TOKEN\` has been run.
 # For \`wrangler dev\`, put a line API_TOKEN=... into a file named .dev.vars.
 

@@ -5,6 +5,7 @@ export interface ApiResponse {
   /** 0 if no answer came, and the text is then the reason. */
   status: number;
   text: string;
+  bytes?: Uint8Array;
   retryAfter?: number;
 }
 

@@ -17,6 +17,8 @@ export interface ApiRequest {
   method?: "PUT" | "DELETE";
   body?: Uint8Array;
   headers?: Record<string, string>;
+  /** Whether a success is to be kept as bytes, and not as text. */
+  isBinary?: boolean;
   /** Told the bytes of the body sent so far. It starts again from 0 on a retry. */
   onProgress?(bytes: number): void;
 }
@@ -42,10 +44,18 @@ export class Api {
 
   /** The answer's text, or `undefined` for a 404. */
   async send(path: string, call: ApiRequest = {}): Promise<string | undefined> {
+    return (await this.#sendUntilDone(path, call))?.text;
+  }
+
+  async download(path: string, call: ApiRequest): Promise<Uint8Array | undefined> {
+    return (await this.#sendUntilDone(path, { ...call, isBinary: true }))?.bytes;
+  }
+
+  async #sendUntilDone(path: string, call: ApiRequest): Promise<ApiResponse | undefined> {
     for (let tries = 1; ; tries++) {
       const answer = await this.#sendSignedIn(path, call);
       const outcome = outcomeOf(answer);
-      if (outcome === "done") return answer.text;
+      if (outcome === "done") return answer;
       if (outcome === "missing") return undefined;
       const failure = `${nameOf(path, call)} failed: ${describeFailure(answer)}.`;
       if (outcome !== "transient" || tries === MOST_TRIES) throw new Error(`${failure} ${remedyFor(answer)}`);
@@ -71,7 +81,7 @@ export class Api {
     return this.#sendOnce(path, call);
   }
 
-  async #sendOnce(path: string, { method, body, headers, onProgress }: ApiRequest): Promise<ApiResponse> {
+  async #sendOnce(path: string, { method, body, headers, isBinary, onProgress }: ApiRequest): Promise<ApiResponse> {
     const { base, dispatcher, headers: credentials } = this.#connection;
     const length: Record<string, string> = body ? { "Content-Length": String(body.length) } : {};
     const request = {
@@ -83,6 +93,9 @@ export class Api {
     } as const;
     try {
       const response = await undici().fetch(base + path, request);
+      if (isBinary && response.ok) {
+        return { status: response.status, text: "", bytes: new Uint8Array(await response.arrayBuffer()) };
+      }
       const retryAfter = Number.parseFloat(response.headers.get("Retry-After") ?? "");
       return { status: response.status, text: await response.text(), ...(retryAfter >= 0 && { retryAfter }) };
     } catch (error) {

@@ -26,8 +26,8 @@ export default {
     const [, kind, ...path] = pathname.split("/");
     const key = decodeURIComponent(path.join("/"));
     if (request.method === "GET") {
-      const text = kind === "values" ? await env.POINTER.get(key) : await (await env.MODELS.get(key))?.text();
-      return new Response(text, { status: typeof text === "string" ? 200 : 404 });
+      const body = kind === "values" ? await env.POINTER.get(key) : (await env.MODELS.get(key))?.body;
+      return new Response(body as BodyInit, { status: body === null || body === undefined ? 404 : 200 });
     }
     if (request.method === "DELETE") await env.MODELS.delete(key);
     else if (kind === "values") await env.POINTER.put(key, await request.text());

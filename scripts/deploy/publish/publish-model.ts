@@ -36,19 +36,32 @@ export async function checkModel(folder: string, allowWorse: boolean, reporter: 
   return { version: card.version, modelFormat: card.format, files, layout };
 }
 
-/** Uploads a model and checks it, and only then makes it live. Cut short at any step, it can be run again. */
+/** Another version has gone live since the one that a model was to replace. */
+export class Superseded extends Error {
+  override name = "Superseded";
+}
+
+/**
+ * Uploads a model and checks it, and only then makes it live. Cut short at any step, it can be run again.
+ * With `replacing`, it throws `Superseded` unless that version is still the live one.
+ */
 export async function publishModel(
   store: ModelStore,
   model: CheckedModel,
   reporter: Reporter,
-  options: GuardOptions & AttributeGuard = {},
+  options: GuardOptions & AttributeGuard & { replacing?: string } = {},
 ): Promise<Published> {
   const { version, modelFormat } = model;
   checkDefaultFilter(version, model.layout, options);
   const unchecked = await checkWorker(store, model, options);
   const files = await digestFiles(model);
   const upload = { version, modelFormat, files, touchedAt: new Date().toISOString() };
-  const before = await readState(store);
+  async function currentState(): Promise<PublishState> {
+    const state = await readState(store);
+    if (options.replacing === undefined || state.live === options.replacing) return state;
+    throw new Superseded(`Version ${state.live} has gone live meanwhile.`);
+  }
+  const before = await currentState();
   if (before.live !== undefined && before.live !== version) {
     warnOfAttributes(version, model.layout, await storedLayout(store, before.live), { reporter });
   }
@@ -56,7 +69,7 @@ export async function publishModel(
   await writeHistory(store, withRelease(before, upload));
   const uploadedBytes = await uploadModel(store, model, files, reporter);
 
-  const state = await readState(store);
+  const state = await currentState();
   const published = state.live === version ? {} : { publishedAt: new Date().toISOString(), replaced: state.live };
   const fallback = fallbackFor(state, unchecked);
   await movePointer(store, withRelease(state, { ...upload, ...published }), { version, fallback: fallback?.version });

@@ -70,6 +70,11 @@ export class ModelStore {
     throw new Error(`The bucket's ${key} is not what its listing says. If no other publish is running, try again.`);
   }
 
+  /** For a file that never changes, and that has a checksum of its own. */
+  readBytes(key: string): Promise<Uint8Array | undefined> {
+    return this.#api.download(this.#objectPath(key), { headers: this.#address.bucketHeaders });
+  }
+
   async put(key: string, body: Uint8Array, onProgress?: (bytes: number) => void): Promise<void> {
     const headers = {
       ...this.#address.bucketHeaders,

@@ -44,7 +44,7 @@ export const wranglerScript = (): string => join(dirname(wranglerPackage()), "bi
 
 export interface RuntimeOptions {
   workers: WorkerOptions[];
-  /** Where R2 and KV keep their data. Without it they last as long as the runtime. */
+  /** Where R2, KV and Durable Objects keep their data. Without it they last as long as the runtime. */
   stateFolder?: string;
   inspectorPort?: number;
 }

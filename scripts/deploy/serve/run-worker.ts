@@ -5,6 +5,7 @@ import { bundleWorker, ownModule } from "../publish/bundle.ts";
 import { type LocalStorage, localGateway } from "../publish/local-store.ts";
 import type { ModelStore } from "../publish/store.ts";
 import { miniflareOptions, type RuntimeOptions, startMiniflare, type WorkerOptions } from "../publish/toolchain.ts";
+import { stateWithEventsIn } from "./event-folder.ts";
 
 export const WORKER_NAME = "edge-als";
 const STORAGE: LocalStorage = { r2Buckets: { MODELS: "models" }, kvNamespaces: { POINTER: "pointer" } };
@@ -16,6 +17,8 @@ export interface RunOptions {
   variables?: Record<string, string>;
   /** Another module to run in place of the Worker's entry. */
   entry?: string;
+  /** Switches the event store on. With no `folder`, its events last until `stop`. */
+  events?: { folder?: string };
   inspectorPort?: number;
   reporter: Reporter;
 }
@@ -42,15 +45,17 @@ export async function runWorker(options: RunOptions): Promise<RunningWorker> {
     ...bundle,
     ...STORAGE,
     bindings: variables,
+    durableObjects: options.events && { EVENTS: { className: "EventStore", useSQLite: true } },
     unsafeDirectSockets,
   } as WorkerOptions;
-  const runtime: RuntimeOptions = { workers: [gateway.worker, worker], inspectorPort };
+  const state = options.events?.folder === undefined ? undefined : stateWithEventsIn(options.events.folder);
+  const runtime: RuntimeOptions = { workers: [gateway.worker, worker], inspectorPort, stateFolder: state?.path };
   const miniflare = await startMiniflare(runtime);
   return {
     url: (await miniflare.unsafeGetDirectURL(WORKER_NAME)).origin,
     store: async () => gateway.connect(await miniflare.ready, reporter),
     miniflare,
     restart: () => miniflare.setOptions(miniflareOptions(runtime)),
-    stop: () => miniflare.dispose(),
+    stop: () => miniflare.dispose().finally(state?.remove),
   };
 }

@@ -1,15 +1,16 @@
+import { hasNoEvents } from "../../../src/model/capabilities.ts";
 import { faultOfDefaultFilter } from "../../../src/query/default-filter.ts";
 import { listIds, openModel } from "../../pack/open.ts";
 import { type Reporter, silent } from "../../shared/progress.ts";
 import { checkModel, publishModel } from "../publish/publish-model.ts";
 import type { Address } from "./address.ts";
-import { runWorker } from "./run-worker.ts";
+import { type RunOptions, runWorker } from "./run-worker.ts";
 import { type Variables, withLocalOwner } from "./variables.ts";
 
 /** Publishes a model to a scratch store and serves it until this process ends. Returns the Worker's URL. */
 export async function serveModel(
   folder: string,
-  options: Address & { variables: Variables; reporter: Reporter },
+  options: Address & Pick<RunOptions, "events"> & { variables: Variables; reporter: Reporter },
 ): Promise<string> {
   const model = await checkModel(folder, true, silent);
   const fault = faultOfDefaultFilter(model.layout, options.variables.DEFAULT_FILTER);
@@ -31,12 +32,14 @@ export async function pathsToTry(folder: string): Promise<[path: string, shows: 
   const counted = model.card.counts.ratings !== undefined;
   const bestseller = counted ? (await model.popular({ limit: 1, minRatings: 0 })).results[0] : undefined;
   const item = bestseller?.id ?? (await listIds(folder, "items"))[0];
-  const [user] = await listIds(folder, "users");
+  const [user = "anyone"] = await listIds(folder, "users");
   const name = bestseller?.title ? `"${bestseller.title}"` : `item ${item}`;
   const [itemPart, userPart] = [item, user].map(encodeURIComponent);
   return [
     [`/v1/items/${itemPart}/similar`, `items like ${name}`],
-    [`/v1/items/${itemPart}/top-users`, "who would like it most"],
+    hasNoEvents(model.card)
+      ? ["/v1/trending", "what is popular now"]
+      : [`/v1/items/${itemPart}/top-users`, "who would like it most"],
     [`/v1/users/${userPart}/recommendations`, "what one user should see next"],
     ["/openapi.json", "every route"],
   ];

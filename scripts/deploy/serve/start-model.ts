@@ -3,7 +3,7 @@ import { constants, existsSync } from "node:fs";
 import { cp, rm } from "node:fs/promises";
 import { BOOKS } from "../../data/demo/catalogue.ts";
 import { READERS, writeDemoFiles } from "../../data/demo/demo-files.ts";
-import { trainModel } from "../../jobs/train-model.ts";
+import { type TrainJob, trainCatalogue, trainModel } from "../../jobs/train-model.ts";
 import { readCard } from "../../pack/folder.ts";
 import { openModel } from "../../pack/open.ts";
 import type { Reporter } from "../../shared/progress.ts";
@@ -34,18 +34,21 @@ export async function trainOwn(job: Omit<StartJob, "out">): Promise<string> {
   return MODEL_FOLDER;
 }
 
-type StartJob = Parameters<typeof trainModel>[0];
+type StartJob = Omit<TrainJob, "ratings"> & { ratings?: string };
+
+const train = ({ ratings, ...job }: StartJob): Promise<unknown> =>
+  ratings === undefined ? trainCatalogue(job) : trainModel({ ...job, ratings });
 
 async function trainKeepingEarlier(job: StartJob): Promise<void> {
   const { out, reporter } = job;
   // Training itself refuses a folder that is no model.
   const earlier = (await isReplaceable(out)) ? undefined : await readCard(out).catch(() => undefined);
-  if (!earlier) return void (await trainModel(job));
+  if (!earlier) return void (await train(job));
   const copy = `${out}-${earlier.version}`;
   const hadCopy = existsSync(copy);
   await cp(out, copy, { recursive: true, force: false, mode: constants.COPYFILE_FICLONE });
   try {
-    await trainModel(job);
+    await train(job);
   } finally {
     if ((await readCard(out)).version !== earlier.version) reporter.notice(`The earlier model is kept in "${copy}".`);
     else if (!hadCopy) await rm(copy, { recursive: true });

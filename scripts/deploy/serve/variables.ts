@@ -1,3 +1,4 @@
+import { retentionMs } from "../../../src/events/store/limits.ts";
 import { LOCAL_OWNER } from "../../../src/http/bindings.ts";
 import { isLoopback } from "./address.ts";
 
@@ -8,6 +9,8 @@ const NAMES = [
   "CORS_ORIGINS",
   "EXPLORER",
   "DEFAULT_FILTER",
+  "VISITOR_EVENTS",
+  "EVENT_RETENTION_DAYS",
 ] as const;
 
 export type Variables = Partial<Record<(typeof NAMES)[number], string>>;
@@ -16,6 +19,8 @@ export type Variables = Partial<Record<(typeof NAMES)[number], string>>;
 export function workerVariables(host: string, environment: NodeJS.ProcessEnv): Variables {
   const variables: Variables = {};
   for (const name of NAMES) if (environment[name]) variables[name] = environment[name];
+  // Throws now, where a Worker could only log it.
+  retentionMs(variables.EVENT_RETENTION_DAYS);
   if (!isLoopback(host)) delete variables.PUBLIC_USER_ROUTES;
   else if (!variables.API_TOKEN && !variables.USER_TOKEN_SECRET) variables.PUBLIC_USER_ROUTES ??= "true";
   return variables;

@@ -31,6 +31,19 @@ const WITHOUT_ORDER: ChannelWeights = {
   "content.whole": 0.3,
   "popular.count": 0.5,
 };
+/** For a site with few events or none, whose catalogue says most. */
+const BY_CONTENT: ChannelWeights = {
+  "taste.recent": 0.3,
+  "together.fast": 0.6,
+  "next.fast": 0.6,
+  "content.whole": 1,
+  "content.fast": 1.5,
+  "content.last": 0.5,
+  "repeat.visits": 1,
+  "repeat.recency": 2,
+  "trending.slow": 0.5,
+  "trending.fast": 0.5,
+};
 
 /** What a blend of these events can go by. */
 export function blendKindOf({ timelines }: Activity): Omit<Blend, "weights"> {
@@ -51,9 +64,15 @@ export function blendKindOf({ timelines }: Activity): Omit<Blend, "weights"> {
 
 export function fixedBlend(activity: Activity): Blend {
   const kind = blendKindOf(activity);
+  return { ...kind, weights: weightsOf(kind.ordered ? WITH_ORDER : WITHOUT_ORDER) };
+}
+
+export const contentBlend = (): Blend => ({ ordered: true, repeats: true, weights: weightsOf(BY_CONTENT) });
+
+function weightsOf(channels: ChannelWeights): number[] {
   const weights = new Array<number>(WEIGHT_COUNT).fill(0);
-  for (const [channel, weight] of Object.entries(kind.ordered ? WITH_ORDER : WITHOUT_ORDER)) {
+  for (const [channel, weight] of Object.entries(channels)) {
     weights[LINEAR_WEIGHTS + channelOf(channel as ChannelName)] = weight;
   }
-  return { ...kind, weights };
+  return weights;
 }

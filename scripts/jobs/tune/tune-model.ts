@@ -2,9 +2,10 @@ import { join } from "node:path";
 import { shortfalls } from "../../../src/model/scores.ts";
 import type { RowHoldout } from "../../data/split.ts";
 import type { Engine, EngineTrainOptions, Trained } from "../../engines/engine.ts";
+import { trainApart } from "../../engines/train-apart.ts";
 import { DEFAULT_HOLDOUT, type Scoring } from "../../evaluate/protocol.ts";
 import { removeCheckpoints } from "../../fit/als/checkpoint.ts";
-import { DEFAULT_SEED, describeSettings, type Settings, vectorsOf } from "../../fit/als/settings.ts";
+import { DEFAULT_SEED, describeSettings, type Method, type Settings, vectorsOf } from "../../fit/als/settings.ts";
 import { checkOutFolder } from "../../pack/out-folder.ts";
 import { writeAtomically } from "../../shared/atomic-file.ts";
 import { describeMachine } from "../../shared/machine.ts";
@@ -163,21 +164,12 @@ async function trainWinner(
   options: EngineTrainOptions,
 ): Promise<{ trained: Trained; test: TuningSummary["best"]["test"] }> {
   const isOfTaste = vectorsOf(settings.method ?? "ials") === "taste";
-  const lists = await engine.train(isOfTaste ? settings : { method: "ials", seed: settings.seed }, options);
-  if (!lists.scores) throw new Error("There are too few rows to score the winner on rows that no trial saw.");
-  if (!lists.scale) return { trained: lists, test: lists.scores };
-  const ofRatings: Settings = isOfTaste ? { method: "variational", seed: settings.seed } : settings;
-  const ratings = await engine.train(ofRatings, {
-    ...options,
-    taste: ofRatings.method === "variational" ? lists.taste : undefined,
-  });
-  const test = (isOfTaste ? undefined : ratings.scores) ?? lists.scores;
-  const trained: Trained = {
-    ...ratings,
-    taste: lists.taste,
-    signals: lists.signals,
-    scores: { ...test, ...lists.scores, rating: ratings.scores?.rating, ranking: lists.scores?.ranking },
-    diagnostics: ratings.diagnostics && { ...ratings.diagnostics, tasteLoss: lists.diagnostics?.tasteLoss },
-  };
-  return { trained, test };
+  const others = (method: Method): Settings => ({ method, seed: settings.seed });
+  const each = isOfTaste
+    ? { taste: settings, rating: others("variational") }
+    : { taste: others("ials"), rating: settings };
+  const { trained, own } = await trainApart(engine, each, options);
+  if (!own.taste) throw new Error("There are too few rows to score the winner on rows that no trial saw.");
+  const test = (isOfTaste ? undefined : own.rating) ?? own.taste;
+  return { trained: { ...trained, scores: { ...test, ...trained.scores } }, test };
 }

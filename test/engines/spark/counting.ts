@@ -49,6 +49,7 @@ export function expectSameSignals(found: CountedSignals | undefined, expected: C
   for (const kind of ["together", "next", "previous"] as const) {
     expectSameTable(found?.neighbours[kind], expected.neighbours[kind]);
   }
-  expect([found?.hasTrends, expected.hasTrends]).toEqual([true, true]);
+  expect(expected.trends).toBeDefined();
+  expect(found?.trends).toEqual(expected.trends);
   expect([...(found?.priors ?? [])]).toEqual(Array.from(expected.priors, (prior) => expect.closeTo(prior, 4)));
 }

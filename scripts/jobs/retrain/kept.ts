@@ -1,0 +1,83 @@
+// What a retraining takes over from the live model, where no flag gives another.
+import type { FactorName } from "../../../src/model/card.ts";
+import type { Manifest } from "../../../src/model/manifest.ts";
+import { settleNotes } from "../../data/attributes/column-notes.ts";
+import { allDetails, withPrivateApart } from "../../data/attributes/private-columns.ts";
+import { type ItemFileOptions, type ItemFiles, readItemFiles } from "../../data/item-files.ts";
+import type { ReadOptions } from "../../data/reading.ts";
+import type { Source } from "../../data/source.ts";
+import type { Engine, EngineTrainOptions, Trained } from "../../engines/engine.ts";
+import { trainApart } from "../../engines/train-apart.ts";
+import { checkUsed, type Method, RULES, type Settings, settingsFor, vectorsOf } from "../../fit/als/settings.ts";
+import type { ModelContents } from "../../pack/contents.ts";
+import type { ModelFolder } from "../../pack/folder.ts";
+import { readContents } from "../../pack/unpack.ts";
+import type { Reporter } from "../../shared/progress.ts";
+
+export type KeptItems = ItemFiles & Pick<ModelContents, "hidden">;
+
+/** What lies with the ratings is used only where the live model has no catalogue. A private column stays private. */
+export async function keptItems(
+  live: ModelFolder,
+  { source, itemIds }: { source?: Source; itemIds: string[] },
+  options: ItemFileOptions,
+  reporter: Reporter,
+): Promise<KeptItems> {
+  const { catalogue: kept, features, hidden } = await readContents(live.folder);
+  const notes = live.manifest.layout.attributes?.notes ?? {};
+  const isKept = kept !== undefined && options.items === undefined;
+  const given = await readItemFiles(
+    kept ? undefined : source,
+    isKept ? { ...options, privateColumns: undefined } : { ...options, keptNotes: notes },
+    itemIds,
+    reporter,
+  );
+  const files = { ...given, features: given.features ?? features };
+  if (!isKept) return { ...files, hidden: new Set([...(hidden ?? [])].filter((id) => !given.catalogue?.has(id))) };
+  const details = new Set<string>();
+  for (const item of kept.values()) for (const [name] of allDetails(item)) details.add(name);
+  const columnNotes = settleNotes({ details: [...details], found: {}, earlier: { details, notes } }, options, reporter);
+  return { ...files, catalogue: withPrivateApart(kept, columnNotes.private), columnNotes, hidden };
+}
+
+/** A file that the live model was trained on is read as it was then. */
+export function keptReading({ card, layout }: Manifest, given: ReadOptions): ReadOptions {
+  const hadFile = layout.retrained ? layout.retrained.file !== undefined : Boolean(card.counts.ratings);
+  if (!hadFile) return given;
+  const wasOrdered =
+    layout.retrained?.file?.ordered ?? (card.signals?.includes("next") && !card.signals.includes("trending"));
+  return {
+    ...given,
+    feedback: given.feedback ?? card.feedback,
+    ordered: given.ordered ?? wasOrdered,
+    keptWeights: layout.signals?.types,
+  };
+}
+
+/** Trains with the live model's settings, and in their place the `given` ones. */
+export async function trainAsBefore(
+  engine: Engine,
+  { card, layout }: Manifest,
+  given: Settings,
+  options: EngineTrainOptions,
+): Promise<Trained> {
+  if (layout.growing) return engine.train({ ...layout.growing, ...given }, options);
+  const methodOf = (name: FactorName): Method =>
+    name === "taste" ? "ials" : card.vectors.rating?.objective?.method === "als-wr" ? "als-wr" : "variational";
+  function settingsOf(method: Method): Settings {
+    const name = vectorsOf(method);
+    const stored = Object.entries((method === methodOf(name) && card.vectors[name]?.settings) || {});
+    // Spark's implicit mode means something else by its lambda.
+    const carries = (key: string): boolean => card.source === "edge-als" || name === "rating" || key === "rank";
+    const kept = stored.filter(([key, value]) => carries(key) && RULES[key as keyof Settings]?.accepts(value));
+    return settingsFor(method, { ...Object.fromEntries(kept), ...given });
+  }
+  const [only, other] = (["taste", "rating"] as const).filter((name) => card.vectors[name]);
+  // Format 1 had no blend, so `taste` alone was its default wherever there were no ratings.
+  const wasOneMethod = !other && !card.signals && (card.format > 1 || card.scale !== undefined);
+  const method = given.method ?? (wasOneMethod ? methodOf(only) : undefined);
+  checkUsed(method ? [method] : ["ials", methodOf("rating")], given);
+  if (method) return engine.train(settingsOf(method), options);
+  const each = { taste: settingsOf("ials"), rating: settingsOf(methodOf("rating")) };
+  return (await trainApart(engine, each, { ...options, blends: true })).trained;
+}

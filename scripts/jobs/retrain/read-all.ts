@@ -1,0 +1,99 @@
+// Reads all that a retraining learns from: the owner's file, the store's events, and what describes the items.
+import { typeInModel, typeNamed } from "../../../src/events/event-types.ts";
+import { markedAmong } from "../../../src/events/store/marks.ts";
+import type { StoredEvent } from "../../../src/events/store/protocol.ts";
+import type { ModelCard } from "../../../src/model/card.ts";
+import type { Events } from "../../data/events/events.ts";
+import { mergeStored } from "../../data/events/merge-stored.ts";
+import { readStoredColumns, type StoredColumns } from "../../data/events/stored-events.ts";
+import { type ReadEvents, weightsOfTypes } from "../../data/events/timelines.ts";
+import { withGivenWeight } from "../../data/events/types.ts";
+import { productsOf } from "../../data/events/variants.ts";
+import { speller } from "../../data/ids.ts";
+import { allItemIds } from "../../data/item-files.ts";
+import { decideMeaning, type Meaning, type MeaningOptions } from "../../data/meaning.ts";
+import { asProducts } from "../../data/read-data.ts";
+import { readRatings } from "../../data/read-ratings.ts";
+import type { Reading, ReadOptions } from "../../data/reading.ts";
+import { counted } from "../../data/wording.ts";
+import type { ModelFolder } from "../../pack/folder.ts";
+import type { Reporter } from "../../shared/progress.ts";
+import { type ItemOptions, withSource } from "../job.ts";
+import { type KeptItems, keptItems, keptReading } from "./kept.ts";
+
+/** A new site is one of ratings if at least this share of its events have one. */
+const RATED_SHARE = 0.25;
+
+export interface RetrainSources extends ItemOptions {
+  ratings?: string;
+  reading: ReadOptions;
+  reporter: Reporter;
+}
+
+export interface PulledEvents {
+  events: AsyncIterable<StoredEvent>;
+  /** The marks of the users who were erased. */
+  erased: string[];
+}
+
+export interface AllEvents {
+  events: Events;
+  reading: ReadEvents["reading"] & Pick<Reading, "feedback">;
+  items: KeptItems;
+  /** The time of the store's first event. */
+  firstStored: number;
+}
+
+const noEvents = (): Events => ({
+  ...{ userIds: [], itemIds: [], offsets: new Uint32Array(1), items: new Uint32Array(0) },
+  ...{ types: [typeNamed("")], isDated: true, isOrdered: false },
+});
+
+export async function readAll(live: ModelFolder, pulled: PulledEvents, sources: RetrainSources): Promise<AllEvents> {
+  const { card, layout } = live.manifest;
+  const { ratings, items: catalogue, features, reporter } = sources;
+  const options = { ...keptReading(live.manifest, sources.reading), items: catalogue, features };
+  const { file, items } = await withSource(ratings, reporter, async (source) => {
+    const read = source && (await readRatings(source, options, reporter));
+    const items = await keptItems(live, { source, itemIds: read?.ratings.itemIds ?? [] }, options, reporter);
+    return { file: read && asProducts(read, items.catalogue, options, reporter), items };
+  });
+  const base = file?.events ?? noEvents();
+  const [products, spelled] = [
+    productsOf(items.catalogue ?? new Map()),
+    speller("items", allItemIds({ ...items, ...base })),
+  ];
+  // Types count as they did at the edge.
+  const weights = [...(layout.signals?.types ?? []), ...weightsOfTypes(base)];
+  const stored = await readStoredColumns(pulled.events, base, {
+    userOf: speller("users", base.userIds),
+    itemOf: (id) => products.get(id) ?? spelled(id),
+    typeOf: (name) => withGivenWeight(typeInModel(name, weights), options.eventWeights),
+  });
+  const { feedback, duplicates } = file
+    ? { ...file.reading, duplicates: file.reading.merging }
+    : meaningOf(stored, card, options);
+  const erased = await markedAmong(base.userIds, pulled.erased);
+  // A new site's first ratings may not span its scale.
+  const scale = feedback === card.feedback && !layout.growing ? card.scale : undefined;
+  const { events, repeated } = mergeStored(base, stored, { feedback, scale, erased });
+  if (repeated > 0)
+    reporter.notice(`Counted once ${counted(repeated, "event")} that both the file and the store have.`);
+  if (erased.size > 0) reporter.notice(`Left out the file's events of ${counted(erased.size, "erased user")}.`);
+  return {
+    events,
+    reading: { feedback, merging: duplicates, columns: file?.reading.columns },
+    items,
+    firstStored: stored.times.reduce((first, time) => Math.min(first, time), Number.POSITIVE_INFINITY),
+  };
+}
+
+/** Of the store's events where there is no file. The live model's holds, once it has had events to go by. */
+function meaningOf({ ratings }: StoredColumns, card: ModelCard, options: MeaningOptions): Meaning {
+  const histogram = new Map<number, number>();
+  const given = ratings.filter((rating) => !Number.isNaN(rating));
+  for (const rating of given) histogram.set(rating, (histogram.get(rating) ?? 0) + 1);
+  const isOpen = card.blend?.minRatings === 0;
+  const usual = !isOpen ? card.feedback : given.length >= Math.max(RATED_SHARE * ratings.length, 1) ? "auto" : "counts";
+  return decideMeaning(histogram, "ratings", { ...options, feedback: options.feedback ?? usual });
+}

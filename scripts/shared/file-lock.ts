@@ -1,0 +1,41 @@
+// Lets one process at a time use a file. A process that is killed blocks nobody.
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { isRunning } from "./machine.ts";
+import type { Reporter } from "./progress.ts";
+
+const MOST_PAUSE_MS = 500;
+
+/** `heldBy` is the path of another process's claim. Each lays down its own and then looks, so two cannot both see none. */
+export function tryLock(file: string): { heldBy?: string; release(): void } {
+  const [folder, prefix] = [dirname(file), `${basename(file)}.lock-`];
+  const own = join(folder, prefix + process.pid);
+  function isHeld(name: string): boolean {
+    const pid = name.startsWith(prefix) ? Number(name.slice(prefix.length)) : Number.NaN;
+    if (!Number.isInteger(pid) || pid === process.pid) return false;
+    if (isRunning(pid)) return true;
+    rmSync(join(folder, name), { force: true });
+    return false;
+  }
+  function release(): void {
+    process.off("exit", release);
+    rmSync(own, { force: true });
+  }
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(own, "");
+  process.once("exit", release);
+  const other = readdirSync(folder).find(isHeld);
+  if (other !== undefined) release();
+  return { heldBy: other && join(folder, other), release };
+}
+
+/** Waits for its turn. */
+export async function withLock<Result>(file: string, reporter: Reporter, work: () => Promise<Result>): Promise<Result> {
+  for (let tries = 0; ; tries++) {
+    const { heldBy, release } = tryLock(file);
+    if (!heldBy) return work().finally(release);
+    if (tries === 1) reporter.notice(`Waiting for another run that uses ${file}. If there is none, delete ${heldBy}.`);
+    await sleep(MOST_PAUSE_MS * Math.random());
+  }
+}
