@@ -5,7 +5,7 @@ import { markedAmong } from "../events/store/marks.ts";
 import type { StoredEvent } from "../events/store/protocol.ts";
 import { storedId } from "../model/aliases.ts";
 import { entryById } from "../model/entries.ts";
-import { type History, historyOf } from "../model/histories.ts";
+import { HISTORY_READS, type History, historyOf } from "../model/histories.ts";
 
 /** A file and the store may round one moment differently. */
 const SAME_MOMENT_SECONDS = 1;
@@ -38,19 +38,23 @@ export async function readUser(model: LiveModel, given: string, { showsHistory =
 async function untrained(model: LiveModel, events: StoredEvent[], history?: History): Promise<StoredEvent[]> {
   if (!history?.timeline) return events;
   const { rows, times } = history.timeline;
+  const moments = events.map(({ time }) => parseTime(time) / 1000);
+  const older = events.slice(
+    0,
+    1 + moments.findLastIndex((time) => time <= times[times.length - 1] + SAME_MOMENT_SECONDS),
+  );
+  // Each costs a read, so of a great many, the earliest are taken for trained.
+  const first = Math.max(older.length - 2 * HISTORY_READS, 0);
+  const keyOf = async ({ item }: StoredEvent): Promise<number | undefined> =>
+    (await entryById(model, "items", await storedId(model, "items", item)))?.key;
+  const keys = await Promise.all(older.slice(first).map(keyOf));
   const matched = new Set<number>();
-  const isNear = (time: number, event: StoredEvent): boolean =>
-    Math.abs(time - parseTime(event.time) / 1000) <= SAME_MOMENT_SECONDS;
-  const keyOf = async (event: StoredEvent): Promise<number | undefined> =>
-    parseTime(event.time) / 1000 <= times[times.length - 1] + SAME_MOMENT_SECONDS
-      ? (await entryById(model, "items", await storedId(model, "items", event.item)))?.key
-      : undefined;
-  const keys = await Promise.all(events.map(keyOf));
-  return events.filter((event, place) => {
-    if (keys[place] === undefined) return true;
-    const same = times.findIndex(
-      (time, row) => history.keys[rows[row]] === keys[place] && !matched.has(row) && isNear(time, event),
-    );
+  return events.slice(first).filter((_, place) => {
+    const isSame = (time: number, row: number): boolean =>
+      history.keys[rows[row]] === keys[place] &&
+      Math.abs(time - moments[first + place]) <= SAME_MOMENT_SECONDS &&
+      !matched.has(row);
+    const same = keys[place] === undefined ? -1 : times.findIndex(isSame);
     matched.add(same);
     return same < 0;
   });
