@@ -3,6 +3,7 @@ import { dirname, join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { initProject } from "../../scripts/deploy/init/init-project.ts";
 import { readProject } from "../../scripts/deploy/publish/project.ts";
+import { wranglerApi } from "../../scripts/deploy/publish/toolchain.ts";
 import { runCli } from "../support/cli.ts";
 import { scratchFolder } from "../support/environment.ts";
 
@@ -70,4 +71,66 @@ test.each([
   expect(() => initProject(folder)).toThrow(message);
   const [[file, text]] = Object.entries(files);
   expect([await readdir(folder), await read(file)]).toEqual([[file], text]);
+});
+
+const eventsOf = (config: string) => {
+  const { durable_objects, migrations, exports } = wranglerApi().unstable_readConfig({ config });
+  return { bindings: durable_objects.bindings, migrations, exports };
+};
+const BINDING = { name: "EVENTS", class_name: "EventStore" };
+const MIGRATION = { tag: "edge-als-events", new_sqlite_classes: ["EventStore"] };
+const EXPORT = 'export { EventStore } from "edge-als/worker";';
+
+test("--events gives the same project at once as it does later, and a second run changes nothing", async () => {
+  const [atOnce, later] = [await projectWith({}), await projectWith({})];
+  expect((await runCli(["init", "--events"], { cwd: atOnce.folder })).stdout).toContain("edge-als retrain");
+  initProject(later.folder);
+  const extended = ["wrangler.toml", "src/index.ts", ".gitignore"];
+  expect(initProject(later.folder, { events: true })).toEqual({ created: [], extended });
+  for (const { folder, read } of [atOnce, later]) {
+    expect(eventsOf(join(folder, "wrangler.toml"))).toMatchObject({ bindings: [BINDING], migrations: [MIGRATION] });
+    expect(await read("src/index.ts")).toContain(EXPORT);
+    expect(await read(".gitignore")).toContain("pulled-events.jsonl");
+    expect(initProject(folder, { events: true })).toEqual({ created: [], extended: [] });
+  }
+});
+
+const CARTS = { name: "CARTS", class_name: "Cart" };
+const OWN = { name: "shop", main: "app.ts", durable_objects: { bindings: [CARTS] } };
+const OWN_TOML = `name = "shop"\nmain = "app.ts"\n[[durable_objects.bindings]]\nname = "CARTS"\nclass_name = "Cart"\n`;
+const FIRST = { tag: "v1", new_sqlite_classes: ["Cart"] };
+const DECLARED = { type: "durable-object", storage: "sqlite" };
+
+test.each([
+  [
+    "wrangler.toml",
+    `${OWN_TOML}[[migrations]]\ntag = "v1"\nnew_sqlite_classes = ["Cart"]`,
+    { migrations: [FIRST, MIGRATION] },
+  ],
+  ["wrangler.jsonc", JSON.stringify({ ...OWN, migrations: [FIRST] }), { migrations: [FIRST, MIGRATION] }],
+  [
+    "wrangler.toml",
+    `${OWN_TOML}[exports.Cart]\ntype = "durable-object"\nstorage = "sqlite"`,
+    { migrations: [], exports: { EventStore: DECLARED } },
+  ],
+  [
+    "wrangler.json",
+    JSON.stringify({ ...OWN, exports: { Cart: DECLARED } }),
+    { exports: { Cart: DECLARED, EventStore: DECLARED } },
+  ],
+])("--events adds to a %s that has Durable Objects of its own", async (file, text, expected) => {
+  const { folder, read } = await projectWith({ [file]: text, "app.ts": "// mine" });
+  expect(initProject(folder, { events: true })).toMatchObject({ extended: [file, "app.ts"], mountIn: "app.ts" });
+  expect(eventsOf(join(folder, file))).toMatchObject({ bindings: [CARTS, BINDING], ...expected });
+  expect(await read("app.ts")).toBe(`// mine\n\n${EXPORT}\n`);
+  expect(initProject(folder, { events: true }).extended).toEqual([]);
+});
+
+test.each([
+  ['[[queues.producers]]\nbinding = "EVENTS"\nqueue = "q"', /already uses the name EVENTS/],
+  ['[durable_objects]\nbindings = [{ name = "CARTS", class_name = "Cart" }]', /inline list[\s\S]*EventStore/],
+])("--events leaves a project with %j as it is", async (text, message) => {
+  const { folder } = await projectWith({ "wrangler.toml": `name = "shop"\n${text}` });
+  expect(() => initProject(folder, { events: true })).toThrow(message);
+  expect(await readdir(folder)).toEqual(["wrangler.toml"]);
 });

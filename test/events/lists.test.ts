@@ -55,7 +55,7 @@ test.each([
     const { used, unknown, ...posted } = await model.recommendFrom(history, { ...options, user });
     expect(await worker.list(user, `?${new URLSearchParams(options)}`)).toEqual(posted);
   }
-  const [items, more] = [["strap3", "saga7-4", "craze"], [{ item: "saga1-1" }]];
+  const [items, more] = [["strap3", "saga7-4", "craze"], [{ item: "saga1-1", time: "2100-01-01" }]];
   expect(idsOf(await worker.send("/v1/rank", { items, user }))).toEqual(
     idsOf(await model.rank(items, { user, history })),
   );

@@ -57,6 +57,8 @@ const shop = (options = {}) =>
 test("no event counts twice or is missed, after a retrain, a refresh and a rollback", async () => {
   const { worker, again, at, out, ratings } = await shop({ eventWeights: { purchase: 4 } });
   const first = await openModel(out);
+  const { details } = await first.item("craze");
+  expect(details).toHaveProperty("cost");
   const users = ["c1", "c2", "c3", "c4", "newcomer", "visitor"];
   async function histories() {
     await worker.restart();
@@ -86,7 +88,7 @@ test("no event counts twice or is missed, after a retrain, a refresh and a rollb
   expect(await listIds(out, "users")).not.toContain("c3");
   expect(second.card.vectors.taste.settings).toEqual(first.card.vectors.taste.settings);
   expect(second.card.attributes).toEqual(first.card.attributes);
-  expect((await worker.get("/v1/items/craze")).details).toEqual((await first.item("craze")).details);
+  expect((await worker.get("/v1/items/craze")).details).toEqual(details);
   expect((await worker.json("/v1/items/craze")).details).toEqual({});
 
   await worker.add([{ user: "c1", item: "oddment1", type: "view" }]);

@@ -3,6 +3,9 @@ import { QueryError } from "../../model/errors.ts";
 import { callStore, type EventNamespace } from "./calls.ts";
 import { EVERY_SHARD, type Removal, SHARDS, type StoredEvent } from "./protocol.ts";
 
+/** Shards are seldom even, so each is asked for more than its share of the longest page. */
+const MOST_OF_A_SHARD = 2500;
+
 export interface LogPage {
   /** In the order of their arrival. */
   events: StoredEvent[];
@@ -24,8 +27,7 @@ export function placesOf(cursor: string | undefined): number[] {
 /** The order is the same wherever the pages are cut. */
 export async function readLog(namespace: EventNamespace, cursor: string | undefined, most: number): Promise<LogPage> {
   const places = placesOf(cursor);
-  // Shards are seldom even, so each is asked for more than its share.
-  const limit = Math.ceil(most / 4) + 1;
+  const limit = Math.min(most, MOST_OF_A_SHARD);
   const logs = await Promise.all(places.map((after, shard) => callStore(namespace, shard, "log", { after, limit })));
   // A shard that has more may have it just after its last entry here.
   const end = Math.min(...logs.map((log) => log[limit - 1]?.place ?? Number.POSITIVE_INFINITY));
