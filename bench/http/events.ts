@@ -2,6 +2,7 @@
 // npm run bench -- events [--tiny] [--models DIR]
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { listIds } from "../../scripts/pack/open.ts";
 import { seededRandom } from "../../scripts/shared/random.ts";
@@ -20,6 +21,7 @@ const SIZE = flags.tiny
 const EVENTS_A_USER = 20;
 const AT_ONCE = 50;
 const ROUNDS = 10;
+const MERGING_MS = 2500;
 
 const scratch = createScratch();
 const model = await modelFolder(flags.tiny ? "tiny" : "62k-blend", flags.models ?? scratch.path);
@@ -103,10 +105,21 @@ for (const [name, [asking, ask]] of Object.entries(LISTS)) {
 console.log("Median milliseconds of a warm list");
 console.table(table);
 
+const afterChange: number[] = [];
+for (const user of flags.tiny ? [] : idle.slice(0, ROUNDS)) {
+  await post(many, STORE_LIMITS.batch, STORE_LIMITS.batch, SIZE.many);
+  await sleep(MERGING_MS);
+  // This list fetches the new trends behind its answer, and the next lays them over the model's.
+  await many.call(pathOf(user));
+  await sleep(MERGING_MS / 5);
+  afterChange.push(await timed(() => many.call(pathOf(user))));
+}
+if (!flags.tiny) console.log(`The first list after the trends have changed: ${median(afterChange).toFixed(1)} ms`);
+
 await Promise.all([off, few, many].map((worker) => worker.stop()));
 const files = readdirSync(folders.many, { recursive: true, encoding: "utf8" }).filter((name) =>
   name.endsWith(".sqlite"),
 );
 const bytes = files.reduce((sum, name) => sum + statSync(join(folders.many, name)).size, 0);
-console.log(`Bytes on the disk for each event: ${(bytes / (SIZE.many + SIZE.singles)).toFixed(0)}`);
+console.log(`Bytes on the disk for each event: ${(bytes / (made - SIZE.few)).toFixed(0)}`);
 scratch.remove();

@@ -13,7 +13,7 @@ import { eventAt, ndcgOf, servedList } from "./served-lists.ts";
 const MOST_EVENTS = 10_000;
 const MOST_VISITS = 2000;
 /** With fewer users in the later half of the new events, all are held out. With too few even then, there is no trial. */
-const USERS = { enough: 100, least: 10 };
+const USERS = { enough: 50, least: 10 };
 /** In standard errors. One run in forty is refused by chance, and the next run has new events. */
 const NOISE = 2;
 

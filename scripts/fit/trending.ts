@@ -6,6 +6,9 @@ import { type CountingInputs, forEachUser } from "./counting.ts";
 const SLOW = { share: 1 / 25, least: 3600, most: 30 * 86_400 };
 const FAST_SHARE = 1 / 7;
 const SAMPLE = 20_000;
+/** A silence is a time with no event, of more slow half-lives than this. It is looked for within so many fast ones. */
+const SILENCE = 4;
+const MOST_STEPS = 2 ** 16;
 
 /** Each person's latest time with each item that they liked. Items are positions. */
 export interface LatestEvents {
@@ -30,7 +33,7 @@ export function trendClockOf(times: Float64Array, areDates: boolean): TrendClock
   return { now, halfLives: [slow, slow * FAST_SHARE] };
 }
 
-export function latestEvents(inputs: CountingInputs, times: Float64Array, { now }: TrendClock): LatestEvents {
+export function latestEvents(inputs: CountingInputs, times: Float64Array, clock: TrendClock): LatestEvents {
   const { timelines, pairs } = inputs.activity;
   const found = { items: new Uint32Array(pairs.items.length), times: new Float64Array(pairs.items.length) };
   const owners = new Int32Array(pairs.itemCount).fill(-1);
@@ -38,14 +41,33 @@ export function latestEvents(inputs: CountingInputs, times: Float64Array, { now 
   forEachUser(inputs, (user, likings) => {
     for (let event = timelines.offsets[user + 1] - 1; event >= timelines.offsets[user]; event--) {
       const item = timelines.items[event];
-      if (owners[item] === user || likings[item] === 0 || times[event] > now || !Number.isFinite(times[event]))
+      // Among dates, a time below 0 is only an order.
+      if (times[event] < 0 && inputs.activity.clock === "dates") continue;
+      if (owners[item] === user || likings[item] === 0 || times[event] > clock.now || !Number.isFinite(times[event]))
         continue;
       owners[item] = user;
       found.items[count] = inputs.positions[item];
       found.times[count++] = times[event];
     }
   });
-  return { items: found.items.subarray(0, count), times: found.times.subarray(0, count) };
+  return { items: found.items.subarray(0, count), times: withoutSilences(found.times.subarray(0, count), clock) };
+}
+
+/**
+ * Moves times up, in place, so that a long silence counts as one fast half-life, as it does for live events. Otherwise
+ * a few clicks that follow an old export would be all that is trending.
+ */
+function withoutSilences(times: Float64Array, { now, halfLives: [slow, fast] }: TrendClock): Float64Array {
+  const stepOf = (time: number): number => Math.min(Math.floor((now - time) / fast), MOST_STEPS);
+  const skipped = new Uint32Array(1 + stepOf(times.reduce((first, time) => Math.min(first, time), now)));
+  for (let event = 0; event < times.length; event++) skipped[stepOf(times[event])] = 1;
+  for (let step = 0, last = 0, total = 0; step < skipped.length; step++) {
+    if (skipped[step] === 0) continue;
+    if ((step - last) * fast > SILENCE * slow) total += step - last - 1;
+    [skipped[step], last] = [total, step];
+  }
+  for (let event = 0; event < times.length; event++) times[event] += fast * skipped[stepOf(times[event])];
+  return times;
 }
 
 /** For each item, its slow count and then its fast one. */

@@ -47,7 +47,7 @@ export async function readSignals(
     return { offsets, scales, votes: concatenate(lists.map(({ votes }) => votes)) };
   }
 
-  const { types, hasSessions, blend, trends = { totals: [0, 0] } } = layout.signals;
+  const { types, hasSessions, blend, trends } = layout.signals;
   const { minRatings, weights, note } = card.blend as BlendCard;
   const inOrder = card.signals?.includes("next") && { next: tableOf("next"), previous: tableOf("previous") };
   const counted = {
@@ -57,7 +57,7 @@ export async function readSignals(
     priors,
     blendMinRatings: minRatings,
     neighbours: { together: tableOf("together"), content: tableOf("content"), ...inOrder },
-    trends: card.signals?.includes("trending") ? trends : undefined,
+    trends,
     activity: { timelines, types, hasSessions },
   };
   return { counted, blend, card: { weights, note }, isDefault: card.signals?.[0] === "blend" };

@@ -1,7 +1,7 @@
 // Lays live trends over the columns of a model's items, so that the signals read both as one.
 import { canonicalId, storedId } from "../model/aliases.ts";
 import { bucketOfId, bucketOfKey, checkOfId } from "../model/buckets.ts";
-import { COLUMN_ROWS, type ColumnPage, PRIORS, trendOf } from "../model/item-columns.ts";
+import { COLUMN_ROWS, type ColumnPage, PRIORS } from "../model/item-columns.ts";
 import type { Model } from "../model/model.ts";
 import type { LiveTrends, Speeds } from "./store/trend-counts.ts";
 
@@ -74,37 +74,46 @@ async function overlayOf(model: Model, { items: counted, faded }: LiveTrends): P
   };
 }
 
+/** A request pays for this whenever the trends have changed, so its loops make no calls for most rows. */
 function livePage(stored: ColumnPage, number: number, { items, ofStored, ofLive }: Overlay): LivePage {
   // Copies, since a view would hold the whole stored page after the cache has let it go.
   const [keys, checks, counts] = [stored.keys.slice(), stored.checks.slice(), stored.counts.slice()];
-  const priors = stored.priors.slice();
-  const isHot = new Uint8Array(keys.length);
-  for (let row = 0; row < keys.length; row++) {
-    const live = items.get(checks[row]);
-    isHot[row] = Number(live?.bucket === bucketOfKey(keys[row]));
-    for (let speed = 0; speed < 2; speed++) {
-      priors[PRIORS * row + speed] *= ofStored[speed];
-      if (live && isHot[row]) priors[PRIORS * row + speed] += live.counts[speed] * ofLive[speed];
+  const [priors, trends] = [stored.priors.slice(), new Float32Array(keys.length)];
+  const mayBeLive = new Uint8Array(2 ** 16);
+  for (const check of items.keys()) mayBeLive[check & 0xffff] = 1;
+  const hot: number[] = [];
+  for (let row = 0, cell = 0; row < keys.length; row++, cell += PRIORS) {
+    priors[cell] *= ofStored[0];
+    priors[cell + 1] *= ofStored[1];
+    const live = mayBeLive[checks[row] & 0xffff] ? items.get(checks[row]) : undefined;
+    if (live?.bucket === bucketOfKey(keys[row])) {
+      priors[cell] += live.counts[0] * ofLive[0];
+      priors[cell + 1] += live.counts[1] * ofLive[1];
+      hot.push(row);
     }
+    trends[row] = (priors[cell] + priors[cell + 1]) / 2;
   }
-  const byTrend = rowsByTrend(priors);
-  const hot = Array.from(
-    byTrend.filter((row) => isHot[row] === 1),
-    (row) => number * COLUMN_ROWS + row,
-  );
-  return { page: { keys, checks, counts, priors, byTrend, hidden: stored.hidden?.slice() }, hot };
+  return {
+    page: { keys, checks, counts, priors, byTrend: positiveRowsInOrder(trends), hidden: stored.hidden?.slice() },
+    hot: hot.sort((a, b) => trends[b] - trends[a]).map((row) => number * COLUMN_ROWS + row),
+  };
 }
 
-/** The bits of positive floats are in the floats' order, so each row becomes one number, and a native sort will do. */
-function rowsByTrend(priors: Float32Array): Uint32Array {
-  const trends = new Float32Array(priors.length / PRIORS);
-  for (let row = 0; row < trends.length; row++) trends[row] = trendOf({ priors }, row);
-  const bits = new Uint32Array(trends.buffer);
-  const packed = new Float64Array(trends.length);
-  let count = 0;
-  for (let row = 0; row < bits.length; row++) {
-    if (trends[row] > 0) packed[count++] = (2 ** 31 - bits[row]) * COLUMN_ROWS + row;
+const DIGIT_BITS = 11;
+const DIGIT_MASK = 2 ** DIGIT_BITS - 1;
+
+/** The highest first. The bits of positive floats are in the floats' order, so a radix sort will do. */
+function positiveRowsInOrder(values: Float32Array): Uint32Array {
+  const bits = new Int32Array(values.buffer);
+  let [rows, count] = [new Uint32Array(values.length), 0];
+  for (let row = 0; row < bits.length; row++) if (bits[row] > 0) rows[count++] = row;
+  for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
+    const [starts, sorted] = [new Uint32Array(DIGIT_MASK + 2), new Uint32Array(count)];
+    for (let place = 0; place < count; place++) starts[((~bits[rows[place]] >>> shift) & DIGIT_MASK) + 1]++;
+    for (let digit = 0; digit < DIGIT_MASK; digit++) starts[digit + 1] += starts[digit];
+    for (let place = 0; place < count; place++)
+      sorted[starts[(~bits[rows[place]] >>> shift) & DIGIT_MASK]++] = rows[place];
+    rows = sorted;
   }
-  packed.subarray(0, count).sort();
-  return new Uint32Array(count).map((_, place) => packed[place] % COLUMN_ROWS);
+  return rows;
 }

@@ -11,7 +11,7 @@ const END_OF_TIME = Date.UTC(9999, 0);
 const userEvent = record({
   user: jsonId,
   ...event.shape,
-  time: event.shape.time.describe("In ISO 8601; UTC where it names no zone. By default, now."),
+  time: event.shape.time.describe("In ISO 8601, and after 1970; UTC where it names no zone. By default, now."),
   id: orNull(jsonId).describe("One user's events with the same id are stored once.").optional(),
 })
   .refine(({ time }) => time === undefined || (parseTime(time) > 0 && parseTime(time) < END_OF_TIME), {
@@ -24,7 +24,9 @@ const userEvent = record({
   });
 
 const batch = record({
-  events: listOf(userEvent, STORE_LIMITS.batch).describe("Oldest first, unless they have times."),
+  events: listOf(userEvent, STORE_LIMITS.batch, { mayBeEmpty: false }).describe(
+    "Oldest first, unless they have times.",
+  ),
 });
 
 /** Any object with an `item` or a `user` is one event, so that its faults are named as an event's. */

@@ -22,12 +22,14 @@ export function oneOf<const Values extends readonly string[]>(
 export function listOf<Entry extends z.ZodType>(
   entry: Entry,
   most: number,
+  { mayBeEmpty = true } = {},
 ): z.ZodType<z.output<Entry>[], z.input<Entry>[]> {
   const checkLength = (value: z.input<Entry>[], context: z.RefinementCtx): unknown => {
     if (Array.isArray(value) && value.length > most) context.addIssue(`may have at most ${most} entries`);
     return value;
   };
-  return z.preprocess(checkLength, z.array(entry, { error: "must be a list" }).max(most));
+  const list = z.array(entry, { error: "must be a list" }).max(most);
+  return z.preprocess(checkLength, mayBeEmpty ? list : list.min(1, { error: "must have at least one entry" }));
 }
 
 export function record<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {

@@ -35,7 +35,8 @@ export async function userRatings(model: Model, given: string, options: SelectOp
   const results = rows.slice(offset, offset + limit).map(async ({ item, value }) => {
     const { id, ...facts } =
       typeof item === "string" ? { id: item } : await listedItem(await entryByKey(model, "items", item), rules);
-    return omitUndefined({ id, rating: Number.isNaN(value) ? undefined : roundToFloat32Digits(value), ...facts });
+    const isBare = Number.isNaN(value) || model.card.feedback === "interactions";
+    return omitUndefined({ id, rating: isBare ? undefined : roundToFloat32Digits(value), ...facts });
   });
   return { model: model.card.version, total: rows.length, results: await Promise.all(results) };
 }

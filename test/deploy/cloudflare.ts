@@ -100,8 +100,8 @@ export async function startCloudflare(worker: TestWorker, { deployed = true } = 
     }));
     return { id, ...(query.get("include") === "modules" && { modules }) };
   };
-  const text = (value?: string | null) =>
-    typeof value === "string" ? new Response(value) : failure(404, 10009, "Not found.");
+  const text = (value?: string | Uint8Array | null) =>
+    value !== undefined && value !== null ? new Response(value) : failure(404, 10009, "Not found.");
   const routes: Route[] = [
     ["GET", /^\/accounts$/, () => state.accounts],
     ["GET", /^\/memberships$/, () => (state.memberships ?? state.accounts).map((account) => ({ account }))],
@@ -128,7 +128,7 @@ export async function startCloudflare(worker: TestWorker, { deployed = true } = 
     ["POST", /^\/r2\/buckets$/, ({ body }) => void state.buckets.push(JSON.parse(body.toString()).name)],
     ["GET", /^\/r2\/buckets\/([^/]+)$/, (_, name) => ({ name })],
     ["GET", /\/objects$/, list],
-    ["GET", /\/objects\/(.+)$/, async (_, key) => text(await store.readText(key))],
+    ["GET", /\/objects\/(.+)$/, async (_, key) => text(await store.readBytes(key))],
     ["PUT", /\/objects\/(.+)$/, ({ body }, key) => store.put(key, body)],
     ["DELETE", /\/objects\/(.+)$/, (_, key) => store.remove(key)],
   ];
@@ -163,7 +163,7 @@ export async function startCloudflare(worker: TestWorker, { deployed = true } = 
     state.calls.push(call);
     const reply = (await state.intercept?.(call)) ?? (await answer(call));
     if (reply === "cut") response.destroy();
-    else response.writeHead(reply.status, Object.fromEntries(reply.headers)).end(await reply.text());
+    else response.writeHead(reply.status, Object.fromEntries(reply.headers)).end(await reply.bytes());
   }
 
   const server = createServer((request, response) => serve(request, response).catch(() => response.destroy()));

@@ -7,8 +7,10 @@ import { openModel, train } from "../../scripts/index.ts";
 import { refreshModel } from "../../scripts/jobs/refresh-model.ts";
 import { listIds } from "../../scripts/pack/open.ts";
 import { silent } from "../../scripts/shared/progress.ts";
+import { startCloudflare } from "../deploy/cloudflare.ts";
+import { writeFiles } from "../deploy/support.ts";
 import { problemDetail } from "../http/fixture.ts";
-import { cliJson } from "../support/cli.ts";
+import { cliJson, runCli } from "../support/cli.ts";
 import { scratchFolder } from "../support/environment.ts";
 import { dayOf, shopEvents, writeRows } from "../support/shop.ts";
 import { crowd, idsOf, OWNER, startLive, WITH_TOKEN } from "./support.ts";
@@ -24,6 +26,11 @@ const CATALOGUE = [...new Set(EVENTS.map(({ item }) => item))].map((item, place)
   categories: item.replace(/[^a-z]/g, ""),
   cost: place,
 }));
+
+const STORAGE = {
+  r2_buckets: [{ binding: "MODELS", bucket_name: "edge-als-models" }],
+  kv_namespaces: [{ binding: "POINTER", id: "pointer" }],
+};
 
 /** A Worker whose model `make` has written, and `retrain` against it. */
 async function site(make: (files: { out: string; items: string; ratings: string }) => Promise<unknown>) {
@@ -123,10 +130,7 @@ test("of two runs at once, one publishes; and a new catalogue keeps its private 
     at("renamed.csv"),
     CATALOGUE.map((item) => ({ ...item, title: `New ${item.item}` })),
   );
-  let finish: () => void;
-  const finished = new Promise((resolve) => {
-    finish = resolve;
-  });
+  const { promise: finished, resolve: finish } = Promise.withResolvers();
   let opened = 0;
   async function onStore(work) {
     if (++opened === 2) await finished;
@@ -159,6 +163,8 @@ test("a site starts from its catalogue, answers from content and live events, an
       .slice(0, 3)
       .every((id) => id.startsWith(kind));
   expect(await again()).toMatchObject({ published: false, reason: "no-events" });
+  await cliJson(["report", "--model", out, "--out", at("report.html")]);
+  expect(readFileSync(at("report.html"), "utf8")).toMatch(/^(?![\s\S]*(NaN|undefined))[\s\S]*catalogue alone/);
   expect(ofKind(await worker.get("/v1/items/saga3-2/similar"), "saga3")).toBe(true);
   expect(await worker.list("first")).toMatchObject({ by: "popular", results: { length: 10 } });
   expect(await problemDetail(worker.fetch("/v1/items/craze/top-users", { headers: OWNER }), 409)).toContain("retrain");
@@ -192,4 +198,31 @@ test("a site starts from its catalogue, answers from content and live events, an
   expect(idsOf(await worker.get("/v1/items/camera3/together"))[0]).toBe("strap3");
   expect(await worker.history("first")).toEqual({ "saga5-2": 1 });
   expect((await worker.json("/v1/items/craze")).details).toEqual({});
+});
+
+test("the command retrains through Cloudflare's API, or its stand-in, from a file with an order and no times", async () => {
+  const { worker, at, ratings } = await site(({ ratings, out }) => {
+    writeRows(
+      ratings,
+      PAST.map(({ user, item }) => ({ user, item })),
+    );
+    return train(ratings, { out, ordered: true, rank: 4, validate: false, threads: 1, quiet: true });
+  });
+  const cloudflare = await startCloudflare(worker);
+  onTestFinished(cloudflare.stop);
+  await writeFiles(at("."), { "wrangler.json": { name: "shop", ...STORAGE } });
+  await worker.add([...crowd("camera1", 3), { user: "c1", item: "camera2", type: "x".repeat(100) }]);
+  // Visitors can invent more types than a model can hold.
+  await worker.add(Array.from({ length: 300 }, (_, type) => ({ user: "odd", item: "camera2", type: `type ${type}` })));
+  const env = { ...cloudflare.environment(at(".")), ...WITH_TOKEN };
+  const call = ["retrain", ratings, "--url", worker.url, "--remote", "--no-validate", "--out", "next"];
+  const { stdout, stderr } = await runCli(call, { cwd: at("."), env });
+  const next = await openModel(at("next"));
+  expect(stdout, stderr).toMatch(
+    new RegExp(`Added 304 events[^]*too few new visits[^]*Version ${next.card.version} is live`),
+  );
+  expect(idsOf(await next.recommendFrom([{ item: "saga3-3" }], { by: "next" })).slice(0, 3)).toContain("saga3-4");
+  expect(idsOf(await next.trending({ minRatings: 0 }))).toEqual(["camera1", "camera2"]);
+  await worker.restart();
+  expect((await worker.get("/v1/model")).version).toBe(next.card.version);
 });

@@ -108,6 +108,8 @@ test("an event writes three rows, or four with an id, and a list reads only its 
   expect((await rowsOf(() => worker.add([{ user, item: "i", id: "1" }]))).written).toBe(4);
   expect((await rowsOf(() => worker.add([{ user, item: "i", id: "1" }]))).written).toBe(0);
   expect((await rowsOf(() => worker.list(user))).read).toBeLessThan(10);
+  // One for each event, and two for the mark.
+  expect((await rowsOf(() => worker.erase(user))).written).toBe(2 + 2);
 });
 
 test("a store of another format is refused, and left as it is", async () => {
@@ -162,10 +164,14 @@ test("`serve` is killed among 2,000 posts: every acknowledged event is there, an
   const [first, acknowledged] = [await serve(), []];
   const second = await runCli(args);
   let killed: Promise<unknown>;
+  // The server may be far ahead of its answers, so the last posts are held until just before the kill.
+  const nearly = Promise.withResolvers();
   await Promise.allSettled(
-    events.map(async (event) => {
+    events.map(async (event, place) => {
+      if (place >= 1900) await nearly.promise;
       await first.add([event]);
-      if (acknowledged.push(event.id) === 500) killed = first.kill();
+      if (acknowledged.push(event.id) === 499) nearly.resolve();
+      if (acknowledged.length === 500) killed = first.kill();
     }),
   );
   await killed;

@@ -1,9 +1,10 @@
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { openModel } from "../../scripts/index.ts";
+import { openModel, train } from "../../scripts/index.ts";
 import { noCounts, trendsOf, withGains } from "../../src/events/store/trend-counts.ts";
 import { post } from "../http/fixture.ts";
 import { scratchFolder } from "../support/environment.ts";
+import { dayOf, shopEvents } from "../support/shop.ts";
 import { trainedShop } from "../support/trained-shop.ts";
 import { asUser, crowd, idsOf, type LiveWorker, startLive } from "./support.ts";
 
@@ -42,6 +43,8 @@ test("a crowd makes an item trend, with no stale 304, and one visitor's flood do
     worker.fetch("/v1/trending?limit=100", { headers }).then((answer) => answer.ok && answer.json());
   await expect.poll(async () => (await trending()).results?.[0].id, { timeout: 60_000, interval: 250 }).toBe(liked);
   const now = idsOf(await trending());
+  const scores = (await trending()).results.map(({ score }) => score);
+  expect(scores).toEqual(scores.toSorted((a, b) => b - a));
   expect(now).not.toContain(flooded);
   // The model's events are years older, and still rank what follows.
   expect([now[1], now.length]).toEqual(["craze", 100]);
@@ -94,4 +97,11 @@ test("a count halves in its half-life, in whatever pieces the events come, and a
   });
   expect(inPieces.items[0][1]).toBeCloseTo(whole.items[0][1]);
   expect(withGains(whole, [["b", 9e9, 0]], rules).faded[1]).toBe(0.125);
+});
+
+test("in training too, one click after a long silence does not outweigh all before it", async () => {
+  const out = join(await scratchFolder(), "model");
+  const late = { user: "late", item: "oddment99", type: "view", time: dayOf(270) };
+  await train([...shopEvents({ customers: 100 }), late], { out, rank: 4, validate: false, threads: 1, quiet: true });
+  expect(idsOf(await (await openModel(out)).trending({ minRatings: 0 }))[0]).toBe("craze");
 });

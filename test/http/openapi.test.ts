@@ -11,7 +11,11 @@ import { awkwardModel, SECRETS } from "./fixture.ts";
 
 let worker: TestWorker;
 beforeAll(async () => {
-  worker = await startWorker({ model: await awkwardModel({ paged: true, blended: true }), variables: SECRETS });
+  worker = await startWorker({
+    model: await awkwardModel({ paged: true, blended: true }),
+    variables: { ...SECRETS, VISITOR_EVENTS: "true" },
+    events: {},
+  });
 });
 afterAll(() => worker.stop());
 
@@ -58,7 +62,7 @@ async function runSchemathesis(description: unknown, flags: string[]) {
   const run = promisify(execFile)(join(outside.python ?? "", "schemathesis"), args, { cwd, env, maxBuffer: 2 ** 26 });
   const { code = 0, stdout } = await run.catch((failure) => failure);
   expect(code, stdout).toBe(0);
-  expect(stdout).toMatch(/Tested: 17\b/);
+  expect(stdout).toMatch(/Tested: 22\b/);
 }
 
 const ACCEPTANCE = "positive_data_acceptance";
@@ -67,12 +71,14 @@ test.skipIf(!outside.python)("Schemathesis finds no 5xx, and no answer that depa
   await runSchemathesis(await worker.json("/openapi.json"), ["--checks", "all", "--exclude-checks", ACCEPTANCE]);
 });
 
-// No schema can say which attributes a model has.
+// No schema can say which attributes a model has, or which cursors the store has given.
 test.skipIf(!outside.python)("each request that fits the description, and names no attribute, is taken", async () => {
-  const namesAttributes = (name: string) => ["filter", "boost", "maxPer", "fields"].includes(name);
+  const namesAttributes = (name: string) => ["filter", "boost", "maxPer", "fields", "after"].includes(name);
   const description = JSON.parse(await (await worker.fetch("/openapi.json")).text(), (key, value) => {
     if (key === "parameters" && Array.isArray(value)) return value.filter(({ name }) => !namesAttributes(name));
     return namesAttributes(key) ? undefined : value;
   });
+  // Nor that a stored event's time is after 1970.
+  delete description.components.schemas.Events.properties.events.items.properties.time;
   await runSchemathesis(description, ["--checks", ACCEPTANCE, "--mode", "positive"]);
 });

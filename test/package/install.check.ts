@@ -7,6 +7,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { writeDemoFiles } from "../../scripts/data/demo/demo-files.ts";
 import { startCloudflare } from "../deploy/cloudflare.ts";
 import { SERVING, writeFiles } from "../deploy/support.ts";
+import { bearer, post } from "../http/fixture.ts";
 import { dataFile, outside, scratchFolder } from "../support/environment.ts";
 import { startWorker } from "../support/worker.ts";
 import { runDockerfile } from "./dockerfile.ts";
@@ -93,6 +94,7 @@ describe.concurrent("the package", () => {
     await run("git", "clone", "--quiet", repository, ".");
     await serving(["npm", "start", "--", "--port", "0"], SERVING, async (url) => {
       expect(await getJson(`${url}/v1/users/reader-1/recommendations`)).toMatchObject(titled);
+      expect((await fetch(`${url}/v1/events`, post({ user: "new", item: "1" }))).status).toBe(200);
     });
     expect(await run("npm", "test", "--", "test/http/cors")).toMatch(/Test Files +1 passed/);
     expect(await run("git", "status", "--porcelain")).toBe("");
@@ -110,13 +112,22 @@ describe.concurrent("the package", () => {
     await writeFile(join(cwd, "package.json"), '{ "type": "module" }');
     const source = from === "git" ? `git+${pathToFileURL(repository)}` : await packedTarball();
     await run("npm", "install", source, `hono@${hono}`, "@types/node@22");
-    await run("npx", "edge-als", "init", ".");
+    await run("npx", "edge-als", "init", ".", ...(from === "git" ? ["--events"] : []));
+    await writeFile(join(cwd, ".dev.vars"), "API_TOKEN=token");
     await run("npm", "install");
     await run("npx", ..."edge-als train ratings.csv --items movies.csv --iterations 3 --no-validate".split(" "));
     await run("npx", "edge-als", "publish", "--local");
     await project.wranglerDev(async (url) => {
       expect(await getJson(`${url}/v1/items/1/similar`)).toMatchObject(titled);
       expect(await (await fetch(url)).text()).toContain("<script");
+      if (from !== "git") return;
+      const event = { user: "new", item: "1", rating: 5 };
+      expect((await fetch(`${url}/v1/events`, post(event, bearer("token")))).status).toBe(200);
+      const retrain = `edge-als retrain ratings.csv --url ${url} --local --no-validate --json`.split(" ");
+      expect(JSON.parse(await run("env", "API_TOKEN=token", "npx", ...retrain))).toMatchObject({
+        published: true,
+        pulled: { added: 1 },
+      });
     });
     const [, kibibytes] = /gzip: ([\d.]+) KiB/.exec(await run("npx", "wrangler", "deploy", "--dry-run")) ?? [];
     expect(Number(kibibytes) * 1024).toBeLessThan(300_000);
@@ -145,7 +156,7 @@ describe.concurrent("the package", () => {
       image.entryPoint,
       ..."tune ratings.csv --method als-wr --rank 2,4 --iterations 2 --sample 0.2".split(" "),
     );
-    await serving([image.entryPoint, ...image.command, "--port", "0"], SERVING, async (url) => {
+    await serving([image.entryPoint, ...image.command, "--port", "0", "--events", "events"], SERVING, async (url) => {
       const local = `http://127.0.0.1:${new URL(url).port}`;
       expect(await getJson(`${local}/v1/items/1/similar`)).toMatchObject(titled);
       expect((await fetch(`${local}/v1/items/1/top-users`)).status).toBe(403);

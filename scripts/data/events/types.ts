@@ -66,7 +66,8 @@ export function weighTypes(
   const unknown = Object.keys(given).filter(
     (name) => !types.some((type) => [typeKey(type.name), type.kind].includes(typeKey(name))),
   );
-  if (unknown.length > 0) {
+  // When a model is trained again, the event store may have types that the file lacks.
+  if (unknown.length > 0 && !keptWeights) {
     const names = types.slice(1).map(({ name }) => name);
     reporter.warn(
       `--event-weights names ${listed(unknown)}, but no event has such a type. ` +

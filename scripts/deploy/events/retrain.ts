@@ -22,7 +22,7 @@ export interface RetrainOptions extends RetrainJob, WorkerAccess, GuardOptions {
   pulled: string;
   /** Where the model is written, once it is live. */
   out: string;
-  /** Whether to publish a model that clearly lost to a baseline, as `publish --local` does. */
+  /** Whether a model that could not be compared with the live one may have clearly lost to a baseline. */
   allowsLosses: boolean;
   /** Opens the store for one piece of work. It is not held open through a training. */
   onStore<Result>(work: (store: ModelStore, guard: AttributeGuard) => Promise<Result>): Promise<Result>;
@@ -66,7 +66,7 @@ async function retrainIn(scratch: string, options: RetrainOptions): Promise<Retr
   const kept = { published: false, version, pulled, comparison };
   if (!model) return { ...kept, reason: comparison ? "worse" : "no-events" };
   if (model.card.version === version) return { ...kept, reason: "unchanged" };
-  const checked = await checkModel(model.folder, options.allowsLosses, reporter);
+  const checked = await checkModel(model.folder, options.allowsLosses || comparison !== undefined, reporter);
   return onStore(async (store, guard) => {
     try {
       const move = await publishModel(store, checked, reporter, { ...options, ...guard, replacing: version });

@@ -19,17 +19,18 @@ export type KeptItems = ItemFiles & Pick<ModelContents, "hidden">;
 /** What lies with the ratings is used only where the live model has no catalogue. A private column stays private. */
 export async function keptItems(
   live: ModelFolder,
-  { source, itemIds }: { source?: Source; itemIds: string[] },
+  { source, itemIds }: { source?: Source; itemIds?: string[] },
   options: ItemFileOptions,
   reporter: Reporter,
 ): Promise<KeptItems> {
-  const { catalogue: kept, features, hidden } = await readContents(live.folder);
+  const contents = await readContents(live.folder);
+  const { catalogue: kept, features, hidden } = contents;
   const notes = live.manifest.layout.attributes?.notes ?? {};
   const isKept = kept !== undefined && options.items === undefined;
   const given = await readItemFiles(
     kept ? undefined : source,
     isKept ? { ...options, privateColumns: undefined } : { ...options, keptNotes: notes },
-    itemIds,
+    itemIds ?? contents.itemIds,
     reporter,
   );
   const files = { ...given, features: given.features ?? features };

@@ -55,7 +55,7 @@ export async function readAll(live: ModelFolder, pulled: PulledEvents, sources: 
   const options = { ...keptReading(live.manifest, sources.reading), items: catalogue, features };
   const { file, items } = await withSource(ratings, reporter, async (source) => {
     const read = source && (await readRatings(source, options, reporter));
-    const items = await keptItems(live, { source, itemIds: read?.ratings.itemIds ?? [] }, options, reporter);
+    const items = await keptItems(live, { source, itemIds: read?.ratings.itemIds }, options, reporter);
     return { file: read && asProducts(read, items.catalogue, options, reporter), items };
   });
   const base = file?.events ?? noEvents();

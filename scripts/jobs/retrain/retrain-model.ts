@@ -61,6 +61,8 @@ export async function retrainModel(
       const { signals, itemIds } = trained;
       if (layout.growing && signals?.card.weights === "fixed" && !signals.isDefault) {
         trained.signals = await byContent(signals.counted, { ...files, itemIds }, threads);
+        // They are of other lists than it will give.
+        [trained.scores, trained.diagnostics] = [undefined, undefined];
       }
       const growing = layout.growing && { ...layout.growing, ...job.settings };
       const folder = join(scratch, name);

@@ -67,7 +67,7 @@ async function describe(inputs: ReportInputs): Promise<(Section | undefined)[]> 
     catalogueSection(inputs),
     modelSection(inputs),
     mapSection(inputs),
-    await examplesSection(inputs),
+    inputs.card.counts.users > 0 ? await examplesSection(inputs) : undefined,
   ];
 }
 

@@ -96,7 +96,6 @@ export function eventRoutes() {
   return new OpenAPIHono<AppEnv>()
     .openapi(post, async (c) => {
       const { events } = c.req.valid("json");
-      if (events.length === 0) throw new Problem(400, "`events` must have at least one event.");
       const caller = authorize(
         c,
         events.map(({ user }) => user),

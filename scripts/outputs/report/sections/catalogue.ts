@@ -71,7 +71,7 @@ function categoryCharts(inputs: ReportInputs, catalogue: Catalogue): HtmlContent
   const twoPlaces = (mean: number): string => mean.toFixed(2);
   return [
     chart("Items", ({ items }) => items),
-    counts.ratings !== undefined && chart(`${capitalised(inputs.noun)}s`, ({ rows }) => rows),
+    Boolean(counts.ratings) && chart(`${capitalised(inputs.noun)}s`, ({ rows }) => rows),
     hasRatings(feedback) && chart("Mean rating", ({ sum, rated }) => sum / rated, twoPlaces),
   ];
 }

@@ -1,5 +1,6 @@
 // What the model was trained on. The counts come from the code that `inspect` uses.
 import { amount, capitalised, hasRatings, rowNoun, whole } from "../../../../src/explorer/wording.ts";
+import { hasNoEvents } from "../../../../src/model/capabilities.ts";
 import { type MostActive, profileRatings, type RatingsProfile } from "../../../data/profile.ts";
 import { type SideStats, shrunkMeanOf } from "../../../fit/rating-stats.ts";
 import { barChart } from "../charts/bars.ts";
@@ -24,6 +25,10 @@ export function dataSection(inputs: ReportInputs): Section {
   if (!histories) {
     const remedy = ["This model was imported without its ratings. Import it again with ", code("--ratings")];
     return { title: TITLE, content: [pairs("figures", sizes), paragraph(remedy, " to see them here.")] };
+  }
+  if (hasNoEvents(card)) {
+    const remedy = ["This model was made from a catalogue alone. Run ", code("edge-als retrain")];
+    return { title: TITLE, content: paragraph(remedy, " once there are events.") };
   }
   const profile = profileRatings({ ...histories, userIds, itemIds, feedback });
   const rated = hasRatings(feedback) && profile.mean !== null;

@@ -23,7 +23,7 @@ export async function homeView(card: ModelCard): Promise<View> {
   );
   const panels = await Promise.all([
     card.signals?.includes("trending") && trending(card),
-    counted ? bestsellers(card, "count") : startingPoint(),
+    counted ? card.counts.users > 0 && bestsellers(card, "count") : startingPoint(),
     hasRatings(card.feedback) && card.meanRating !== undefined && bestsellers(card, "mean"),
     modelPanel(card),
   ]);
@@ -39,7 +39,11 @@ export async function homeView(card: ModelCard): Promise<View> {
 }
 
 function figures({ counts, feedback }: ModelCard): Child {
-  const entries = { users: counts.users, items: counts.items, [`${rowNoun(feedback)}s`]: counts.ratings };
+  const entries = {
+    users: counts.users,
+    items: counts.items || counts.unratedItems,
+    [`${rowNoun(feedback)}s`]: counts.ratings,
+  };
   const pairs = Object.entries(entries).map(
     ([name, count]) =>
       count !== undefined && element("div", {}, element("dt", {}, name), element("dd", {}, whole(count))),

@@ -21,7 +21,10 @@ export async function itemView(card: ModelCard, id: string): Promise<View> {
     { label: "Top users", href: href({ item: id, view: "top-users" }), current: aboutUsers },
   ]);
   const lists = await (aboutUsers ? privately(() => topUsers(card, item)) : relatedItems(card, item));
-  const controls = [toolbar(choice, !aboutUsers && categoryFilter(card)), !aboutUsers && filterBox(card)];
+  const controls = [
+    toolbar(card.counts.users > 0 && choice, !aboutUsers && categoryFilter(card)),
+    !aboutUsers && filterBox(card),
+  ];
   const hidden = item.hidden && notice("This item is hidden: no list holds it.");
   return page("Item", itemName(item), introduction(card, item), hidden, controls, lists, details(item));
 }
