@@ -123,6 +123,19 @@ test("no event counts twice or is missed, after a retrain, a refresh and a rollb
   expect(await (await worker.store()).readPointer()).toContain(first.card.version);
 });
 
+test("a file of other people is found to be worse, on one event of each user that was posted late", async () => {
+  const { worker, again, at } = await shop();
+  const nextVolumes = FUTURE.filter(({ item }) => item.startsWith("saga")).reverse();
+  const lastTime = (user: string) => Date.parse(PAST.findLast((event) => event.user === user)?.time ?? dayOf(0));
+  const late = [...new Map(nextVolumes.map((event) => [event.user, event])).values()];
+  await worker.add(late.map((event) => ({ ...event, time: new Date(lastTime(event.user) + 60_000).toISOString() })));
+  const others = writeRows(
+    at("others.csv"),
+    PAST.map((event) => ({ ...event, user: `other ${event.user}` })),
+  );
+  expect(await again({ ratings: others, validate: false })).toMatchObject({ published: false, reason: "worse" });
+});
+
 test("of two runs at once, one publishes; and a new catalogue keeps its private column", async () => {
   const { worker, again, at, out, ratings } = await shop({ method: "ials", validate: false });
   await worker.add(FUTURE.slice(0, 5));

@@ -21,6 +21,8 @@ export interface MergeRules {
 
 export interface MergedEvents {
   events: Events;
+  /** By row: whether the store has the event. */
+  isStored: Uint8Array;
   /** Stored events that the file has too. */
   repeated: number;
 }
@@ -32,13 +34,13 @@ export function mergeStored(file: Events, stored: StoredColumns, rules: MergeRul
   let repeated = 0;
   for (const [user, id] of userIds.entries()) {
     const repeats = repeatsAmong(events, isStored, offsets[user], offsets[user + 1]);
-    for (const row of repeats) isKept[row] = 0;
+    for (const [inFile, stored] of repeats) [isStored[inFile], isKept[stored]] = [1, 0];
     repeated += repeats.length;
     if (rules.erased.has(id)) isKept.fill(0, offsets[user], offsets[user + 1]);
   }
   settleReturns(events, new Map(), isKept);
   for (let row = 0; row < tags.length; row++) if (types[typeOfTag(tags[row])].weight === 0) isKept[row] = 0;
-  return { events: selectEvents(events, isKept), repeated };
+  return { events: selectEvents(events, isKept), isStored: isStored.filter((_, row) => isKept[row]), repeated };
 }
 
 /** Each user has the file's events first. */
@@ -98,10 +100,10 @@ function groupTogether(
   return { events, isStored };
 }
 
-/** The stored events among one user's rows that the file has too. One of the file's stands for at most one of them. */
-function repeatsAmong(events: FullEvents, isStored: Uint8Array, start: number, end: number): number[] {
+/** Among one user's rows, the pairs of a file's row and a stored one that are one event. No row is in two pairs. */
+function repeatsAmong(events: FullEvents, isStored: Uint8Array, start: number, end: number): [number, number][] {
   if (isStored[start] || !isStored[end - 1]) return [];
-  const [ofItem, repeats] = [new Map<number, number[]>(), [] as number[]];
+  const [ofItem, repeats] = [new Map<number, number[]>(), [] as [number, number][]];
   for (let row = start; row < end; row++) {
     const rivals = ofItem.get(events.items[row]) ?? [];
     if (!isStored[row]) {
@@ -110,9 +112,7 @@ function repeatsAmong(events: FullEvents, isStored: Uint8Array, start: number, e
       continue;
     }
     const same = rivals.findLastIndex((rival) => areOneEvent(events, rival, row));
-    if (same < 0) continue;
-    rivals.splice(same, 1);
-    repeats.push(row);
+    if (same >= 0) repeats.push([rivals.splice(same, 1)[0], row]);
   }
   return repeats;
 }

@@ -28,7 +28,7 @@ export interface HeldOutVisits {
 }
 
 /** Every later visit of someone who has an earlier event, whatever its ratings. */
-export function visitsAfter({ whole, firstHeldOut, heldOut }: Omit<TimeSplit, "past">): HeldOutVisits {
+export function visitsAfter({ whole, firstHeldOut, heldOut }: TimeSplit): HeldOutVisits {
   const { offsets, items, values, times = [] } = whole.timelines;
   const visits: Visit[] = [];
   for (let user = 0; user < firstHeldOut.length; user++) {

@@ -10,27 +10,25 @@ import type { Engine, EngineTrainOptions, Trained } from "../../engines/engine.t
 import { trainApart } from "../../engines/train-apart.ts";
 import { checkUsed, type Method, RULES, type Settings, settingsFor, vectorsOf } from "../../fit/als/settings.ts";
 import type { ModelContents } from "../../pack/contents.ts";
-import type { ModelFolder } from "../../pack/folder.ts";
-import { readContents } from "../../pack/unpack.ts";
 import type { Reporter } from "../../shared/progress.ts";
 
+export type LiveContents = ModelContents & { manifest: Manifest };
 export type KeptItems = ItemFiles & Pick<ModelContents, "hidden">;
 
 /** What lies with the ratings is used only where the live model has no catalogue. A private column stays private. */
 export async function keptItems(
-  live: ModelFolder,
+  live: LiveContents,
   { source, itemIds }: { source?: Source; itemIds?: string[] },
   options: ItemFileOptions,
   reporter: Reporter,
 ): Promise<KeptItems> {
-  const contents = await readContents(live.folder);
-  const { catalogue: kept, features, hidden } = contents;
+  const { catalogue: kept, features, hidden } = live;
   const notes = live.manifest.layout.attributes?.notes ?? {};
   const isKept = kept !== undefined && options.items === undefined;
   const given = await readItemFiles(
     kept ? undefined : source,
     isKept ? { ...options, privateColumns: undefined } : { ...options, keptNotes: notes },
-    itemIds ?? contents.itemIds,
+    itemIds ?? live.itemIds,
     reporter,
   );
   const files = { ...given, features: given.features ?? features };

@@ -4,7 +4,7 @@ import { markedAmong } from "../../../src/events/store/marks.ts";
 import type { StoredEvent } from "../../../src/events/store/protocol.ts";
 import type { ModelCard } from "../../../src/model/card.ts";
 import type { Events } from "../../data/events/events.ts";
-import { mergeStored } from "../../data/events/merge-stored.ts";
+import { type MergedEvents, mergeStored } from "../../data/events/merge-stored.ts";
 import { readStoredColumns, type StoredColumns } from "../../data/events/stored-events.ts";
 import { type ReadEvents, weightsOfTypes } from "../../data/events/timelines.ts";
 import { withGivenWeight } from "../../data/events/types.ts";
@@ -16,10 +16,9 @@ import { asProducts } from "../../data/read-data.ts";
 import { readRatings } from "../../data/read-ratings.ts";
 import type { Reading, ReadOptions } from "../../data/reading.ts";
 import { counted } from "../../data/wording.ts";
-import type { ModelFolder } from "../../pack/folder.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import { type ItemOptions, withSource } from "../job.ts";
-import { type KeptItems, keptItems, keptReading } from "./kept.ts";
+import { type KeptItems, keptItems, keptReading, type LiveContents } from "./kept.ts";
 
 /** A new site is one of ratings if at least this share of its events have one. */
 const RATED_SHARE = 0.25;
@@ -36,8 +35,7 @@ export interface PulledEvents {
   erased: string[];
 }
 
-export interface AllEvents {
-  events: Events;
+export interface AllEvents extends Pick<MergedEvents, "events" | "isStored"> {
   reading: ReadEvents["reading"] & Pick<Reading, "feedback">;
   items: KeptItems;
   /** The time of the store's first event. */
@@ -49,7 +47,7 @@ const noEvents = (): Events => ({
   ...{ types: [typeNamed("")], isDated: true, isOrdered: false },
 });
 
-export async function readAll(live: ModelFolder, pulled: PulledEvents, sources: RetrainSources): Promise<AllEvents> {
+export async function readAll(live: LiveContents, pulled: PulledEvents, sources: RetrainSources): Promise<AllEvents> {
   const { card, layout } = live.manifest;
   const { ratings, items: catalogue, features, reporter } = sources;
   const options = { ...keptReading(live.manifest, sources.reading), items: catalogue, features };
@@ -76,12 +74,13 @@ export async function readAll(live: ModelFolder, pulled: PulledEvents, sources: 
   const erased = await markedAmong(base.userIds, pulled.erased);
   // A new site's first ratings may not span its scale.
   const scale = feedback === card.feedback && !layout.growing ? card.scale : undefined;
-  const { events, repeated } = mergeStored(base, stored, { feedback, scale, erased });
+  const { events, isStored, repeated } = mergeStored(base, stored, { feedback, scale, erased });
   if (repeated > 0)
     reporter.notice(`Counted once ${counted(repeated, "event")} that both the file and the store have.`);
   if (erased.size > 0) reporter.notice(`Left out the file's events of ${counted(erased.size, "erased user")}.`);
   return {
     events,
+    isStored,
     reading: { feedback, merging: duplicates, columns: file?.reading.columns },
     items,
     firstStored: stored.times.reduce((first, time) => Math.min(first, time), Number.POSITIVE_INFINITY),

@@ -6,13 +6,15 @@ import { type Events, selectEvents } from "../../data/events/events.ts";
 import { pairsOf } from "../../data/events/pairs.ts";
 import { activityOf, type ReadEvents } from "../../data/events/timelines.ts";
 import { localEngine } from "../../engines/local/engine.ts";
-import { compareModels, type ModelComparison, trialAfter } from "../../evaluate/compare-models.ts";
+import { compareModels, type ModelComparison } from "../../evaluate/compare-models.ts";
+import { recentTrial, trainedInTrial } from "../../evaluate/recent-trial.ts";
 import type { Settings } from "../../fit/als/settings.ts";
 import type { ModelFolder } from "../../pack/folder.ts";
+import { readContents } from "../../pack/unpack.ts";
 import { silent } from "../../shared/progress.ts";
 import { byContent } from "../content-model.ts";
 import { packTrained } from "../train-model.ts";
-import { trainAsBefore } from "./kept.ts";
+import { type LiveContents, trainAsBefore } from "./kept.ts";
 import { type AllEvents, type PulledEvents, type RetrainSources, readAll } from "./read-all.ts";
 
 /** With no file named, fewer than this share of the live model's rows means that one was forgotten. */
@@ -37,61 +39,74 @@ function withPairs({ reading }: AllEvents, events: Events): ReadEvents {
   return { events, reading, ratings: pairsOf(events, reading).ratings };
 }
 
+interface Retraining {
+  live: LiveContents & ModelFolder;
+  all: AllEvents;
+  job: RetrainJob;
+}
+
 /** It writes only inside `scratch`. `places` is how far the pulled events go. */
 export async function retrainModel(
-  live: ModelFolder,
+  model: ModelFolder,
   pulled: PulledEvents & Pick<Retrained, "places">,
   scratch: string,
   job: RetrainJob,
 ): Promise<Successor> {
-  const { card, layout } = live.manifest;
-  const { threads, validate, reporter } = job;
+  const live = { ...(await readContents(model.folder)), ...model };
   const all = await readAll(live, pulled, job);
   const whole = withPairs(all, all.events);
   if (!job.force && job.ratings === undefined) checkNoFileIsMissing(live, whole.ratings.items.length);
   if (all.events.items.length === 0) return {};
+  const comparison = job.force ? undefined : await runTrial({ live, all, job }, whole, join(scratch, "trial"));
+  if (comparison?.isWorse) return { comparison };
 
-  async function train(data: ReadEvents, name: string, retrained?: Retrained): Promise<Required<Successor>["model"]> {
-    const options = { threads, reporter: retrained ? reporter : { ...silent, task: reporter.task } };
-    const { hidden, ...files } = all.items;
-    const itemFiles = async (): Promise<typeof files> => files;
-    const engine = localEngine(data.ratings, { ...options, activity: activityOf(data), itemFiles });
-    try {
-      const trained = await trainAsBefore(engine, live.manifest, job.settings, { validate });
-      const { signals, itemIds } = trained;
-      if (layout.growing && signals?.card.weights === "fixed" && !signals.isDefault) {
-        trained.signals = await byContent(signals.counted, { ...files, itemIds }, threads);
-        // They are of other lists than it will give.
-        [trained.scores, trained.diagnostics] = [undefined, undefined];
-      }
-      const growing = layout.growing && { ...layout.growing, ...job.settings };
-      const folder = join(scratch, name);
-      return {
-        folder,
-        card: await packTrained({ engine, itemFiles }, { ...trained, hidden, retrained, growing }, folder, options),
-      };
-    } finally {
-      await engine.close();
-    }
-  }
-
-  const activity = activityOf(whole);
-  // A model from `train` may have been given events of any time, but none of the store's before its first.
-  const liveEnd =
-    layout.retrained?.latest ?? Math.max(layout.signals?.trends?.clock?.now ?? 0, all.firstStored - 0.001);
-  const trial = job.force ? undefined : trialAfter(activity, liveEnd);
-  let comparison: ModelComparison | undefined;
-  if (trial) {
-    reporter.notice(`Training without the latest events, to compare with version ${card.version} on them.`);
-    const isEarlier = Uint8Array.from(all.events.times ?? [], (time) => Number(!(time >= trial.start)));
-    const { folder } = await train(withPairs(all, selectEvents(structuredClone(all.events), isEarlier)), "trial");
-    const models = { live: { folder: live.folder, end: liveEnd }, next: folder };
-    comparison = await compareModels(models, { ...trial, activity, ids: whole.ratings }, reporter);
-    if (comparison.isWorse) return { comparison };
-  }
   const latest = all.events.times?.reduce((most, time) => Math.max(most, time || 0), 0) ?? 0;
   const file = job.ratings === undefined ? undefined : { ordered: all.events.isOrdered };
-  return { model: await train(whole, "model", { places: pulled.places, latest, file }), comparison };
+  const folder = join(scratch, "model");
+  const card = await trainInto(folder, { live, all, job }, whole, { places: pulled.places, latest, file });
+  return { model: { folder, card }, comparison };
+}
+
+async function runTrial(
+  { live, all, job }: Retraining,
+  whole: ReadEvents,
+  folder: string,
+): Promise<ModelComparison | undefined> {
+  const { card, layout } = live.manifest;
+  const activity = activityOf(whole);
+  const end = layout.retrained?.latest ?? layout.signals?.trends?.clock?.now ?? all.firstStored;
+  const trial = recentTrial({ ...all, activity }, { ...live, end });
+  const isKept = trial && trainedInTrial(all.events, trial);
+  if (!trial || !isKept?.includes(1)) return undefined;
+  job.reporter.notice(`Training without the latest events, to compare with version ${card.version} on them.`);
+  const quiet = { ...job, reporter: { ...silent, task: job.reporter.task } };
+  await trainInto(folder, { live, all, job: quiet }, withPairs(all, selectEvents(structuredClone(all.events), isKept)));
+  return compareModels({ live: live.folder, next: folder }, { ...trial, activity, ids: whole.ratings }, job.reporter);
+}
+
+async function trainInto(
+  folder: string,
+  { live, all, job }: Retraining,
+  data: ReadEvents,
+  retrained?: Retrained,
+): Promise<ModelCard> {
+  const { threads, validate, settings, reporter } = job;
+  const { hidden, ...files } = all.items;
+  const itemFiles = async (): Promise<typeof files> => files;
+  const engine = localEngine(data.ratings, { threads, reporter, activity: activityOf(data), itemFiles });
+  try {
+    const trained = await trainAsBefore(engine, live.manifest, settings, { validate });
+    const { signals, itemIds } = trained;
+    if (live.growing && signals?.card.weights === "fixed" && !signals.isDefault) {
+      trained.signals = await byContent(signals.counted, { ...files, itemIds }, threads);
+      // They are of other lists than it will give.
+      [trained.scores, trained.diagnostics] = [undefined, undefined];
+    }
+    const growing = live.growing && { ...live.growing, ...settings };
+    return await packTrained({ engine, itemFiles }, { ...trained, hidden, retrained, growing }, folder, job);
+  } finally {
+    await engine.close();
+  }
 }
 
 function checkNoFileIsMissing({ manifest: { card, layout } }: ModelFolder, rows: number): void {

@@ -1,0 +1,107 @@
+// Chooses the store's events that two models are compared on: the latest of those that are new to the live one.
+import type { Events } from "../data/events/events.ts";
+import type { Activity } from "../data/events/timelines.ts";
+import type { ModelContents } from "../pack/contents.ts";
+import { sampleVisits, type Visit } from "./blend/visits.ts";
+
+const MOST_PAIRS = 10_000;
+const MOST_VISITS = 2000;
+/** So that a robot does not take up the sample. */
+const MOST_VISITS_OF_A_USER = 20;
+/** With fewer users in the later half of the new pairs, all are held out. With too few even then, there is no trial. */
+const USERS = { enough: 50, least: 10 };
+
+/** Whether a model was not trained on an event. */
+export type Lacks = (user: number, item: number, time: number) => boolean;
+
+export interface RecentTrial {
+  /** The time of the first held-out event. */
+  start: number;
+  /** Each has the held-out items that the user then had for the first time. */
+  visits: Visit[];
+  lacks: { live: Lacks; next: Lacks };
+}
+
+/** What the live model was trained on. `end` is the time of its latest event, as far as that is known. */
+export interface LiveTraining extends Pick<ModelContents, "userIds" | "itemIds" | "histories"> {
+  end: number;
+}
+
+/** `activity` is that of `events`, of which `isStored` marks the store's. */
+export function recentTrial(
+  { events, isStored, activity }: { events: Events; isStored: Uint8Array; activity: Activity },
+  live: LiveTraining,
+): RecentTrial | undefined {
+  const pairOf = (user: number, item: number): number => user * events.itemIds.length + item;
+  const fresh = new Map<number, number>();
+  forEachNewEvent(events, isStored, live, (user, item, time) => {
+    fresh.set(pairOf(user, item), Math.min(time, fresh.get(pairOf(user, item)) ?? time));
+  });
+  const times = Float64Array.from(fresh.values()).sort();
+
+  function trialOf(share: number): RecentTrial {
+    const start = times[times.length - Math.min(Math.ceil(share * times.length), MOST_PAIRS)];
+    const isHeldOut = (user: number, item: number): boolean => (fresh.get(pairOf(user, item)) ?? Number.NaN) >= start;
+    const lacks: RecentTrial["lacks"] = {
+      live: (user, item, time) => time > live.end || fresh.has(pairOf(user, item)),
+      // It may see as far as the live model has, where events were posted late, but no further into the trial.
+      next: (user, item, time) => (time >= start && time > live.end) || isHeldOut(user, item),
+    };
+    return { start, lacks, visits: sampleVisits(visitsWith(activity, isHeldOut), MOST_VISITS) };
+  }
+  const usersOf = ({ visits }: RecentTrial): number => new Set(visits.map(({ user }) => user)).size;
+  const half = trialOf(0.5);
+  // A new site has little else than its new pairs to train on.
+  const mayTakeAll = activity.pairs.items.length >= 2 * fresh.size;
+  const trial = usersOf(half) < USERS.enough && mayTakeAll ? trialOf(1) : half;
+  return usersOf(trial) >= USERS.least ? trial : undefined;
+}
+
+/** The stored events of the pairs of user and item that the live model does not have. */
+function forEachNewEvent(
+  { userIds, itemIds, offsets, items, times }: Events,
+  isStored: Uint8Array,
+  live: LiveTraining,
+  visit: (user: number, item: number, time: number) => void,
+): void {
+  const liveUsers = new Map(live.userIds.map((id, user) => [id, user]));
+  for (const [user, id] of userIds.entries()) {
+    if (!isStored.subarray(offsets[user], offsets[user + 1]).includes(1)) continue;
+    const [own, { histories }] = [liveUsers.get(id), live];
+    const trained =
+      own === undefined ? undefined : histories?.items.subarray(histories.offsets[own], histories.offsets[own + 1]);
+    const known = new Set(Array.from(trained ?? [], (item) => live.itemIds[item]));
+    for (let row = offsets[user]; row < offsets[user + 1]; row++) {
+      if (isStored[row] && !known.has(itemIds[items[row]])) visit(user, items[row], times?.[row] || 0);
+    }
+  }
+}
+
+/** A first visit counts too, since the live model may know someone whom the new data lacks. */
+function visitsWith({ timelines }: Activity, isHeldOut: (user: number, item: number) => boolean): Visit[] {
+  const { offsets, items, times = [] } = timelines;
+  const visits: Visit[] = [];
+  for (let user = 0; user < offsets.length - 1; user++) {
+    const [own, seen] = [[] as Visit[], new Set<number>()];
+    for (let start = offsets[user], end = start; start < offsets[user + 1]; start = end) {
+      const wanted: number[] = [];
+      for (; end < offsets[user + 1] && times[end] === times[start]; end++) {
+        if (isHeldOut(user, items[end]) && !seen.has(items[end]) && seen.add(items[end])) wanted.push(items[end]);
+      }
+      if (wanted.length > 0) own.push({ user, start, items: Uint32Array.from(wanted) });
+    }
+    visits.push(...sampleVisits(own, MOST_VISITS_OF_A_USER));
+  }
+  return visits;
+}
+
+/** Marks the events that the trial's model is trained on. */
+export function trainedInTrial({ offsets, items, times }: Events, { lacks }: RecentTrial): Uint8Array {
+  const isKept = new Uint8Array(items.length);
+  for (let user = 0; user < offsets.length - 1; user++) {
+    for (let row = offsets[user]; row < offsets[user + 1]; row++) {
+      isKept[row] = Number(!lacks.next(user, items[row], times?.[row] ?? Number.NaN));
+    }
+  }
+  return isKept;
+}
