@@ -4,7 +4,8 @@ import type { Activity } from "../data/events/timelines.ts";
 import type { ModelContents } from "../pack/contents.ts";
 import { sampleVisits, type Visit } from "./blend/visits.ts";
 
-const MOST_PAIRS = 10_000;
+/** A new site has little else than its new pairs to train on. */
+const MOST_HELD_OUT = { pairs: 10_000, share: 0.2 };
 const MOST_VISITS = 2000;
 /** So that a robot does not take up the sample. */
 const MOST_VISITS_OF_A_USER = 20;
@@ -38,22 +39,23 @@ export function recentTrial(
     fresh.set(pairOf(user, item), Math.min(time, fresh.get(pairOf(user, item)) ?? time));
   });
   const times = Float64Array.from(fresh.values()).sort();
+  // Where events were posted late, the file goes past the trial's start. The new model may see as much of it as the live one.
+  const fileEnd = events.times?.reduce((last, time, row) => (isStored[row] ? last : Math.max(last, time || 0)), 0) ?? 0;
+  const sharedEnd = Math.min(live.end, fileEnd);
 
   function trialOf(share: number): RecentTrial {
-    const start = times[times.length - Math.min(Math.ceil(share * times.length), MOST_PAIRS)];
+    const most = Math.min(MOST_HELD_OUT.pairs, MOST_HELD_OUT.share * activity.pairs.items.length);
+    const start = times[times.length - Math.ceil(Math.min(share * times.length, most))];
     const isHeldOut = (user: number, item: number): boolean => (fresh.get(pairOf(user, item)) ?? Number.NaN) >= start;
     const lacks: RecentTrial["lacks"] = {
       live: (user, item, time) => time > live.end || fresh.has(pairOf(user, item)),
-      // It may see as far as the live model has, where events were posted late, but no further into the trial.
-      next: (user, item, time) => (time >= start && time > live.end) || isHeldOut(user, item),
+      next: (user, item, time) => (time >= start && time > sharedEnd) || isHeldOut(user, item),
     };
     return { start, lacks, visits: sampleVisits(visitsWith(activity, isHeldOut), MOST_VISITS) };
   }
   const usersOf = ({ visits }: RecentTrial): number => new Set(visits.map(({ user }) => user)).size;
   const half = trialOf(0.5);
-  // A new site has little else than its new pairs to train on.
-  const mayTakeAll = activity.pairs.items.length >= 2 * fresh.size;
-  const trial = usersOf(half) < USERS.enough && mayTakeAll ? trialOf(1) : half;
+  const trial = usersOf(half) < USERS.enough ? trialOf(1) : half;
   return usersOf(trial) >= USERS.least ? trial : undefined;
 }
 

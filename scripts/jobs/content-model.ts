@@ -1,5 +1,6 @@
 // The models of a new site, which has a catalogue and too few events to learn from. Their lists go by content.
 import { typeNamed } from "../../src/events/event-types.ts";
+import type { ModelCard } from "../../src/model/card.ts";
 import { PRIORS } from "../../src/model/item-columns.ts";
 import { allItemIds, type ItemFiles } from "../data/item-files.ts";
 import { contentBlend } from "../evaluate/blend/fixed-blend.ts";
@@ -15,6 +16,8 @@ const USUAL_TYPES = ["view", "like", "cart", "checkout", "purchase"].map((name):
   name,
   typeNamed(name).weight,
 ]);
+
+export const goesByContent = ({ blend }: ModelCard): boolean => blend?.minRatings === 0;
 
 /** Makes the blend the default, with fixed weights, and lets it list every item. */
 export async function byContent(

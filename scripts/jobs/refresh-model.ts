@@ -22,7 +22,7 @@ import { readTrained } from "../pack/unpack.ts";
 import { readStoredCatalogue, type StoredCatalogue } from "../pack/unpack-catalogue.ts";
 import { readSignals } from "../pack/unpack-signals.ts";
 import type { Reporter } from "../shared/progress.ts";
-import { catalogueModel } from "./content-model.ts";
+import { catalogueModel, goesByContent } from "./content-model.ts";
 
 export interface RefreshJob extends ColumnFlags {
   model: string;
@@ -80,9 +80,10 @@ export async function refreshModel(job: RefreshJob): Promise<RefreshResult> {
   );
   const catalogue = withPrivateApart(update.catalogue, columnNotes.private);
   const keepsPages = sections && attributes && items.added + items.hidden + restored + reworded.length === 0;
-  const { counts, blend } = model.manifest.card;
+  const { card: earlier } = model.manifest;
   // A blend that lists every item has items with no events among the neighbours of the others.
-  const keepsNeighbours = blend?.minRatings !== 0 && reworded.every(({ header }) => header.index >= counts.items);
+  const keepsNeighbours =
+    !goesByContent(earlier) && reworded.every(({ header }) => header.index >= earlier.counts.items);
   const card = keepsPages
     ? await packChanges(
         model,

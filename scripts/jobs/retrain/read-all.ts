@@ -17,6 +17,7 @@ import { readRatings } from "../../data/read-ratings.ts";
 import type { Reading, ReadOptions } from "../../data/reading.ts";
 import { counted } from "../../data/wording.ts";
 import type { Reporter } from "../../shared/progress.ts";
+import { goesByContent } from "../content-model.ts";
 import { type ItemOptions, withSource } from "../job.ts";
 import { type KeptItems, keptItems, keptReading, type LiveContents } from "./kept.ts";
 
@@ -92,7 +93,7 @@ function meaningOf({ ratings }: StoredColumns, card: ModelCard, options: Meaning
   const histogram = new Map<number, number>();
   const given = ratings.filter((rating) => !Number.isNaN(rating));
   for (const rating of given) histogram.set(rating, (histogram.get(rating) ?? 0) + 1);
-  const isOpen = card.blend?.minRatings === 0;
-  const usual = !isOpen ? card.feedback : given.length >= Math.max(RATED_SHARE * ratings.length, 1) ? "auto" : "counts";
+  const areRated = given.length >= Math.max(RATED_SHARE * ratings.length, 1);
+  const usual = goesByContent(card) ? (areRated ? "auto" : "counts") : card.feedback;
   return decideMeaning(histogram, "ratings", { ...options, feedback: options.feedback ?? usual });
 }

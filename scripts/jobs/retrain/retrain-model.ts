@@ -12,7 +12,7 @@ import type { Settings } from "../../fit/als/settings.ts";
 import type { ModelFolder } from "../../pack/folder.ts";
 import { readContents } from "../../pack/unpack.ts";
 import { silent } from "../../shared/progress.ts";
-import { byContent } from "../content-model.ts";
+import { byContent, goesByContent } from "../content-model.ts";
 import { packTrained } from "../train-model.ts";
 import { type LiveContents, trainAsBefore } from "./kept.ts";
 import { type AllEvents, type PulledEvents, type RetrainSources, readAll } from "./read-all.ts";
@@ -43,6 +43,8 @@ interface Retraining {
   live: LiveContents & ModelFolder;
   all: AllEvents;
   job: RetrainJob;
+  /** Whether lists are to go by content, even if a blend can be learned. */
+  keepsToContent?: boolean;
 }
 
 /** It writes only inside `scratch`. `places` is how far the pulled events go. */
@@ -57,21 +59,28 @@ export async function retrainModel(
   const whole = withPairs(all, all.events);
   if (!job.force && job.ratings === undefined) checkNoFileIsMissing(live, whole.ratings.items.length);
   if (all.events.items.length === 0) return {};
-  const comparison = job.force ? undefined : await runTrial({ live, all, job }, whole, join(scratch, "trial"));
+  const retraining: Retraining = { live, all, job };
+  let comparison = job.force ? undefined : await runTrial(retraining, whole, join(scratch, "trial"));
+  // A new site's first learned blend may lose to its catalogue. Its events should still be taken in.
+  if (comparison?.isWorse && goesByContent(live.manifest.card)) {
+    retraining.keepsToContent = true;
+    comparison = await runTrial(retraining, whole, join(scratch, "trial"));
+  }
   if (comparison?.isWorse) return { comparison };
 
   const latest = all.events.times?.reduce((most, time) => Math.max(most, time || 0), 0) ?? 0;
   const file = job.ratings === undefined ? undefined : { ordered: all.events.isOrdered };
   const folder = join(scratch, "model");
-  const card = await trainInto(folder, { live, all, job }, whole, { places: pulled.places, latest, file });
+  const card = await trainInto(folder, retraining, whole, { places: pulled.places, latest, file });
   return { model: { folder, card }, comparison };
 }
 
 async function runTrial(
-  { live, all, job }: Retraining,
+  retraining: Retraining,
   whole: ReadEvents,
   folder: string,
 ): Promise<ModelComparison | undefined> {
+  const { live, all, job } = retraining;
   const { card, layout } = live.manifest;
   const activity = activityOf(whole);
   const end = layout.retrained?.latest ?? layout.signals?.trends?.clock?.now ?? all.firstStored;
@@ -80,13 +89,17 @@ async function runTrial(
   if (!trial || !isKept?.includes(1)) return undefined;
   job.reporter.notice(`Training without the latest events, to compare with version ${card.version} on them.`);
   const quiet = { ...job, reporter: { ...silent, task: job.reporter.task } };
-  await trainInto(folder, { live, all, job: quiet }, withPairs(all, selectEvents(structuredClone(all.events), isKept)));
+  await trainInto(
+    folder,
+    { ...retraining, job: quiet },
+    withPairs(all, selectEvents(structuredClone(all.events), isKept)),
+  );
   return compareModels({ live: live.folder, next: folder }, { ...trial, activity, ids: whole.ratings }, job.reporter);
 }
 
 async function trainInto(
   folder: string,
-  { live, all, job }: Retraining,
+  { live, all, job, keepsToContent }: Retraining,
   data: ReadEvents,
   retrained?: Retrained,
 ): Promise<ModelCard> {
@@ -97,7 +110,8 @@ async function trainInto(
   try {
     const trained = await trainAsBefore(engine, live.manifest, settings, { validate });
     const { signals, itemIds } = trained;
-    if (live.growing && signals?.card.weights === "fixed" && !signals.isDefault) {
+    const hasTooFew = signals?.card.weights === "fixed" && !signals.isDefault;
+    if (live.growing && signals && (hasTooFew || keepsToContent)) {
       trained.signals = await byContent(signals.counted, { ...files, itemIds }, threads);
       // They are of other lists than it will give.
       [trained.scores, trained.diagnostics] = [undefined, undefined];
