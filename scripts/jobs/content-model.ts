@@ -1,5 +1,7 @@
-// The models of a new site, which has a catalogue and too few events to learn from. Their lists go by content.
+// The models of a new site, which has a catalogue and too few events to learn from. Their lists go by content
+// and trends.
 import { typeNamed } from "../../src/events/event-types.ts";
+import type { Speeds } from "../../src/events/store/trend-counts.ts";
 import type { ModelCard } from "../../src/model/card.ts";
 import { PRIORS } from "../../src/model/item-columns.ts";
 import { allItemIds, type ItemFiles } from "../data/item-files.ts";
@@ -9,7 +11,12 @@ import { fitContentNeighbours } from "../fit/content-neighbours.ts";
 import type { FittedSignals, ModelContents } from "../pack/contents.ts";
 import { sequence } from "../shared/ordering.ts";
 
-const NOTE = "There are too few events to learn its weights from, so it goes mostly by content.";
+type StoredCounts = FittedSignals["counted"];
+
+const NOTE = "There are too few events to learn its weights from, so it goes by content and trends.";
+
+/** Every item starts with this many people's trend, so that the first few clicks do not outweigh content. */
+const HEAD_START = 10;
 
 /** With no event to weigh against another, the types count as they usually do. */
 const USUAL_TYPES = ["view", "like", "cart", "checkout", "purchase"].map((name): [string, number] => [
@@ -21,13 +28,13 @@ export const goesByContent = ({ blend }: ModelCard): boolean => blend?.minRating
 
 /** Makes the blend the default, with fixed weights, and lets it list every item. */
 export async function byContent(
-  counted: FittedSignals["counted"],
+  counted: StoredCounts,
   items: ItemFiles & { itemIds: string[] },
   threads?: number,
 ): Promise<FittedSignals> {
   const pool = new Pool(threads);
   try {
-    const all = { ...counted, blendMinRatings: 0 };
+    const all = { ...counted, ...withHeadStart(counted), blendMinRatings: 0 };
     const alike = fitContentNeighbours(pool, all, { ...items, itemIds: allItemIds(items) });
     return {
       counted: { ...all, neighbours: { ...counted.neighbours, ...alike } },
@@ -40,7 +47,29 @@ export async function byContent(
   }
 }
 
-/** A model with no users. Its items share one person's trend, so they stand in their own order until events come. */
+function withHeadStart({ counts, priors: given, trends }: StoredCounts): Pick<StoredCounts, "priors" | "trends"> {
+  const [priors, active] = [given.slice(), activeOf(counts)];
+  const before = trends?.totals ?? [0, 0];
+  const totals: Speeds = [before[0] + HEAD_START * counts.length, before[1] + HEAD_START * counts.length];
+  for (let cell = 0; cell < priors.length; cell++) {
+    const speed = cell % PRIORS;
+    if (speed < 2) priors[cell] = (priors[cell] * before[speed] + HEAD_START * active) / totals[speed];
+  }
+  return { priors, trends: { ...trends, totals } };
+}
+
+/** A stored model gives back the trends of its trained items alone. This restores the others', in place. */
+export function restoreHeadStart({ counts, priors, trends }: StoredCounts): void {
+  const active = activeOf(counts);
+  for (let cell = PRIORS * active; trends && cell < priors.length; cell++) {
+    if (cell % PRIORS < 2) priors[cell] = (HEAD_START * active) / trends.totals[cell % PRIORS];
+  }
+}
+
+/** A trend is a multiple of the average over this many items. */
+const activeOf = (counts: Uint32Array): number => counts.findLastIndex((count) => count > 0) + 1 || counts.length;
+
+/** A model with no users. Its items stand in their own order until events come. */
 export async function catalogueModel(
   described: ItemFiles & Pick<ModelContents, "hidden" | "growing">,
   threads?: number,
@@ -48,14 +77,13 @@ export async function catalogueModel(
   const items = { ...described, itemIds: [] };
   const count = allItemIds(items).length;
   const none = { offsets: new Uint32Array(1), items: new Uint32Array(0), values: new Float32Array(0) };
-  const counted: FittedSignals["counted"] = {
+  const counted: StoredCounts = {
     byPopularity: sequence(count),
     positions: sequence(count),
     counts: new Uint32Array(count),
     blendMinRatings: 0,
     neighbours: {},
-    priors: new Float32Array(PRIORS * count).map((_, cell) => (cell % PRIORS < 2 ? 1 : 0)),
-    trends: { totals: [1, 1] },
+    priors: new Float32Array(PRIORS * count),
     activity: { timelines: none, types: USUAL_TYPES, hasSessions: false },
   };
   const signals = await byContent(counted, items, threads);

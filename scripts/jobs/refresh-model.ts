@@ -22,7 +22,7 @@ import { readTrained } from "../pack/unpack.ts";
 import { readStoredCatalogue, type StoredCatalogue } from "../pack/unpack-catalogue.ts";
 import { readSignals } from "../pack/unpack-signals.ts";
 import type { Reporter } from "../shared/progress.ts";
-import { catalogueModel, goesByContent } from "./content-model.ts";
+import { catalogueModel, goesByContent, restoreHeadStart } from "./content-model.ts";
 
 export interface RefreshJob extends ColumnFlags {
   model: string;
@@ -170,6 +170,7 @@ async function repack(
   const items = { ...contents, itemIds: allItemIds(contents) };
   const signals = timelines && (await readSignals(model, entries, timelines, items.itemIds.length));
   if (signals) {
+    if (goesByContent(model.manifest.card)) restoreHeadStart(signals.counted);
     const task = reporter.task("Comparing the items' words");
     const pool = new Pool(threads);
     try {

@@ -31,7 +31,7 @@ const WITHOUT_ORDER: ChannelWeights = {
   "content.whole": 0.3,
   "popular.count": 0.5,
 };
-/** For a site with few events or none, whose catalogue says most. */
+/** For a site with too few events to learn from. With less weight on trends, it loses to them alone once people come. */
 const BY_CONTENT: ChannelWeights = {
   "taste.recent": 0.3,
   "together.fast": 0.6,
@@ -41,8 +41,8 @@ const BY_CONTENT: ChannelWeights = {
   "content.last": 0.5,
   "repeat.visits": 1,
   "repeat.recency": 2,
-  "trending.slow": 0.5,
-  "trending.fast": 0.5,
+  "trending.slow": 4,
+  "trending.fast": 4,
 };
 
 /** What a blend of these events can go by. */
