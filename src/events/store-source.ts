@@ -21,6 +21,11 @@ interface KnownTrends {
 // Finished values only: a pending promise would never settle if the request that started it were cancelled.
 const knownTrends = new WeakMap<EventNamespace, KnownTrends>();
 
+/** A degraded answer is a 200, so only the log can tell the owner why. */
+function logFailure(error: unknown): undefined {
+  console.warn(`The event store failed: ${(error as Error).cause ?? error}`);
+}
+
 export class StoreSource implements LiveSource {
   isDegraded = false;
   readonly #namespace: EventNamespace;
@@ -64,6 +69,7 @@ export class StoreSource implements LiveSource {
       return await call;
     } catch (error) {
       this.isDegraded = true;
+      logFailure(error);
       throw error;
     }
   }
@@ -84,7 +90,7 @@ export class StoreSource implements LiveSource {
 
   async #ask({ version, trends }: KnownTrends): Promise<KnownTrends> {
     const request = { rules: trendRulesOf(this.#model), known: trends?.stamp };
-    const answer = await callStore(this.#namespace, "trends", "trends", request, WAIT_MS.list).catch(() => undefined);
+    const answer = await callStore(this.#namespace, "trends", "trends", request, WAIT_MS.list).catch(logFailure);
     const known = { version, trends: answer ?? trends, askedAt: Date.now(), hasFailed: answer === undefined };
     knownTrends.set(this.#namespace, known);
     return known;

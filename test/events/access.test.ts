@@ -14,15 +14,7 @@ import {
   USER,
 } from "../http/fixture.ts";
 import { startWorker } from "../support/worker.ts";
-import { asUser, idsOf, type LiveWorker, OWNER, startLive } from "./support.ts";
-
-const ROUTES = {
-  post: (user, headers) => ["/v1/events", post({ user, item: ITEM, type: "view" }, headers)],
-  read: (_, headers) => ["/v1/events", { headers }],
-  join: (user, headers) => [`/v1/users/${user}/join`, post({ visitor: "someone" }, headers)],
-  visitors: (_, headers) => ["/v1/visitors", { method: "POST", headers }],
-  erase: (user, headers) => [`/v1/users/${user}`, { method: "DELETE", headers }],
-};
+import { asUser, idsOf, type LiveWorker, OWNER, STORE_ROUTES, startLive } from "./support.ts";
 
 const CALLERS = {
   nobody: async () => ({}),
@@ -77,7 +69,7 @@ test.each([
   const worker = await startWorker({ variables, events: {} });
   const rows = Object.values(CALLERS).map(async (headersOf, caller) => {
     const [user, statuses] = [`user-${caller}`, []];
-    for (const route of Object.values(ROUTES))
+    for (const route of Object.values(STORE_ROUTES))
       statuses.push((await worker.fetch(...route(user, await headersOf(user)))).status);
     return statuses.join(" ");
   });
@@ -86,7 +78,7 @@ test.each([
 
 test("with no store, the routes are not there, and say how to get them", async () => {
   const worker = await startWorker({ variables: { ...SECRETS, ...VISITORS, EVENTS: "a variable of the host's" } });
-  const details = Object.values(ROUTES).map((route) => problemDetail(worker.fetch(...route(USER, OWNER)), 404));
+  const details = Object.values(STORE_ROUTES).map((route) => problemDetail(worker.fetch(...route(USER, OWNER)), 404));
   for (const detail of await Promise.all(details).finally(worker.stop)) expect(detail).toContain("init --events");
 });
 

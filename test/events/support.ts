@@ -1,11 +1,20 @@
 import { fileURLToPath } from "node:url";
 import { EVERY_SHARD } from "../../src/events/store/protocol.ts";
-import { bearer, inSeconds, post, SECRETS, signed } from "../http/fixture.ts";
+import { bearer, ITEM, inSeconds, post, SECRETS, signed } from "../http/fixture.ts";
 import { startWorker } from "../support/worker.ts";
 
 export const OWNER = bearer(SECRETS.API_TOKEN);
 export const WITH_TOKEN = { API_TOKEN: SECRETS.API_TOKEN };
 const FAULTY = fileURLToPath(new URL("faulty-worker.ts", import.meta.url));
+
+/** Every route of the store, with a good request about the user. */
+export const STORE_ROUTES = {
+  "POST /v1/events": (user, headers) => ["/v1/events", post({ user, item: ITEM, type: "view" }, headers)],
+  "GET /v1/events": (_, headers) => ["/v1/events", { headers }],
+  "POST /v1/users/:id/join": (user, headers) => [`/v1/users/${user}/join`, post({ visitor: "someone" }, headers)],
+  "POST /v1/visitors": (_, headers) => ["/v1/visitors", { method: "POST", headers }],
+  "DELETE /v1/users/:id": (user, headers) => [`/v1/users/${user}`, { method: "DELETE", headers }],
+};
 
 export const asUser = async (sub: string) => bearer(await signed({ sub, exp: inSeconds(600) }));
 export const idsOf = ({ results }) => results.map(({ id }) => id);

@@ -4,6 +4,7 @@ import { kernelModule } from "../../scripts/shared/kernel-module.ts";
 import { answerWith } from "../../src/http/answer.ts";
 import { createApp } from "../../src/http/app.ts";
 import { handleError } from "../../src/http/problems.ts";
+import { STORE_ROUTES } from "../events/support.ts";
 import { startWorker, type TestWorker } from "../support/worker.ts";
 import {
   awkwardModel,
@@ -86,7 +87,9 @@ const call = ({ path, body }: { path: string; body?: object }, headers = {}, on 
 test("every route of the app has an access rule", () => {
   // `ALL` marks the refusals of other methods and paths, which the next test holds to refusing.
   const served = createApp(kernelModule()).routes.filter(({ method }) => method !== "ALL");
-  expect(new Set(served.map(({ method, path }) => `${method} ${path}`))).toEqual(new Set(Object.keys(RULES)));
+  expect(new Set(served.map(({ method, path }) => `${method} ${path}`))).toEqual(
+    new Set(Object.keys({ ...RULES, ...STORE_ROUTES })),
+  );
 });
 
 test("no route takes every method", async () => {

@@ -35,11 +35,11 @@ export interface Activity extends Pick<SignalLayout, "types" | "hasSessions"> {
 /** With `--ordered`, it parts events that have one time. An f64 can still add it to a date. */
 const TICK = 1e-5;
 
-export interface ReadEvents extends Pick<ReadResult, "events" | "ratings"> {
+export interface PairedEvents extends Pick<ReadResult, "events" | "ratings"> {
   reading: Pick<Reading, "columns" | "merging">;
 }
 
-export function activityOf({ events, ratings, reading }: ReadEvents): Activity {
+export function activityOf({ events, ratings, reading }: PairedEvents): Activity {
   const hasSessions = areSessions(reading);
   const pairs = ratingMatrixOf(ratings);
   const counting = events.types.filter(({ name, weight }) => name !== "" && weight > 0);
@@ -77,7 +77,7 @@ export function activityOfPairs(pairs: RatingMatrix): Activity {
 }
 
 /** A session's clicks follow each other, where an order's lines are one visit even if their times differ. */
-function areSessions({ columns }: ReadEvents["reading"]): boolean {
+function areSessions({ columns }: PairedEvents["reading"]): boolean {
   return columns?.session !== undefined || columnsNamed("session", [columns?.order?.name ?? ""]).length > 0;
 }
 

@@ -6,7 +6,7 @@ import type { ModelCard } from "../../../src/model/card.ts";
 import type { Events } from "../../data/events/events.ts";
 import { type MergedEvents, mergeStored } from "../../data/events/merge-stored.ts";
 import { readStoredColumns, type StoredColumns } from "../../data/events/stored-events.ts";
-import { type ReadEvents, weightsOfTypes } from "../../data/events/timelines.ts";
+import { type PairedEvents, weightsOfTypes } from "../../data/events/timelines.ts";
 import { withGivenWeight } from "../../data/events/types.ts";
 import { productsOf } from "../../data/events/variants.ts";
 import { speller } from "../../data/ids.ts";
@@ -37,7 +37,7 @@ export interface PulledEvents {
 }
 
 export interface AllEvents extends Pick<MergedEvents, "events" | "isStored"> {
-  reading: ReadEvents["reading"] & Pick<Reading, "feedback">;
+  reading: PairedEvents["reading"] & Pick<Reading, "feedback">;
   items: KeptItems;
   /** The time of the store's first event. */
   firstStored: number;

@@ -4,7 +4,7 @@ import type { ModelCard } from "../../../src/model/card.ts";
 import type { Retrained } from "../../../src/model/manifest.ts";
 import { type Events, selectEvents } from "../../data/events/events.ts";
 import { pairsOf } from "../../data/events/pairs.ts";
-import { activityOf, type ReadEvents } from "../../data/events/timelines.ts";
+import { activityOf, type PairedEvents } from "../../data/events/timelines.ts";
 import { localEngine } from "../../engines/local/engine.ts";
 import { compareModels, type ModelComparison } from "../../evaluate/compare-models.ts";
 import { recentTrial, trainedInTrial } from "../../evaluate/recent-trial.ts";
@@ -35,7 +35,7 @@ export interface Successor {
   comparison?: ModelComparison;
 }
 
-function withPairs({ reading }: AllEvents, events: Events): ReadEvents {
+function withPairs({ reading }: AllEvents, events: Events): PairedEvents {
   return { events, reading, ratings: pairsOf(events, reading).ratings };
 }
 
@@ -77,7 +77,7 @@ export async function retrainModel(
 
 async function runTrial(
   retraining: Retraining,
-  whole: ReadEvents,
+  whole: PairedEvents,
   folder: string,
 ): Promise<ModelComparison | undefined> {
   const { live, all, job } = retraining;
@@ -100,7 +100,7 @@ async function runTrial(
 async function trainInto(
   folder: string,
   { live, all, job, keepsToContent }: Retraining,
-  data: ReadEvents,
+  data: PairedEvents,
   retrained?: Retrained,
 ): Promise<ModelCard> {
   const { threads, validate, settings, reporter } = job;

@@ -26,7 +26,7 @@ const SCHEMA = `
   CREATE TABLE removals (place INTEGER PRIMARY KEY, mark TEXT NOT NULL UNIQUE, cause TEXT NOT NULL);
 `;
 
-export class Database {
+export class StoreDatabase {
   /** Why the database cannot be used, if another release has written it. */
   readonly fault?: string;
   readonly #storage: ObjectStorage;

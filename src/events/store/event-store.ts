@@ -1,6 +1,6 @@
 // The Durable Object class. Eight of its objects are shards, and one more merges their trends.
 import { callStore, type EventNamespace, UNREADABLE } from "./calls.ts";
-import { Database, type ObjectStorage } from "./database.ts";
+import { type ObjectStorage, StoreDatabase } from "./database.ts";
 import { DAY_MS, RateLimit, retentionMs, STORE_LIMITS } from "./limits.ts";
 import type { CallAnswer, CallRequest, StoreCalls } from "./protocol.ts";
 import { Shard } from "./shard.ts";
@@ -24,7 +24,7 @@ type CallHandlers = {
 export class EventStore {
   readonly #storage: ObjectStorage;
   readonly #env: StoreBindings;
-  readonly #database: Database;
+  readonly #database: StoreDatabase;
   readonly #rates = {
     events: new RateLimit(STORE_LIMITS.eventsAMinute),
     visitors: new RateLimit(STORE_LIMITS.visitorsAMinute),
@@ -38,7 +38,7 @@ export class EventStore {
   constructor({ storage }: { storage: ObjectStorage }, env: StoreBindings) {
     this.#storage = storage;
     this.#env = env;
-    this.#database = new Database(storage);
+    this.#database = new StoreDatabase(storage);
   }
 
   /** The runtime holds an answer back until all that was written before it is on the disk. */

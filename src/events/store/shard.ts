@@ -2,7 +2,7 @@
 import { TIMELINE_EVENTS } from "../../model/histories.ts";
 import { typeNamed } from "../event-types.ts";
 import { parseTime } from "../history-events.ts";
-import type { Database } from "./database.ts";
+import type { StoreDatabase } from "./database.ts";
 import { STORE_LIMITS } from "./limits.ts";
 import { markOf } from "./marks.ts";
 import {
@@ -23,21 +23,21 @@ const ROWS_AT_ONCE = 5000;
 const MOST_AHEAD_MS = 3_600_000;
 
 type Nullable<Fields> = { [Name in keyof Fields]-?: Exclude<Fields[Name], undefined> | null };
-type EventColumns = Nullable<Omit<UserEvent, "time">> & { place: number; time: number };
+type LogRow = Nullable<Omit<UserEvent, "time">> & { place: number; time: number };
 
 const COLUMNS = 'place, user, item, type, time, rating, quantity, "order", id';
 
-function eventOf({ place, ...columns }: EventColumns): StoredEvent {
+function eventOf({ place, ...columns }: LogRow): StoredEvent {
   const fields = Object.entries({ ...columns, time: new Date(columns.time).toISOString() });
   return Object.fromEntries(fields.filter(([, value]) => value !== null)) as unknown as StoredEvent;
 }
 
 /** A method awaits nothing once it has begun to read, so no other call comes between its statements. */
 export class Shard {
-  readonly #database: Database;
+  readonly #database: StoreDatabase;
   #last: number;
 
-  constructor(database: Database) {
+  constructor(database: StoreDatabase) {
     this.#database = database;
     // The last event can go only by a removal, which takes a later place, or by age.
     const lastOf = (table: string): number => database.value<number>(`SELECT max(place) FROM ${table}`) ?? 0;
@@ -66,7 +66,7 @@ export class Shard {
   async user({ user, after }: CallRequest<"user">): Promise<LiveUser> {
     const removal = this.#removalOf(await markOf(user));
     const query = `SELECT ${COLUMNS} FROM events INDEXED BY events_of_user WHERE user = ? AND place > ? ORDER BY place DESC LIMIT ?`;
-    const rows = this.#database.rows<EventColumns>(query, user, after, TIMELINE_EVENTS);
+    const rows = this.#database.rows<LogRow>(query, user, after, TIMELINE_EVENTS);
     return {
       events: rows.sort((a, b) => a.time - b.time || a.place - b.place).map(eventOf),
       isHidden: removal !== undefined && (removal.cause === "erased" || removal.place > after),
@@ -83,7 +83,7 @@ export class Shard {
     const read = <Columns>(from: string): (Columns & { place: number })[] =>
       this.#database.rows(`SELECT ${from} WHERE place > ? ORDER BY place LIMIT ?`, after, limit);
     const entries: LogEntry[] = [
-      ...read<EventColumns>(`${COLUMNS} FROM events`).map((row) => ({ place: row.place, event: eventOf(row) })),
+      ...read<LogRow>(`${COLUMNS} FROM events`).map((row) => ({ place: row.place, event: eventOf(row) })),
       ...read<Removal>("* FROM removals").map(({ place, ...removal }) => ({ place, removal })),
     ];
     return entries.sort((a, b) => a.place - b.place).slice(0, limit);
@@ -96,7 +96,7 @@ export class Shard {
   async handOver({ user, after }: CallRequest<"handOver">): Promise<CallAnswer<"handOver">> {
     const mark = await markOf(user);
     const query = `SELECT ${COLUMNS} FROM events INDEXED BY events_of_user WHERE user = ? AND place > ? ORDER BY place LIMIT ?`;
-    const rows = this.#database.rows<EventColumns>(query, user, after, STORE_LIMITS.batch);
+    const rows = this.#database.rows<LogRow>(query, user, after, STORE_LIMITS.batch);
     if (rows.length === 0 && after > 0) this.#remove(user, { mark, cause: "joined" });
     return { events: rows.map(eventOf), last: rows.at(-1)?.place ?? after };
   }

@@ -1,7 +1,7 @@
 // Merges the shards' events into trends. A shard says when it has more, and is read when someone next asks.
 import { wideHashOf } from "../../model/buckets.ts";
 import { callStore, type EventNamespace, WAIT_MS, within } from "./calls.ts";
-import type { Database } from "./database.ts";
+import type { StoreDatabase } from "./database.ts";
 import { type CallAnswer, type CallRequest, EVERY_SHARD, placeAt } from "./protocol.ts";
 import { type LiveTrends, noCounts, type TrendCounts, type TrendRules, trendsOf, withGains } from "./trend-counts.ts";
 
@@ -17,14 +17,14 @@ interface Merged {
 }
 
 export class TrendMerger {
-  readonly #database: Database;
+  readonly #database: StoreDatabase;
   readonly #namespace: EventNamespace;
   readonly #ends: number[];
   readonly #merged: (Merged | undefined)[];
   readonly #merging = new Map<Merged, Promise<void>>();
   #latestSlot = 0;
 
-  constructor(database: Database, namespace: EventNamespace) {
+  constructor(database: StoreDatabase, namespace: EventNamespace) {
     this.#database = database;
     this.#namespace = namespace;
     this.#ends = database.note("ends") ?? EVERY_SHARD.map(() => 0);
