@@ -39,7 +39,7 @@ export function recentTrial(
     fresh.set(pairOf(user, item), Math.min(time, fresh.get(pairOf(user, item)) ?? time));
   });
   const times = Float64Array.from(fresh.values()).sort();
-  // Where events were posted late, the file goes past the trial's start. The new model may see as much of it as the live one.
+  // Where events were posted late, the file goes past the trial's start. Both models may see as much of it.
   const fileEnd = events.times?.reduce((last, time, row) => (isStored[row] ? last : Math.max(last, time || 0)), 0) ?? 0;
   const sharedEnd = Math.min(live.end, fileEnd);
 

@@ -30,7 +30,7 @@ export interface WeighedEvent {
 }
 
 /** Keeps squares within f32 where the model has no scale. */
-const LARGEST_VALUE = 1e9;
+export const LARGEST_VALUE = 1e9;
 
 const DAY = "[0-9]{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12][0-9]|3[01])";
 const [HOUR, MINUTE] = ["(?:[01][0-9]|2[0-3])", "[0-5][0-9]"];

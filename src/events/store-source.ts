@@ -14,7 +14,7 @@ interface KnownTrends {
   version: string;
   trends?: LiveTrends;
   askedAt: number;
-  /** Whether the store failed when it was last asked. Requests do not wait for it again until it has answered. */
+  /** Whether the store failed when it was last asked. */
   hasFailed: boolean;
 }
 

@@ -5,7 +5,6 @@ import { STORE_LIMITS } from "../events/store/limits.ts";
 import type { UserEvent } from "../events/store/protocol.ts";
 import { Problem } from "./problems.ts";
 
-const MOST_SKEW_MS = 3_600_000;
 const LARGEST_VALUE = 100;
 
 export function checkBrowserEvents(events: UserEvent[]): void {
@@ -25,6 +24,6 @@ function forbiddenIn({ type, time, rating = 0, quantity }: UserEvent): string | 
   if (kind === "return" || (quantity ?? 0) < 0) return "a return";
   if (type === undefined && quantity !== undefined) return "a quantity and no type, and so a purchase";
   if (Math.max(Math.abs(rating), quantity ?? 0) > LARGEST_VALUE) return `a rating or quantity above ${LARGEST_VALUE}`;
-  const isFar = time !== undefined && Math.abs(parseTime(time) - Date.now()) > MOST_SKEW_MS;
+  const isFar = time !== undefined && Math.abs(parseTime(time) - Date.now()) > STORE_LIMITS.skewMs;
   return isFar ? "a time over an hour from now" : undefined;
 }

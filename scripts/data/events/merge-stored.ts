@@ -59,16 +59,17 @@ function groupTogether(
   for (const user of users.ids.keys()) offsets[user + 1] += offsets[user];
   const [length, ends] = [offsets[users.ids.length], offsets.slice()];
   const events: FullEvents = {
-    ...{
-      userIds: users.ids,
-      itemIds: items.ids,
-      offsets,
-      types: stored.types,
-      isDated: true,
-      isOrdered: file.isOrdered,
-    },
-    ...{ items: new Uint32Array(length), tags: new Uint32Array(length), times: new Float64Array(length) },
-    ...{ ratings: new Float32Array(length), quantities: new Float32Array(length) },
+    userIds: users.ids,
+    itemIds: items.ids,
+    offsets,
+    types: stored.types,
+    isDated: true,
+    isOrdered: file.isOrdered,
+    items: new Uint32Array(length),
+    tags: new Uint32Array(length),
+    times: new Float64Array(length),
+    ratings: new Float32Array(length),
+    quantities: new Float32Array(length),
   };
   const isStored = new Uint8Array(length);
   const areCounts = feedback === "counts";

@@ -1,14 +1,13 @@
 // The event store's events, in columns, with the meaning that a model gives them.
 import { type EventType, typeKey, typeNamed } from "../../../src/events/event-types.ts";
-import { parseTime } from "../../../src/events/history-events.ts";
+import { LARGEST_VALUE, parseTime } from "../../../src/events/history-events.ts";
+import { STORE_LIMITS } from "../../../src/events/store/limits.ts";
 import type { StoredEvent } from "../../../src/events/store/protocol.ts";
 import { type Events, MOST_TYPES, NO_ORDER, tagOf } from "./events.ts";
 import { OrderCodes } from "./orders.ts";
 
 /** Visitors can invent types, so room is left for one type of each kind. */
 const ROOM_FOR_KINDS = 12;
-/** As at the edge. */
-const LARGEST_VALUE = 1e9;
 
 /** One row for each event, in the order of the log. Ids and types are numbered after those of the file. */
 export interface StoredColumns extends Pick<Events, "userIds" | "itemIds" | "types"> {
@@ -36,6 +35,12 @@ function numbering(first: string[]): { ids: string[]; codeOf(id: string): number
   return { ids, codeOf };
 }
 
+/** A browser's fast clock must not move a model's "now" into the future. */
+function secondsOf(time: string): number {
+  const [given, now] = [parseTime(time), Date.now()];
+  return (given > now && given - now <= STORE_LIMITS.skewMs ? now : given) / 1000;
+}
+
 export async function readStoredColumns(
   events: AsyncIterable<StoredEvent>,
   file: Events,
@@ -54,16 +59,22 @@ export async function readStoredColumns(
   }
   const bounded = (value = Number.NaN): number => Math.max(-LARGEST_VALUE, Math.min(value, LARGEST_VALUE));
   const columns: StoredColumns = {
-    ...{ userIds: users.ids, itemIds: items.ids, types },
-    ...{ users: [], items: [], ratings: [], quantities: [], times: [], tags: [] },
+    userIds: users.ids,
+    itemIds: items.ids,
+    types,
+    users: [],
+    items: [],
+    ratings: [],
+    quantities: [],
+    times: [],
+    tags: [],
   };
   for await (const { user, item, type = "", time, rating, quantity, order } of events) {
     columns.users.push(users.codeOf(userOf(user)));
     columns.items.push(items.codeOf(itemOf(item)));
     columns.ratings.push(bounded(rating));
     columns.quantities.push(bounded(quantity));
-    // A browser's fast clock must not move a model's "now" into the future.
-    columns.times.push(Math.min(parseTime(time), Date.now()) / 1000);
+    columns.times.push(secondsOf(time));
     columns.tags.push(tagOf(typeCodeOf(type), order === undefined ? NO_ORDER : orders.codeOf(order)));
   }
   return columns;

@@ -44,8 +44,13 @@ export interface AllEvents extends Pick<MergedEvents, "events" | "isStored"> {
 }
 
 const noEvents = (): Events => ({
-  ...{ userIds: [], itemIds: [], offsets: new Uint32Array(1), items: new Uint32Array(0) },
-  ...{ types: [typeNamed("")], isDated: true, isOrdered: false },
+  userIds: [],
+  itemIds: [],
+  offsets: new Uint32Array(1),
+  items: new Uint32Array(0),
+  types: [typeNamed("")],
+  isDated: true,
+  isOrdered: false,
 });
 
 export async function readAll(live: LiveContents, pulled: PulledEvents, sources: RetrainSources): Promise<AllEvents> {

@@ -5,6 +5,8 @@ export const STORE_LIMITS = {
   /** Events from one user's token, and new visitors from one address. */
   eventsAMinute: 200,
   visitorsAMinute: 60,
+  /** How far from now a user's token may date an event. */
+  skewMs: 3_600_000,
   /** Events on one page of the log. */
   page: 10_000,
 } as const;

@@ -19,8 +19,6 @@ import {
 
 /** Longer pages would hold up the shard's other callers. */
 const ROWS_AT_ONCE = 5000;
-/** An event with no time follows the user's last one, unless that is dated further ahead than a browser may. */
-const MOST_AHEAD_MS = 3_600_000;
 
 type Nullable<Fields> = { [Name in keyof Fields]-?: Exclude<Fields[Name], undefined> | null };
 type LogRow = Nullable<Omit<UserEvent, "time">> & { place: number; time: number };
@@ -158,10 +156,10 @@ export class Shard {
     this.#database.rows(insert, ...values.map((value) => value ?? null));
   }
 
-  /** Events of one time are one visit, so those that come with none each get their own, in order. */
+  /** Events of one time are one visit, so those that come with none each get their own, after the user's last. */
   #nextTime(user: string): number {
     const query = "SELECT time FROM events INDEXED BY events_of_user WHERE user = ? ORDER BY place DESC LIMIT 1";
     const [now, last] = [Date.now(), this.#database.value<number>(query, user) ?? 0];
-    return last >= now && last - now < MOST_AHEAD_MS ? last + 1 : now;
+    return last >= now && last - now < STORE_LIMITS.skewMs ? last + 1 : now;
   }
 }
