@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { describeSettings, type Settings } from "../fit/als/settings.ts";
 import type { ItemOptions } from "../jobs/job.ts";
-import { type TrainResult, trainCatalogue, trainModel } from "../jobs/train-model.ts";
+import { type TrainResult, trainModel } from "../jobs/train-model.ts";
 import { formatDuration } from "../shared/progress.ts";
 import { UsageError } from "../shared/usage-error.ts";
 import { examples } from "./flags.ts";
@@ -36,8 +36,7 @@ export function register(program: Command): void {
       if (ratings === undefined && !items && !features) {
         throw new UsageError("Name a file of ratings. A site that has none yet can start with --items alone.");
       }
-      const job = { ...jobOptions(ratings ?? "", flags), items, features, out, validate, settings };
-      const result = await (ratings === undefined ? trainCatalogue(job) : trainModel(job));
+      const result = await trainModel({ ...jobOptions(ratings, flags), items, features, out, validate, settings });
       if (flags.json) printJson(result);
       else printLines(...summaryLines(result, out));
     });

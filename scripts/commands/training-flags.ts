@@ -77,7 +77,10 @@ export function pickSettings<Flags extends Partial<Record<keyof Settings, unknow
   return Object.fromEntries(given) as Pick<Flags, keyof Settings>;
 }
 
-export function jobOptions(ratings: string, flags: JobFlags): JobOptions {
+export function jobOptions<Ratings extends string | undefined>(
+  ratings: Ratings,
+  flags: JobFlags,
+): Omit<JobOptions, "ratings"> & { ratings: Ratings } {
   const { engine, threads, checkpointEvery: checkpointSeconds, master, sparkArg, sparkFolder } = flags;
   const spark = { master, sparkArg, sparkFolder };
   const stray = Object.entries(spark).find(([, value]) => value !== undefined);

@@ -1,5 +1,5 @@
 // Chooses the store's events that two models are compared on: the latest of those that are new to the live one.
-import type { Events } from "../data/events/events.ts";
+import { type Events, latestTime } from "../data/events/events.ts";
 import type { Activity } from "../data/events/timelines.ts";
 import type { ModelContents } from "../pack/contents.ts";
 import { sampleVisits, type Visit } from "./blend/visits.ts";
@@ -40,7 +40,7 @@ export function recentTrial(
   });
   const times = Float64Array.from(fresh.values()).sort();
   // Where events were posted late, the file goes past the trial's start. Both models may see as much of it.
-  const fileEnd = events.times?.reduce((last, time, row) => (isStored[row] ? last : Math.max(last, time || 0)), 0) ?? 0;
+  const fileEnd = latestTime(events, (row) => !isStored[row]);
   const sharedEnd = Math.min(live.end, fileEnd);
 
   function trialOf(share: number): RecentTrial {

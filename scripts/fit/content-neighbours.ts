@@ -1,7 +1,8 @@
 // Each item's nearest items by the cosine of their content, with rare features counting most (IDF).
 import type { Vector } from "../../src/kernel/scan.ts";
+import type { NeighbourKind } from "../../src/model/neighbour-lists.ts";
 import { descendingOrder, pickFloats, pickWords, sequence } from "../shared/ordering.ts";
-import type { Pool } from "./als/pool.ts";
+import { Pool } from "./als/pool.ts";
 import { fitContent, type ItemContent } from "./content.ts";
 import type { CountingInputs } from "./counting.ts";
 import type { DescribedItems } from "./fitter.ts";
@@ -14,6 +15,8 @@ const KEEP = { content: 50, new: 16 };
 /** An item goes by its strongest features, and a feature leads to its most rated items, so that each item costs little. */
 const MOST_FEATURES = { given: 32, words: 12 };
 const MOST_ITEMS = { words: 96, others: 256 };
+
+type Neighbours = Partial<Record<NeighbourKind, NeighbourTable>>;
 
 /** Every item's features at length 1, by position. */
 interface Entries {
@@ -69,6 +72,21 @@ export function fitContentNeighbours(
     content: known ? joinTables(known, rest) : rest,
     new: firstNew < counts.length ? nearestFrom(0, firstNew, KEEP.new, counts.length) : undefined,
   };
+}
+
+/** The same neighbours, with those by content counted again. With `keepsKnown`, only the further items' are. */
+export async function withContentNeighbours(
+  counted: Parameters<typeof fitContentNeighbours>[1] & { neighbours: Neighbours },
+  items: DescribedItems,
+  { threads, keepsKnown }: { threads?: number; keepsKnown?: boolean },
+): Promise<Neighbours> {
+  const { content, ...others } = counted.neighbours;
+  const pool = new Pool(threads);
+  try {
+    return { ...others, ...fitContentNeighbours(pool, counted, items, keepsKnown ? content : undefined) };
+  } finally {
+    await pool.close();
+  }
 }
 
 function entriesOf(content: ItemContent, byPopularity: Uint32Array): Entries {

@@ -16,12 +16,14 @@ export interface LatestEvents {
   times: Float64Array;
 }
 
+/** Among dates, a time below 0 is only an order. */
+const isMoment = (time: number, areDates: boolean): boolean => Number.isFinite(time) && !(areDates && time < 0);
+
 /** Now is the latest event. A few mistyped dates, far from the rest, move neither it nor the half-lives. */
 export function trendClockOf(times: Float64Array, areDates: boolean): TrendClock {
   const stride = Math.ceil(times.length / SAMPLE);
   const sorted = Float64Array.from({ length: Math.ceil(times.length / stride) }, (_, place) => times[place * stride])
-    // Among dates, a time below 0 is only an order.
-    .filter((time) => Number.isFinite(time) && !(areDates && time < 0))
+    .filter((time) => isMoment(time, areDates))
     .sort();
   const quantile = (share: number): number => sorted[Math.floor(share * (sorted.length - 1))] ?? 0;
   const share = SLOW.share * (quantile(0.99) - quantile(0.01)) || 1;
@@ -37,13 +39,12 @@ export function latestEvents(inputs: CountingInputs, times: Float64Array, clock:
   const { timelines, pairs } = inputs.activity;
   const found = { items: new Uint32Array(pairs.items.length), times: new Float64Array(pairs.items.length) };
   const owners = new Int32Array(pairs.itemCount).fill(-1);
+  const areDates = inputs.activity.clock === "dates";
   let count = 0;
   forEachUser(inputs, (user, likings) => {
     for (let event = timelines.offsets[user + 1] - 1; event >= timelines.offsets[user]; event--) {
       const item = timelines.items[event];
-      // Among dates, a time below 0 is only an order.
-      if (times[event] < 0 && inputs.activity.clock === "dates") continue;
-      if (owners[item] === user || likings[item] === 0 || times[event] > clock.now || !Number.isFinite(times[event]))
+      if (owners[item] === user || likings[item] === 0 || times[event] > clock.now || !isMoment(times[event], areDates))
         continue;
       owners[item] = user;
       found.items[count] = inputs.positions[item];

@@ -6,8 +6,7 @@ import type { ModelCard } from "../../src/model/card.ts";
 import { PRIORS } from "../../src/model/item-columns.ts";
 import { allItemIds, type ItemFiles } from "../data/item-files.ts";
 import { contentBlend } from "../evaluate/blend/fixed-blend.ts";
-import { Pool } from "../fit/als/pool.ts";
-import { fitContentNeighbours } from "../fit/content-neighbours.ts";
+import { withContentNeighbours } from "../fit/content-neighbours.ts";
 import type { FittedSignals, ModelContents } from "../pack/contents.ts";
 import { sequence } from "../shared/ordering.ts";
 
@@ -32,19 +31,14 @@ export async function byContent(
   items: ItemFiles & { itemIds: string[] },
   threads?: number,
 ): Promise<FittedSignals> {
-  const pool = new Pool(threads);
-  try {
-    const all = { ...counted, ...withHeadStart(counted), blendMinRatings: 0 };
-    const alike = fitContentNeighbours(pool, all, { ...items, itemIds: allItemIds(items) });
-    return {
-      counted: { ...all, neighbours: { ...counted.neighbours, ...alike } },
-      blend: contentBlend(),
-      card: { weights: "fixed", note: NOTE },
-      isDefault: true,
-    };
-  } finally {
-    await pool.close();
-  }
+  const all = { ...counted, ...withHeadStart(counted), blendMinRatings: 0 };
+  const neighbours = await withContentNeighbours(all, { ...items, itemIds: allItemIds(items) }, { threads });
+  return {
+    counted: { ...all, neighbours },
+    blend: contentBlend(),
+    card: { weights: "fixed", note: NOTE },
+    isDefault: true,
+  };
 }
 
 function withHeadStart({ counts, priors: given, trends }: StoredCounts): Pick<StoredCounts, "priors" | "trends"> {

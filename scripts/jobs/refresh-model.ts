@@ -10,8 +10,7 @@ import { type CatalogueUpdate, detailNames, isNamedAlike, updateCatalogue } from
 import { readCatalogue } from "../data/read-catalogue.ts";
 import type { Catalogue } from "../data/tables.ts";
 import { counted, listed } from "../data/wording.ts";
-import { Pool } from "../fit/als/pool.ts";
-import { fitContentNeighbours } from "../fit/content-neighbours.ts";
+import { withContentNeighbours } from "../fit/content-neighbours.ts";
 import { describesItem } from "../fit/terms.ts";
 import { type ModelFolder, readLocalFiles, readManifest } from "../pack/folder.ts";
 import { checkOutFolder } from "../pack/out-folder.ts";
@@ -172,14 +171,10 @@ async function repack(
   if (signals) {
     if (goesByContent(model.manifest.card)) restoreHeadStart(signals.counted);
     const task = reporter.task("Comparing the items' words");
-    const pool = new Pool(threads);
-    try {
-      const { content, ...others } = signals.counted.neighbours;
-      const fitted = fitContentNeighbours(pool, signals.counted, items, keepsNeighbours ? content : undefined);
-      signals.counted.neighbours = { ...others, ...fitted };
-    } finally {
-      await pool.close();
-    }
+    signals.counted.neighbours = await withContentNeighbours(signals.counted, items, {
+      threads,
+      keepsKnown: keepsNeighbours,
+    });
     task.finish();
   }
   return packModel({ ...contents, signals }, out, { threads, reporter, earlier: model });

@@ -13,7 +13,9 @@ import { pickWords } from "../shared/ordering.ts";
 import { catalogueModel } from "./content-model.ts";
 import { type ItemOptions, type Job, type JobOptions, withJob } from "./job.ts";
 
-export interface TrainJob extends JobOptions, ItemOptions {
+export interface TrainJob extends Omit<JobOptions, "ratings">, ItemOptions {
+  /** With none, the model is of the items alone. */
+  ratings?: JobOptions["ratings"];
   out: string;
   settings?: Settings;
   /** False fits once, and holds nothing out. */
@@ -28,12 +30,13 @@ export interface TrainResult {
 
 /** Reads the ratings, trains, and writes a model folder. Run again after being stopped, it goes on where it was. */
 export async function trainModel(options: TrainJob): Promise<TrainResult> {
-  const { out, settings = {}, validate = true, items, features, reporter } = options;
+  const { ratings, out, settings = {}, validate = true, items, features, reporter } = options;
   checkSettings(settings);
   await checkOutFolder(out);
+  if (ratings === undefined) return trainCatalogue(options);
   const checkpoints = `${resolve(out)}.checkpoint`;
   const started = performance.now();
-  return withJob(options, { seed: settings.seed, items: { items, features } }, async (job) => {
+  return withJob({ ...options, ratings }, { seed: settings.seed, items: { items, features } }, async (job) => {
     const trained = await job.engine.train(settings, { validate, checkpoints });
     const packing = performance.now();
     const card = await packTrained(job, trained, out, options);
@@ -46,10 +49,8 @@ export async function trainModel(options: TrainJob): Promise<TrainResult> {
 }
 
 /** Writes a model of the items alone, which `retrain` can grow. It keeps the settings for then. */
-export async function trainCatalogue(options: Omit<TrainJob, "ratings">): Promise<TrainResult> {
+async function trainCatalogue(options: TrainJob): Promise<TrainResult> {
   const { out, settings = {}, items, features, reading, threads, reporter } = options;
-  checkSettings(settings);
-  await checkOutFolder(out);
   const started = performance.now();
   const files = await readItemFiles(undefined, { ...reading, items, features }, [], reporter);
   const read = performance.now();

@@ -46,15 +46,24 @@ export async function withLiveTrends(
   return { columns: pages.map(({ page }) => page), hot: pages.flatMap(({ hot }) => hot) };
 }
 
+function productIds(model: Model, ids: string[]): Promise<string[]> | string[] {
+  const aliases = model.layout.aliases?.items;
+  if (!aliases) return ids;
+  const buckets = new Set<number>();
+  return Promise.all(
+    ids.map((id) => {
+      const bucket = bucketOfId(canonicalId("items", id), aliases.count);
+      if (buckets.size < ALIAS_READS) buckets.add(bucket);
+      return buckets.has(bucket) ? storedId(model, "items", id) : id;
+    }),
+  );
+}
+
 async function overlayOf(model: Model, { items: counted, faded }: LiveTrends): Promise<Overlay> {
   const { card, layout } = model;
-  const buckets = new Set<number>();
-  const ids = await Promise.all(
-    counted.map(([id]) => {
-      const bucket = bucketOfId(canonicalId("items", id), layout.aliases?.items?.count ?? 0);
-      if (buckets.size < ALIAS_READS) buckets.add(bucket);
-      return layout.aliases?.items && buckets.has(bucket) ? storedId(model, "items", id) : id;
-    }),
+  const ids = await productIds(
+    model,
+    counted.map(([id]) => id),
   );
   const items = new Map<number, LiveCount>();
   for (const [place, id] of ids.entries()) {

@@ -13,25 +13,31 @@ const SAME_MOMENT_SECONDS = 1;
 export interface KnownUser {
   /** As the model stores it. Missing for someone whom it must treat as unknown. */
   id?: string;
+  /** What the model has of them. */
+  history(): Promise<History | undefined>;
   /** What the model was not trained on, oldest first. */
   events: HistoryEvent[];
   /** Whether the store failed, so that the user may have been erased. */
   isUnsure?: boolean;
 }
 
+export const NOBODY: KnownUser = { history: async () => undefined, events: [] };
+
 /** For an answer that `showsHistory`, it rejects if the store does not answer. */
 export async function readUser(model: LiveModel, given: string, { showsHistory = false } = {}): Promise<KnownUser> {
   const storing = storedId(model, "users", given);
-  if (!model.live) return { id: await storing, events: [] };
+  const readHistory = async (): Promise<History | undefined> => historyOf(model, await storing);
+  if (!model.live) return { id: await storing, history: readHistory, events: [] };
   const asking = model.live.user(given);
-  const [id, history, live] = await Promise.all([
+  const [id, stored, live] = await Promise.all([
     storing,
-    storing.then((id) => historyOf(model, id)),
+    readHistory(),
     showsHistory ? asking : asking.catch(() => undefined),
   ]);
-  if (!live) return { id, events: [], isUnsure: true };
-  if (live.isHidden) return { events: live.events };
-  return { id, events: model.layout.retrained ? live.events : await untrained(model, live.events, history) };
+  if (live?.isHidden) return { ...NOBODY, events: live.events };
+  const known = { id, history: async () => stored };
+  if (!live) return { ...known, events: [], isUnsure: true };
+  return { ...known, events: model.layout.retrained ? live.events : await untrained(model, live.events, stored) };
 }
 
 /** A model from `train` has no place in the store's log, yet its file may have held some of the same events. */

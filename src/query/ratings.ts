@@ -4,7 +4,7 @@ import { REJECTED } from "../events/preference.ts";
 import { storedIds } from "../model/aliases.ts";
 import { requireRatings } from "../model/capabilities.ts";
 import { entryByKey } from "../model/entries.ts";
-import { type History, historyOf } from "../model/histories.ts";
+import type { History } from "../model/histories.ts";
 import { itemCountOf, type Model } from "../model/model.ts";
 import { roundToFloat32Digits } from "../model/rounding.ts";
 import type { SelectOptions, UserRatings } from "./answers.ts";
@@ -42,8 +42,8 @@ export async function userRatings(model: Model, given: string, options: SelectOp
 }
 
 async function rowsOf(model: Model, given: string): Promise<RatedRow[]> {
-  const { id, events } = await readUser(model, given, { showsHistory: true });
-  const stored = id === undefined ? undefined : await historyOf(model, id);
+  const { history, events } = await readUser(model, given, { showsHistory: true });
+  const stored = await history();
   const { keys = [], values = [], positions = [] } = stored ?? {};
   const rows = Array.from(keys, (item, row) => ({ item, position: positions[row], value: values[row] }));
   if (events.length === 0) return rows;

@@ -4,7 +4,7 @@ import type { LiveModel } from "../events/live.ts";
 import { storedIds } from "../model/aliases.ts";
 import { hasNoEvents, requireRatings } from "../model/capabilities.ts";
 import { type Entry, entryById } from "../model/entries.ts";
-import { HISTORY_READS, type History, type HistoryItem, historyOf } from "../model/histories.ts";
+import { HISTORY_READS, type History, type HistoryItem } from "../model/histories.ts";
 import type { Model } from "../model/model.ts";
 import { blend } from "../ranking/blend/blend.ts";
 import { type RankedPage, rankWithDetails } from "../ranking/pipeline.ts";
@@ -15,7 +15,7 @@ import type { Signal, UserContext } from "../signals/shared/signal.ts";
 import type { List, Recommendation, RecommendOptions, VisitorList } from "./answers.ts";
 import { type ReadHistory, readHistory } from "./history.ts";
 import { checkLength } from "./limits.ts";
-import { type KnownUser, readUser } from "./live-users.ts";
+import { type KnownUser, NOBODY, readUser } from "./live-users.ts";
 import { type CheckedList, checkBy, checkList, exclusionsOf } from "./options.ts";
 import { predictRating, type RatingFactors, ratingFactorsOf, visitorRatingFactors } from "./predict.ts";
 import { omitUndefined, reasonsOf, resultOf } from "./results.ts";
@@ -48,16 +48,16 @@ export function checkPersonal(model: Model, options: RecommendOptions, hasEvents
 }
 
 export async function listForUser(model: Model, given: string, asked: PersonalOptions): Promise<List<Recommendation>> {
-  const [{ id, events }, options] = await readAsker(model, given, asked);
+  const [user, options] = await readAsker(model, given, asked);
+  const { id, events } = user;
   if (events.length > 0 && takesEvents(model, options)) {
-    const { used, unknown, ...list } = await listForEvents(model, events, id, options);
+    const { used, unknown, ...list } = await listForEvents(model, events, user, options);
     return list;
   }
   const record = Promise.resolve(id === undefined ? undefined : entryById(model, "users", id));
-  const stored = Promise.resolve(id === undefined ? undefined : historyOf(model, id));
   const seen = options.includeSeen ? [] : await storedIds(model, "items", itemsOf(events));
   const list = { ...options.list, exclude: [...options.list.exclude, ...seen] };
-  const ranking = rankPersonal(model, { ...options, list }, { stored, events: [], record });
+  const ranking = rankPersonal(model, { ...options, list }, { stored: user.history(), events: [], record });
   const [page, entry] = await Promise.all([ranking.page, record]);
   const results = await recommendationsOf(model, options.list, page, ratingFactorsOf(entry));
   return { model: model.card.version, by: page.by, results };
@@ -71,10 +71,10 @@ export async function listForHistory(
   asked: PersonalOptions,
 ): Promise<VisitorList> {
   checkLength("history", history);
-  if (given === undefined) return listForEvents(model, history, undefined, asked);
+  if (given === undefined) return listForEvents(model, history, NOBODY, asked);
   requireRatings(model.card, "adding events to a user's history");
-  const [{ id, events }, options] = await readAsker(model, given, asked);
-  const list = await listForEvents(model, [...events, ...history], id, options);
+  const [user, options] = await readAsker(model, given, asked);
+  const list = await listForEvents(model, [...user.events, ...history], user, options);
   const posted = new Set(itemsOf(history));
   return { ...list, unknown: list.unknown.filter((item) => posted.has(item)) };
 }
@@ -106,7 +106,7 @@ function followsTrends({ card }: Model, by: SignalName): boolean {
 async function listForEvents(
   model: Model,
   history: HistoryEvent[],
-  user: string | undefined,
+  user: KnownUser,
   options: PersonalOptions,
 ): Promise<VisitorList> {
   const ids = await storedIds(model, "items", itemsOf(history));
@@ -114,8 +114,7 @@ async function listForEvents(
     model,
     history.map((event, place) => ({ ...event, item: ids[place] })),
   );
-  const stored = Promise.resolve(user === undefined ? undefined : historyOf(model, user));
-  const ranking = rankPersonal(model, options, { stored, events });
+  const ranking = rankPersonal(model, options, { stored: user.history(), events });
   const rater = ranking.read().then(({ items }) => visitorRatingFactors(model, items));
   const [page, { items, unknown }, factors] = await Promise.all([ranking.page, ranking.read(), rater]);
   const used = items.filter(({ entry }) => signalNamed(options.by).uses?.(entry) ?? true).length;

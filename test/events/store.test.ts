@@ -1,8 +1,8 @@
-import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { EVERY_SHARD, shardOf } from "../../src/events/store/protocol.ts";
+import { SERVING, startServer } from "../deploy/support.ts";
 import { AWKWARD_IDS, awkwardModel, post, problemDetail } from "../http/fixture.ts";
 import { CLI, runCli } from "../support/cli.ts";
 import { scratchFolder } from "../support/environment.ts";
@@ -152,12 +152,9 @@ test("`serve` is killed among 2,000 posts: every acknowledged event is there, an
     join(await scratchFolder(), "events"),
   ];
   async function serve() {
-    // A group of its own, so that workerd is killed with it.
-    const child = spawn(process.execPath, [CLI, ...args], { env: { ...process.env, ...WITH_TOKEN }, detached: true });
-    let output = "";
-    while (!output.includes("Ctrl-C")) output += await once(child.stdout, "data");
-    const [url] = /http:\/\/[\d.:]+/.exec(output);
+    const { child, url } = await startServer([process.execPath, CLI, ...args], { env: WITH_TOKEN, ready: SERVING });
     const closed = once(child, "close");
+    // The whole group, so that workerd is killed with it.
     return { ...ownerOf(url), kill: () => process.kill(-child.pid, "SIGKILL") && closed };
   }
   const events = Array.from({ length: 2000 }, (_, id) => ({ user: `user-${id % 300}`, item: "i", id: String(id) }));

@@ -70,3 +70,13 @@ export function selectEvents(events: Events, isKept: Uint8Array): Events {
     tags: events.tags && kept(events.tags),
   };
 }
+
+/** Clears `isKept` for the events of a type with no weight. */
+export function dropWeightless({ tags, types }: Events, isKept: Uint8Array): void {
+  for (let row = 0; tags && row < tags.length; row++) if (types[typeOfTag(tags[row])].weight === 0) isKept[row] = 0;
+}
+
+/** Of the rows that `counts` accepts, or 0 if none has a later time. */
+export function latestTime({ times }: Events, counts: (row: number) => boolean = () => true): number {
+  return times?.reduce((latest, time, row) => (counts(row) ? Math.max(latest, time || 0) : latest), 0) ?? 0;
+}

@@ -1,7 +1,7 @@
 // One set of events from a file's and the store's. What both have counts once.
 import type { Feedback } from "../../../src/model/objective.ts";
 import { sortedNumbering } from "../ids.ts";
-import { type Events, NO_ORDER, orderOfTag, selectEvents, typeOfTag } from "./events.ts";
+import { dropWeightless, type Events, latestTime, NO_ORDER, orderOfTag, selectEvents, typeOfTag } from "./events.ts";
 import { settleReturns } from "./returns.ts";
 import type { StoredColumns } from "./stored-events.ts";
 
@@ -29,7 +29,7 @@ export interface MergedEvents {
 
 export function mergeStored(file: Events, stored: StoredColumns, rules: MergeRules): MergedEvents {
   const { events, isStored } = groupTogether(file, stored, rules);
-  const { userIds, offsets, tags, types } = events;
+  const { userIds, offsets } = events;
   const isKept = new Uint8Array(events.items.length).fill(1);
   let repeated = 0;
   for (const [user, id] of userIds.entries()) {
@@ -39,7 +39,7 @@ export function mergeStored(file: Events, stored: StoredColumns, rules: MergeRul
     if (rules.erased.has(id)) isKept.fill(0, offsets[user], offsets[user + 1]);
   }
   settleReturns(events, new Map(), isKept);
-  for (let row = 0; row < tags.length; row++) if (types[typeOfTag(tags[row])].weight === 0) isKept[row] = 0;
+  dropWeightless(events, isKept);
   return { events: selectEvents(events, isKept), isStored: isStored.filter((_, row) => isKept[row]), repeated };
 }
 
@@ -75,7 +75,7 @@ function groupTogether(
   const areCounts = feedback === "counts";
 
   // Times that are no dates go below 0, where they keep their order, come first, and add to no trend.
-  const shift = file.isDated ? 0 : 1 + (file.times?.reduce((most, time) => Math.max(most, time || 0), 0) ?? 0);
+  const shift = file.isDated ? 0 : 1 + latestTime(file);
   for (const user of file.userIds.keys()) {
     for (let from = file.offsets[user], end = file.offsets[user + 1]; from < end; from++) {
       const row = ends[users.places[user]]++;

@@ -1,6 +1,6 @@
 // Leaves out the events that show no liking: those of a type with no weight, and sales that were taken back.
 import type { Reporter } from "../../shared/progress.ts";
-import { type Events, selectEvents, typeOfTag } from "../events/events.ts";
+import { dropWeightless, type Events, selectEvents } from "../events/events.ts";
 import { settleReturns } from "../events/returns.ts";
 import { counted } from "../wording.ts";
 import type { Grouped } from "./group.ts";
@@ -12,7 +12,7 @@ export function settleEvents(
   userOf: Grouped["userOf"],
   reporter: Reporter,
 ): { events: Events; takenBack: number } {
-  const { tags, types, quantities } = events;
+  const { types, quantities } = events;
   const cancelled = logs.reduce((sum, log) => sum + log.cancelled, 0);
   const voided = new Map<number, Set<number>>();
   for (const { user: code, order } of logs.flatMap((log) => log.voided)) {
@@ -25,7 +25,7 @@ export function settleEvents(
 
   const isKept = new Uint8Array(events.items.length).fill(1);
   const { takenBack, unmatched } = settleReturns(events, voided, isKept);
-  for (let row = 0; tags && row < tags.length; row++) if (types[typeOfTag(tags[row])].weight === 0) isKept[row] = 0;
+  dropWeightless(events, isKept);
   if (cancelled + takenBack > 0) {
     reporter.notice(
       `Returns, refunds and cancelled orders took back all or part of ${counted(cancelled + takenBack, "sale")}.`,

@@ -22,7 +22,7 @@ interface FileCursor {
   step?: "appending" | "replacing";
 }
 
-export const cursorPathOf = (path: string): string => `${path}.cursor`;
+const cursorPathOf = (path: string): string => `${path}.cursor`;
 
 export class EventFile {
   readonly #path: string;

@@ -3,7 +3,7 @@ import { constants, existsSync } from "node:fs";
 import { cp, rm } from "node:fs/promises";
 import { BOOKS } from "../../data/demo/catalogue.ts";
 import { READERS, writeDemoFiles } from "../../data/demo/demo-files.ts";
-import { type TrainJob, trainCatalogue, trainModel } from "../../jobs/train-model.ts";
+import { type TrainJob, trainModel } from "../../jobs/train-model.ts";
 import { readCard } from "../../pack/folder.ts";
 import { openModel } from "../../pack/open.ts";
 import type { Reporter } from "../../shared/progress.ts";
@@ -29,26 +29,21 @@ export async function trainDemo(reporter: Reporter): Promise<string> {
 }
 
 /** Trains on the user's files. Returns the folder. */
-export async function trainOwn(job: Omit<StartJob, "out">): Promise<string> {
+export async function trainOwn(job: Omit<TrainJob, "out">): Promise<string> {
   await trainKeepingEarlier({ ...job, out: MODEL_FOLDER });
   return MODEL_FOLDER;
 }
 
-type StartJob = Omit<TrainJob, "ratings"> & { ratings?: string };
-
-const train = ({ ratings, ...job }: StartJob): Promise<unknown> =>
-  ratings === undefined ? trainCatalogue(job) : trainModel({ ...job, ratings });
-
-async function trainKeepingEarlier(job: StartJob): Promise<void> {
+async function trainKeepingEarlier(job: TrainJob): Promise<void> {
   const { out, reporter } = job;
   // Training itself refuses a folder that is no model.
   const earlier = (await isReplaceable(out)) ? undefined : await readCard(out).catch(() => undefined);
-  if (!earlier) return void (await train(job));
+  if (!earlier) return void (await trainModel(job));
   const copy = `${out}-${earlier.version}`;
   const hadCopy = existsSync(copy);
   await cp(out, copy, { recursive: true, force: false, mode: constants.COPYFILE_FICLONE });
   try {
-    await train(job);
+    await trainModel(job);
   } finally {
     if ((await readCard(out)).version !== earlier.version) reporter.notice(`The earlier model is kept in "${copy}".`);
     else if (!hadCopy) await rm(copy, { recursive: true });

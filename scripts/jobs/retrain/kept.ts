@@ -2,8 +2,9 @@
 import type { FactorName } from "../../../src/model/card.ts";
 import type { Manifest } from "../../../src/model/manifest.ts";
 import { settleNotes } from "../../data/attributes/column-notes.ts";
-import { allDetails, withPrivateApart } from "../../data/attributes/private-columns.ts";
+import { withPrivateApart } from "../../data/attributes/private-columns.ts";
 import { type ItemFileOptions, type ItemFiles, readItemFiles } from "../../data/item-files.ts";
+import { detailNames } from "../../data/items/update-catalogue.ts";
 import type { ReadOptions } from "../../data/reading.ts";
 import type { Source } from "../../data/source.ts";
 import type { Engine, EngineTrainOptions, Trained } from "../../engines/engine.ts";
@@ -33,8 +34,7 @@ export async function keptItems(
   );
   const files = { ...given, features: given.features ?? features };
   if (!isKept) return { ...files, hidden: new Set([...(hidden ?? [])].filter((id) => !given.catalogue?.has(id))) };
-  const details = new Set<string>();
-  for (const item of kept.values()) for (const [name] of allDetails(item)) details.add(name);
+  const details = detailNames(kept);
   const columnNotes = settleNotes({ details: [...details], found: {}, earlier: { details, notes } }, options, reporter);
   return { ...files, catalogue: withPrivateApart(kept, columnNotes.private), columnNotes, hidden };
 }

@@ -2,9 +2,10 @@
 import { join } from "node:path";
 import type { ModelCard } from "../../../src/model/card.ts";
 import type { Retrained } from "../../../src/model/manifest.ts";
-import { type Events, selectEvents } from "../../data/events/events.ts";
+import { type Events, latestTime, selectEvents } from "../../data/events/events.ts";
 import { pairsOf } from "../../data/events/pairs.ts";
-import { activityOf, type PairedEvents } from "../../data/events/timelines.ts";
+import { type Activity, activityOf } from "../../data/events/timelines.ts";
+import type { Ratings } from "../../data/tables.ts";
 import { localEngine } from "../../engines/local/engine.ts";
 import { compareModels, type ModelComparison } from "../../evaluate/compare-models.ts";
 import { recentTrial, trainedInTrial } from "../../evaluate/recent-trial.ts";
@@ -35,8 +36,14 @@ export interface Successor {
   comparison?: ModelComparison;
 }
 
-function withPairs({ reading }: AllEvents, events: Events): PairedEvents {
-  return { events, reading, ratings: pairsOf(events, reading).ratings };
+interface TrainingData {
+  ratings: Ratings;
+  activity: Activity;
+}
+
+function trainingDataOf({ reading }: AllEvents, events: Events): TrainingData {
+  const { ratings } = pairsOf(events, reading);
+  return { ratings, activity: activityOf({ events, ratings, reading }) };
 }
 
 interface Retraining {
@@ -56,7 +63,7 @@ export async function retrainModel(
 ): Promise<Successor> {
   const live = { ...(await readContents(model.folder)), ...model };
   const all = await readAll(live, pulled, job);
-  const whole = withPairs(all, all.events);
+  const whole = trainingDataOf(all, all.events);
   if (!job.force && job.ratings === undefined) checkNoFileIsMissing(live, whole.ratings.items.length);
   if (all.events.items.length === 0) return {};
   const retraining: Retraining = { live, all, job };
@@ -68,7 +75,7 @@ export async function retrainModel(
   }
   if (comparison?.isWorse) return { comparison };
 
-  const latest = all.events.times?.reduce((most, time) => Math.max(most, time || 0), 0) ?? 0;
+  const latest = latestTime(all.events);
   const file = job.ratings === undefined ? undefined : { ordered: all.events.isOrdered };
   const folder = join(scratch, "model");
   const card = await trainInto(folder, retraining, whole, { places: pulled.places, latest, file });
@@ -77,12 +84,11 @@ export async function retrainModel(
 
 async function runTrial(
   retraining: Retraining,
-  whole: PairedEvents,
+  { ratings, activity }: TrainingData,
   folder: string,
 ): Promise<ModelComparison | undefined> {
   const { live, all, job } = retraining;
   const { card, layout } = live.manifest;
-  const activity = activityOf(whole);
   const end = layout.retrained?.latest ?? layout.signals?.trends?.clock?.now ?? all.firstStored;
   const trial = recentTrial({ ...all, activity }, { ...live, end });
   const isKept = trial && trainedInTrial(all.events, trial);
@@ -92,21 +98,21 @@ async function runTrial(
   await trainInto(
     folder,
     { ...retraining, job: quiet },
-    withPairs(all, selectEvents(structuredClone(all.events), isKept)),
+    trainingDataOf(all, selectEvents(structuredClone(all.events), isKept)),
   );
-  return compareModels({ live: live.folder, next: folder }, { ...trial, activity, ids: whole.ratings }, job.reporter);
+  return compareModels({ live: live.folder, next: folder }, { ...trial, activity, ids: ratings }, job.reporter);
 }
 
 async function trainInto(
   folder: string,
   { live, all, job, keepsToContent }: Retraining,
-  data: PairedEvents,
+  { ratings, activity }: TrainingData,
   retrained?: Retrained,
 ): Promise<ModelCard> {
   const { threads, validate, settings, reporter } = job;
   const { hidden, ...files } = all.items;
   const itemFiles = async (): Promise<typeof files> => files;
-  const engine = localEngine(data.ratings, { threads, reporter, activity: activityOf(data), itemFiles });
+  const engine = localEngine(ratings, { threads, reporter, activity, itemFiles });
   try {
     const trained = await trainAsBefore(engine, live.manifest, settings, { validate });
     const { signals, itemIds } = trained;

@@ -171,5 +171,5 @@ async function trainWinner(
   const { trained, own } = await trainApart(engine, each, options);
   if (!own.taste) throw new Error("There are too few rows to score the winner on rows that no trial saw.");
   const test = (isOfTaste ? undefined : own.rating) ?? own.taste;
-  return { trained: { ...trained, scores: { ...test, ...trained.scores } }, test };
+  return { trained: { ...trained, scores: { ...test, ...trained.scores, ranking: own.taste.ranking } }, test };
 }
