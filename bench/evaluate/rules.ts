@@ -30,7 +30,7 @@ export async function rulesRows(): Promise<string[][]> {
     const future = splitInTime(whole, { by: "time", share: SHARE });
     const events = future.past.timelines.items;
     const sums = new Map<string, number[]>();
-    const add = (among: string, lists: List<ItemResult>[], wanted: string[]): void => {
+    const add = (among: string, lists: List<ItemResult, string>[], wanted: string[]): void => {
       sums.set(
         among,
         lists.map((list, rule) => (sums.get(among)?.[rule] ?? 0) + ndcgOf(list, new Set(wanted))),
@@ -42,7 +42,7 @@ export async function rulesRows(): Promise<string[][]> {
       const { model, wanted, seen, user, history } = visit;
       const target = [...wanted][Math.floor(random() * wanted.size)];
       const rules = includeSeen ? (["trending", "repeat"] as const) : (["trending"] as const);
-      const listsUnder = (filter: string): Promise<List<ItemResult>[]> =>
+      const listsUnder = (filter: string): Promise<List<ItemResult, string>[]> =>
         Promise.all([
           listFor(visit, { filter }),
           model.popular({ filter, exclude: seen.slice(-1000) }),

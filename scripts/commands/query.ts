@@ -122,7 +122,7 @@ export function register(program: Command): void {
     .action(card);
 }
 
-function listLines(heading: string, list: A.List<A.Recommendation>, { offset }: A.PageOptions): string[] {
+function listLines(heading: string, list: A.List<A.Recommendation, string>, { offset }: A.PageOptions): string[] {
   return [`${heading}, by ${list.by === "popular" ? "popularity" : list.by}`, "", resultsTable(list.results, offset)];
 }
 

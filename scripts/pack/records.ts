@@ -70,6 +70,7 @@ function historyReader({ offsets, items, values }: Histories, inputs: PackInputs
       rows: pickWords(rowOfItem, timelines.items.subarray(start, end)),
       times: timelines.times.subarray(start, end),
       weights: timelines.weights?.subarray(start, end),
+      browsed: timelines.browsed?.subarray(start, end),
     };
     return { ...history, timeline };
   };

@@ -26,11 +26,12 @@ export async function readHistories(
     });
 
   const [offsets, starts] = [new Uint32Array(userIds.length + 1), new Uint32Array(userIds.length + 1)];
-  let hasWeights = false;
+  let [hasWeights, hasBrowsing] = [false, false];
   await forEachHistory((user, { keys, timeline }) => {
     offsets[user + 1] = keys.length;
     starts[user + 1] = withTimelines ? (timeline?.rows.length ?? 0) : 0;
     hasWeights ||= timeline?.weights !== undefined;
+    hasBrowsing ||= timeline?.browsed !== undefined;
   });
   for (const ends of [offsets, starts]) for (let user = 0; user < userIds.length; user++) ends[user + 1] += ends[user];
   const [items, values] = [new Uint32Array(offsets[userIds.length]), new Float32Array(offsets[userIds.length])];
@@ -40,6 +41,7 @@ export async function readHistories(
     items: new Uint32Array(events),
     times: events > 0 ? new Float64Array(events) : undefined,
     weights: hasWeights ? new Float32Array(events) : undefined,
+    browsed: hasBrowsing ? new Uint8Array(events) : undefined,
   };
   await forEachHistory((user, history) => {
     const own = history.keys.map(indexOfKey);
@@ -49,6 +51,7 @@ export async function readHistories(
     timelines.items.set(pickWords(own, history.timeline.rows), starts[user]);
     timelines.times.set(history.timeline.times, starts[user]);
     timelines.weights?.set(history.timeline.weights ?? [], starts[user]);
+    timelines.browsed?.set(history.timeline.browsed ?? [], starts[user]);
   });
   return { histories: { offsets, items, values }, timelines };
 }

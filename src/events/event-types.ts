@@ -27,6 +27,9 @@ const KINDS: [EventKind, weight: number, RegExp][] = [
   ["like", 2, /like|fav|wish|bookmark|save|share|follow|comment|thumbs?up/],
 ];
 
+/** Whether an event of this kind shows interest in an item that the person may never have had. */
+export const isBrowsing = (kind: EventKind): boolean => ["view", "like", "cart", "checkout"].includes(kind);
+
 /** Names that differ only in case or punctuation are one type. */
 export const typeKey = (name: string): string =>
   name

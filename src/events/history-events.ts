@@ -2,7 +2,7 @@
 import { QueryError } from "../model/errors.ts";
 import type { Model } from "../model/model.ts";
 import type { Feedback } from "../model/objective.ts";
-import { typeInModel } from "./event-types.ts";
+import { type EventKind, typeInModel } from "./event-types.ts";
 import { REJECTED } from "./preference.ts";
 
 export interface HistoryEvent {
@@ -25,6 +25,7 @@ export interface WeighedEvent {
   value: number;
   /** Of its type. */
   weight: number;
+  kind: EventKind;
   /** Counts from 1. */
   visit: number;
 }
@@ -78,23 +79,23 @@ export function weighEvents(model: Model, events: HistoryEvent[]): WeighedEvent[
 function weigh(
   { card, layout }: Model,
   { rating, type, quantity }: HistoryEvent,
-): Pick<WeighedEvent, "value" | "weight"> | undefined {
+): Omit<WeighedEvent, "item" | "visit"> | undefined {
   for (const [name, value] of Object.entries({ rating, quantity })) {
     if (!Number.isFinite(value ?? 0))
       throw new QueryError("invalid", `A ${name} in a history must be a finite number.`);
   }
   const { kind, weight } =
-    type === undefined ? { kind: "other", weight: 1 } : typeInModel(type, layout.signals?.types ?? []);
+    type === undefined ? { kind: "other" as const, weight: 1 } : typeInModel(type, layout.signals?.types ?? []);
   const isTakenBack = weight === 0 ? kind === "return" || kind === "removal" : (quantity ?? 0) < 0;
-  if (isTakenBack) return { value: REJECTED, weight: 0 };
+  if (isTakenBack) return { value: REJECTED, weight: 0, kind };
   if (weight === 0) return undefined;
   const within = (value: number, min: number, max: number): number => Math.max(min, Math.min(max, value));
   if (card.feedback !== "counts") {
     const { min = -LARGEST_VALUE, max = LARGEST_VALUE } = card.scale ?? {};
-    return { value: within(rating ?? Number.NaN, min, max), weight };
+    return { value: within(rating ?? Number.NaN, min, max), weight, kind };
   }
   const count = rating ?? quantity ?? (type === undefined ? Number.NaN : 1);
-  return { value: within(weight * count, 0, LARGEST_VALUE), weight };
+  return { value: within(weight * count, 0, LARGEST_VALUE), weight, kind };
 }
 
 /** As in training, the latest rating wins and counts add up. A click does not erase a rating. */

@@ -22,8 +22,14 @@ const listedItem = itemFacts.extend({
     .optional(),
 });
 
+const display = z
+  .object({ image: z.string(), link: z.string(), price: z.string(), currency: z.string() })
+  .partial()
+  .describe("With `display`: as the catalogue has them. An image and a link are addresses on the web, or paths.");
+
 const itemResult = listedItem.extend({
   score,
+  display: display.optional(),
   pinned: z.boolean().describe("Set for an item that `pin` put here.").optional(),
 });
 
@@ -74,6 +80,7 @@ export const visitorList = list
 
 export const rankedItems = list
   .extend({
+    by: z.enum([...SIGNAL_NAMES, "given"]),
     results: z.array(recommendation),
     unknown: z.array(z.string()).describe("The ids among the items and in the history that the model does not know."),
   })

@@ -10,7 +10,19 @@ import { boostIn } from "../query/rules.ts";
 import { SIGNAL_CHOICES } from "../signals/index.ts";
 import { MAX_EXCLUDED_IN_URL, MAX_ID_LENGTH, MAX_TYPE_LENGTH } from "./limits.ts";
 import { rulesBody, rulesQuery, selectingQuery } from "./rule-schemas.ts";
-import { asBoolean, asList, asNumber, id, jsonId, listOf, oneOf, record, text, whole } from "./schema-parts.ts";
+import {
+  asBoolean,
+  asList,
+  asNumber,
+  id,
+  jsonId,
+  listOf,
+  oneOf,
+  record,
+  text,
+  whole,
+  yesOrNo,
+} from "./schema-parts.ts";
 
 const limit = whole(1, LIMITS.limit).describe(`How many results to give; ${DEFAULT_LIMIT} by default.`);
 const offset = whole(0, LIMITS.offset).describe("How many results to skip.");
@@ -24,8 +36,10 @@ const by = oneOf(VECTOR_NAMES).describe("Which vectors to use. By default, the f
 const signal = oneOf(SIGNAL_CHOICES).describe(
   "Which signal to score by. By default, the first of the card's `signals`.",
 );
-const yesOrNo = z.boolean({ error: "must be true or false" });
 const includeSeen = yesOrNo.describe("Whether to list items that are in the history; false by default.");
+const includeBrowsed = yesOrNo.describe(
+  "Where those are listed: whether also the ones that were only viewed, liked or put in a cart; true by default.",
+);
 const explain = yesOrNo.describe("Adds `because` and `rest`: the items of the history that produced each score.");
 const EXCLUDE = "Ids to leave out.";
 
@@ -46,6 +60,7 @@ const recommending = {
   ...itemFilters,
   by: signal.optional(),
   includeSeen: z.preprocess(asBoolean, includeSeen).optional(),
+  includeBrowsed: z.preprocess(asBoolean, includeBrowsed).optional(),
   explain: z.preprocess(asBoolean, explain).optional(),
 };
 
@@ -116,17 +131,22 @@ const bodyOptions = {
   category: category.optional(),
   by: signal.optional(),
   includeSeen: includeSeen.optional(),
+  includeBrowsed: includeBrowsed.optional(),
   explain: explain.optional(),
   ...rulesBody,
 };
 
 export const historyBody = record({ history, ...bodyOptions }).openapi("History", BODY_WINS);
 
+const rankBy = oneOf([...SIGNAL_CHOICES, "given" as const]).describe(
+  "Which signal to score by, as for recommendations. `given` keeps the items' order, and only applies the rules.",
+);
 const rankLimit = whole(1, LIMITS.items).describe("How many results to give; all by default.");
 const rankSeen = yesOrNo.describe("Whether to keep items that are in the history; true by default.");
 const rankMinRatings = minRatings.describe("Leaves out items with fewer ratings; 0 by default.");
 
 export const rankQuery = visitorQuery.extend({
+  by: rankBy.optional(),
   limit: z.preprocess(asNumber, rankLimit).optional(),
   minRatings: z.preprocess(asNumber, rankMinRatings).optional(),
   includeSeen: z.preprocess(asBoolean, rankSeen).optional(),
@@ -137,6 +157,7 @@ export const rankBody = record({
   user: jsonId.describe("Whose stored history to go by.").optional(),
   history: history.optional(),
   ...bodyOptions,
+  by: rankBy.optional(),
   limit: rankLimit.optional(),
   minRatings: rankMinRatings.optional(),
   includeSeen: rankSeen.optional(),

@@ -3,7 +3,7 @@ import { z } from "@hono/zod-openapi";
 import { LIMITS, WEIGHTS } from "../query/limits.ts";
 import { boostIn } from "../query/rules.ts";
 import { FILTER_LIMITS } from "../ranking/rules/parse.ts";
-import { asList, id, jsonId, listOf, record } from "./schema-parts.ts";
+import { asBoolean, asList, id, jsonId, listOf, record, yesOrNo } from "./schema-parts.ts";
 
 /** Its parser holds it to its limits, and can say where it passes them. */
 const expression = z.string({ error: "must be text, given once" });
@@ -18,6 +18,7 @@ const maxPer = z
 const fields = z
   .preprocess(asList, listOf(name, LIMITS.fields))
   .describe("The attributes to give with each result, as in `image,link,price`, or `*` for all.");
+const display = yesOrNo.describe("Adds `display` to each result: its image, link and price, for a page to show.");
 const PIN = "Items to put first, in this order. They must still pass the filters.";
 const BOOST = "Multiplies the scores of the items that pass a filter. A weight above 1 lifts, and one below 1 sinks.";
 
@@ -42,6 +43,7 @@ export const rulesQuery = {
     .optional(),
   pin: z.preprocess(asList, listOf(id, LIMITS.pin).describe(PIN)).optional(),
   maxPer: maxPer.optional(),
+  display: z.preprocess(asBoolean, display).optional(),
 };
 
 export const rulesBody = {
@@ -50,4 +52,5 @@ export const rulesBody = {
     .describe(BOOST)
     .optional(),
   pin: listOf(jsonId, LIMITS.pin).describe(PIN).optional(),
+  display: display.optional(),
 };

@@ -51,3 +51,5 @@ const JSON_ID = `must be text of 1 to ${MAX_ID_LENGTH} characters, or a whole nu
 export const jsonId = z
   .union([id, z.int({ error: JSON_ID }).min(Number.MIN_SAFE_INTEGER).max(Number.MAX_SAFE_INTEGER)], { error: JSON_ID })
   .transform(String);
+
+export const yesOrNo = z.boolean({ error: "must be true or false" });

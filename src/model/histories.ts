@@ -28,6 +28,8 @@ export interface Timeline {
   times: Float64Array;
   /** The weight of each event's type, where the data had several. */
   weights?: Float32Array;
+  /** 1 for a view, a like or a cart, where the data had any. */
+  browsed?: Uint8Array;
 }
 
 /** One item of a history, with its record. */
@@ -41,8 +43,9 @@ export function encodeHistory(user: string, { keys, values, positions, timeline 
   const parts: Part[] = [jsonPart({ id: user }), keys, values];
   if (positions) parts.push(positions);
   if (timeline) {
-    const { rows, times, weights = EMPTY } = timeline;
+    const { rows, times, weights = EMPTY, browsed } = timeline;
     parts.push(rows, bytesOf(times), weights);
+    if (browsed) parts.push(browsed);
   }
   return joinParts(parts);
 }
@@ -53,10 +56,11 @@ export function decodeHistory(record: Parts): History {
   if (!record.has(4)) return history;
   // Parts are aligned to 4 bytes, so those of 8 are copied.
   const times = new Float64Array(record.bytes(5).slice().buffer);
-  return {
-    ...history,
-    timeline: { rows: record.words(4), times, weights: record.has(6) ? record.floats(6) : undefined },
-  };
+  const [weights, browsed] = [
+    record.has(6) ? record.floats(6) : undefined,
+    record.has(7) ? record.bytes(7) : undefined,
+  ];
+  return { ...history, timeline: { rows: record.words(4), times, weights, browsed } };
 }
 
 /** Missing for an unknown user, and in a model with no ratings. */

@@ -34,6 +34,8 @@ export interface RuleOptions extends SelectOptions {
   pin?: string[];
   /** At most so many results share a value of the attribute, as in `brand:2`. */
   maxPer?: string | string[];
+  /** Adds `display` to each result. */
+  display?: boolean;
 }
 
 export interface FilterOptions extends RuleOptions {
@@ -61,11 +63,15 @@ export interface RecommendOptions extends FilterOptions {
   by?: SignalChoice;
   /** Whether to list items that are in the history. False by default. */
   includeSeen?: boolean;
+  /** Where those are listed: whether also the ones that were only viewed, liked or put in a cart. True by default. */
+  includeBrowsed?: boolean;
   explain?: boolean;
 }
 
 /** By default the page is all the items, `minRatings` is 0 and `includeSeen` is true. */
-export interface RankOptions extends RecommendOptions {
+export interface RankOptions extends Omit<RecommendOptions, "by"> {
+  /** `given` keeps the items' own order, and only applies the rules. */
+  by?: SignalChoice | "given";
   user?: string;
   /** A visitor's events, or the user's new ones. */
   history?: HistoryEvent[];
@@ -98,7 +104,18 @@ export interface ItemFacts extends UserFacts {
 /** A date is text in ISO 8601. */
 export type AttributeValue = number | boolean | string | string[];
 
+/** What a page shows of an item beside its title, as the catalogue has it. */
+export interface ItemDisplay {
+  /** These two are addresses on the web, or paths. */
+  image?: string;
+  link?: string;
+  price?: string;
+  currency?: string;
+}
+
 export interface ListedItem extends ItemFacts {
+  /** With the option `display`. */
+  display?: ItemDisplay;
   /** With `fields`: those of them that the item has a value for. */
   attributes?: Record<string, AttributeValue>;
 }
@@ -138,10 +155,10 @@ export interface MayBeDegraded {
   degraded?: boolean;
 }
 
-export interface List<Result> extends MayBeDegraded {
+export interface List<Result, By = SignalName> extends MayBeDegraded {
   /** The model's version. */
   model: string;
-  by: SignalName;
+  by: By;
   results: Result[];
 }
 
@@ -152,7 +169,7 @@ export interface VisitorList extends List<Recommendation> {
   unknown: string[];
 }
 
-export interface RankedItems extends List<Recommendation> {
+export interface RankedItems extends List<Recommendation, SignalName | "given"> {
   /** The ids among the items and in the history that the model does not know. */
   unknown: string[];
 }

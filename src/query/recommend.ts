@@ -1,4 +1,5 @@
 // Recommendations: for a stored user, and for anyone with a history.
+import { onlyBrowsed } from "../events/browsed.ts";
 import { type HistoryEvent, type WeighedEvent, weighEvents } from "../events/history-events.ts";
 import type { LiveModel } from "../events/live.ts";
 import { storedIds } from "../model/aliases.ts";
@@ -151,7 +152,14 @@ function rankPersonal(
   const sortedKeys = stored.then((found) => found?.keys.toSorted());
   const seenAnd = async (exclude: string[]): Promise<ExclusionSet> =>
     exclusionsOf(model, { ...list, exclude }, { keys: await sortedKeys, ids: events.map(({ item }) => item) });
-  const excluded = includeSeen ? sortedKeys.then(() => exclusionsOf(model, list)) : seenAnd(list.exclude);
+  const withSeen = async (found: History | undefined): Promise<ExclusionSet> =>
+    exclusionsOf(model, list, {
+      keys:
+        options.includeBrowsed === false
+          ? onlyBrowsed(found, events, events.length > 0 ? await history() : [])
+          : undefined,
+    });
+  const excluded = includeSeen ? stored.then(withSeen) : seenAnd(list.exclude);
   const user: UserContext = {
     record,
     history,

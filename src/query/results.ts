@@ -20,9 +20,12 @@ export function factsOf({ header }: Entry): ItemFacts {
   return omitUndefined({ id, title, categories, ratingCount: count, meanRating: mean });
 }
 
-/** The same, with the attributes that the query's `fields` name. */
-export async function listedItem(entry: Entry, { fields }: CheckedRules): Promise<ListedItem> {
-  return fields ? { ...factsOf(entry), attributes: await fields(entry) } : factsOf(entry);
+/** The same, with what the query's `fields` and `display` ask for. */
+export async function listedItem(entry: Entry, { fields, display }: CheckedRules): Promise<ListedItem> {
+  const item: ListedItem = factsOf(entry);
+  if (fields) item.attributes = await fields(entry);
+  if (display) item.display = omitUndefined(await display(entry));
+  return item;
 }
 
 export async function resultOf({ entry, score, rules }: DetailedCandidate, list: CheckedRules): Promise<ItemResult> {
@@ -30,11 +33,11 @@ export async function resultOf({ entry, score, rules }: DetailedCandidate, list:
   return { id, score: roundToFloat32Digits(score), ...facts, ...(rules?.[0]?.rule === "pin" && { pinned: true }) };
 }
 
-export async function listOf(
+export async function listOf<By>(
   card: ModelCard,
   list: CheckedRules,
-  { by, results }: RankedPage<List<ItemResult>["by"], DetailedCandidate>,
-): Promise<List<ItemResult>> {
+  { by, results }: RankedPage<By, DetailedCandidate>,
+): Promise<List<ItemResult, By>> {
   return { model: card.version, by, results: await Promise.all(results.map((result) => resultOf(result, list))) };
 }
 

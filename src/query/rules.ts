@@ -12,8 +12,9 @@ import { type CompiledFilter, compileFilter, noSuchAttribute } from "../ranking/
 import { columnsFor, itemsPassing, select } from "../ranking/rules/evaluate.ts";
 import { FilterError, shown } from "../ranking/rules/tokens.ts";
 import { candidateOf, type Selection } from "../search/candidate.ts";
-import type { Boost, RuleOptions } from "./answers.ts";
+import type { Boost, ItemDisplay, RuleOptions } from "./answers.ts";
 import { compileDefaultFilter } from "./default-filter.ts";
+import { displayOf } from "./display.ts";
 import { columnsOfFields, type FieldReader, fieldReader } from "./fields.ts";
 import { checkLength, WEIGHTS } from "./limits.ts";
 
@@ -23,6 +24,7 @@ export interface CheckedRules {
   selection?: Promise<Selection>;
   rules?: Promise<OrderRules>;
   fields?: FieldReader;
+  display?(item: Entry): Promise<ItemDisplay>;
 }
 
 /** An empty filter or list is no rule, so that a form may send its empty fields. */
@@ -34,7 +36,8 @@ export function checkRules(model: Model, options: RuleOptions & { category?: str
   const { layout, card, kernel, audience } = model;
   const standing = compileDefaultFilter(model);
   const asked = firstRuleIn(options);
-  if (!standing && !asked) return {};
+  const display = options.display ? (item: Entry) => displayOf(model, item) : undefined;
+  if (!standing && !asked) return { display };
   if (!layout.attributes) throw missingCapability(card, "attributes", asked as string);
   const known = audience.isOwner ? layout.attributes.stored : publicAttributes(layout.attributes);
 
@@ -68,6 +71,7 @@ export function checkRules(model: Model, options: RuleOptions & { category?: str
     selection,
     rules: boosts.length + quotas.length + pin.length > 0 ? started(order()) : undefined,
     fields: chosen.length > 0 ? fieldReader(model, chosen, reading) : undefined,
+    display,
   };
 }
 

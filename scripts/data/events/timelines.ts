@@ -1,5 +1,5 @@
 // Each user's events in the order of time, visit by visit: what the counted signals and the replay are made from.
-import { typeKey } from "../../../src/events/event-types.ts";
+import { isBrowsing, typeKey } from "../../../src/events/event-types.ts";
 import type { SignalLayout } from "../../../src/model/manifest.ts";
 import { orderOfKeys, pickWords } from "../../shared/ordering.ts";
 import { scramble } from "../../shared/random.ts";
@@ -17,6 +17,8 @@ export interface Timelines {
   values?: Float32Array;
   /** The weight of each event's type, where there are several. */
   weights?: Float32Array;
+  /** 1 for a view, a like or a cart, where there are any. */
+  browsed?: Uint8Array;
   /** Ascending within a user, and equal within a visit. Missing where the events have no order. */
   times?: Float64Array;
   /** Tells apart one user's baskets or sessions. */
@@ -51,7 +53,9 @@ export function activityOf({ events, ratings, reading }: PairedEvents): Activity
   const { offsets, items, tags } = events;
   const weights =
     counting.length > 1 && tags ? Float32Array.from(tags, (tag) => events.types[typeOfTag(tag)].weight) : undefined;
-  const timelines = { offsets, items, values: valuesOf(events, ratings.feedback), weights, orders };
+  const browsing = events.types.map(({ kind }) => Number(isBrowsing(kind)));
+  const browsed = browsing.includes(1) && tags ? Uint8Array.from(tags, (tag) => browsing[typeOfTag(tag)]) : undefined;
+  const timelines = { offsets, items, values: valuesOf(events, ratings.feedback), weights, browsed, orders };
   if (!hasTimes && !events.isOrdered) return { ...facts, timelines };
   const times = momentsOf(events, hasTimes, hasSessions ? undefined : orders);
   const clock = hasTimes ? (events.isDated ? "dates" : "numbers") : "order";
@@ -135,18 +139,19 @@ export function sortInTime(timelines: Timelines & { times: Float64Array }): Time
   return pickEvents(timelines, offsets, order);
 }
 
-function pickEvents(timelines: Timelines, offsets: Uint32Array, events: Uint32Array): Timelines {
-  const pick = <Column extends Uint32Array | Float32Array | Float64Array>(column: Column): Column => {
+export function pickEvents(timelines: Timelines, offsets: Uint32Array, events: Uint32Array): Timelines {
+  const pick = <Column extends Uint8Array | Uint32Array | Float32Array | Float64Array>(column: Column): Column => {
     const picked = column.slice(0, events.length) as Column;
     for (let place = 0; place < events.length; place++) picked[place] = column[events[place]];
     return picked;
   };
-  const { items, values, weights, times, orders } = timelines;
+  const { items, values, weights, browsed, times, orders } = timelines;
   return {
     offsets,
     items: pick(items),
     values: values && pick(values),
     weights: weights && pick(weights),
+    browsed: browsed && pick(browsed),
     times: times && pick(times),
     orders: orders && pick(orders),
   };

@@ -1,5 +1,5 @@
 // What the local reader read, numbered as a Spark model numbers its users and items.
-import { type Activity, activityOf, type Timelines } from "../../data/events/timelines.ts";
+import { type Activity, activityOf, pickEvents } from "../../data/events/timelines.ts";
 import { ratingMatrixOf } from "../../data/rating-matrix.ts";
 import type { ReadResult } from "../../data/reading.ts";
 import type { Histories, Ratings } from "../../data/tables.ts";
@@ -54,16 +54,7 @@ export function alignedActivity(read: ReadEvents, model: Ratings): Activity {
     }
     offsets[user + 1] = kept;
   }
-  const pick = <Column extends Uint32Array | Float32Array | Float64Array>(column: Column): Column =>
-    column.subarray(0, kept).map((_, place) => column[sources[place]]) as Column;
-  const { items, values, weights, times, orders } = timelines;
-  const aligned: Timelines = {
-    offsets,
-    items: pick(items).map((item) => modelItems[item]),
-    values: values && pick(values),
-    weights: weights && pick(weights),
-    times: times && pick(times),
-    orders: orders && pick(orders),
-  };
+  const picked = pickEvents(timelines, offsets, sources.subarray(0, kept));
+  const aligned = { ...picked, items: picked.items.map((item) => modelItems[item]) };
   return { ...activity, timelines: aligned, pairs: ratingMatrixOf(model) };
 }
