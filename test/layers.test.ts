@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 
 /** A part may import only from itself and from those before it. docs/architecture.md says what each does. */
 const ORDER = [
-  ..."kernel model search events signals ranking query explorer http index.ts worker.ts"
+  ..."kernel model search events signals ranking query explorer widget http index.ts worker.ts"
     .split(" ")
     .map((name) => `src/${name}`),
   ..."shared data fit pack evaluate engines jobs deploy outputs commands build cli.ts index.ts"

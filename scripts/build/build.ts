@@ -1,8 +1,8 @@
-// Builds what the sources import: the two kernels and the explorer's page. With `--package`, dist/ too.
+// Builds what the sources import: the two kernels, the explorer and the widget. With `--package`, dist/ too.
 // What is up to date is left alone, since `wrangler dev` builds again whenever a file under src/ changes.
-import { bundleExplorer } from "./explorer.ts";
+import { bundleBrowserCode } from "./browser.ts";
 import { compileKernels } from "./kernels.ts";
 import { compilePackage } from "./package.ts";
 
-await Promise.all([compileKernels(), bundleExplorer()]);
+await Promise.all([compileKernels(), bundleBrowserCode()]);
 if (process.argv.includes("--package")) await compilePackage();

@@ -12,6 +12,7 @@ import { modelRoutes } from "./routes/model.ts";
 import { predictionRoutes } from "./routes/predictions.ts";
 import { rankRoutes } from "./routes/rank.ts";
 import { userRoutes } from "./routes/users.ts";
+import { serveWidget } from "./routes/widget.ts";
 import { onlyWithStore, refuseUnmatched } from "./unmatched.ts";
 
 /**
@@ -31,6 +32,7 @@ export function createApp(kernel: WebAssembly.Module) {
     .route("/", modelRoutes(answer))
     .route("/", events);
   serveDescription(app);
+  serveWidget(app);
   refuseUnmatched(app, new Set(events.routes.map(({ path }) => path)));
   serveExplorer(app);
   app.onError(handleError);

@@ -8,8 +8,10 @@ import { type AppEnv, type Bindings, type Caller, LOCAL_OWNER } from "./bindings
 import { Problem } from "./problems.ts";
 import { identify, signVisitor } from "./tokens.ts";
 
-export function requireVisitors({ VISITOR_EVENTS }: Bindings): void {
-  if (String(VISITOR_EVENTS) === "true") return;
+export const takesVisitors = ({ VISITOR_EVENTS }: Bindings): boolean => String(VISITOR_EVENTS) === "true";
+
+export function requireVisitors(env: Bindings): void {
+  if (takesVisitors(env)) return;
   throw new Problem(403, 'Visitors may not post events. To let them, set VISITOR_EVENTS = "true".');
 }
 

@@ -1,0 +1,55 @@
+// The call to the API behind each kind of list.
+import type { ItemResult, List, ListOptions, RecommendOptions } from "../../query/answers.ts";
+import { customer, hasConsent } from "./page.ts";
+import { history, personalList } from "./person.ts";
+import { anonymous } from "./worker.ts";
+
+export interface ListRequest {
+  item?: string;
+  cart: string[];
+  options: RecommendOptions;
+}
+
+/** It gives nothing, and at once, where the list is known to be empty. Such a list never takes up space. */
+type Kind = (request: ListRequest) => Promise<ItemResult[]> | false | "" | undefined;
+
+const all = ({ results }: List<ItemResult>): ItemResult[] => results;
+
+/** The bestsellers would not be what the heading says. */
+const unlessPopular = (list: List<ItemResult>): ItemResult[] => (list.by === "popular" ? [] : list.results);
+
+/** Those that follow the person are loaded again when they do something. */
+export const PERSONAL: string[] = ["for-you", "buy-again", "recently-viewed"];
+
+export const KINDS: Record<string, Kind> = {
+  similar: ({ item, options }) => item && anonymous.similar(item, options as ListOptions).then(all),
+
+  together({ item, cart, options }) {
+    if (cart.length === 0) return item && anonymous.together(item, options).then(all);
+    // Events of one time are one visit, so no line counts for more than another.
+    const visit = cart.map((item) => ({ item, time: "2000-01-01" }));
+    return anonymous.recommendFrom(visit, { ...options, by: "together" }).then(unlessPopular);
+  },
+
+  "for-you": ({ options }) => personalList(options).then(all),
+
+  trending: ({ options }) => anonymous.trending(options).then(all),
+
+  "buy-again"({ options }) {
+    const bought = history().filter(({ type }) => type === "purchase");
+    const repeats: RecommendOptions = { ...options, by: "repeat", includeBrowsed: false };
+    if (hasConsent() && customer()) return personalList(repeats).then(unlessPopular);
+    return bought.length > 0 && anonymous.recommendFrom(bought, repeats).then(unlessPopular);
+  },
+
+  "recently-viewed"({ options }) {
+    const viewed = history().filter(({ item, type }) => type === "view" && !options.exclude?.includes(item));
+    const latestFirst = viewed.map(({ item }) => item).reverse();
+    return (
+      viewed.length > 0 &&
+      anonymous
+        .rank(latestFirst, { ...options, by: "given" })
+        .then(({ results, unknown }) => results.filter(({ id }) => !unknown.includes(id)))
+    );
+  },
+};

@@ -1,0 +1,39 @@
+// Brings all the lists up to date at once, after the page has finished changing them and before it is painted.
+import { customer, hasConsent, isOn, lists } from "./page.ts";
+import { discardEvents, record } from "./person.ts";
+
+export interface Updatable extends HTMLElement {
+  update(person: string): void;
+}
+
+let isScheduled = false;
+/** Counts what the person has done that their lists should show. */
+let revision = 0;
+/** The items that the page showed at the last update. */
+let shown = new Set<string>();
+
+export function scheduleUpdate(): void {
+  if (!isScheduled) queueMicrotask(update);
+  isScheduled = true;
+}
+
+export function updatePersonalLists(): void {
+  revision++;
+  scheduleUpdate();
+}
+
+function update(): void {
+  isScheduled = false;
+  const agrees = hasConsent();
+  // Between two views of a single-page app there may be no list, which withdraws nothing.
+  if (!agrees && lists.size > 0) discardEvents();
+  const showing = [...lists].filter((list) => agrees && !isOn(list, "no-view"));
+  const items = new Set(showing.flatMap((list) => list.getAttribute("item") || []));
+  for (const item of items) {
+    if (shown.has(item)) continue;
+    record({ item });
+    revision++;
+  }
+  shown = items;
+  for (const list of lists) (list as Updatable).update(JSON.stringify(agrees && [revision, customer()]));
+}
