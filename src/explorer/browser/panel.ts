@@ -1,7 +1,8 @@
-// A card that shows one call to the API: its answer, its time, and the line that repeats it.
+// A card that shows one call to the API: its answer, its time, and the lines that repeat it.
 import { amount } from "../wording.ts";
 import { type ApiCall, ApiError, type ApiReply, ask, curlLine } from "./api.ts";
 import { type Child, element } from "./dom.ts";
+import { tagLines } from "./tag.ts";
 
 const COPIED_MILLISECONDS = 1500;
 
@@ -48,15 +49,22 @@ async function answer<Body>(call: ApiCall, show: Show<Body>): Promise<Child> {
 }
 
 export function receipt(call: ApiCall, { milliseconds, reads }: ApiReply<unknown>): HTMLElement {
-  const line = element("code", {}, curlLine(call));
-  const button = element("button", { type: "button", "aria-live": "polite" }, "Copy curl");
-  button.addEventListener("click", async () => {
-    button.textContent = (await copy(line)) ? "Copied" : "Selected";
-    setTimeout(() => button.replaceChildren("Copy curl"), COPIED_MILLISECONDS);
-  });
   const time = element("b", {}, `${Math.max(Math.round(milliseconds), 1)} ms`);
   const cost = element("span", {}, time, reads !== undefined && ` · ${amount(reads, "storage read")}`);
-  return element("footer", { class: "receipt" }, cost, button, line);
+  const tag = tagLines(call);
+  const use = tag?.includes(' consent="') ? "On your page; set consent once they agree" : "On your page";
+  const forPage = tag && [element("span", {}, use), copyable("Copy tag", tag)];
+  return element("footer", { class: "receipt" }, cost, copyable("Copy curl", curlLine(call)), forPage);
+}
+
+function copyable(label: string, text: string): Child {
+  const line = element("code", {}, text);
+  const button = element("button", { type: "button", "aria-live": "polite" }, label);
+  button.addEventListener("click", async () => {
+    button.textContent = (await copy(line)) ? "Copied" : "Selected";
+    setTimeout(() => button.replaceChildren(label), COPIED_MILLISECONDS);
+  });
+  return [button, line];
 }
 
 /** A page that is served over plain HTTP has no clipboard, and selects the text instead. */
