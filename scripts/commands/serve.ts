@@ -19,7 +19,7 @@ export function register(program: Command): void {
   const start = program
     .command("start")
     .description("train a model with the default settings, and serve it")
-    .argument("[ratings]", "a ratings file (default: generated readers of invented books, or with --items no events)")
+    .argument("[ratings]", "a ratings file (default: a demo shop of generated books, or with --items no events)")
     .option("--items <file>", "a catalogue of titles and categories")
     .option("--features <file>", "tags or other features of the items")
     .option("--events <dir>", "keep live events in this folder (default: only until the server stops)")
@@ -58,17 +58,17 @@ async function trainAndServe(ratings: string | undefined, flags: StartFlags): Pr
   // Loaded late, so that `serve` does not wait for the trainer.
   const { trainDemo, trainOwn } = await import("../deploy/serve/start-model.ts");
   const reporter = consoleReporter();
-  const folder = await ((ratings ?? items ?? features) === undefined
-    ? trainDemo(reporter)
-    : trainOwn({ ratings, items, features, reading, reporter }));
-  await serve(folder, address, { folder: events });
+  const isDemo = (ratings ?? items ?? features) === undefined;
+  const folder = await (isDemo ? trainDemo(reporter) : trainOwn({ ratings, items, features, reading, reporter }));
+  await serve(folder, address, { folder: events }, isDemo);
 }
 
-async function serve(folder: string, address: Address, events: RunOptions["events"]): Promise<void> {
+async function serve(folder: string, address: Address, events: RunOptions["events"], isDemo = false): Promise<void> {
   const variables = workerVariables(address.host, process.env);
   const paths = await pathsToTry(folder);
-  const url = await serveModel(folder, { ...address, events, variables, reporter: consoleReporter() });
+  const url = await serveModel(folder, { ...address, events, isDemo, variables, reporter: consoleReporter() });
   if (variables.EXPLORER !== "false") paths.unshift(["/", "the explorer"]);
+  if (isDemo) paths.unshift(["/shop", "a demo shop: open some books, and watch its rows change"]);
   const width = Math.max(...paths.map(([path]) => path.length));
   const lines = paths.map(([path, shows]) => `  ${url}${path.padEnd(width)}  ${shows}`);
   const kept =

@@ -17,7 +17,10 @@ const INTEREST = {
 /** Writes the generated ratings and their catalogue into a folder, the same on every run. */
 export async function writeDemoFiles(folder: string): Promise<{ ratings: string; items: string }> {
   const files = { ratings: join(folder, "generated-ratings.csv"), items: join(folder, "generated-books.csv") };
-  await writeFile(files.items, ["book_id,title,genres,series,price,in_stock,published", ...bookLines(), ""].join("\n"));
+  await writeFile(
+    files.items,
+    ["book_id,title,genres,series,price,in_stock,published,image,link", ...bookLines(), ""].join("\n"),
+  );
   await writeFile(files.ratings, ["user_id,book_id,rating,time", ...ratingLines(), ""].join("\n"));
   return files;
 }
@@ -27,7 +30,8 @@ function bookLines(): string[] {
   return BOOKS.map(({ id, title, categories, series }) => {
     const price = `£${4 + Math.floor(16 * random())}.99`;
     const published = new Date(Date.UTC(2015, 0, 1 + Math.floor(3000 * random()))).toISOString().slice(0, 10);
-    return [id, title, categories.join("|"), series, price, random() < 0.85 ? "yes" : "no", published].join(",");
+    const [inStock, image, link] = [random() < 0.85 ? "yes" : "no", `/shop/covers/${id}.svg`, `/shop/books/${id}`];
+    return [id, title, categories.join("|"), series, price, inStock, published, image, link].join(",");
   });
 }
 

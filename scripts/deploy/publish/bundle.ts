@@ -14,7 +14,7 @@ export function ownModule(pathFromRoot: string): string {
   return fileURLToPath(new URL(`../../../${pathFromRoot}${extname(import.meta.url)}`, import.meta.url));
 }
 
-/** Bundles a Worker in memory, with wrangler's rules for imports, in a small part of the time that wrangler takes. */
+/** Bundles a Worker in memory, with wrangler's rules for imports and CSS as text, in a small part of the time that wrangler takes. */
 export async function bundleWorker(entry: string): Promise<Bundle> {
   const wasmFiles = new Set<string>();
   const { outputFiles } = await esbuild().build({
@@ -24,7 +24,7 @@ export async function bundleWorker(entry: string): Promise<Bundle> {
     format: "esm",
     target: "es2024",
     conditions: ["workerd", "worker", "browser"],
-    loader: { ".html": "text", ".txt": "text" },
+    loader: { ".css": "text", ".html": "text", ".txt": "text" },
     plugins: [separateWasm(wasmFiles)],
     logLevel: "silent",
   });

@@ -1,7 +1,9 @@
+import { LOCAL_OWNER } from "../../../src/http/bindings.ts";
 import { hasNoEvents } from "../../../src/model/capabilities.ts";
 import { faultOfDefaultFilter } from "../../../src/query/default-filter.ts";
 import { listIds, openModel } from "../../pack/open.ts";
 import { type Reporter, silent } from "../../shared/progress.ts";
+import { ownModule } from "../publish/bundle.ts";
 import { checkModel, publishModel } from "../publish/publish-model.ts";
 import type { Address } from "./address.ts";
 import { type RunOptions, runWorker } from "./run-worker.ts";
@@ -10,13 +12,17 @@ import { type Variables, withLocalOwner } from "./variables.ts";
 /** Publishes a model to a scratch store and serves it until this process ends. Returns the Worker's URL. */
 export async function serveModel(
   folder: string,
-  options: Address & Pick<RunOptions, "events"> & { variables: Variables; reporter: Reporter },
+  options: Address & Pick<RunOptions, "events"> & { variables: Variables; isDemo?: boolean; reporter: Reporter },
 ): Promise<string> {
   const model = await checkModel(folder, true, silent);
   const fault = faultOfDefaultFilter(model.layout, options.variables.DEFAULT_FILTER);
   if (fault)
     options.reporter.warn(`Every list of items will fail, since the default filter does not fit the model. ${fault}`);
-  const worker = await runWorker({ ...options, variables: withLocalOwner(options.variables) });
+  const variables = withLocalOwner(options.variables);
+  // The demo shop sends its visitors' clicks wherever their tokens can be signed.
+  if (options.isDemo && (variables.USER_TOKEN_SECRET || LOCAL_OWNER in variables)) variables.VISITOR_EVENTS ??= "true";
+  const entry = options.isDemo ? ownModule("scripts/deploy/demo/worker") : undefined;
+  const worker = await runWorker({ ...options, variables, entry });
   try {
     await publishModel(await worker.store(), model, options.reporter);
     return worker.url;
