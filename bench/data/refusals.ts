@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { formatTable } from "../../scripts/commands/output.ts";
 import { MAX_COLUMNS, MAX_DEPTH, MAX_LINE, MAX_LIST } from "../../scripts/data/limits.ts";
-import { MAX_ID_LENGTH } from "../../src/http/limits.ts";
+import { MAX_ID_LENGTH } from "../../src/model/text-limits.ts";
 
 const CLI = fileURLToPath(new URL("../../scripts/cli.ts", import.meta.url));
 /** On all the memory that the process may write to, as `ulimit -d` sets it. */

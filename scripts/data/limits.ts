@@ -1,5 +1,5 @@
 // What a file may ask of this machine. Input past a limit is refused, with the limit named.
-import { MAX_ID_LENGTH } from "../../src/http/limits.ts";
+import { MAX_ID_LENGTH } from "../../src/model/text-limits.ts";
 
 /** The longest line or record, in characters. */
 export const MAX_LINE = 16 * 2 ** 20;

@@ -1,6 +1,6 @@
 import { stat } from "node:fs/promises";
-import { MAX_ID_LENGTH } from "../../src/http/limits.ts";
 import type { ColumnNotes } from "../../src/model/attributes.ts";
+import { MAX_ID_LENGTH } from "../../src/model/text-limits.ts";
 import type { Reporter } from "../shared/progress.ts";
 import { plainName } from "./column-names.ts";
 import type { DataFile } from "./files/data-file.ts";

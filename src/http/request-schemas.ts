@@ -4,11 +4,12 @@ import { z } from "@hono/zod-openapi";
 import type { HonoRequest } from "hono";
 import { ISO_TIME } from "../events/history-events.ts";
 import { VECTOR_NAMES } from "../model/card.ts";
+import { MAX_ID_LENGTH, MAX_TYPE_LENGTH } from "../model/text-limits.ts";
 import type { FilterOptions } from "../query/answers.ts";
 import { DEFAULT_LIMIT, LIMITS } from "../query/limits.ts";
 import { boostIn } from "../query/rules.ts";
 import { SIGNAL_CHOICES } from "../signals/index.ts";
-import { MAX_EXCLUDED_IN_URL, MAX_ID_LENGTH, MAX_TYPE_LENGTH } from "./limits.ts";
+import { MAX_EXCLUDED_IN_URL } from "./limits.ts";
 import { rulesBody, rulesQuery, selectingQuery } from "./rule-schemas.ts";
 import {
   asBoolean,

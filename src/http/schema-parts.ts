@@ -1,6 +1,6 @@
 // The pieces that requests' schemas are made of. Each has a message that says what a value must be.
 import { z } from "@hono/zod-openapi";
-import { MAX_ID_LENGTH } from "./limits.ts";
+import { MAX_ID_LENGTH } from "../model/text-limits.ts";
 
 export function text(most: number): z.ZodString {
   const error = `must be text of 1 to ${most} characters`;

@@ -23,14 +23,17 @@ export async function displayOf(model: Model, item: Entry): Promise<ItemDisplay>
   const withheld = model.layout.attributes?.notes.private;
   const details = (await detailsOf(model, item)).filter(([name]) => !withheld?.includes(name));
   const keys = details.map(([name]) => attributeKey(name));
-  const find = (patterns: RegExp[]): string | undefined =>
-    patterns.flatMap((pattern) => details.filter((_, column) => pattern.test(keys[column])))[0]?.[1];
+  const cells = (patterns: RegExp[]): string[] =>
+    patterns.flatMap((pattern) => details.filter((_, column) => pattern.test(keys[column]))).map(([, text]) => text);
+  // A cell may list every picture, and one under `cover` may say "Hardback".
+  const image = cells(NAMES.image)
+    .find((text) => /[./]/.test(text))
+    ?.replace(/\s*(\||,\s*https?:).*/s, "");
   return {
-    // One cell may list every picture.
-    image: address(find(NAMES.image)?.replace(/\s*(\||,\s*https?:).*/s, ""), /^(https?:|data:image\/)/i),
-    link: address(find(NAMES.link), /^https?:/i),
-    price: find(NAMES.price),
-    currency: find(NAMES.currency),
+    image: address(image, /^(https?:|data:image\/)/i),
+    link: address(cells(NAMES.link)[0], /^https?:/i),
+    price: cells(NAMES.price)[0],
+    currency: cells(NAMES.currency)[0],
   };
 }
 

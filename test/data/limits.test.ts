@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { checkUnpackedSize, MAX_COLUMNS, MAX_DEPTH, MAX_LINE, MAX_LIST } from "../../scripts/data/limits.ts";
-import { MAX_ID_LENGTH } from "../../src/http/limits.ts";
+import { MAX_ID_LENGTH } from "../../src/model/text-limits.ts";
 import { read, times } from "./reader.ts";
 import { csv, zip } from "./writers.ts";
 

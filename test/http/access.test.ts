@@ -25,6 +25,7 @@ const history = { history: [{ item: ITEM, rating: 5 }] };
 /** Every route: who may call it, and a good request about `USER`. */
 const RULES: Record<string, [access: "anyone" | "owner" | "user", path: string, body?: object]> = {
   "GET /": ["anyone", "/"],
+  "GET /edge-als.js": ["anyone", "/edge-als.js"],
   "GET /health": ["anyone", "/health"],
   "GET /openapi.json": ["anyone", "/openapi.json"],
   "GET /v1/model": ["anyone", "/v1/model"],

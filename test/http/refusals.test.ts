@@ -1,7 +1,8 @@
 import { once } from "node:events";
 import { connect } from "node:net";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { MAX_BODY_BYTES, MAX_EXCLUDED_IN_URL, MAX_ID_LENGTH } from "../../src/http/limits.ts";
+import { MAX_BODY_BYTES, MAX_EXCLUDED_IN_URL } from "../../src/http/limits.ts";
+import { MAX_ID_LENGTH } from "../../src/model/text-limits.ts";
 import { LIMITS } from "../../src/query/limits.ts";
 import { packedModel } from "../support/models.ts";
 import { startWorker, type TestWorker } from "../support/worker.ts";

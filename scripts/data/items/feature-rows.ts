@@ -1,6 +1,6 @@
 // Logs each shape of features file as rows of an item, a feature and a number.
 import { stat } from "node:fs/promises";
-import { MAX_ID_LENGTH } from "../../../src/http/limits.ts";
+import { MAX_ID_LENGTH } from "../../../src/model/text-limits.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import { type DecimalMark, isMissing, isNumber } from "../cells.ts";
 import type { DataFile } from "../files/data-file.ts";

@@ -1,5 +1,5 @@
 // Gives each product of a shop's export one id, and keeps its other ids as aliases.
-import { MAX_ID_LENGTH } from "../../../src/http/limits.ts";
+import { MAX_ID_LENGTH } from "../../../src/model/text-limits.ts";
 import { speller } from "../ids.ts";
 import type { Catalogue } from "../tables.ts";
 import type { ProductExport } from "../tools.ts";

@@ -1,32 +1,15 @@
 // The script at /edge-als.js. It defines <edge-als-list>, and exports the calls that a page may make.
-import type { HistoryEvent } from "../../query/answers.ts";
+import { calls } from "./calls.ts";
 import { EdgeAlsList } from "./element.ts";
-import { setConsent } from "./page.ts";
-import { discardEvents, erase, record, visitorToken } from "./person.ts";
-import { scheduleUpdate, updatePersonalLists } from "./updates.ts";
+import { updatePersonalLists } from "./updates.ts";
 
-export { visitorToken };
+const TAG = "edge-als-list";
 
-/** Says whether the visitor agrees; only `true` is a yes. It holds until the page is left. */
-export function consent(agrees: boolean): void {
-  setConsent(agrees === true);
-  if (agrees !== true) discardEvents();
-  scheduleUpdate();
-}
+if (!customElements.get(TAG)) customElements.define(TAG, Object.assign(EdgeAlsList, calls));
 
-/** Notes something that the visitor did, if they have agreed. It is a view unless it has a `type`. */
-export function track(event: Pick<HistoryEvent, "item" | "type" | "rating">): void {
-  record(event);
-  updatePersonalLists();
-}
+// They are the class's, so a second copy of this script, such as one at `?v=2`, still reaches the first one's lists.
+export const { consent, track, forget, visitorToken } = customElements.get(TAG) as unknown as typeof calls;
 
-/** Ends consent, and erases the person from this browser and from the event store. */
-export function forget(): Promise<void> {
-  consent(false);
-  return erase();
-}
-
-if (!customElements.get("edge-als-list")) customElements.define("edge-als-list", EdgeAlsList);
-
+document.addEventListener("prerenderingchange", updatePersonalLists);
 // Back may restore the page as it was left.
 addEventListener("pageshow", ({ persisted }) => persisted && updatePersonalLists());

@@ -1,4 +1,6 @@
 // The person at the page: their token, their events and their lists. Without consent, there is no such person.
+
+import { MAX_ID_LENGTH, MAX_TYPE_LENGTH } from "../../model/text-limits.ts";
 import type { HistoryEvent, List, Recommendation, RecommendOptions } from "../../query/answers.ts";
 import { sleep } from "../client/event-queue.ts";
 import { type Client, createClient, type RequestError } from "../client/index.ts";
@@ -51,12 +53,16 @@ async function admit(earlier?: Credentials): Promise<Credentials | undefined> {
 
 export const history = (): HistoryEvent[] => (hasConsent() ? recall().history : []);
 
-export const visitorToken = (): string | undefined => (hasConsent() ? recall().visitor?.token : undefined);
+const fits = (text: unknown, most: number): boolean => typeof text === "string" && text !== "" && text.length <= most;
 
 /** A purchase stays in the browser, since the store takes those only from the owner's server. */
 export async function record({ item, type = "view", rating }: HistoryEvent): Promise<void> {
   if (!hasConsent()) return;
-  const event = { item: String(item), type, rating };
+  const event = { item: String(item ?? ""), type, rating };
+  // One bad event in the history would have every list refused.
+  if (!(fits(event.item, MAX_ID_LENGTH) && fits(type, MAX_TYPE_LENGTH) && Number.isFinite(rating ?? 0))) {
+    return warn(new Error("An event needs an item's id. Its type must be text, and its rating a number."));
+  }
   rememberEvent(type === "click" ? { ...event, type: "view" } : event);
   const person = storeUse !== "nobody" && type !== "purchase" && (await identify());
   if (person && hasConsent()) clientOf(person).track({ ...event, user: person.user });

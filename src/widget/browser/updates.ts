@@ -27,7 +27,9 @@ function update(): void {
   const agrees = hasConsent();
   // Between two views of a single-page app there may be no list, which withdraws nothing.
   if (!agrees && lists.size > 0) discardEvents();
-  const showing = [...lists].filter((list) => agrees && !isOn(list, "no-view"));
+  // A browser may build a page in case it is opened.
+  const isViewing = agrees && !(document as { prerendering?: boolean }).prerendering;
+  const showing = [...lists].filter((list) => isViewing && !isOn(list, "no-view"));
   const items = new Set(showing.flatMap((list) => list.getAttribute("item") || []));
   for (const item of items) {
     if (shown.has(item)) continue;
