@@ -37,9 +37,10 @@ export async function rankItems(model: Model, items: string[], options: RankOpti
   const { by, results, unknown: unknownEvents = [] } = await ordered();
 
   // The caller knows an item by the id that it gave, which may be that of one variant among several.
-  const asGiven = results.flatMap((result) =>
-    given.filter((_, place) => ids[place] === result.id).map((id) => ({ ...result, id })),
-  );
+  const asGiven = results.flatMap((result) => {
+    const names = given.filter((_, place) => ids[place] === result.id);
+    return names.slice(0, personal ? undefined : 1).map((id) => ({ ...result, id }));
+  });
   const unknown = given.filter((_, place) => !entries[place]);
   // Nothing is known of such an item, so it passes only what an item with no values would.
   const { selection, category, exclude } = checked;

@@ -7,7 +7,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { writeDemoFiles } from "../../scripts/data/demo/demo-files.ts";
 import { startCloudflare } from "../deploy/cloudflare.ts";
 import { SERVING, writeFiles } from "../deploy/support.ts";
-import { bearer, post } from "../http/fixture.ts";
+import { post } from "../http/fixture.ts";
 import { dataFile, outside, scratchFolder } from "../support/environment.ts";
 import { startWorker } from "../support/worker.ts";
 import { runDockerfile } from "./dockerfile.ts";
@@ -95,6 +95,7 @@ describe.concurrent("the package", () => {
     await serving(["npm", "start", "--", "--port", "0"], SERVING, async (url) => {
       expect(await getJson(`${url}/v1/users/reader-1/recommendations`)).toMatchObject(titled);
       expect((await fetch(`${url}/v1/events`, post({ user: "new", item: "1" }))).status).toBe(200);
+      expect(await (await fetch(`${url}/shop`)).text()).toContain("<edge-als-list");
     });
     expect(await run("npm", "test", "--", "test/http/cors")).toMatch(/Test Files +1 passed/);
     expect(await run("git", "status", "--porcelain")).toBe("");
@@ -120,9 +121,10 @@ describe.concurrent("the package", () => {
     await project.wranglerDev(async (url) => {
       expect(await getJson(`${url}/v1/items/1/similar`)).toMatchObject(titled);
       expect(await (await fetch(url)).text()).toContain("<script");
+      expect(await (await fetch(`${url}/edge-als.js`)).text()).toContain("edge-als-list");
       if (from !== "git") return;
-      const event = { user: "new", item: "1", rating: 5 };
-      expect((await fetch(`${url}/v1/events`, post(event, bearer("token")))).status).toBe(200);
+      const runExample = await compileExamples(project);
+      expect(await runExample("orders", `RECS_URL=${url}`, "API_TOKEN=token")).toMatch(/^(.+\n){3}$/);
       const retrain = `edge-als retrain ratings.csv --url ${url} --local --no-validate --json`.split(" ");
       expect(JSON.parse(await run("env", "API_TOKEN=token", "npx", ...retrain))).toMatchObject({
         published: true,
@@ -141,7 +143,11 @@ describe.concurrent("the package", () => {
       expect(await runExample("client", `RECS_URL=${url}/recs`)).toContain(title);
       expect(await getJson(`${url}/also-liked/none`)).toEqual([]);
     }, "src/shop.ts");
-    if (major !== 20) return;
+    if (major !== 20) {
+      return project.serving(["npx", "edge-als", "start", "--port", "0"], SERVING, async (url) => {
+        expect(await (await fetch(`${url}/shop/shop.css`)).text()).toContain("color-scheme");
+      });
+    }
     expect(await runExample("example")).toMatch(/0\.\d+ against the bestsellers' 0\.\d+/);
     expect(await runExample("rows")).toBe("stove\n");
     await run("npx", "edge-als", "report", "--out", "report.html");

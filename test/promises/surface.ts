@@ -7,6 +7,7 @@ import { EVALUATE_CHECKS, TRAIN_CHECKS } from "../../scripts/jobs/library-option
 import { kernelModule } from "../../scripts/shared/kernel-module.ts";
 import { createApp } from "../../src/http/app.ts";
 import { Recommender } from "../../src/query/recommender.ts";
+import { createClient } from "../../src/widget/client/index.ts";
 import { workerProject } from "../deploy/support.ts";
 import { writeAlsModel } from "../engines/spark/support.ts";
 import { cliJson, runCli } from "../support/cli.ts";
@@ -18,6 +19,7 @@ export async function currentSurface() {
     ...(await routeLines()),
     ...(await outputLines()),
     ...(await exportLines()),
+    ...(await widgetLines()),
   ];
   return [...new Set(lines)];
 }
@@ -151,7 +153,26 @@ async function exportLines() {
     ...lines,
     ...bindings.map((name) => `binding ${name}`),
     ...methods.map((name) => `method Recommender.${name}`),
+    ...Object.keys(createClient({ url: "" })).map((name) => `method Client.${name}`),
     ...Object.keys(TRAIN_CHECKS).map((name) => `option train ${name}`),
     ...Object.keys(EVALUATE_CHECKS).map((name) => `option evaluate ${name}`),
   ];
+}
+
+/** From the source's text too, since it runs only in a browser. */
+async function widgetLines() {
+  const found = async (is: string, file: string, pattern: RegExp) =>
+    ((await readFile(`src/widget/browser/${file}`, "utf8")).match(pattern) ?? [])
+      .flatMap((text) => text.match(/[\w-]+/g))
+      .map((name) => `widget ${is} ${name}`);
+  const lines = await Promise.all([
+    found("attribute", "element.ts", /(?<=OF_THE_LIST = )".*?"|(?<=\.\.\.OF_THE_LIST,).*/g),
+    found("kind", "kinds.ts", /(?<=^ {2})"?[a-z-]+"?(?=(: )?\(\{)/gm),
+    found("call", "main.ts", /(?<=export const )\{.*?\}/g),
+    found("event", "element.ts", /(?<=CustomEvent\()".*?"/g),
+    found("property", "style.css", /--edge-als-[a-z]+/g),
+    found("part", "element.ts", /(?<=part: )".*?"/g),
+    found("part", "cards.ts", /(?<=part: |part\("img", )".*?"|(?<=\.\.\.)\[".*?\]/g),
+  ]);
+  return lines.flat();
 }

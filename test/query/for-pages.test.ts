@@ -66,6 +66,20 @@ test("by=given keeps the order, and applies the rules", async () => {
   ]);
 });
 
+test("by=given lists a product once, however many of its variants are given", async () => {
+  const scratch = await scratchFolder();
+  const variants = ["tee-s", "tee-m", "cap-s", "cap-m"].map((sku) => ({
+    sku,
+    parent_sku: sku.slice(0, 3),
+    title: sku,
+  }));
+  const [items, out] = [writeRows(join(scratch, "items.csv"), variants), join(scratch, "model")];
+  const rows = variants.map(({ sku }, user) => ({ user, item: sku }));
+  await train(rows, { items, out, method: "ials", rank: 2, validate: false, threads: 1, quiet: true });
+  const ranked = await (await openModel(out)).rank(["tee-m", "cap", "tee", "cap-s"], { by: "given" });
+  expect([idsOf(ranked), ranked.unknown]).toEqual([["tee-m", "cap"], []]);
+});
+
 test("includeBrowsed=false leaves out what was only looked at, in stored and posted events, and after a refresh", async () => {
   const own = (type: string) => [
     ...new Set(EVENTS.filter((event) => event.user === "c9" && event.type === type).map(({ item }) => item)),

@@ -1,7 +1,9 @@
-import { afterAll, afterEach, beforeAll, expect, test, vi } from "vitest";
+import { resolve } from "node:path";
+import { afterAll, afterEach, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { createClient, RequestError } from "../../src/widget/client/index.ts";
 import { asUser, type LiveWorker, startLive } from "../events/support.ts";
 import { AWKWARD_IDS, awkwardModel, ITEM, SECRETS, USER } from "../http/fixture.ts";
+import { startWorker } from "../support/worker.ts";
 
 let worker: LiveWorker;
 beforeAll(async () => {
@@ -148,4 +150,12 @@ test("a visitor posts, is joined to a user, and that user is erased", async () =
   expect(await owner().join("..", user)).toEqual({ joined: 1 });
   expect(await itemsOf("..")).toEqual([ITEM]);
   expect(await owner().erase("..")).toEqual({ erased: 1 });
+});
+
+test("it runs in workerd too", async () => {
+  const variables = { RECS_URL: worker.url, API_TOKEN: SECRETS.API_TOKEN };
+  const caller = await startWorker({ entry: resolve("test/widget/client-worker.ts"), variables });
+  onTestFinished(caller.stop);
+  expect(await caller.json("/")).toEqual(await worker.list("from a Worker"));
+  expect(await itemsOf("from a Worker")).toEqual([ITEM]);
 });

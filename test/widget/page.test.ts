@@ -162,15 +162,23 @@ describe.skipIf(!outside.chromium)("on a page of another origin, under a strict 
     expect(await style("#usual [part=price]", "color")).toBe("rgb(7, 8, 9)");
     expect(await page.locator("#usual a").first().getAttribute("href")).toMatch(/^\/films\/saga3-\d$/);
     expect(await page.getByRole("heading", { name: "Own" }).isVisible()).toBe(true);
+    await page.locator("[kind=trending]").evaluate((list) => list.replaceWith(list.cloneNode(true)));
+    await ready(page);
+    expect(await page.locator(".product").count()).toBe(results.length);
   });
 
   test("axe finds nothing, and Tab reaches every card and brings it into view", async () => {
+    const answers = Promise.withResolvers();
     const html = `<edge-als-list item="${ITEM}" heading="Similar"></edge-als-list><edge-als-list ${ODD_ONES}></edge-als-list>`;
     const page = await shop.open(`<link rel="stylesheet" href="/a.css">${html}${examples("html")[1]}`, {
+      prepare: (page) => page.route(/\/v1\//, (route) => answers.promise.then(() => route.continue())),
       // axe takes a page with no background for a white one, in the dark too.
       served: { "/a.css": "body { background: Canvas }" },
       refusals: [404],
     });
+    await page.locator("[part=placeholder]").first().waitFor();
+    expect(await accessFaults(page, { onlySerious: false })).toEqual([]);
+    answers.resolve();
     await ready(page);
     expect(await accessFaults(page, { onlySerious: false })).toEqual([]);
     const cards = await page.getByRole("listitem").all();
@@ -202,6 +210,15 @@ describe.skipIf(!outside.chromium)("on a page of another origin, under a strict 
     expect(page.messages.join()).toMatch(message);
     await setAttributes(page, "edge-als-list", { kind: null, items: null, filter: null, limit: null, item: ITEM });
     await expectCards(page, await shop.get(`/v1/items/${ITEM}/similar`));
+  });
+
+  test("where the API is mounted under a path, the script calls it there", async () => {
+    const mounted = await startShop({ entry: "test/http/host-worker.ts" });
+    onTestFinished(mounted.stop);
+    const html = examples("html")[0].replace(shop.url, `${mounted.url}/shops/north/recs`);
+    const page = await mounted.open(html, { bare: true });
+    await expectCards(page, await shop.get("/v1/items/260/similar"));
+    expect(page.calls.map(({ route }) => route)).toEqual(["GET /shops/north/recs/v1/items/260/similar"]);
   });
 
   test("an answer that comes late does not replace a newer one", async () => {

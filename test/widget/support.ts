@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import type { Page } from "playwright-core";
 import { expect } from "vitest";
 import { train } from "../../scripts/index.ts";
@@ -56,7 +56,7 @@ const PICTURE =
 export type Shop = Awaited<ReturnType<typeof startShop>>;
 
 /** The site's every page is the one last given to `open`, under the strictest policy that the docs allow for. */
-export async function startShop({ store = false, variables = {}, model = undefined } = {}) {
+export async function startShop({ store = false, variables = {}, model = undefined, entry = undefined } = {}) {
   let [body, files] = ["", {}];
   const server = createServer((request, response) => {
     const send = (type: string, text: string) => response.writeHead(200, { "Content-Type": type }).end(text);
@@ -77,7 +77,9 @@ export async function startShop({ store = false, variables = {}, model = undefin
   await once(server.listen(0, "127.0.0.1"), "listening");
   const site = `http://127.0.0.1:${server.address().port}`;
   const [folder, all] = [model ?? (await shopModel()), { ...SECRETS, CORS_ORIGINS: site, ...variables }];
-  const worker = await (store ? startLive(folder, { variables: all }) : startWorker({ model: folder, variables: all }));
+  const worker = await (store
+    ? startLive(folder, { variables: all })
+    : startWorker({ model: folder, variables: all, entry: entry && resolve(entry) }));
   const script = `${worker.url}/edge-als.js`;
 
   /** `page.calls` are the page's requests of the API, and `page.messages` its console. */
@@ -88,7 +90,7 @@ export async function startShop({ store = false, variables = {}, model = undefin
       page.on("console", (message) => messages.push(message.text()));
       page.on("request", (request) => {
         const { pathname } = new URL(request.url());
-        if (!pathname.startsWith("/v1/")) return;
+        if (!pathname.includes("/v1/")) return;
         const [method, token] = [request.method(), request.headers().authorization];
         calls.push({ route: `${method} ${pathname}`, token, body: request.postDataJSON() });
       });

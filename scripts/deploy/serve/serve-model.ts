@@ -47,6 +47,7 @@ export async function pathsToTry(folder: string): Promise<[path: string, shows: 
       ? ["/v1/trending", "what is popular now"]
       : [`/v1/items/${itemPart}/top-users`, "who would like it most"],
     [`/v1/users/${userPart}/recommendations`, "what one user should see next"],
+    ["/edge-als.js", "the script of <edge-als-list>, for the sites in CORS_ORIGINS"],
     ["/openapi.json", "every route"],
   ];
 }

@@ -23,7 +23,6 @@ export class EdgeAlsList extends HTMLElement {
   readonly #heading = create("h2", { part: "heading" });
   readonly #slot = create("slot", { name: "card" });
   readonly #row = create("div", { part: "list", role: "list" });
-  #cards: HTMLElement[] = [];
   /** What the latest load was for. */
   #asked?: string;
   #loads = 0;
@@ -118,8 +117,8 @@ export class EdgeAlsList extends HTMLElement {
 
   /** Cards from an owner's template are the element's own children, where the page's styles reach them. */
   #show(state: "loading" | "ready" | "empty", cards: HTMLElement[], template?: DocumentFragment): void {
-    for (const card of this.#cards) card.remove();
-    this.#cards = cards;
+    // A page that was restored from a copy of itself has cards that this element never made.
+    for (const card of this.querySelectorAll("[slot=card]")) card.remove();
     this.dataset.state = state;
     this.#row.ariaBusy = String(state === "loading");
     this.#row.replaceChildren(...(template ? [this.#slot] : cards));
