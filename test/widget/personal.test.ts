@@ -38,7 +38,9 @@ describe.skipIf(!outside.chromium)("a person at the page", () => {
           Object.defineProperty(window, name, { get: () => console.error(`The page has used ${name}.`) });
         }
       });
-    const others = ["buy-again", "recently-viewed"].map((kind) => `<edge-als-list kind="${kind}"></edge-als-list>`);
+    const others = ["buy-again", "recently-viewed"].map(
+      (kind) => `<edge-als-list kind="${kind}" consent="null"></edge-als-list>`,
+    );
     const html = SIMILAR + forYou(`${await signIn("c3")} consent="false"`) + others.join("");
     const page = await shop.open(html, { prepare });
     await expectCards(page, await shop.get("/v1/popular?limit=3"), "#mine");

@@ -6,8 +6,8 @@ export const lists: Set<HTMLElement> = new Set();
 /** What `consent` was last called with. It overrides the attribute. */
 let said: boolean | undefined;
 
-/** Templates write an attribute that is off as "false", "0" or "no", and one that is on with no value too. */
-export const isOn = (list: Element, name: string): boolean => !/^(false|0|no)$/i.test(list.getAttribute(name) ?? "0");
+/** Templates write values such as "false" or "null" where HTML would leave the attribute out, so only these are a yes. */
+export const isOn = (list: Element, name: string): boolean => /^(true|1|yes|)$/i.test(list.getAttribute(name) ?? "0");
 
 export const hasConsent = (): boolean => said ?? [...lists].some((list) => isOn(list, "consent"));
 
