@@ -123,6 +123,21 @@ test("no event counts twice or is missed, after a retrain, a refresh and a rollb
   expect(await (await worker.store()).readPointer()).toContain(first.card.version);
 });
 
+test("a view is still no purchase after a retrain, though a file of orders alone weighs them alike", async () => {
+  const orders = PAST.filter(({ type }) => type === "purchase").map(({ type, ...line }) => line);
+  const { worker, again, ratings } = await site(({ ratings, out }) =>
+    train(writeRows(ratings, orders), { out, rank: 8, validate: false, threads: 1, quiet: true }),
+  );
+  const repeats = async (query: string) => idsOf(await worker.list("c1", `?by=repeat&limit=100${query}`)).sort();
+  const bought = await repeats("");
+  await worker.add([{ user: "c1", item: "saga19-0", type: "view" }]);
+  const { version } = await again({ ratings, validate: false });
+  await worker.restart();
+  expect((await worker.get("/v1/model")).version).toBe(version);
+  expect([await repeats(""), await repeats("&includeBrowsed=false")]).toEqual([[...bought, "saga19-0"].sort(), bought]);
+  expect(bought).not.toContain("saga19-0");
+});
+
 test("a file of other people is found to be worse, on one event of each user that was posted late", async () => {
   const { worker, again, at } = await shop();
   const nextVolumes = FUTURE.filter(({ item }) => item.startsWith("saga")).reverse();

@@ -167,6 +167,16 @@ describe.skipIf(!outside.chromium)("on a page of another origin, under a strict 
     expect(await page.locator(".product").count()).toBe(results.length);
   });
 
+  test("a template's button has its item as a value, and works by the keyboard", async () => {
+    const template = '<template><button data-field="id">Add</button></template>';
+    const page = await shop.open(`<edge-als-list kind="together" item="camera1" limit="1">${template}</edge-als-list>`);
+    await ready(page);
+    await page.evaluate(() => addEventListener("click", ({ target }) => console.log(`Added ${target.value}`)));
+    await page.keyboard.press("Tab");
+    await page.keyboard.press("Space");
+    await expect.poll(() => page.messages, PATIENCE).toEqual(["Added strap1"]);
+  });
+
   test("axe finds nothing, and Tab reaches every card and brings it into view", async () => {
     const answers = Promise.withResolvers();
     const html = `<edge-als-list item="${ITEM}" heading="Similar"></edge-als-list><edge-als-list ${ODD_ONES}></edge-als-list>`;

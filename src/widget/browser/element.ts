@@ -102,7 +102,9 @@ export class EdgeAlsList extends HTMLElement {
   #card(result: ItemResult, template?: DocumentFragment): HTMLElement {
     const card = cardFor(result, template ?? USUAL_CARD, this);
     // Browsers leave a card that gets the focus where it is, if any of it is in view.
-    card.onkeyup = ({ key }) => key === "Tab" && card.scrollIntoView({ block: "nearest" });
+    card.onkeyup = ({ key }) => {
+      if (key === "Tab") card.scrollIntoView({ block: "nearest" });
+    };
     card.onclick = card.onauxclick = (event) => {
       const link = (event.target as Element).closest<HTMLAnchorElement>("a[href]")?.href;
       if (!link || event.button > 1) return;
