@@ -3,12 +3,12 @@ import { html } from "hono/html";
 import { type Book, THEME_COUNT } from "../../data/demo/catalogue.ts";
 import { seededRandom } from "../../shared/random.ts";
 
-export type Markup = ReturnType<typeof html>;
+export type EscapedHtml = ReturnType<typeof html>;
 
 const LETTERS_IN_A_LINE = 15;
 const SHAPES = 5;
 
-export function cover({ id, title, theme, categories }: Book): Markup {
+export function cover({ id, title, theme, categories }: Book): EscapedHtml {
   const random = seededRandom(Number(id));
   const hue = (215 + (360 * theme) / THEME_COUNT) % 360;
   const shapes = Array.from({ length: SHAPES }, (_, place) => {

@@ -2,7 +2,7 @@
 import { html, raw } from "hono/html";
 import type { ItemDetails } from "../../../src/query/answers.ts";
 import { BOOKS } from "../../data/demo/catalogue.ts";
-import type { Markup } from "./cover.ts";
+import type { EscapedHtml } from "./cover.ts";
 
 export const SHELVES: string[] = [...new Set(BOOKS.map(({ categories }) => categories[1]))];
 
@@ -15,7 +15,7 @@ export interface Shopper {
 
 export interface ShopPage {
   title: string;
-  content: Markup;
+  content: EscapedHtml;
 }
 
 /** All that the shop runs itself. Views and clicks need no code. */
@@ -38,7 +38,7 @@ export function layout(
   { title, content }: ShopPage,
   { cart, agrees }: Shopper,
   { path, nonce }: { path: string; nonce: string },
-): Markup {
+): EscapedHtml {
   const back = html`<input type="hidden" name="back" value="${path}">`;
   const question = html`<form class="question" method="post" action="/shop/consent">
     <p><b>May we remember what you look at?</b> The rows then change with each book that you open.</p>

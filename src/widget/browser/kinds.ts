@@ -11,7 +11,7 @@ export interface ListRequest {
 }
 
 /** It gives nothing, and at once, where the list is known to be empty. Such a list never takes up space. */
-type Kind = (request: ListRequest) => Promise<ItemResult[]> | false | "" | undefined;
+type ListLoader = (request: ListRequest) => Promise<ItemResult[]> | false | "" | undefined;
 
 const all = ({ results }: List<ItemResult>): ItemResult[] => results;
 
@@ -21,7 +21,7 @@ const unlessPopular = (list: List<ItemResult>): ItemResult[] => (list.by === "po
 /** Those that follow the person are loaded again when they do something. */
 export const PERSONAL: string[] = ["for-you", "buy-again", "recently-viewed"];
 
-export const KINDS: Record<string, Kind> = {
+export const KINDS: Record<string, ListLoader> = {
   similar: ({ item, options }) => item && anonymous.similar(item, options as ListOptions).then(all),
 
   together({ item, cart, options }) {

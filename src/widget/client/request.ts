@@ -27,9 +27,9 @@ export interface RequestParts {
   outlastsPage?: boolean;
 }
 
-export type Requester = <Answer>(path: string, parts?: RequestParts) => Promise<Answer>;
+export type RequestSender = <Answer>(path: string, parts?: RequestParts) => Promise<Answer>;
 
-export function requester(url: string, token?: string): Requester {
+export function requester(url: string, token?: string): RequestSender {
   return async (path, { method, query = {}, body, outlastsPage } = {}) => {
     const pairs = Object.entries(query).flatMap(([name, values]) =>
       // Only a boost is an object.
