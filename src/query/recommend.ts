@@ -152,14 +152,14 @@ function rankPersonal(
   const sortedKeys = stored.then((found) => found?.keys.toSorted());
   const seenAnd = async (exclude: string[]): Promise<ExclusionSet> =>
     exclusionsOf(model, { ...list, exclude }, { keys: await sortedKeys, ids: events.map(({ item }) => item) });
-  const withSeen = async (found: History | undefined): Promise<ExclusionSet> =>
-    exclusionsOf(model, list, {
-      keys:
-        options.includeBrowsed === false
-          ? onlyBrowsed(found, events, events.length > 0 ? await history() : [])
-          : undefined,
-    });
-  const excluded = includeSeen ? stored.then(withSeen) : seenAnd(list.exclude);
+  const browsedKeys = async (): Promise<Uint32Array | undefined> =>
+    options.includeBrowsed === false
+      ? onlyBrowsed(await stored, events, events.length > 0 ? await history() : [])
+      : undefined;
+  // Either way it follows `sortedKeys`, whose failure would otherwise go unhandled.
+  const excluded = includeSeen
+    ? sortedKeys.then(browsedKeys).then((keys) => exclusionsOf(model, list, { keys }))
+    : seenAnd(list.exclude);
   const user: UserContext = {
     record,
     history,

@@ -16,6 +16,7 @@ async function answersOf(folder: string) {
     model.similar("i1"),
     model.topUsers("i2", { includeSeen: false }),
     model.recommend("u1", { explain: true, category: ["Drama"] }),
+    model.recommend("u1", { includeSeen: true }),
     model.popular(),
     model.searchTitles("amber"),
   ]);
