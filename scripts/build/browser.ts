@@ -12,9 +12,10 @@ const ASSETS = {
 };
 
 export async function bundleBrowserCode(): Promise<void> {
+  // Both import from other folders too.
+  const sources = filesUnder("src").filter((file) => /(?<!built)\.(ts|css)$/.test(file));
   for (const [folder, entries] of Object.entries(ASSETS)) {
     const output = `${folder}/built.ts`;
-    const sources = filesUnder(folder).filter((file) => !file.endsWith("built.ts"));
     if (isUpToDate(output, ["scripts/build/browser.ts", ...sources])) continue;
     const lines = ["// Written by `npm run build` from browser/. Do not edit.\n"];
     for (const [name, entry] of Object.entries(entries)) {

@@ -51,3 +51,9 @@ export async function detailsOf({ layout, pages }: StoredModel, item: Entry): Pr
   const row = keys.indexOf(item.key);
   return row < 0 ? item.details : applyChanges(item.details, changesAt(row));
 }
+
+/** Without the private columns. */
+export async function publicDetailsOf(model: StoredModel, item: Entry): Promise<Details> {
+  const withheld = model.layout.attributes?.notes.private;
+  return (await detailsOf(model, item)).filter(([name]) => !withheld?.includes(name));
+}

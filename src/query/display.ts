@@ -1,7 +1,8 @@
 // Finds an item's image, link and price among the catalogue's columns, whatever those are called.
 import { attributeKey } from "../model/attributes.ts";
-import { detailsOf } from "../model/detail-changes.ts";
+import { publicDetailsOf } from "../model/detail-changes.ts";
 import type { Entry } from "../model/entries.ts";
+import { isWebImage, isWebLink } from "../model/links.ts";
 import type { Model } from "../model/model.ts";
 import type { ItemDisplay } from "./answers.ts";
 
@@ -20,8 +21,7 @@ const NAMES: Record<keyof ItemDisplay, RegExp[]> = {
 
 /** It goes by the details, which every format has. A private column is never shown, even to the owner. */
 export async function displayOf(model: Model, item: Entry): Promise<ItemDisplay> {
-  const withheld = model.layout.attributes?.notes.private;
-  const details = (await detailsOf(model, item)).filter(([name]) => !withheld?.includes(name));
+  const details = await publicDetailsOf(model, item);
   const keys = details.map(([name]) => attributeKey(name));
   const cells = (patterns: RegExp[]): string[] =>
     patterns.flatMap((pattern) => details.filter((_, column) => pattern.test(keys[column]))).map(([, text]) => text);
@@ -30,15 +30,13 @@ export async function displayOf(model: Model, item: Entry): Promise<ItemDisplay>
     .find((text) => /[./]/.test(text))
     ?.replace(/\s*(\||,\s*https?:).*/s, "");
   return {
-    image: address(image, /^(https?:|data:image\/)/i),
-    link: address(cells(NAMES.link)[0], /^https?:/i),
+    image: address(image, isWebImage),
+    link: address(cells(NAMES.link)[0], isWebLink),
     price: cells(NAMES.price)[0],
     currency: cells(NAMES.currency)[0],
   };
 }
 
-/** A path, or an address with one of these `schemes`. */
-function address(text: string | undefined, schemes: RegExp): string | undefined {
-  if (!text || (/^[^/?#]*:/.test(text) && !schemes.test(text))) return undefined;
-  return text.replace(/^www\./i, "https://$&");
+function address(text: string | undefined, isAllowed: (text: string) => boolean): string | undefined {
+  return text && isAllowed(text) ? text.replace(/^www\./i, "https://$&") : undefined;
 }

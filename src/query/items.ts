@@ -1,5 +1,5 @@
 import { VECTOR_NAMES } from "../model/card.ts";
-import { detailsOf } from "../model/detail-changes.ts";
+import { detailsOf, publicDetailsOf } from "../model/detail-changes.ts";
 import { type Entry, entryById } from "../model/entries.ts";
 import { QueryError } from "../model/errors.ts";
 import type { Model } from "../model/model.ts";
@@ -15,12 +15,12 @@ export async function requireItem(model: Model, id: string): Promise<Entry> {
 
 export async function itemDetails(model: Model, id: string): Promise<ItemDetails> {
   const entry = await requireItem(model, id);
-  const withheld = model.audience.isOwner ? undefined : model.layout.attributes?.notes.private;
+  const details = await (model.audience.isOwner ? detailsOf : publicDetailsOf)(model, entry);
   return {
     model: model.card.version,
     ...factsOf(entry),
     ...(entry.header.hidden && { hidden: true }),
-    details: Object.fromEntries((await detailsOf(model, entry)).filter(([name]) => !withheld?.includes(name))),
+    details: Object.fromEntries(details),
     vectors: VECTOR_NAMES.filter((name) => entry.floats(name)),
   };
 }

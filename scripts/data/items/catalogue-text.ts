@@ -1,3 +1,4 @@
+import { isWebLink } from "../../../src/model/links.ts";
 import { parseNumber } from "../cells.ts";
 import { detached } from "../formats/text.ts";
 
@@ -35,7 +36,7 @@ export function isLink(cell: string): boolean {
 
 /** A whole address on the web or on the shop's own site, or else nothing. */
 export function safeLink(cell: string): string {
-  return cell.length <= LONGEST_LINK && !/^(?!https?:)[^/?#]*:/i.test(cell) ? cleanText(cell) : "";
+  return cell.length <= LONGEST_LINK && isWebLink(cell) ? cleanText(cell) : "";
 }
 
 /** The words of a description in HTML. The result is text, and is never shown as markup. */

@@ -14,7 +14,10 @@ export function ownModule(pathFromRoot: string): string {
   return fileURLToPath(new URL(`../../../${pathFromRoot}${extname(import.meta.url)}`, import.meta.url));
 }
 
-/** Bundles a Worker in memory, with wrangler's rules for imports and CSS as text, in a small part of the time that wrangler takes. */
+/**
+ * Bundles a Worker in memory, in a small part of the time that wrangler takes. It has wrangler's rules for imports, and
+ * takes the demo shop's CSS as text.
+ */
 export async function bundleWorker(entry: string): Promise<Bundle> {
   const wasmFiles = new Set<string>();
   const { outputFiles } = await esbuild().build({

@@ -1,4 +1,5 @@
 // Fills a card's template with an item. No value is ever parsed as markup, or put where it could run.
+import { isWebImage } from "../../model/links.ts";
 import type { ItemResult } from "../../query/answers.ts";
 
 /** The fields that every result has without being asked. */
@@ -60,7 +61,7 @@ function fill(holder: HTMLElement, text: string): void {
   } else if (holder instanceof HTMLImageElement) {
     // The title stands beside it. One that fails to load keeps its place.
     Object.assign(holder, { alt: holder.alt, loading: "lazy", onerror: () => holder.removeAttribute("src") });
-    if (/^(https?:|data:image\/|(?![^/?#]*:).)/i.test(text)) holder.src = text;
+    if (isWebImage(text)) holder.src = text;
     else holder.remove();
   } else if (holder.matches("input,button")) holder.setAttribute("value", text);
   else if (text) holder.textContent = text;

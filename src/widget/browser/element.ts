@@ -8,6 +8,7 @@ import css from "./style.css";
 import { scheduleUpdate } from "./updates.ts";
 import { warn } from "./worker.ts";
 
+/** As in query/limits.ts, which would bring more into this script than it has room for. */
 const DEFAULT_LIMIT = 10;
 
 /** Those that change what is asked for, or how a card is filled. */

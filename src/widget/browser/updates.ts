@@ -2,7 +2,7 @@
 import { customer, hasConsent, isOn, lists } from "./page.ts";
 import { discardEvents, record } from "./person.ts";
 
-export interface Updatable extends HTMLElement {
+interface Updatable extends HTMLElement {
   update(person: string): void;
 }
 
@@ -37,5 +37,6 @@ function update(): void {
     revision++;
   }
   shown = items;
-  for (const list of lists) (list as Updatable).update(JSON.stringify(agrees && [revision, customer()]));
+  const person = JSON.stringify(agrees && [revision, customer()]);
+  for (const list of lists) (list as Updatable).update(person);
 }
