@@ -3,7 +3,7 @@
 //   x = D⁻¹·Σ a·y,  where  (W⁻¹ + Y·D⁻¹·Yᵀ) a = W⁻¹·t
 //
 // With one neighbour, that is a closed form. Neither function takes a dense part.
-import { factorise, substitute } from "./cholesky";
+import { eliminate } from "./eliminate";
 import { dotFour } from "./gather";
 import { combine } from "./neighbours";
 import { System } from "./system";
@@ -38,9 +38,7 @@ function solveWithInverse(system: System): bool {
     store<f32>(at(row, j), pull + slack);
     store<f32>(at(dual, j), load<f32>(at(system.targets, j)) * slack);
   }
-  factorise(system.matrix, count, stride);
-  substitute(system.matrix, count, stride, dual);
-  for (let j = count; j < stride; j++) store<f32>(at(dual, j), 0);
+  eliminate(system.matrix, count, stride, dual, system.rows);
   combine(system, dual, system.product);
   return true;
 }

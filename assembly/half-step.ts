@@ -52,8 +52,10 @@ export function ialsBlock(
   unobserved: f32,
   spectrum: usize,
   gram: usize,
+  overshoot: f32,
 ): void {
   const width = system.width;
+  system.overshoot = overshoot;
   system.dense = gram;
   for (let row = from, fetched = 0; row < to; row++) {
     const count = rowLength(own, row);

@@ -4,7 +4,7 @@ import { solveDual, solveDualNonnegative } from "./dual";
 import { estimateSquares } from "./neighbours";
 import { descendCoordinates, solveExactly } from "./normal-equations";
 import { MAX_DUAL, System } from "./system";
-import { at, clear, copy } from "./vector";
+import { addProduct, at, clear, copy } from "./vector";
 
 /** As a number of steps: solve to the precision of f32. */
 export const EXACT: i32 = 0;
@@ -19,6 +19,15 @@ export function dualLimit(width: i32): i32 {
   return min(min(width >> 2, 8 + (width >> 4)), MAX_DUAL);
 }
 
+/** Successive over-relaxation. The solution is the best point on its line, so any share below 1 still lowers the loss. */
+function overshoot(system: System, start: usize): void {
+  const share = f32x4.splat(system.overshoot);
+  for (let i: usize = 0, end = at(0, system.width); i < end; i += 16) {
+    const value = v128.load(system.solution + i);
+    v128.store(system.solution + i, addProduct(value, share, f32x4.sub(value, v128.load(start + i))));
+  }
+}
+
 /** Solves the system from `vector`, into `vector`. `hasSquares` says that `system.squares` is already filled. */
 export function solve(system: System, vector: usize, steps: i32, nonnegative: bool, hasSquares: bool): void {
   const width = system.width;
@@ -30,10 +39,12 @@ export function solve(system: System, vector: usize, steps: i32, nonnegative: bo
   } else if (steps === EXACT) {
     solveExactly(system);
   } else if (system.count > dualLimit(width) || !solveDual(system)) {
-    if (system.count > dualLimit(width)) copy(system.solution, vector, width);
+    const hasStart = system.count > dualLimit(width);
+    if (hasStart) copy(system.solution, vector, width);
     else clear(system.solution, width);
     if (!hasSquares) estimateSquares(system);
     conjugateGradient(system, steps);
+    if (hasStart && system.overshoot > 0) overshoot(system, vector);
   }
   const solution = system.solution;
   for (let i: usize = 0, end = at(0, width); i < end; i += 16) {

@@ -35,6 +35,8 @@ export class System {
   matrix: usize;
   /** Room for `GRAM_ROWS` vectors. */
   rows: usize;
+  /** How much further than its solution conjugate gradient moves a row, as a share of the way there. */
+  overshoot: f32;
   /** Whether the neighbours' vectors are worth fetching ahead. `fetchRow` sets it. */
   distant: bool;
   /** Written, and never read: see `touch`. */
@@ -62,6 +64,7 @@ export function initSystem(memory: usize, width: i32, longestRow: i32): void {
   const length = side(width);
   system.width = width;
   system.dense = 0;
+  system.overshoot = 0;
   system.distant = false;
   system.diagonal = memory + HEADER_BYTES;
   system.solution = at(system.diagonal, length);

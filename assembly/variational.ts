@@ -33,8 +33,10 @@ export function variationalBlock(
   totals: usize,
   prior: Prior,
   means: usize,
+  overshoot: f32,
 ): void {
   const width = system.width;
+  system.overshoot = overshoot;
   const moments = rowAt(totals, block, width + 4);
   let error: f64 = 0;
   const mean = rowAt(means, 2 * block, width);

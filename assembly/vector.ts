@@ -10,9 +10,9 @@ export function rowAt(matrix: usize, row: i32, width: i32): usize {
   return matrix + <usize>row * ((<usize>width) << 2);
 }
 
-/** sum + a·b, rounded twice: a fused multiply-add would differ between machines. */
+/** sum + a·b. The plain builds round twice, which is the same on every machine. */
 export function addProduct(sum: v128, a: v128, b: v128): v128 {
-  return f32x4.add(sum, f32x4.mul(a, b));
+  return ASC_FEATURE_RELAXED_SIMD ? f32x4.relaxed_madd(a, b, sum) : f32x4.add(sum, f32x4.mul(a, b));
 }
 
 export function sumLanes(v: v128): f32 {

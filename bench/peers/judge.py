@@ -54,6 +54,20 @@ def implicit_loss(data: str, factors: str, rank: int, unobserved_weight: float, 
     return float((fit + regularization * norms / every_row.nnz) / confidence)
 
 
+def ials_loss(data: str, factors: str, rank: int, unobserved_weight: float, penalty: float) -> float:
+    """The objective of `ials` with every weight 1, per rating."""
+    every_row = load_rows(Path(data, "train"))
+    users, items = load_factors(factors, rank)
+    norms = sum(
+        (every_row.getnnz(axis) + unobserved_weight * len(other)) @ squares(own)
+        for axis, own, other in ((1, users, items), (0, items, users))
+    )
+    rows, users = sampled(every_row, users)
+    errors = predictions(rows, users, items) - 1
+    unobserved = np.sum((users.T @ users).astype(np.float64) * (items.T @ items))
+    return float((errors @ errors + unobserved_weight * unobserved) / rows.nnz + penalty * norms / every_row.nnz)
+
+
 def ndcg(data: str, factors: str, rank: int) -> float:
     """Over the whole catalogue less a user's training items. Every row weighed alike, so all are relevant."""
     train, test = (load_rows(Path(data, part)) for part in ("train", "test"))

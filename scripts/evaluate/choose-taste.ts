@@ -17,7 +17,7 @@ const LIST_LENGTH = 20;
 const LEAST_USERS = 30;
 const TRIAL_ITERATIONS = 5;
 /** ALS settles sooner with this many rows for each vector. On sparser data, trials so short choose too large a λ. */
-const SHORT_TRIALS = { iterations: 3, leastRows: 10 };
+const SHORT_TRIALS = { iterations: 4, ifMinor: 3, leastRows: 10 };
 const MOST_TRIALS = 12;
 /** What choosing may cost, in final trainings. */
 const BUDGET = 4;
@@ -89,7 +89,7 @@ function iterationCost(rows: RatingMatrix, rank: number): number {
 
 /**
  * `trials` is 0 where nothing was open, or the rows or the iterations were too few to search. With `isMinor`, `taste`
- * is one signal among several: trials may be shorter, and a first guess that beats its coarse neighbours
+ * is one signal among several: trials are shorter still, and a first guess that beats its coarse neighbours
  * is not refined.
  */
 export async function chooseTaste(
@@ -106,8 +106,9 @@ export async function chooseTaste(
   const { train, test } = splitRows(sampleUsers(rows, MOST_ROWS, guess.seed).rows, VALIDATION, guess.seed, 0, 1);
   const cost = iterationCost(train, guess.rank);
   const ranking = new HeldOutLists(train, test, LIST_LENGTH, Math.max((2 * cost) / train.itemCount, 1_000));
-  const isShort = isMinor && train.items.length >= SHORT_TRIALS.leastRows * (userCount(train) + train.itemCount);
-  const iterations = Math.min(isShort ? SHORT_TRIALS.iterations : TRIAL_ITERATIONS, guess.iterations);
+  const isShort = train.items.length >= SHORT_TRIALS.leastRows * (userCount(train) + train.itemCount);
+  const short = isMinor ? SHORT_TRIALS.ifMinor : SHORT_TRIALS.iterations;
+  const iterations = Math.min(isShort ? short : TRIAL_ITERATIONS, guess.iterations);
   const trialCost = iterations * cost + ranking.users.length * ranking.items.length;
   const affordable = Math.floor((BUDGET * guess.iterations * iterationCost(rows, guess.rank)) / trialCost);
   const most = Math.min(affordable, MOST_TRIALS);

@@ -6,7 +6,7 @@ import { type TrainingContext, withFitted } from "../fit/als/fit.ts";
 import { IalsTrainer } from "../fit/als/ials.ts";
 import { methodsFor, type TrainingPlan } from "../fit/als/plan.ts";
 import { type Method, type Settings, vectorsOf } from "../fit/als/settings.ts";
-import type { Trainer } from "../fit/als/trainer.ts";
+import type { HeadStart, Trainer } from "../fit/als/trainer.ts";
 import type { ItemFactors, TasteVectors } from "../fit/parts.ts";
 import { handleCold } from "./cold.ts";
 import { DIAGNOSTICS_FORMAT, type Diagnostics } from "./diagnostics.ts";
@@ -25,6 +25,7 @@ export interface SplitEvaluation extends Evaluated {
   /** The rows that were scored, and where there is a blend to fit the `taste` of the training rows. */
   split: Split;
   taste?: ItemFactors;
+  headStarts: Partial<Record<"taste" | "rating", HeadStart>>;
 }
 
 export interface SplitOptions extends Scoring {
@@ -36,6 +37,8 @@ export interface SplitOptions extends Scoring {
   isTasteMinor?: boolean;
   /** Where `variational` is trained alone: the settings of the `taste` that gives it a prior. */
   tastePlan?: TrainingPlan;
+  /** Whether a fit on more rows will go on from each of these. */
+  givesHeadStarts?: boolean;
   /** With the ids, the report's diagnostics are gathered too. */
   ids?: { userIds: string[]; itemIds: string[] };
 }
@@ -54,6 +57,7 @@ export async function evaluateSplit(
     settings: {},
     diagnostics: { format: DIAGNOSTICS_FORMAT },
     split,
+    headStarts: {},
   };
   const lists = new HeldOutLists(train, test, options.k, options.mostUsers, options.includeSeen);
   const methods = methodsFor(train, settings);
@@ -74,6 +78,7 @@ export async function evaluateSplit(
       context,
       { rows: train, plan, label: labelOf(method), measure, taste },
       async (trainer, { measures }) => {
+        if (options.givesHeadStarts) result.headStarts[vectorsOf(method)] = trainer.headStart();
         // The product lists by the first set of vectors that it has.
         if (method === methods[0]) result.scores.ranking = await scoreLists(context, trainer, lists);
         if (trainer instanceof IalsTrainer) {

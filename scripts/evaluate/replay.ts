@@ -142,7 +142,11 @@ export async function replay(
 /** One blended list for each user, against all their test rows. */
 export async function scoreBlendedLists(replayer: Replayer, heldOut: HeldOutVisits): Promise<RankingScores> {
   const round: Round = { includeSeen: replayer.includeSeen, names: ["blend", "popular"] };
-  const [{ blend, popular }] = await scoreVisits(replayer, heldOut, [round], "Scoring the blended lists");
+  const [metrics] = await scoreVisits(replayer, heldOut, [round], "Scoring the blended lists");
+  return blendedRanking(replayer, metrics);
+}
+
+export function blendedRanking(replayer: Replayer, { blend, popular }: Record<string, ListMetrics>): RankingScores {
   const size = replayer.model.counted.counts.findLastIndex((count) => count > 0) + 1;
   return {
     k: replayer.k,

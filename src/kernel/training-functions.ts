@@ -20,6 +20,7 @@ export interface BlockArguments {
     unobserved: number,
     spectrum: Pointer,
     gram: Pointer,
+    overshoot: number,
   ];
   variationalBlock: [
     own: Pointer,
@@ -35,6 +36,7 @@ export interface BlockArguments {
     totals: Pointer,
     prior: Pointer,
     means: Pointer,
+    overshoot: number,
   ];
   sumNeighboursBlock: [own: Pointer, vectors: Pointer, width: number, sums: Pointer];
   crossBlock: [prior: Pointer, vectors: Pointer, biases: Pointer, rank: number, parts: Pointer];

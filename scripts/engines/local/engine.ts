@@ -53,6 +53,8 @@ const LEAST_ROWS_TO_VALIDATE = 200;
 const MOST_SCORED_USERS = 20_000;
 /** On larger data, it scores a model of a sample of the users, so that it does not train on nearly all rows twice. */
 const MOST_VALIDATED_ROWS = 16_000_000;
+/** From this many rows on, the final fit goes on from the one that was scored, unless `--iterations` is given. */
+const LEAST_ROWS_TO_GO_ON = 250_000;
 
 export interface LocalOptions {
   reporter: Reporter;
@@ -138,9 +140,8 @@ class LocalEngine implements Engine {
         Object.assign(trained, await trainSignals(engine, this.#activity, request, trained.scores));
       }
       const taste = trained.taste ?? options.taste;
-      const vectors = await withFitted(context, { rows, plan, taste, label: `Training ${name}` }, (trainer) =>
-        trainer.vectorSet(),
-      );
+      const request = { rows, plan, taste, label: `Training ${name}`, headStart: evaluation?.headStarts[name] };
+      const vectors = await withFitted(context, request, (trainer) => trainer.vectorSet());
       trained[name] = { ...vectors, settings: { ...plan } };
     }
     return trained;
@@ -253,6 +254,9 @@ class LocalEngine implements Engine {
       blends,
       isTasteMinor,
       tastePlan,
+      // A test file brings users and items of its own.
+      givesHeadStarts:
+        this.#rows.items.length >= LEAST_ROWS_TO_GO_ON && !settings.iterations && options.holdout?.by !== "file",
     };
     const { rows, users } = sampleUsers(this.#rows, options.holdout ? Infinity : mostValidatedRows, seed);
     if (!users) {
@@ -274,6 +278,7 @@ class LocalEngine implements Engine {
     const heldOut = `${split.heldOut} of a sample of ${users.length.toLocaleString("en-US")} users`;
     const ids = { userIds: Array.from(users, (user) => userIds[user]), itemIds };
     const evaluation = await evaluateSplit(context, { ...split, heldOut }, settings, { ...scoring, ids });
+    for (const headStart of Object.values(evaluation.headStarts)) headStart.users = users;
     const plans = { ...evaluation.settings };
     if (plans.taste?.method === "ials") plans.taste = rescalePlan(plans.taste, split.train, this.#rows, settings);
     const { taste } = evaluation;

@@ -11,7 +11,7 @@ import type { DescribedItems } from "../../fit/fitter.ts";
 import type { ItemFactors } from "../../fit/parts.ts";
 import type { FittedSignals } from "../../pack/contents.ts";
 import type { Reporter } from "../../shared/progress.ts";
-import { type Replayer, type Round, replay, scoreBlendedLists, scoreVisits } from "../replay.ts";
+import { blendedRanking, type Replayer, type Round, replay, scoreVisits } from "../replay.ts";
 import { examplesOf } from "./examples.ts";
 import { fitWeights } from "./fit-weights.ts";
 import { blendKindOf, fixedBlend } from "./fixed-blend.ts";
@@ -154,6 +154,7 @@ interface Comparison {
   blend: number;
   taste: number;
   replay?: ReplayScores;
+  ranking?: RankingScores;
 }
 
 /** Without repeats, and then with them where the blend knows them. */
@@ -168,11 +169,12 @@ async function compareWithTaste(replayer: Replayer, heldOut: HeldOutVisits, repo
       replay: found,
     }));
   }
-  const rounds = modes.map((includeSeen): Round => ({ includeSeen, names: ["blend", "taste"] }));
-  return (await scoreVisits(replayer, heldOut, rounds, "Checking the blend")).map(({ blend, taste }) => ({
-    visits: blend.lists,
-    blend: blend.replayed().ndcg,
-    taste: taste.replayed().ndcg,
+  const rounds = modes.map((includeSeen): Round => ({ includeSeen, names: ["blend", "taste", "popular"] }));
+  return (await scoreVisits(replayer, heldOut, rounds, "Checking the blend")).map((metrics) => ({
+    visits: metrics.blend.lists,
+    blend: metrics.blend.replayed().ndcg,
+    taste: metrics.taste.replayed().ndcg,
+    ranking: reports ? blendedRanking(replayer, metrics) : undefined,
   }));
 }
 
@@ -186,7 +188,7 @@ async function checkBlend(usual: Replayer, heldOut: HeldOutVisits, reports: bool
   const asServed = (found?: ReplayScores): ReplayScores | undefined =>
     found && !isDefault ? { ...found, ...found.signals.taste, by: "taste" } : found;
   const scores = {
-    ranking: reports && isDefault && !blend.ordered ? await scoreBlendedLists(usual, heldOut) : undefined,
+    ranking: isDefault ? unseen.ranking : undefined,
     replay: asServed(judged.replay),
     replayWithRepeats: hasUnseen ? asServed(withRepeats?.replay) : undefined,
   };

@@ -8,7 +8,10 @@ import { priorFits } from "./memory.ts";
 import { createTrainer, type TrainingPlan } from "./plan.ts";
 import type { Pool } from "./pool.ts";
 import { describeSettings } from "./settings.ts";
-import type { Trainer } from "./trainer.ts";
+import type { HeadStart, Trainer } from "./trainer.ts";
+
+/** The share of a fit's iterations that a head start stands for. */
+const HEAD_START = 2 / 3;
 
 /** What every fit works with. */
 export interface TrainingContext {
@@ -27,12 +30,14 @@ export interface FitRequest {
   measure?(trainer: Trainer): number[];
   /** Saves the last iteration too, however quick the fit was, for a longer fit to go on from. */
   continued?: boolean;
+  /** From a fit on a part of the same rows. */
+  headStart?: HeadStart;
 }
 
 /** Trains, from a checkpoint if there is one, and lends the trainer to `use`. */
 export async function withFitted<Result>(
   { pool, reporter, checkpoints }: TrainingContext,
-  { rows, plan, label, measure, continued, taste: offered }: FitRequest,
+  { rows, plan, label, measure, continued, headStart, taste: offered }: FitRequest,
   use: (trainer: Trainer, record: FitRecord) => Result | Promise<Result>,
 ): Promise<Result> {
   const taste =
@@ -45,9 +50,13 @@ export async function withFitted<Result>(
   const checkpoint = checkpoints && new Checkpoint(checkpoints.folder, describe);
   const trainer = createTrainer(pool, rows, plan, taste);
   try {
-    const record = (await checkpoint?.restore(trainer, plan.iterations)) ?? { seconds: 0, measures: [] };
+    const restored = await checkpoint?.restore(trainer, plan.iterations);
+    const record = restored ?? { seconds: 0, measures: [] };
+    // The smaller fit may have had room for a prior that this one lacks.
+    if (!restored && headStart?.state.length === trainer.state().length)
+      trainer.goOnFrom(headStart, Math.floor(HEAD_START * plan.iterations));
     const first = trainer.iterations;
-    const task = reporter.task(first > 0 ? `${label}, from iteration ${first}` : label, plan.iterations - first);
+    const task = reporter.task(restored ? `${label}, from iteration ${first}` : label, plan.iterations - first);
     const every = checkpoints?.everySeconds ?? Number.POSITIVE_INFINITY;
     let savedAt = record.seconds;
     while (trainer.iterations < plan.iterations) {

@@ -6,7 +6,7 @@ import type { ItemFactors, VectorSet } from "../parts.ts";
 import { evenBounds } from "./blocks.ts";
 import type { Pool } from "./pool.ts";
 import type { FactorSide } from "./sides.ts";
-import { EXACT, Trainer, type TrainerSettings } from "./trainer.ts";
+import { EXACT, OVERSHOOT, Trainer, type TrainerSettings } from "./trainer.ts";
 import { fitWeighting } from "./weighting.ts";
 
 export interface IalsSettings extends TrainerSettings {
@@ -18,6 +18,8 @@ export interface IalsSettings extends TrainerSettings {
 
 /** The eigenbasis makes the diagonal a close preconditioner, so two steps do what three do without it. */
 const STEPS = 2;
+/** Shorter starting vectors lose the first iteration to the penalty. */
+const FIRST_LENGTH = 0.3;
 /** Each has a matrix of its own. */
 export const GRAM_BLOCKS = 32;
 export const GRAM_BLOCK_STEP = 96;
@@ -32,7 +34,7 @@ export class IalsTrainer extends Trainer {
     super(pool, rows, rank, rank, (value) => weightOf(weighting, value));
     this.#objective = { method: "ials", lambda, unobservedWeight, weighting, nonnegative };
     this.#steps = steps;
-    this.start(seed, 0.1 / Math.sqrt(rank), nonnegative);
+    this.start(seed, FIRST_LENGTH / Math.sqrt(rank), nonnegative);
   }
 
   halfStep(ownName: Side, otherName: Side): void {
@@ -44,7 +46,7 @@ export class IalsTrainer extends Trainer {
       const spectrum = pool.kernel.zeros(this.width);
       if (!nonnegative) this.#rotate(gram, spectrum, own, other);
       const rest = [lambda, this.#steps, unobservedWeight * other.filled, spectrum, nonnegative ? gram : 0] as const;
-      pool.run("ialsBlock", systems, own.blocks, own.pointer, other.pointer, ...rest);
+      pool.run("ialsBlock", systems, own.blocks, own.pointer, other.pointer, ...rest, OVERSHOOT[ownName]);
     });
   }
 

@@ -4,7 +4,7 @@ import { extname } from "node:path";
 import { Worker } from "node:worker_threads";
 import { Kernel, type Pointer } from "../../../src/kernel/kernel.ts";
 import type { BlockArguments, TrainingFunctions } from "../../../src/kernel/training-functions.ts";
-import { kernelModule } from "../../shared/kernel-module.ts";
+import { threadedModule } from "../../shared/kernel-module.ts";
 import { THREAD_LIMITS } from "../../shared/machine.ts";
 import type { ThreadData } from "./thread.ts";
 import { WorkQueue } from "./work-queue.ts";
@@ -37,7 +37,7 @@ export class Pool {
   #closing = false;
 
   constructor(threads: number = availableParallelism()) {
-    const module = kernelModule("kernel-threads");
+    const module = threadedModule();
     const queue = WorkQueue.create();
     this.threads = threads;
     this.kernel = new Kernel(module, Kernel.sharedMemory());

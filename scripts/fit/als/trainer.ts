@@ -8,6 +8,19 @@ import { type FactorSide, loadSides } from "./sides.ts";
 /** As a number of conjugate-gradient steps: use the exact solver. */
 export const EXACT = 0;
 
+/**
+ * How far past its solution a row is moved, as a share of the way there. That about halves the iterations of `ials`.
+ * Users stay at their solutions, as visitors are.
+ */
+export const OVERSHOOT: Record<Side, number> = { items: 0.5, users: 0 };
+
+/** A trainer's state, for one of the same method, rank and items to go on from. */
+export interface HeadStart {
+  state: Uint8Array[];
+  /** Where it was trained on a sample: each of its users' numbers among all. */
+  users?: Uint32Array;
+}
+
 export interface TrainerSettings {
   rank: number;
   seed: number;
@@ -35,7 +48,7 @@ export abstract class Trainer {
   /** Frees the trainer's memory. */
   readonly release: () => void;
   iterations = 0;
-  readonly #state: [Pointer, number][] = [];
+  readonly #state: { pointer: Pointer; bytes: number; side?: Side }[] = [];
 
   /** A stored vector has `slots` values. `convert` is as in `loadSides`. */
   constructor(pool: Pool, rows: RatingMatrix, rank: number, slots: number, convert: (value: number) => number) {
@@ -44,8 +57,8 @@ export abstract class Trainer {
     this.width = paddedWidth(slots);
     this.release = pool.kernel.mark();
     const { users, items } = loadSides(pool, rows, convert, {
-      users: this.allocateState(userCount(rows) * this.width),
-      items: this.allocateState(rows.itemCount * this.width),
+      users: this.allocateState(userCount(rows) * this.width, "users"),
+      items: this.allocateState(rows.itemCount * this.width, "items"),
     });
     this.users = users;
     this.items = items;
@@ -68,7 +81,24 @@ export abstract class Trainer {
 
   /** Views of all that changes from one iteration to the next: what a checkpoint saves and restores. */
   state(): Uint8Array[] {
-    return this.#state.map(([pointer, bytes]) => this.pool.kernel.bytes(pointer, bytes));
+    return this.#state.map(({ pointer, bytes }) => this.pool.kernel.bytes(pointer, bytes));
+  }
+
+  headStart(): HeadStart {
+    return { state: this.state().map((part) => part.slice()) };
+  }
+
+  /** Takes over another trainer's state, which counts as this many iterations, and solves the users on their own rows. */
+  goOnFrom({ state, users }: HeadStart, iterations: number): void {
+    for (const [part, target] of this.state().entries()) {
+      if (users && this.#state[part].side === "users") {
+        const bytes = target.length / this.users.rows;
+        for (const [row, user] of users.entries())
+          target.set(state[part].subarray(row * bytes, (row + 1) * bytes), user * bytes);
+      } else target.set(state[part]);
+    }
+    this.iterations = iterations;
+    this.halfStep("users", "items");
   }
 
   checkFinite(): void {
@@ -80,9 +110,10 @@ export abstract class Trainer {
     }
   }
 
-  protected allocateState(length: number): Pointer {
+  /** With a `side`, it has a row for each of that side's. */
+  protected allocateState(length: number, side?: Side): Pointer {
     const pointer = this.pool.kernel.allocate(length * 4);
-    this.#state.push([pointer, length * 4]);
+    this.#state.push({ pointer, bytes: length * 4, side });
     return pointer;
   }
 

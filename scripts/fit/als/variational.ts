@@ -6,9 +6,9 @@ import type { TasteVectors, VectorSet } from "../parts.ts";
 import type { Pool } from "./pool.ts";
 import { PriorRegression } from "./prior-regression.ts";
 import type { FactorSide } from "./sides.ts";
-import { Trainer, type TrainerSettings } from "./trainer.ts";
+import { OVERSHOOT, Trainer, type TrainerSettings } from "./trainer.ts";
 
-const STEPS = 3;
+const STEPS = 2;
 /** Variances would switch off factors that have not yet found anything, so they start after this many iterations. */
 const WARM_UP = 3;
 const FIRST_PRIOR = 0.15;
@@ -47,7 +47,7 @@ export class VariationalTrainer extends Trainer {
     this.deviation = unit;
     this.#steps = steps;
     this.start(seed, 0.1, false);
-    this.#posteriors = { users: this.#firstBeliefs(this.users), items: this.#firstBeliefs(this.items) };
+    this.#posteriors = { users: this.#firstBeliefs("users"), items: this.#firstBeliefs("items") };
     this.#noise = this.#filled(1, FIRST_NOISE);
     this.#features = taste ? featureCount(taste.users.columns) : 0;
     if (!taste) return;
@@ -91,6 +91,7 @@ export class VariationalTrainer extends Trainer {
         totals,
         regression?.pointer ?? 0,
         kernel.allocate(own.blocks.count * 2 * width * 4),
+        warm ? OVERSHOOT[ownName] : 0,
       );
       if (warm) this.#learnScales(own, totals, prior, noise, regression?.degreesOfFreedom);
     });
@@ -145,18 +146,19 @@ export class VariationalTrainer extends Trainer {
     noise[0] = Math.max(error / side.offsets[side.rows], LEAST_NOISE);
   }
 
-  #firstBeliefs({ rows, offsets, vectors }: FactorSide): Posterior {
+  #firstBeliefs(side: Side): Posterior {
+    const { rows, offsets, vectors } = this[side];
     const values = this.pool.kernel.floats(vectors, rows * this.width);
     for (let row = 0; row < rows; row++) if (offsets[row + 1] > offsets[row]) values[row * this.width + this.rank] = 1;
     return {
-      biases: this.#filled(rows, 0),
-      variances: this.#filled(rows * this.width, 0),
+      biases: this.#filled(rows, 0, side),
+      variances: this.#filled(rows * this.width, 0, side),
       prior: this.#filled(this.rank + 1, FIRST_PRIOR),
     };
   }
 
-  #filled(length: number, value: number): Pointer {
-    const pointer = this.allocateState(length);
+  #filled(length: number, value: number, side?: Side): Pointer {
+    const pointer = this.allocateState(length, side);
     this.pool.kernel.floats(pointer, length).fill(value);
     return pointer;
   }
