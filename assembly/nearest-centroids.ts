@@ -26,28 +26,35 @@ function fourProducts(row: usize, width: i32, centroids: usize, first: i32, last
   return inline.always(sumIntegerLanesOfFour(sumA, sumB, sumC, sumD));
 }
 
-/** labels[i] = the first of the `k` centroids that has the largest product with row i. `products` is scratch for k + 3. */
-export function nearestCentroids(
+/**
+ * labels[i] = the first of the `k` centroids that has the largest product with row `rows[i]`. Each lane keeps the best
+ * of every fourth centroid.
+ */
+export function nearestCentroidsBlock(
+  _: usize,
+  _block: i32,
+  from: i32,
+  to: i32,
   codes: usize,
-  count: i32,
+  rows: usize,
   width: i32,
   centroids: usize,
   k: i32,
-  products: usize,
   labels: usize,
 ): void {
-  for (let row = 0; row < count; row++) {
+  for (let place = from; place < to; place++) {
+    const row = codesAt(codes, load<i32>(at(rows, place)), width);
+    let largest = i32x4.splat(i32.MIN_VALUE);
+    let nearest = largest;
     for (let first = 0; first < k; first += 4) {
-      const four = inline.always(fourProducts(codesAt(codes, row, width), width, centroids, first, k - 1));
-      v128.store(at(products, first), four);
+      const four = inline.always(fourProducts(row, width, centroids, first, k - 1));
+      nearest = v128.bitselect(i32x4.add(i32x4.splat(first), i32x4(0, 1, 2, 3)), nearest, i32x4.gt_s(four, largest));
+      largest = i32x4.max_s(four, largest);
     }
-    let nearest = 0;
-    let largest = i32.MIN_VALUE;
-    for (let centroid = 0; centroid < k; centroid++) {
-      const product = load<i32>(at(products, centroid));
-      nearest = select(centroid, nearest, product > largest);
-      largest = max(product, largest);
-    }
-    store<i32>(at(labels, row), nearest);
+    let most = i32x4.max_s(largest, v128.shuffle<i32>(largest, largest, 2, 3, 0, 1));
+    most = i32x4.max_s(most, v128.shuffle<i32>(most, most, 1, 0, 3, 2));
+    nearest = v128.bitselect(nearest, i32x4.splat(k), i32x4.eq(largest, most));
+    nearest = i32x4.min_s(nearest, v128.shuffle<i32>(nearest, nearest, 2, 3, 0, 1));
+    store<i32>(at(labels, place), min(i32x4.extract_lane(nearest, 0), i32x4.extract_lane(nearest, 1)));
   }
 }

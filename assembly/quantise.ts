@@ -24,12 +24,25 @@ function toInt16(wholeNumbers: v128): v128 {
 /**
  * Rounds each row y to int8 codes c, and stores |y| and the scale s = |y|² / (c · y). With that scale the error
  * s·c − y is at right angles to y, so it fades for the queries nearest to y, which are the ones that rank it.
- * Returns the largest |s·c − y| / |y|.
+ * The block's largest |s·c − y| / |y| goes to `errors[block]`. A row of codes is padded to a multiple of 16.
  */
-export function quantiseRows(rows: usize, count: i32, width: i32, codes: usize, scales: usize, norms: usize): f32 {
+export function quantiseBlock(
+  _: usize,
+  block: i32,
+  from: i32,
+  to: i32,
+  rows: usize,
+  width: i32,
+  codes: usize,
+  scales: usize,
+  norms: usize,
+  errors: usize,
+): void {
   let worst: f32 = 0;
-  for (let row = 0; row < count; row++) {
+  for (let row = from; row < to; row++) {
     const vector = rowAt(rows, row, width);
+    const own = codesAt(codes, row, (width + 15) & ~15);
+    v128.store(own + <usize>((width - 1) & ~15), i32x4.splat(0));
     const norm = normOf(vector, width);
     const stretch = f32x4.splat(norm > 0 ? 127 / largestMagnitude(vector, width) : 0);
     let along = f32x4.splat(0);
@@ -40,14 +53,14 @@ export function quantiseRows(rows: usize, count: i32, width: i32, codes: usize, 
       along = addProduct(along, rounded, values);
       squares = addProduct(squares, rounded, rounded);
       const halves = inline.always(toInt16(rounded));
-      v128.store32_lane(codesAt(codes, row, width) + i, i8x16.narrow_i16x8_s(halves, halves), 0);
+      v128.store32_lane(own + <usize>i, i8x16.narrow_i16x8_s(halves, halves), 0);
     }
     const unitScale: f32 = norm > 0 ? norm / sumLanes(along) : 0;
     store<f32>(at(scales, row), unitScale * norm);
     store<f32>(at(norms, row), norm);
     worst = max(worst, unitScale * unitScale * sumLanes(squares) - 1);
   }
-  return sqrt(worst);
+  store<f32>(at(errors, block), sqrt(worst));
 }
 
 /** Scales each row to a length of 32,767 and rounds it to int16, so that no product with int8 codes overflows. */

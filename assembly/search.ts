@@ -1,11 +1,12 @@
+export { cutIntoPlanes, rowsReaching, scanSigns } from "./bit-planes";
 export { blendRows, describeRows } from "./blend";
 export { checksum } from "./checksum";
 export { matchCodeRange, matchCodeSet } from "./match-codes";
-export { nearestCentroids } from "./nearest-centroids";
-export { quantiseDirections, quantiseRows } from "./quantise";
+export { nearestCentroidsBlock } from "./nearest-centroids";
+export { quantiseBlock, quantiseDirections } from "./quantise";
 export { scoreCodes } from "./score-codes";
 export { scoreFloats } from "./score-floats";
 export { scoreSparse } from "./score-sparse";
 export { selectRows } from "./select-rows";
-export { sumCodes } from "./sum-codes";
+export { gatherCodes, sumCodesBlock } from "./sum-codes";
 export { addVotes, shortlistRows } from "./tally";

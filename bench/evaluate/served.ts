@@ -26,7 +26,7 @@ export interface ServedComparison {
 export async function compareWithServed(
   train: Ratings,
   test: Ratings,
-  { settings = {}, sizes }: { settings?: Settings; sizes?: PackSizes } = {},
+  { settings = {}, sizes }: { settings?: Settings; sizes?: Partial<PackSizes> } = {},
 ): Promise<ServedComparison> {
   const engine = localEngine(train, { reporter: silent, readTest: async () => test });
   const scratch = createScratch();

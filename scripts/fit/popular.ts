@@ -1,21 +1,27 @@
 // The bestsellers, by their number of ratings and by their shrunk mean rating.
-import { sortedBy } from "../shared/ordering.ts";
+import { rowsWhere, sortedBy } from "../shared/ordering.ts";
 import type { FitInputs, ItemTables } from "./fitter.ts";
 import { type ItemTable, matrixOf } from "./parts.ts";
 import { shrunkMeanOf } from "./rating-stats.ts";
 
 export function fitPopular({ byPopularity, trainedItems, histories, stats }: FitInputs): ItemTables {
   if (!histories || trainedItems === 0) return {};
-  const trained = byPopularity.filter((item) => item < trainedItems);
+  const trained = rowsWhere(byPopularity, (item) => item < trainedItems);
   // Many counts are equal. With places, a search can stop at the first page that fills its list.
   const tables = { "popular-count": rankingTable(trained, (_, row) => trained.length - row) };
   if (!stats.areRatings) return tables;
-  const rated = trained.filter((item) => stats.items.rated[item] > 0);
+  const rated = rowsWhere(trained, (item) => stats.items.rated[item] > 0);
   const meanOf = (item: number): number => shrunkMeanOf(stats, item);
   return { ...tables, "popular-mean": rankingTable(sortedBy(rated, meanOf), meanOf) };
 }
 
 /** A fixed ranking, as vectors of rank 1 that fall from row to row. Few lists need more than a page. */
 function rankingTable(items: Uint32Array, scoreOf: (item: number, row: number) => number): ItemTable {
-  return { items, vectors: matrixOf(Float32Array.from(items, scoreOf), 1) };
+  return {
+    items,
+    vectors: matrixOf(
+      new Float32Array(items.length).map((_, row) => scoreOf(items[row], row)),
+      1,
+    ),
+  };
 }

@@ -1,7 +1,6 @@
 // Writes the other ids by which users and items are found.
 import { type AliasRecord, canonicalId, hasOtherSpellings } from "../../src/model/aliases.ts";
 import type { Buckets, Side } from "../../src/model/manifest.ts";
-import { joinParts, jsonPart } from "../../src/model/parts.ts";
 import type { PackContext } from "./context.ts";
 import type { PackInputs } from "./inputs.ts";
 import { placeInBuckets, writeBuckets } from "./placement.ts";
@@ -44,5 +43,5 @@ async function writeSide(
     Math.ceil(records.length / MOST_RECORDS),
   );
   const placement = placeInBuckets([...targets.keys()], count);
-  return writeBuckets(packing, placement, (index) => joinParts([jsonPart(records[index])]));
+  return writeBuckets(packing, placement, (index) => [JSON.stringify(records[index])]);
 }

@@ -1,8 +1,7 @@
 // Decides which rows of a large segment share a page.
-import type { Kernel } from "../../src/kernel/kernel.ts";
 import { sortedBy } from "../shared/ordering.ts";
 import type { PageSizes } from "./budget.ts";
-import { orderClusters, type UnitVectors } from "./clusters.ts";
+import type { UnitVectors } from "./clusters.ts";
 
 /** The most rated rows get pages of their own, which are all that a high `minRatings` needs. */
 const MOST_RATED_PAGES = 2;
@@ -10,13 +9,13 @@ const MOST_RATED_PAGES = 2;
 const LONGEST_PAGES = 3;
 
 export interface ArrangeOptions extends PageSizes {
-  kernel: Kernel;
   directions: UnitVectors;
   counts: Uint32Array;
   minRatings: number;
   /** How far a row's dot products can reach. Missing where the table is searched by cosine alone. */
   scoreBoundOf?(row: number): number;
   bytesOf(row: number): number;
+  advance(bytes: number): void;
 }
 
 /**
@@ -24,14 +23,17 @@ export interface ArrangeOptions extends PageSizes {
  * pages. `rows` run from the most rated to the least.
  */
 export function arrange(rows: Uint32Array, arranging: ArrangeOptions): Uint32Array[][] {
-  const { kernel, directions, counts, minRatings, bytesOf, pageBytes, cellRows } = arranging;
+  const { advance, directions, counts, minRatings, bytesOf, pageBytes, cellRows } = arranging;
 
   function pagesOf(band: Uint32Array): Uint32Array[][] {
     if (band.length === 0) return [];
     const bytes = band.reduce((sum, row) => sum + bytesOf(row), 0);
     const pages = Math.ceil(bytes / pageBytes);
-    const ordered = orderClusters(kernel, directions, directions.clusters(band, band.length / pages));
-    return cutEvenly(ordered, bytesOf, bytes / pages).map((page) => directions.cells(page, cellRows));
+    const ordered = directions.inOrder(band, band.length / pages);
+    return cutEvenly(ordered, bytesOf, bytes / pages).map((page) => {
+      advance(bytes / pages);
+      return directions.cells(page, cellRows);
+    });
   }
 
   const varied = counts[rows[0]] > counts[rows[rows.length - 1]];

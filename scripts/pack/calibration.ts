@@ -1,191 +1,205 @@
-// Runs sample queries on the written pages, to set each search's width and to measure its recall.
-import { addToDense, prepareQuery } from "../../src/kernel/scan.ts";
+// Runs sample queries on the written pages, to plan each search and to measure its recall.
 import type { FactorCard, SearchCard, VectorName } from "../../src/model/card.ts";
-import type { Manifest, Metric, ProbePlan, Side, Span, VectorTable } from "../../src/model/manifest.ts";
+import type { Manifest, Metric, Side, VectorTable } from "../../src/model/manifest.ts";
 import type { StoredModel } from "../../src/model/model.ts";
-import { decodeRows } from "../../src/model/row-page.ts";
 import { type Segment, tableSegments } from "../../src/model/segment.ts";
 import { rank } from "../../src/ranking/pipeline.ts";
 import type { Candidate } from "../../src/search/candidate.ts";
 import { ExclusionSet } from "../../src/search/exclusion-set.ts";
-import { type NearestQuery, nearest } from "../../src/search/nearest.ts";
-import { rankSpans } from "../../src/search/rank-spans.ts";
-import { seededRandom } from "../shared/random.ts";
+import { nearest } from "../../src/search/nearest.ts";
+import { WIDE_WIDTH } from "../../src/search/table-scan.ts";
+import { pickWords, rowsWhere, sequence } from "../shared/ordering.ts";
 import { allowanceFor, SEARCH_PAGES } from "./budget.ts";
+import type { PackContext } from "./context.ts";
 import type { PackInputs } from "./inputs.ts";
+import { type Probing, planByCells, planByPlanes } from "./probe-plans.ts";
+import { hasVector, LIST_LENGTH, type ListKind, type Sample, sampleQueries, trueResults } from "./sample-queries.ts";
 
-/** A smaller table gets fewer queries, so that it packs quickly. */
-const SAMPLE = { least: 10, most: 200, rowsForEach: 100 };
-const LIST_LENGTH = 10;
-/** Well above the 0.95 that is wanted, since a sample is small. */
-const ENOUGH_RECALL = 0.99;
-/** Longer lists, and visitors' vectors, need more pages than the sample's. */
-const WIDTH_MARGIN = 1.5;
-const NARROWEST = 4;
-const SPREADS = [0.3, 0.1, 0.6];
-const TIE = 1e-6;
+/** Two kernels' sums of the same products may differ by this share. */
+const TIE = 1e-5;
 const LITTLE_CHANGE = 0.1;
+/** For a search that no default list makes, and whose recall the card does not give. */
+const FEW_QUERIES = 64;
 const LIST_NAMES = {
   items: { cosine: "similar", dot: "recommendations" },
   users: { cosine: "similarUsers", dot: "topUsers" },
 } as const;
 
-/** One kind of list: a table of one side, searched with the vectors of the same side by cosine, or of the other by dot. */
-export interface ListKind {
-  by: VectorName;
-  side: Side;
-  metric: Metric;
+type ListName = keyof FactorCard["search"];
+
+/** For each list, what measures its recall once every page is written. */
+export type PlannedSearches = Partial<Record<`${VectorName} ${ListName}`, (store: StoredModel) => Promise<SearchCard>>>;
+
+interface JudgedSample extends Sample {
+  /** Of the true results. */
+  keys: Uint32Array;
+  lastScore?: number;
 }
 
-/** A sample query, with its true results. */
-interface SampleQuery {
-  query: NearestQuery;
-  truth: Candidate[];
-}
-
-/** Sets the table's plan for this kind of list. */
-export async function calibrate(store: StoredModel, inputs: PackInputs, kind: ListKind): Promise<SearchCard> {
-  const { table, minCount, spans, cells } = await usualSegment(store, inputs, kind);
-  const pages = spans.length;
-  if (pages === 0 || (!cells && table.encoding !== "int8")) return { exact: true, recall: 1, width: pages, pages };
-
-  // Side by side, the exact searches go through the pages in step, so each page is read once and stays in the cache.
-  const samples = await Promise.all(
-    sampleQueries(inputs, kind).map(async (sample): Promise<SampleQuery> => {
-      const query = { ...sample, table, minCount, segments: [{ spans, cells }] };
-      return { query, truth: await servedList({ ...store, exact: true }, query) };
-    }),
-  );
-  const widest = Math.min(SEARCH_PAGES * allowanceFor(inputs[kind.side].trained), pages);
-  const plan = cells ? await choosePlan(store, { spans, cells }, samples, widest) : { width: pages, spread: 0 };
-  table.plans = { ...table.plans, [kind.metric]: plan };
-  // These read different pages, so side by side they would hold most of the table at once.
-  let found = 0;
-  for (const { query, truth } of samples) found += shareFound(await servedList(store, query), truth);
-  const recall = found / samples.length;
-  return { exact: false, recall: Number(recall.toFixed(4)), width: plan.width, pages };
-}
-
-/**
- * Gives a table the plan and the recall that were measured on an earlier model of the same training, if its rows are
- * cut into about as many pages. The users' tables are the very same.
- */
-export async function carryOver(
+/** Sets the plans of one side's tables, and may write planes. `earlier` is a model of the same training. */
+export async function planSearches(
+  packing: PackContext,
   store: StoredModel,
   inputs: PackInputs,
-  earlier: Manifest,
-  kind: ListKind,
-): Promise<SearchCard | undefined> {
-  const { by, side, metric } = kind;
-  const searches: Partial<FactorCard["search"]> | undefined = earlier.card.vectors[by]?.search;
-  const search = searches?.[LIST_NAMES[side][metric]];
-  if (side === "users") return search;
-  const { table, spans, cells } = await usualSegment(store, inputs, kind);
-  const before = earlier.layout.tables[`${by}-${side}`];
-  if (
-    !search ||
-    !before ||
-    !cells ||
-    search.exact ||
-    Math.abs(spans.length - search.pages) > Math.max(LITTLE_CHANGE * search.pages, 1)
-  )
-    return undefined;
-  table.plans = { ...table.plans, [metric]: before.plans[metric] };
-  return { ...search, width: Math.min(search.width, spans.length), pages: spans.length };
-}
-
-/** The rows that a list with no filter searches. */
-async function usualSegment(
-  { layout, pages }: StoredModel,
-  inputs: PackInputs,
-  { by, side }: ListKind,
-): Promise<Segment & { table: VectorTable; minCount: number }> {
-  const table = layout.tables[`${by}-${side}`] as VectorTable;
-  const minCount = by === "content" ? 0 : inputs[side].minRatings;
-  const [segment = { spans: [] }] = await tableSegments(pages, table, minCount);
-  return { ...segment, table, minCount };
-}
-
-async function servedList(store: StoredModel, query: NearestQuery): Promise<Candidate[]> {
-  const { by: name, excluded } = query;
-  const source = { name, candidates: ({ depth }: { depth: number }) => nearest(store, query, depth) };
-  return (await rank({ sources: [source], excluded, offset: 0, limit: LIST_LENGTH })).results;
-}
-
-/** Sees how far down each spread's order of pages the true results lie, which takes no further search. */
-async function choosePlan(
-  store: StoredModel,
-  segment: Required<Pick<Segment, "spans" | "cells">>,
-  samples: SampleQuery[],
-  widest: number,
-): Promise<ProbePlan> {
-  const { table, metric } = samples[0].query;
-  const spanOf = new Map<number, Span | undefined>(
-    samples.flatMap(({ truth }) => truth.map(({ key }) => [key, undefined])),
-  );
-  for (const span of segment.spans) {
-    const { keys } = decodeRows(await store.pages.read(span.page), table, span.start, span.end);
-    for (const key of keys) if (spanOf.has(key)) spanOf.set(key, span);
+  { side, earlier }: { side: Side; earlier?: Manifest },
+): Promise<PlannedSearches> {
+  const searches: PlannedSearches = {};
+  const names: VectorName[] = inputs.factors.map(([name]) => name);
+  for (const by of side === "items" && inputs.content ? [...names, "content" as const] : names) {
+    const planner = new TablePlanner(packing, store, inputs, by, side);
+    for (const metric of by === "content" ? (["cosine"] as const) : (["cosine", "dot"] as const)) {
+      const carried = earlier && (await planner.carryOver(earlier, metric));
+      searches[`${by} ${LIST_NAMES[side][metric]}`] = carried ? async () => carried : await planner.plan(metric);
+    }
   }
-  const plans = SPREADS.map((spread) => {
-    const trial = { ...table, plans: { ...table.plans, [metric]: { width: widest, spread } } };
-    const depths = Uint32Array.from(
-      samples.flatMap(({ query: { vector }, truth }) => {
-        const ordered = rankSpans(store.kernel, segment, {
-          table: trial,
-          metric,
-          query: prepareQuery(store.kernel, vector),
-        });
-        return truth.map(({ key }) => 1 + ordered.indexOf(spanOf.get(key) as Span));
-      }),
-    ).sort();
-    const enough = depths[Math.floor(ENOUGH_RECALL * depths.length)] ?? widest;
-    const width = Math.min(Math.max(Math.ceil(WIDTH_MARGIN * enough), NARROWEST), widest);
-    return { width, spread, found: depths.filter((depth) => depth <= width).length };
-  });
-  const [{ width, spread }] = plans.sort((a, b) => a.width - b.width || b.found - a.found);
-  return { width, spread };
+  return searches;
 }
 
-/** A row that ties with the last true result counts as found. */
-function shareFound(hits: Candidate[], truth: Candidate[]): number {
-  const threshold = truth.at(-1)?.score;
-  if (threshold === undefined) return 1;
-  return hits.filter(({ score }) => score >= threshold - TIE * Math.abs(threshold)).length / truth.length;
-}
+class TablePlanner {
+  readonly #packing: PackContext;
+  readonly #store: StoredModel;
+  readonly #inputs: PackInputs;
+  readonly #by: VectorName;
+  readonly #side: Side;
+  readonly #table: VectorTable;
+  /** Of a list with no filter. */
+  readonly #minCount: number;
 
-/** Most are drawn from all rows alike. A quarter lean toward the most rated, which are asked about most. */
-function sampleQueries(inputs: PackInputs, kind: ListKind): Omit<NearestQuery, "table" | "segments" | "minCount">[] {
-  const { by, side, metric } = kind;
-  const from = metric === "cosine" ? side : side === "items" ? "users" : "items";
-  const { byPopularity, trained } = inputs[from];
-  const pool = byPopularity.filter((index) => (by === "content" ? inputs.content?.has(index) : index < trained));
-  const random = seededRandom(1);
-  const size = Math.min(Math.max(inputs[side].trained / SAMPLE.rowsForEach, SAMPLE.least), SAMPLE.most);
-  const draws = Array.from(
-    { length: size },
-    (_, draw) => pool[Math.floor(random() ** (draw % 4 ? 1 : 4) * pool.length)],
-  );
-  return draws.map((index) => ({
-    ...kind,
-    vector: vectorOf(inputs, by, from, index),
-    excluded: new ExclusionSet(seenKeys(inputs, kind, index)),
-    probe: "calibrated",
-  }));
-}
+  constructor(packing: PackContext, store: StoredModel, inputs: PackInputs, by: VectorName, side: Side) {
+    [this.#packing, this.#store, this.#inputs, this.#by, this.#side] = [packing, store, inputs, by, side];
+    this.#table = store.layout.tables[`${by}-${side}`] as VectorTable;
+    this.#minCount = by === "content" ? 0 : inputs[side].minRatings;
+  }
 
-function vectorOf({ contents, content }: PackInputs, by: VectorName, side: Side, index: number): Float32Array {
-  if (by !== "content") return contents[by]?.[side].read(index, 1) as Float32Array;
-  const dense = new Float32Array(content?.names.length ?? 0);
-  addToDense(dense, content?.vectorOf(index) ?? { values: dense }, 1);
-  return dense;
-}
+  /**
+   * Takes the plan and the recall that were measured on the earlier model, if the rows are cut into about as many
+   * pages. The users' tables are the very same.
+   */
+  async carryOver(earlier: Manifest, metric: Metric): Promise<SearchCard | undefined> {
+    const searches: Partial<FactorCard["search"]> | undefined = earlier.card.vectors[this.#by]?.search;
+    const search = searches?.[LIST_NAMES[this.#side][metric]];
+    if (this.#side === "users") return search;
+    const { spans, cells } = await this.#usualSegment();
+    const before = earlier.layout.tables[`${this.#by}-${this.#side}`];
+    if (!search || !before || !cells || search.exact) return undefined;
+    if (metric === "cosine" && before.segments.some(({ planes }) => planes)) return undefined;
+    if (Math.abs(spans.length - search.pages) > Math.max(LITTLE_CHANGE * search.pages, 1)) return undefined;
+    this.#table.plans = { ...this.#table.plans, [metric]: before.plans[metric] };
+    return { ...search, width: Math.min(search.width, spans.length), pages: spans.length };
+  }
 
-function seenKeys(inputs: PackInputs, { side, metric }: ListKind, index: number): Uint32Array | undefined {
-  const { keys } = inputs[side];
-  if (metric === "cosine") return Uint32Array.of(keys[index]);
-  const { histories } = inputs.contents;
-  if (side === "users" || !histories) return undefined;
-  const items = histories.items.subarray(histories.offsets[index], histories.offsets[index + 1]);
-  return items.map((item) => keys[item]).sort();
+  async plan(metric: Metric): Promise<(store: StoredModel) => Promise<SearchCard>> {
+    const [table, side, minCount] = [this.#table, this.#side, this.#minCount];
+    const { spans, cells } = await this.#usualSegment();
+    const card = { exact: false, recall: 1, width: spans.length, pages: spans.length };
+    if (spans.length === 0 || (!cells && table.encoding !== "int8")) return async () => ({ ...card, exact: true });
+
+    const from = metric === "cosine" ? side : side === "items" ? "users" : "items";
+    const samples = await this.#judged(from, metric, (count) => count >= minCount);
+    if (cells) {
+      // Top users by cosine have the same plan as similar users, and are harder to find.
+      const isShared = side === "users" && metric === "cosine";
+      const others = isShared ? await this.#judged("items", metric, (count) => count >= minCount, FEW_QUERIES) : [];
+      const probing = { store: this.#store, table, segment: { spans, cells }, samples: [...samples, ...others] };
+      const { found, ...plan } = await planByCells(
+        probing,
+        metric,
+        SEARCH_PAGES * allowanceFor(this.#inputs[side].trained),
+      );
+      table.plans = { ...table.plans, [metric]: plan };
+      const planes = metric === "cosine" ? await this.#addPlanes(probing, { ...plan, found }, 0) : undefined;
+      [card.width, card.pages] = planes ? [planes.width, planes.spans] : [plan.width, spans.length];
+    }
+    if (side === "items" && metric === "cosine" && minCount > 1) await this.#planThinRows();
+    return async (store) => ({ ...card, recall: Number((await this.#recall(store, metric, samples)).toFixed(4)) });
+  }
+
+  /** Similar items with `minRatings=0` search these too. */
+  async #planThinRows(): Promise<void> {
+    const table = this.#table;
+    const [, { spans, cells } = { spans: [] }] = await tableSegments(this.#store.pages, table, 0);
+    if (!cells || spans.length <= WIDE_WIDTH / 2) return;
+    const samples = await this.#judged("items", "cosine", (count) => count < this.#minCount, FEW_QUERIES);
+    const probing = { store: this.#store, table, segment: { spans, cells }, samples };
+    await this.#addPlanes(
+      probing,
+      await planByCells(probing, "cosine", WIDE_WIDTH / 2, [table.plans.cosine.spread]),
+      1,
+    );
+  }
+
+  async #addPlanes(
+    probing: Probing,
+    byCells: { width: number; found: number },
+    segment: 0 | 1,
+  ): ReturnType<typeof planByPlanes> {
+    const listed = this.#table.segments[segment];
+    const rules = {
+      isThin: segment === 1,
+      minCount: segment === 1 ? 1 : this.#minCount,
+      indexPage: listed.index as number,
+    };
+    const added = await planByPlanes(this.#packing, probing, byCells, rules);
+    if (added) listed.planes = { first: added.first, count: added.count, width: added.width, minCount: added.minCount };
+    return added;
+  }
+
+  async #usualSegment(): Promise<Segment> {
+    return (await tableSegments(this.#store.pages, this.#table, this.#minCount))[0] ?? { spans: [] };
+  }
+
+  /** Samples, with their true results among the rows whose count `passes`. */
+  async #judged(
+    from: Side,
+    metric: Metric,
+    passes: (count: number) => boolean,
+    most?: number,
+  ): Promise<JudgedSample[]> {
+    const [inputs, by, side] = [this.#inputs, this.#by, this.#side];
+    const kind: ListKind = { by, side, from, metric };
+    const samples = sampleQueries(inputs, kind, most);
+    if (this.#table.encoding === "sparse") {
+      // Side by side, the exact searches go through the pages in step, so each page is read once.
+      const exact = { ...this.#store, exact: true };
+      const lists = await Promise.all(samples.map((sample) => this.#served(exact, metric, sample)));
+      return samples.map((sample, row) => ({
+        ...sample,
+        keys: Uint32Array.from(lists[row], ({ key }) => key),
+        lastScore: lists[row].at(-1)?.score,
+      }));
+    }
+    const { counts, keys } = inputs[side];
+    const members = rowsWhere(
+      sequence(counts.length),
+      (index) =>
+        passes(counts[index]) && hasVector(inputs, by, side, index) && (side === "users" || inputs.isListed(index)),
+    );
+    return trueResults(this.#packing, inputs, kind, samples, members).map(({ items, scores }, row) => ({
+      ...samples[row],
+      keys: pickWords(keys, Uint32Array.from(items)),
+      lastScore: scores.at(-1),
+    }));
+  }
+
+  /** A row that ties with the last true result counts as found. */
+  async #recall(store: StoredModel, metric: Metric, samples: JudgedSample[]): Promise<number> {
+    let found = 0;
+    // These read different pages, so side by side they would hold most of the table at once.
+    for (const sample of samples) {
+      const { keys, lastScore = 0 } = sample;
+      const isHit = ({ key, score }: Candidate): boolean =>
+        keys.includes(key) || score >= lastScore - TIE * Math.abs(lastScore);
+      found += keys.length > 0 ? (await this.#served(store, metric, sample)).filter(isHit).length / keys.length : 1;
+    }
+    return found / samples.length;
+  }
+
+  async #served(store: StoredModel, metric: Metric, { vector, seen }: Sample): Promise<Candidate[]> {
+    const [table, by, side, minCount] = [this.#table, this.#by, this.#side, this.#minCount];
+    const segments = await tableSegments(store.pages, table, minCount, metric === "cosine" && !store.exact);
+    const excluded = new ExclusionSet(pickWords(this.#inputs[side].keys, seen).sort());
+    const query = { table, by, side, minCount, segments, metric, vector, excluded, probe: "calibrated" as const };
+    const source = { name: by, candidates: ({ depth }: { depth: number }) => nearest(store, query, depth) };
+    return (await rank({ sources: [source], excluded, offset: 0, limit: LIST_LENGTH })).results;
+  }
 }

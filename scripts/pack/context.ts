@@ -1,4 +1,5 @@
 import type { Kernel } from "../../src/kernel/kernel.ts";
+import type { Pool } from "../fit/als/pool.ts";
 import type { PackWriter } from "./pack-writer.ts";
 
 /** Smaller sizes make a small model take the paths of a large one. */
@@ -8,14 +9,31 @@ export interface PackSizes {
   /** What the index and pages of one search, and the records of its results, may take together. */
   searchBytes: number;
   bucketBytes: number;
+  /** The most that a Worker reads in one go, where it needs only a part. */
+  runBytes: number;
+  /** The most items' records that it reads all of, in two runs. A third of an isolate's cache is left beside them. */
+  recordBytes: number;
+  /** The most that are copied onto the shelf. */
+  shelfBytes: number;
 }
 
 /** Of a cold query's 8 MB, the rest is for the manifest and the query's own record. */
-export const SIZES: PackSizes = { wholeBytes: 4 * 2 ** 20, searchBytes: 7_300_000, bucketBytes: 32_000 };
+export const SIZES: PackSizes = {
+  wholeBytes: 4 * 2 ** 20,
+  searchBytes: 7_300_000,
+  bucketBytes: 32_000,
+  runBytes: 5_000_000,
+  recordBytes: 20_000_000,
+  shelfBytes: 100_000_000,
+};
 
 /** What each step of packing works with. */
 export interface PackContext {
+  /** The Worker's own. */
   kernel: Kernel;
+  pool: Pool;
   writer: PackWriter;
   sizes: PackSizes;
+  /** Reports work that writes no page, as the bytes that it went through. */
+  advance(bytes: number): void;
 }

@@ -1,35 +1,25 @@
 // The model's card, with the recall of each search measured on the written pages.
 
 import type { ContentCard, CountedName, FactorCard, ModelCard, SearchCard } from "../../src/model/card.ts";
-import type { Manifest, ManifestContents } from "../../src/model/manifest.ts";
+import type { ManifestContents } from "../../src/model/manifest.ts";
 import type { StoredModel } from "../../src/model/model.ts";
 import { roundToFloat32Digits } from "../../src/model/rounding.ts";
 import type { Reporter } from "../shared/progress.ts";
 import { attributesForCard } from "./attribute-pages.ts";
-import { calibrate, carryOver, type ListKind } from "./calibration.ts";
+import type { PlannedSearches } from "./calibration.ts";
 import type { FittedSignals } from "./contents.ts";
 import type { PackInputs } from "./inputs.ts";
 
 const LISTED_CATEGORIES = 100;
-const SEARCHES_OF_FACTORS = 4;
 const WANTED_RECALL = 0.95;
 
-/** `onProgress` gets the share of the searches that are measured. `earlier` is a model of the same training. */
 export async function describeModel(
   store: StoredModel,
   inputs: PackInputs,
-  onProgress: (share: number) => void,
-  earlier?: Manifest,
+  searches: PlannedSearches,
 ): Promise<ManifestContents["card"]> {
   const { contents, users, items, catalogue, categories, stats } = inputs;
-  const searches = SEARCHES_OF_FACTORS * inputs.factors.length + (inputs.content ? 1 : 0);
-  let measured = 0;
-  const vectors = await describeVectors(inputs, async (kind) => {
-    const search =
-      (earlier && (await carryOver(store, inputs, earlier, kind))) ?? (await calibrate(store, inputs, kind));
-    onProgress(++measured / searches);
-    return search;
-  });
+  const vectors = await describeVectors(inputs, (list) => searches[list]?.(store) as Promise<SearchCard>);
   const by = Object.keys(vectors) as ModelCard["by"];
   return {
     source: contents.source,
@@ -73,22 +63,22 @@ function signalsOf({ counted, isDefault }: FittedSignals, by: ModelCard["by"]): 
 
 async function describeVectors(
   inputs: PackInputs,
-  measure: (kind: ListKind) => Promise<SearchCard>,
+  measure: (list: keyof PlannedSearches) => Promise<SearchCard>,
 ): Promise<ModelCard["vectors"]> {
   const vectors: ModelCard["vectors"] = {};
   for (const [by, { items, settings, objective }] of inputs.factors) {
     const search: FactorCard["search"] = {
-      similar: await measure({ by, side: "items", metric: "cosine" }),
-      recommendations: await measure({ by, side: "items", metric: "dot" }),
-      topUsers: await measure({ by, side: "users", metric: "dot" }),
-      similarUsers: await measure({ by, side: "users", metric: "cosine" }),
+      similar: await measure(`${by} similar`),
+      recommendations: await measure(`${by} recommendations`),
+      topUsers: await measure(`${by} topUsers`),
+      similarUsers: await measure(`${by} similarUsers`),
     };
     vectors[by] = { rank: items.columns, settings, objective, search };
   }
   const { content } = inputs;
   if (!content) return vectors;
   const search: ContentCard["search"] = {
-    similar: await measure({ by: "content", side: "items", metric: "cosine" }),
+    similar: await measure("content similar"),
   };
   return {
     ...vectors,

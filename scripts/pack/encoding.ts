@@ -1,16 +1,15 @@
 // A table's vectors in the form that its pages store.
 
-import type { Kernel } from "../../src/kernel/kernel.ts";
-import { DIRECTION_LENGTH, type Quantised, quantiseRows } from "../../src/kernel/quantise.ts";
+import { DIRECTION_LENGTH } from "../../src/kernel/quantise.ts";
 import { normOf, type Vector, type Vectors } from "../../src/kernel/scan.ts";
 import { wordsPerRow } from "../../src/model/row-page.ts";
 import { addToSketch, sketchRank } from "../../src/model/sketch.ts";
 import type { Matrix } from "../fit/parts.ts";
-import { lazyMatrix } from "../fit/parts.ts";
+import { lazyMatrix, matrixOf } from "../fit/parts.ts";
 import { pickRows } from "../shared/ordering.ts";
+import { CodeRows } from "./code-rows.ts";
+import type { PackContext } from "./context.ts";
 
-/** How many values the kernel sees at a time. */
-const CHUNK_VALUES = 2 ** 18;
 /** Covers the rounding of f32 sums. */
 const ROUNDING = 1e-5;
 
@@ -23,31 +22,11 @@ export interface Encoded {
   bytesOf(row: number): number;
   pick(rows: Uint32Array): Vectors;
   /** Short int8 vectors that point as the rows do. Missing for a table that is never clustered. */
-  sketch?(): Quantised;
+  sketch?(): CodeRows;
 }
 
-export function forEachChunk(matrix: Matrix, visit: (values: Float32Array, start: number) => void): void {
-  const step = Math.ceil(CHUNK_VALUES / matrix.columns);
-  for (let start = 0; start < matrix.rows; start += step)
-    visit(matrix.read(start, Math.min(step, matrix.rows - start)), start);
-}
-
-function quantise(kernel: Kernel, matrix: Matrix): Quantised {
-  const stride = wordsPerRow("int8", matrix.columns);
-  const [scales, norms] = [new Float32Array(matrix.rows), new Float32Array(matrix.rows)];
-  const all = { codes: new Uint32Array(matrix.rows * stride), scales, norms, error: 0 };
-  forEachChunk(matrix, (values, start) => {
-    const chunk = quantiseRows(kernel, values, matrix.columns);
-    all.codes.set(chunk.codes, start * stride);
-    scales.set(chunk.scales, start);
-    norms.set(chunk.norms, start);
-    all.error = Math.max(all.error, chunk.error);
-  });
-  return all;
-}
-
-export function encodeAsCodes(kernel: Kernel, matrix: Matrix): Encoded {
-  const quantised = quantise(kernel, matrix);
+export function encodeAsCodes({ pool, advance }: PackContext, matrix: Matrix): Encoded {
+  const quantised = new CodeRows(pool, matrix, advance);
   const stride = wordsPerRow("int8", matrix.columns);
   const directionError = Math.sqrt(matrix.columns) / DIRECTION_LENGTH;
   return {
@@ -57,29 +36,30 @@ export function encodeAsCodes(kernel: Kernel, matrix: Matrix): Encoded {
     norms: quantised.norms,
     error: Math.sqrt(quantised.error ** 2 + ROUNDING) + directionError,
     bytesOf: () => 4 * stride,
-    pick: (rows) => ({ encoding: "int8", words: pickRows(quantised.codes, stride, rows) }),
+    pick: (rows) => ({ encoding: "int8", words: quantised.pick(rows) }),
     sketch: () => quantised,
   };
 }
 
-export function encodeAsFloats(kernel: Kernel, matrix: Matrix): Encoded {
+export function encodeAsFloats({ pool }: PackContext, matrix: Matrix): Encoded {
   const { rows, columns } = matrix;
   const stride = wordsPerRow("f32", columns);
-  const [values, padded] = [matrix.read(0, rows), new Float32Array(rows * stride)];
-  for (let row = 0; row < rows; row++) padded.set(values.subarray(row * columns, (row + 1) * columns), row * stride);
+  const { kernel } = pool;
+  const values = matrix.read(0, rows);
+  const padded = kernel.integers(kernel.putRows(values, columns, stride), rows * stride);
   return {
     encoding: "f32",
     rank: columns,
     scales: new Float32Array(rows).fill(1),
-    norms: quantise(kernel, matrix).norms,
+    norms: kernel.scoped(() => new CodeRows(pool, matrixOf(values, columns)).norms),
     error: ROUNDING,
     bytesOf: () => 4 * stride,
-    pick: (picked) => ({ encoding: "f32", words: pickRows(new Uint32Array(padded.buffer), stride, picked) }),
+    pick: (picked) => ({ encoding: "f32", words: pickRows(padded, stride, picked) }),
   };
 }
 
 export function encodeAsSparse(
-  kernel: Kernel,
+  { kernel, pool }: PackContext,
   count: number,
   rank: number,
   vectorOf: (row: number) => Vector,
@@ -91,7 +71,7 @@ export function encodeAsSparse(
     [lengths[row], norms[row]] = [values.length, normOf(kernel, values)];
   }
   const sketches = lazyMatrix(count, sketchRank(rank), (row, sketch) => addToSketch(sketch, vectorOf(row)));
-  let quantised: Quantised | undefined;
+  let quantised: CodeRows | undefined;
 
   function pick(rows: Uint32Array): Vectors {
     const offsets = new Uint32Array(rows.length + 1);
@@ -105,8 +85,8 @@ export function encodeAsSparse(
     return { encoding: "sparse", words: new Uint32Array(values.buffer), offsets, columns };
   }
 
-  function sketch(): Quantised {
-    quantised ??= quantise(kernel, sketches);
+  function sketch(): CodeRows {
+    quantised ??= new CodeRows(pool, sketches);
     return quantised;
   }
 

@@ -11,7 +11,7 @@ import { MANIFEST_FILE, type Manifest, type PackFile, parseManifest, sha256 } fr
 import { PageDirectory, Pages } from "../../src/model/pages.ts";
 import type { ByteRange, Storage } from "../../src/model/storage.ts";
 import { kernelModule } from "../shared/kernel-module.ts";
-import { PACK_FILE_NAME } from "./pack-writer.ts";
+import { PACK_FILE_NAME } from "./pack-file.ts";
 
 /** Enough to keep a large table between exact scans. */
 const CACHE_BYTES = 2 ** 30;

@@ -5,7 +5,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { MANIFEST_FILE } from "../../src/model/manifest.ts";
 import { isRunning } from "../shared/machine.ts";
 import { UsageError } from "../shared/usage-error.ts";
-import { PACK_FILE_NAME } from "./pack-writer.ts";
+import { PACK_FILE_NAME } from "./pack-file.ts";
 
 const STAGING_NAME = /^\.packing-(\d+)-\w{6}$/;
 const MANIFEST_OPENING = /^\{"version":"[0-9a-f]{16}","format":\d+,/;

@@ -1,11 +1,9 @@
 // A new version of a model in which only some details differ. It lays the changes over the items' records, and
 // writes the attributes' columns again.
 
-import { Kernel } from "../../src/kernel/kernel.ts";
 import type { ModelCard } from "../../src/model/card.ts";
 import { changePageOf, type DetailChanges, encodeChanges } from "../../src/model/detail-changes.ts";
 import type { Layout } from "../../src/model/manifest.ts";
-import { kernelModule } from "../shared/kernel-module.ts";
 import type { Reporter } from "../shared/progress.ts";
 import { type AttributeSource, attributesForCard, writeAttributes } from "./attribute-pages.ts";
 import { SIZES } from "./context.ts";
@@ -40,15 +38,17 @@ export async function packChanges(
     pages[changePageOf(change[0], layout.items, count)].push(change);
 
   return replaceModel(out, async (folder) => {
-    const writer = new PackWriter(folder, new Kernel(kernelModule()), false);
-    await writer.keep(model.folder, files.slice(0, training + catalogue));
+    const writer = new PackWriter(folder);
+    await writer.keep(model.folder, files.slice(0, training + catalogue), layout.runs);
     const attributes = await writeAttributes(writer, source, reporter);
     const detailChanges = count > 0 ? { first: writer.nextPage, count } : undefined;
-    for (const page of pages) await writer.add(encodeChanges(page));
+    await writer.inOneRun(SIZES.runBytes, async () => {
+      for (const page of pages) await writer.add(encodeChanges(page));
+    });
     const contents = {
       card: { ...card, attributes: attributesForCard(attributes) },
-      layout: { ...layout, attributes, detailChanges },
-      files: await writer.finish(),
+      layout: { ...layout, attributes, detailChanges, runs: writer.runs },
+      files: await writer.written(),
     };
     return writeManifest(folder, contents, await readLocalFiles(model));
   });

@@ -1,46 +1,67 @@
-import { createHash } from "node:crypto";
-import { constants, createWriteStream } from "node:fs";
+import { constants } from "node:fs";
 import { copyFile, link } from "node:fs/promises";
 import { join } from "node:path";
-import { pipeline } from "node:stream/promises";
-import { checksum } from "../../src/kernel/checksum.ts";
-import type { Kernel } from "../../src/kernel/kernel.ts";
-import type { PackFile } from "../../src/model/manifest.ts";
+import type { PackFile, PageRun } from "../../src/model/manifest.ts";
+import { FileThread, storeFile } from "./pack-file.ts";
 
 const FILE_BYTES = 16_000_000;
+/** One is filled while the others are written. */
+const BUFFERS = 4;
 
-/** A pack file is named by its contents, so that two models' files can stand side by side. */
-export const PACK_FILE_NAME = /^[0-9a-f]{16}\.pack$/;
+export interface WriterOptions {
+  /** Whether full files are written on another thread. */
+  inBackground?: boolean;
+  onPage?(bytes: number): void;
+}
 
 /** Numbers pages as they come, and gathers them into files. */
 export class PackWriter {
-  readonly #folder: string;
-  readonly #kernel: Kernel;
-  readonly #inBackground: boolean;
-  readonly #files: Promise<PackFile>[] = [];
-  #pages: Uint8Array[] = [];
-  #checksums: number[] = [];
-  #bytes = 0;
+  /** The pages that are to be read together. */
+  readonly runs: PageRun[] = [];
   /** The number that the next page gets. */
   nextPage = 0;
+  readonly #folder: string;
+  readonly #options: WriterOptions;
+  readonly #files: Promise<PackFile>[] = [];
+  readonly #buffers: Uint8Array<SharedArrayBuffer>[] = [];
+  #thread?: FileThread;
+  #file = { bytes: 0, lengths: [] as number[] };
+  #totalBytes = 0;
 
-  /** `inBackground` writes each file on another thread while the next one fills. */
-  constructor(folder: string, kernel: Kernel, inBackground: boolean) {
+  constructor(folder: string, options: WriterOptions = {}) {
     this.#folder = folder;
-    this.#kernel = kernel;
-    this.#inBackground = inBackground;
+    this.#options = options;
   }
 
+  /** The page is copied. */
   async add(page: Uint8Array): Promise<number> {
-    if (this.#bytes + page.length > FILE_BYTES && this.#bytes > 0) await this.#startFile();
-    this.#pages.push(page);
-    this.#checksums.push(checksum(this.#kernel, page));
-    this.#bytes += page.length;
+    if (this.#file.bytes + page.length > FILE_BYTES) {
+      if (this.#options.inBackground) this.#thread ??= new FileThread(this.#folder);
+      await this.endFile();
+    }
+    const [file, turn] = [this.#file, this.#files.length % BUFFERS];
+    if (!(this.#buffers[turn]?.length >= page.length))
+      this.#buffers[turn] = new Uint8Array(new SharedArrayBuffer(Math.max(page.length, FILE_BYTES)));
+    this.#buffers[turn].set(page, file.bytes);
+    file.lengths.push(page.length);
+    file.bytes += page.length;
+    this.#totalBytes += page.length;
+    this.#options.onPage?.(page.length);
     return this.nextPage++;
   }
 
-  /** Starts with these files of another model, whose pages keep their numbers. */
-  async keep(folder: string, files: PackFile[]): Promise<void> {
+  /** The pages that `write` adds become one run, in place of any runs among them, if they take at most `mostBytes`. */
+  async inOneRun<Result>(mostBytes: number, write: () => Promise<Result>): Promise<Result> {
+    if (this.#file.bytes + mostBytes > FILE_BYTES) await this.endFile();
+    const [first, start, runs] = [this.nextPage, this.#totalBytes, this.runs.length];
+    const result = await write();
+    const count = this.nextPage - first;
+    if (count > 1 && this.#totalBytes - start <= mostBytes) this.runs.splice(runs, Infinity, { first, count });
+    return result;
+  }
+
+  /** Starts with these files of another model, whose pages keep their numbers and their `runs`. */
+  async keep(folder: string, files: PackFile[], runs: PageRun[] = []): Promise<void> {
     for (const file of files) {
       const [from, to] = [join(folder, file.name), join(this.#folder, file.name)];
       // Pack files never change, so two models can share one.
@@ -48,38 +69,32 @@ export class PackWriter {
       this.#files.push(Promise.resolve(file));
       this.nextPage += file.lengths.length;
     }
+    this.runs.push(...runs.filter(({ first }) => first < this.nextPage));
   }
 
   /** The next page starts a new file. Returns the number of files so far. */
   async endFile(): Promise<number> {
-    if (this.#bytes > 0) await this.#startFile();
+    const { bytes, lengths } = this.#file;
+    if (bytes === 0) return this.#files.length;
+    const contents = { bytes: this.#buffers[this.#files.length % BUFFERS].subarray(0, bytes), lengths };
+    const file = this.#thread ? this.#thread.store(contents) : storeFile(this.#folder, contents);
+    // A failure is reported by a later call, which awaits this file.
+    file.catch(() => {});
+    this.#files.push(file);
+    this.#file = { bytes: 0, lengths: [] };
+    await this.#files.at(this.#thread ? -BUFFERS : -1);
     return this.#files.length;
   }
 
-  async finish(): Promise<PackFile[]> {
+  /** Ends the file, and waits until all so far can be read. */
+  async written(): Promise<PackFile[]> {
     await this.endFile();
     return Promise.all(this.#files);
   }
 
   /** Waits for what is being written, so that the folder can be removed. */
-  async abandon(): Promise<void> {
+  async close(): Promise<void> {
     await Promise.allSettled(this.#files);
-  }
-
-  async #startFile(): Promise<void> {
-    await this.#files.at(-2);
-    const file = this.#write(this.#pages, this.#checksums);
-    // A failure is reported by a later call, which awaits this file.
-    file.catch(() => {});
-    this.#files.push(file);
-    [this.#pages, this.#checksums, this.#bytes] = [[], [], 0];
-    if (!this.#inBackground) await file;
-  }
-
-  async #write(pages: Uint8Array[], checksums: number[]): Promise<PackFile> {
-    const hash = pages.reduce((sum, page) => sum.update(page), createHash("sha256")).digest("hex");
-    const name = `${hash.slice(0, 16)}.pack`;
-    await pipeline(pages, createWriteStream(join(this.#folder, name), { flush: true, highWaterMark: FILE_BYTES }));
-    return { name, sha256: hash, lengths: pages.map((page) => page.length), checksums };
+    await this.#thread?.close();
   }
 }

@@ -2,8 +2,9 @@
 import { bucketOfId, checkOfId, keyOf, MAX_BUCKET_RECORDS } from "../../src/model/buckets.ts";
 import { HISTORY_READS } from "../../src/model/histories.ts";
 import type { Buckets } from "../../src/model/manifest.ts";
-import { joinParts } from "../../src/model/parts.ts";
+import type { RecordParts } from "../../src/model/parts.ts";
 import type { PackContext, PackSizes } from "./context.ts";
+import { PageBuilder } from "./page-builder.ts";
 
 /** Each bucket has a line in the manifest, which every cold query reads. */
 const MAX_BUCKETS = 16_384;
@@ -55,11 +56,12 @@ export function placeInBuckets(ids: string[], count: number): Places {
 export async function writeBuckets(
   { writer }: PackContext,
   { members, checks }: Places,
-  recordOf: (index: number) => Uint8Array,
+  recordOf: (index: number) => RecordParts | Uint8Array,
 ): Promise<Buckets> {
-  const first = writer.nextPage;
+  const [first, builder] = [writer.nextPage, new PageBuilder()];
   for (const indices of members) {
-    await writer.add(joinParts([Uint32Array.from(indices, (index) => checks[index]), ...indices.map(recordOf)]));
+    const own = new Uint32Array(indices.map((index) => checks[index]));
+    await writer.add(builder.build(own, (place) => recordOf(indices[place])));
   }
   return { first, count: members.length };
 }

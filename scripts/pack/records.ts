@@ -1,40 +1,63 @@
 // Writes the record of each user and item, and who rated what.
 
-import { type EntryContents, encodeEntry } from "../../src/model/entries.ts";
-import { encodeHistory, encodeRaters, type History, TIMELINE_EVENTS } from "../../src/model/histories.ts";
+import { type EntryContents, entryParts } from "../../src/model/entries.ts";
+import { type History, historyParts, ratersParts, TIMELINE_EVENTS } from "../../src/model/histories.ts";
 import type { Buckets, Side } from "../../src/model/manifest.ts";
 import { NEIGHBOUR_KINDS } from "../../src/model/neighbour-lists.ts";
+import type { RecordParts } from "../../src/model/parts.ts";
 import { allDetails } from "../data/attributes/private-columns.ts";
 import type { Histories } from "../data/tables.ts";
 import { neighboursOf } from "../fit/neighbours/table.ts";
 import { meanOf, shrunkMeanOf } from "../fit/rating-stats.ts";
-import { descendingOrder, pickFloats, pickWords } from "../shared/ordering.ts";
+import { descendingOrder, pickWords } from "../shared/ordering.ts";
 import type { PackContext } from "./context.ts";
 import type { PackInputs } from "./inputs.ts";
 import { type Placement, placeIds, writeBuckets } from "./placement.ts";
 
+/** The records' size is an estimate. */
+const RUN_MARGIN = 1.3;
+
 export function writeUsers(packing: PackContext, inputs: PackInputs): Promise<Buckets> {
-  return writeBuckets(packing, inputs.users, (user) => encodeEntry(entryOf(inputs, "users", user)));
+  return writeBuckets(packing, inputs.users, (user) => entryParts(entryOf(inputs, "users", user)));
 }
 
-export function writeItems(packing: PackContext, inputs: PackInputs): Promise<Buckets> {
+export async function writeItems(packing: PackContext, inputs: PackInputs): Promise<Buckets> {
+  const { writer, sizes } = packing;
+  const { members, meanBucketBytes } = inputs.items;
+  const write = (buckets: number[][]): Promise<Buckets> =>
+    writeBuckets(packing, { ...inputs.items, members: buckets }, (item) => itemRecord(inputs, item));
+  if (!hasFewRecords(packing, inputs)) return write(members);
+  const [first, half] = [writer.nextPage, Math.ceil(members.length / 2)];
+  const isOneRun = recordBytes(inputs) <= sizes.recordBytes / 2;
+  for (const buckets of isOneRun ? [members] : [members.slice(0, half), members.slice(half)]) {
+    await writer.inOneRun(RUN_MARGIN * meanBucketBytes * buckets.length, () => write(buckets));
+  }
+  return { first, count: members.length };
+}
+
+export const recordBytes = ({ items }: PackInputs): number => items.meanBucketBytes * items.members.length;
+
+/** Whether a Worker reads all the items' records for its first list. */
+export function hasFewRecords({ sizes }: PackContext, inputs: PackInputs): boolean {
+  return recordBytes(inputs) <= sizes.recordBytes;
+}
+
+export function itemRecord(inputs: PackInputs, item: number): RecordParts {
   const { contents, items, catalogue, content, predicted, positions, stats } = inputs;
-  return writeBuckets(packing, items, (item) => {
-    const entry = entryOf(inputs, "items", item);
-    if (stats.areRatings && items.counts[item] > 0) entry.header.shrunkMean = shrunkMeanOf(stats, item);
-    if (item < items.trained) entry.variances = contents.rating?.itemVariances?.read(item, 1);
-    else entry.taste = predicted[item - items.trained];
-    if (!inputs.isListed(item)) entry.header.hidden = true;
-    entry.header.title = catalogue[item]?.title;
-    entry.header.categories = catalogue[item]?.categories;
-    entry.header.position = positions[item];
-    entry.details = catalogue[item] && allDetails(catalogue[item]);
-    entry.content = content?.vectorOf(item);
-    const counted = contents.signals?.counted;
-    if (counted)
-      entry.neighbours = NEIGHBOUR_KINDS.map((kind) => neighboursOf(counted.neighbours[kind], positions[item]));
-    return encodeEntry(entry);
-  });
+  const entry = entryOf(inputs, "items", item);
+  if (stats.areRatings && items.counts[item] > 0) entry.header.shrunkMean = shrunkMeanOf(stats, item);
+  if (item < items.trained) entry.variances = contents.rating?.itemVariances?.read(item, 1);
+  else entry.taste = predicted[item - items.trained];
+  if (!inputs.isListed(item)) entry.header.hidden = true;
+  entry.header.title = catalogue[item]?.title;
+  entry.header.categories = catalogue[item]?.categories;
+  entry.header.position = positions[item];
+  entry.details = catalogue[item] && allDetails(catalogue[item]);
+  entry.content = content?.vectorOf(item);
+  const counted = contents.signals?.counted;
+  if (counted)
+    entry.neighbours = NEIGHBOUR_KINDS.map((kind) => neighboursOf(counted.neighbours[kind], positions[item]));
+  return entryParts(entry);
 }
 
 function entryOf(inputs: PackInputs, side: Side, index: number): EntryContents {
@@ -51,19 +74,31 @@ function entryOf(inputs: PackInputs, side: Side, index: number): EntryContents {
   return entry;
 }
 
-/** Gives each user's history as it is stored. */
+/** Gives each user's history as it is stored. It lasts until the next is asked for. */
 function historyReader({ offsets, items, values }: Histories, inputs: PackInputs): (user: number) => History {
   const counted = inputs.contents.signals?.counted;
   const rowOfItem = new Uint32Array(counted ? inputs.items.ids.length : 0);
+  const longest = inputs.users.counts.reduce((most, count) => Math.max(most, count), 0);
+  const [keys, positions, best] = [new Uint32Array(longest), new Uint32Array(longest), new Float32Array(longest)];
+  const [keyOfItem, positionOfItem] = [inputs.items.keys, inputs.positions];
   return (user) => {
-    const own = values.subarray(offsets[user], offsets[user + 1]);
-    const order = descendingOrder(own);
-    const ordered = pickWords(items.subarray(offsets[user]), order);
-    const [keys, positions] = [inputs.items.keys, inputs.positions].map((byItem) => pickWords(byItem, ordered));
-    const history = { values: pickFloats(own, order), keys, positions };
+    const first = offsets[user];
+    const order = descendingOrder(values.subarray(first, offsets[user + 1]));
+    const { length } = order;
+    for (let row = 0; row < length; row++) {
+      const item = items[first + order[row]];
+      keys[row] = keyOfItem[item];
+      positions[row] = positionOfItem[item];
+      best[row] = values[first + order[row]];
+      if (counted) rowOfItem[item] = row;
+    }
+    const history = {
+      values: best.subarray(0, length),
+      keys: keys.subarray(0, length),
+      positions: positions.subarray(0, length),
+    };
     const timelines = counted?.activity.timelines;
     if (!timelines?.times) return history;
-    for (let row = 0; row < ordered.length; row++) rowOfItem[ordered[row]] = row;
     const end = timelines.offsets[user + 1];
     const start = Math.max(timelines.offsets[user], end - TIMELINE_EVENTS);
     const timeline = {
@@ -87,25 +122,24 @@ export function writeHistories(packing: PackContext, inputs: PackInputs, histori
   const timelines = inputs.contents.signals?.counted.activity.timelines;
   const bytes = 12 * (histories.items.length + (timelines?.times?.length ?? 0));
   const historyOf = historyReader(histories, inputs);
-  return writeBuckets(packing, placeLists(ids, bytes, packing), (user) => encodeHistory(ids[user], historyOf(user)));
+  return writeBuckets(packing, placeLists(ids, bytes, packing), (user) => historyParts(ids[user], historyOf(user)));
 }
 
 export function writeRaters(
   packing: PackContext,
   { users, items }: PackInputs,
-  histories: Histories,
+  { offsets, items: rated }: Histories,
 ): Promise<Buckets> {
   const ends = new Uint32Array(items.trained);
   for (let item = 1; item < ends.length; item++) ends[item] = ends[item - 1] + items.counts[item - 1];
-  const raters = new Uint32Array(histories.items.length);
+  const raters = new Uint32Array(rated.length);
   // Users go in the order of their keys, so that each list comes out sorted.
   for (const user of users.members.flat()) {
-    for (let row = histories.offsets[user]; row < histories.offsets[user + 1]; row++) {
-      raters[ends[histories.items[row]]++] = users.keys[user];
-    }
+    const key = users.keys[user];
+    for (let row = offsets[user], end = offsets[user + 1]; row < end; row++) raters[ends[rated[row]]++] = key;
   }
   const ids = items.ids.slice(0, items.trained);
   return writeBuckets(packing, placeLists(ids, raters.byteLength, packing), (item) =>
-    encodeRaters(ids[item], raters.subarray(ends[item] - items.counts[item], ends[item])),
+    ratersParts(ids[item], raters.subarray(ends[item] - items.counts[item], ends[item])),
   );
 }

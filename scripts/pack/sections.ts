@@ -1,19 +1,21 @@
 // A model's pages in two sections, each in files of its own, so that a new catalogue leaves the first as it is.
-import { gramMatrix } from "../../src/kernel/gram.ts";
-import type { Kernel } from "../../src/kernel/kernel.ts";
+
+import { type Kernel, paddedWidth } from "../../src/kernel/kernel.ts";
 import { dotProduct } from "../../src/kernel/scan.ts";
-import type { Factors, Layout, Side } from "../../src/model/manifest.ts";
+import type { Factors, Layout, TableName, VectorTable } from "../../src/model/manifest.ts";
 import { joinParts, jsonPart } from "../../src/model/parts.ts";
+import type { Pool } from "../fit/als/pool.ts";
 import { hasGram, type Matrix, type VectorSet } from "../fit/parts.ts";
 import { writeItemAliases, writeUserAliases } from "./aliases.ts";
 import { sizesFor } from "./budget.ts";
+import { forEachChunk } from "./code-rows.ts";
 import type { PackContext } from "./context.ts";
-import { forEachChunk } from "./encoding.ts";
 import type { PackInputs } from "./inputs.ts";
-import { writeHistories, writeItems, writeRaters, writeUsers } from "./records.ts";
+import { hasFewRecords, writeHistories, writeItems, writeRaters, writeUsers } from "./records.ts";
+import { writeShelf } from "./shelf.ts";
 import { writeSignals } from "./signal-pages.ts";
 import { tableSources } from "./table-sources.ts";
-import { writeTable } from "./table-writer.ts";
+import { beginTable, type TableSource } from "./table-writer.ts";
 import { writeTitles } from "./title-index.ts";
 
 /** What only training can change. Its histories name items by key, so it holds while the items keep their buckets. */
@@ -22,28 +24,33 @@ export type TrainingSection = Pick<
   "users" | "histories" | "raters" | "aliases" | "tables" | "factors" | "fallback" | "dislike"
 >;
 
-/** Gets the share of a section that is written. */
-type Progress = (share: number) => void;
+/** How many runs' worth the tables of a small model may take, which all come in one read. */
+const SMALL_MODEL_RUN = 1.6;
+/** Each has a matrix of its own. */
+const GRAM_BLOCKS = 4;
 
-export async function writeTrainingSection(
-  packing: PackContext,
-  inputs: PackInputs,
-  onProgress: Progress,
-): Promise<TrainingSection> {
+export function writeTrainingSection(packing: PackContext, inputs: PackInputs): Promise<TrainingSection> {
   const { contents, stats } = inputs;
-  const tables = await writeTables(packing, inputs, "users", onProgress);
-  const factors: Layout["factors"] = {};
-  for (const [name, set] of inputs.factors) factors[name] = await writeFactors(packing, inputs, set);
-  return {
-    users: await writeUsers(packing, inputs),
-    histories: contents.histories && (await writeHistories(packing, inputs, contents.histories)),
-    raters: contents.histories && (await writeRaters(packing, inputs, contents.histories)),
-    aliases: { users: await writeUserAliases(packing, inputs) },
-    tables,
-    factors,
-    fallback: contents.rating && (stats.mean ?? typicalScore(packing.kernel, contents.rating)),
-    dislike: stats.dislike,
-  };
+  const { writer, sizes } = packing;
+  return writer.inOneRun(sizes.runBytes, async () => {
+    const tables: Layout["tables"] = {};
+    for (const source of tableSources(packing, inputs, "users"))
+      await writeTables(packing, inputs, [source], tables, sizes.runBytes, async () => {});
+    const factors: Layout["factors"] = {};
+    await writer.inOneRun(sizes.runBytes / 10, async () => {
+      for (const [name, set] of inputs.factors) factors[name] = await writeFactors(packing, inputs, set);
+    });
+    return {
+      users: await writeUsers(packing, inputs),
+      histories: contents.histories && (await writeHistories(packing, inputs, contents.histories)),
+      raters: contents.histories && (await writeRaters(packing, inputs, contents.histories)),
+      aliases: { users: await writeUserAliases(packing, inputs) },
+      tables,
+      factors,
+      fallback: contents.rating && (stats.mean ?? typicalScore(packing.kernel, contents.rating)),
+      dislike: stats.dislike,
+    };
+  });
 }
 
 export function trainingSectionOf({
@@ -60,48 +67,71 @@ export function trainingSectionOf({
   return { users, histories, raters, aliases: { users: aliases?.users }, tables: ofUsers, factors, fallback, dislike };
 }
 
-/** Writes all that follows from the catalogue too, and gives the whole layout. */
+/**
+ * Writes all that follows from the catalogue too, and gives the whole layout. What every list starts from comes last,
+ * in one run: the default table, or a small model's every table, with the columns and the shelf's directory.
+ */
 export async function writeCatalogueSection(
   packing: PackContext,
   inputs: PackInputs,
   training: TrainingSection,
-  onProgress: Progress,
 ): Promise<Layout> {
+  const { writer, sizes } = packing;
   const { contents, content } = inputs;
-  const tables = { ...training.tables, ...(await writeTables(packing, inputs, "items", onProgress)) };
-  const items = await writeItems(packing, inputs);
-  const aliases = { ...training.aliases, items: await writeItemAliases(packing, inputs) };
-  return {
+  const layout: Layout = {
     ...training,
-    tables,
-    items,
-    aliases: (aliases.users ?? aliases.items) ? aliases : undefined,
+    tables: { ...training.tables },
+    items: await writeItems(packing, inputs),
     titles: await writeTitles(packing, inputs),
-    featureNames:
-      content?.source === "features" ? await packing.writer.add(joinParts([jsonPart(content.names)])) : undefined,
-    signals: contents.signals && (await writeSignals(packing, inputs, contents.signals)),
+    featureNames: content?.source === "features" ? await writer.add(joinParts([jsonPart(content.names)])) : undefined,
   };
+  const shelf = await writeShelf(packing, inputs);
+  const isSmall = hasFewRecords(packing, inputs);
+  const sources = [...tableSources(packing, inputs, "items")];
+  const apart = isSmall ? [] : sources.splice(1);
+  for (const source of apart)
+    await writeTables(packing, inputs, [source], layout.tables, sizes.runBytes, async () => {});
+  await writeTables(
+    packing,
+    inputs,
+    sources,
+    layout.tables,
+    sizes.runBytes * (isSmall ? SMALL_MODEL_RUN : 1),
+    async () => {
+      layout.signals = contents.signals && (await writeSignals(packing, inputs, contents.signals));
+      layout.shelf = shelf && { first: shelf.first, directory: await writer.add(shelf.directory) };
+      const aliases = { ...training.aliases, items: await writeItemAliases(packing, inputs) };
+      layout.aliases = (aliases.users ?? aliases.items) ? aliases : undefined;
+    },
+  );
+  return layout;
 }
 
+/** Their own rows, and what `writeMore` adds, make one run if they fit in `runBytes`. Else each of them may be one. */
 async function writeTables(
   packing: PackContext,
   inputs: PackInputs,
-  side: Side,
-  onProgress: Progress,
-): Promise<Layout["tables"]> {
-  const tables: Layout["tables"] = {};
-  const sources = tableSources(packing, inputs, side);
+  sources: [TableName, () => TableSource][],
+  tables: Layout["tables"],
+  runBytes: number,
+  writeMore: () => Promise<void>,
+): Promise<void> {
+  const { writer, pool, sizes } = packing;
+  const release = pool.kernel.mark();
+  const begun: [TableName, () => Promise<VectorTable>][] = [];
   for (const [name, makeSource] of sources) {
     const source = makeSource();
-    tables[name] = await writeTable({ ...packing, sizes: sizesFor(packing.sizes, inputs, source.gramBytes) }, source);
-    // The records take about as long as one more table.
-    onProgress(Object.keys(tables).length / (sources.size + 1));
+    begun.push([name, await beginTable({ ...packing, sizes: sizesFor(sizes, inputs, source.gramBytes) }, source)]);
   }
-  return tables;
+  await writer.inOneRun(runBytes, async () => {
+    for (const [name, finish] of begun) tables[name] = await writer.inOneRun(sizes.runBytes, finish);
+    await writer.inOneRun(sizes.runBytes / 4, writeMore);
+  });
+  release();
 }
 
 async function writeFactors(
-  { kernel, writer }: PackContext,
+  { pool, writer, advance }: PackContext,
   { contents, items }: PackInputs,
   set: VectorSet,
 ): Promise<Factors> {
@@ -113,9 +143,20 @@ async function writeFactors(
   if (!hasGram(set)) return { mean };
   const rank = set.items.columns;
   const gram = new Float64Array(rank * rank);
-  forEachChunk(set.items, (values) => addRows(gram, gramMatrix(kernel, values, rank)));
+  forEachChunk(set.items, (values) => {
+    addRows(gram, gramOf(pool, values, rank));
+    advance(values.length);
+  });
   const rows = contents.histories ? items.counts.filter((count) => count > 0).length : items.trained;
   return { mean, gram: { page: await writer.add(joinParts([Float32Array.from(gram)])), rows } };
+}
+
+function gramOf(pool: Pool, values: Float32Array, rank: number): Float32Array {
+  const [{ kernel }, width] = [pool, paddedWidth(rank)];
+  return kernel.scoped(() => {
+    const vectors = kernel.putRows(values, rank, width);
+    return kernel.getRows(pool.gram(vectors, values.length / rank, width, { blocks: GRAM_BLOCKS }), rank, rank, width);
+  });
 }
 
 /** The average user's score for the average item. It stands in for the mean rating where the ratings are not known. */

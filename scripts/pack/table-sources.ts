@@ -3,7 +3,7 @@
 import type { Side, TableName } from "../../src/model/manifest.ts";
 import { ROW_FACT_BYTES, wordsPerRow } from "../../src/model/row-page.ts";
 import { hasGram, type ItemTable, lazyMatrix, type Matrix, type VectorSet } from "../fit/parts.ts";
-import { concatenate, sequence } from "../shared/ordering.ts";
+import { concatenate, rowsWhere, sequence } from "../shared/ordering.ts";
 import type { PackContext } from "./context.ts";
 import { type Encoded, encodeAsCodes, encodeAsFloats, encodeAsSparse } from "./encoding.ts";
 import { newItemsOf, type PackInputs } from "./inputs.ts";
@@ -26,7 +26,7 @@ export function tableSources(packing: PackContext, inputs: PackInputs, side: Sid
 }
 
 /** The trained or predicted `taste` of these items, or zeros. */
-function tasteOf({ contents, items, predicted }: PackInputs, indices: Uint32Array): Matrix {
+export function tasteOf({ contents, items, predicted }: PackInputs, indices: Uint32Array): Matrix {
   const trained = (contents.taste as VectorSet).items;
   return lazyMatrix(indices.length, trained.columns, (row, values) => {
     const item = indices[row];
@@ -34,10 +34,11 @@ function tasteOf({ contents, items, predicted }: PackInputs, indices: Uint32Arra
   });
 }
 
-function encodeDense({ kernel, sizes }: PackContext, matrix: Matrix): Encoded {
+function encodeDense(packing: PackContext, matrix: Matrix): Encoded {
+  const { sizes } = packing;
   const storedBytes = matrix.rows * (4 * wordsPerRow("f32", matrix.columns) + ROW_FACT_BYTES);
   const small = 4 * matrix.rows * matrix.columns <= sizes.wholeBytes && storedBytes <= sizes.searchBytes;
-  return small ? encodeAsFloats(kernel, matrix) : encodeAsCodes(kernel, matrix);
+  return small ? encodeAsFloats(packing, matrix) : encodeAsCodes(packing, matrix);
 }
 
 function checkFinite(numbers: Float32Array | undefined, idOf: (row: number) => string): void {
@@ -51,10 +52,10 @@ function factorSource(packing: PackContext, inputs: PackInputs, set: VectorSet, 
   const isTaste = side === "items" && set === inputs.contents.taste;
   const hasVector = (index: number): boolean =>
     index < members.trained || (isTaste && !!inputs.predicted[index - members.trained]);
-  const indices = sequence(members.ids.length).filter(hasVector);
+  const indices = rowsWhere(sequence(members.ids.length), hasVector);
   const encoded = encodeDense(packing, indices.length > members.trained ? tasteOf(inputs, indices) : set[side]);
   const rows = concatenate([
-    members.byPopularity.filter((index) => index < members.trained),
+    rowsWhere(members.byPopularity, (index) => index < members.trained),
     sequence(indices.length).subarray(members.trained),
   ]);
   const biases = set.biases?.[side];
@@ -64,7 +65,7 @@ function factorSource(packing: PackContext, inputs: PackInputs, set: VectorSet, 
     encoded,
     members,
     indices,
-    sequence: side === "items" ? rows.filter((row) => inputs.isListed(indices[row])) : rows,
+    sequence: side === "items" ? rowsWhere(rows, (row) => inputs.isListed(indices[row])) : rows,
     biases,
     minRatings: members.minRatings,
     scoreBoundOf: (row) =>
@@ -83,14 +84,14 @@ function typicalLength(matrix: Matrix): number {
 function itemSource(packing: PackContext, inputs: PackInputs, table: ItemTable): TableSource {
   const { items: indices, vectors } = table;
   const encodeRows = (): Encoded => {
-    if ("vectorOf" in vectors) return encodeAsSparse(packing.kernel, indices.length, vectors.columns, vectors.vectorOf);
+    if ("vectorOf" in vectors) return encodeAsSparse(packing, indices.length, vectors.columns, vectors.vectorOf);
     // Quantised rows are rescored from the items' records, which hold the content vectors and no other fitter's.
-    return table === inputs.content ? encodeDense(packing, vectors) : encodeAsFloats(packing.kernel, vectors);
+    return table === inputs.content ? encodeDense(packing, vectors) : encodeAsFloats(packing, vectors);
   };
   const encoded = encodeRows();
   checkFinite(encoded.norms, (row) => inputs.items.ids[indices[row]]);
   const { items: members, categoryKeys, positions } = inputs;
-  const listed = sequence(indices.length).filter((row) => inputs.isListed(indices[row]));
+  const listed = rowsWhere(sequence(indices.length), (row) => inputs.isListed(indices[row]));
   return { encoded, members, indices, sequence: listed, minRatings: 0, categoryKeys, positions };
 }
 

@@ -1,13 +1,13 @@
 // Writes one table: all its rows, and a further copy of each category's, so that a filter scans no other row.
 
-import type { Quantised } from "../../src/kernel/quantise.ts";
 import type { Buckets, Span, VectorTable } from "../../src/model/manifest.ts";
 import { encodeRows, ROW_FACT_BYTES } from "../../src/model/row-page.ts";
 import { type Cells, encodeSegment, type Segment } from "../../src/model/segment.ts";
-import { concatenate, pickFloats, pickWords } from "../shared/ordering.ts";
+import { concatenate, pickFloats, pickWords, sequence } from "../shared/ordering.ts";
 import { arrange, splitByCount } from "./arrangement.ts";
 import { type PageSizes, SEARCH_PAGES, SearchBudget } from "./budget.ts";
 import { UnitVectors, unitScalesOf } from "./clusters.ts";
+import type { CodeRows } from "./code-rows.ts";
 import type { PackContext } from "./context.ts";
 import type { Encoded } from "./encoding.ts";
 import type { SideInputs } from "./inputs.ts";
@@ -40,14 +40,15 @@ interface WrittenSegment extends Segment {
   groups: Uint32Array[];
 }
 
-export async function writeTable(packing: PackContext, source: TableSource): Promise<VectorTable> {
+/** Writes the categories' copies, and gives what writes the rest, so that several tables' own rows can lie together. */
+export async function beginTable(packing: PackContext, source: TableSource): Promise<() => Promise<VectorTable>> {
   const { encoding, rank, error, norms } = source.encoded;
   const writer = new TableWriter(packing, source);
-  const own = await writer.ownSegments();
   const categories = await writeCategories(packing, source, writer);
   const maxNorm = norms.reduce((most, norm) => Math.max(most, norm), 0);
   const plan = { width: SEARCH_PAGES, spread: 0 };
-  return { encoding, rank, error, maxNorm, ...own, categories, plans: { dot: plan, cosine: plan } };
+  const plans = { dot: plan, cosine: plan };
+  return async () => ({ encoding, rank, error, maxNorm, ...(await writer.ownSegments()), categories, plans });
 }
 
 async function writeCategories(
@@ -102,8 +103,8 @@ class TableWriter {
 
   /** Thinly rated rows of a quantised table get a segment of their own, whose index a usual query does not read. */
   async ownSegments(): Promise<Pick<VectorTable, "segments" | "locator">> {
-    const { encoded, sequence, minRatings } = this.#source;
-    const [usual, thin] = splitByCount(sequence, this.#counts, encoded.sketch ? minRatings : 0);
+    const { encoded, minRatings } = this.#source;
+    const [usual, thin] = splitByCount(this.#source.sequence, this.#counts, encoded.sketch ? minRatings : 0);
     const both = [await this.#usualSegment(usual), await this.filteredSegment(thin)];
     const segments = both.filter(({ spans }) => spans.length > 0);
     await this.endPage();
@@ -163,13 +164,13 @@ class TableWriter {
   }
 
   async #clustered(rows: Uint32Array, cut: PageSizes): Promise<WrittenSegment> {
-    const { kernel } = this.#packing;
-    this.#directions ??= new UnitVectors(kernel, this.#source.encoded.sketch?.() as Quantised);
+    const { advance, pool } = this.#packing;
+    this.#directions ??= new UnitVectors(this.#source.encoded.sketch?.() as CodeRows);
     const directions = this.#directions;
     const pages = arrange(rows, {
       ...this.#source,
       ...cut,
-      kernel,
+      advance,
       directions,
       counts: this.#counts,
       bytesOf: this.#bytesOf,
@@ -180,12 +181,12 @@ class TableWriter {
       spans.push(this.#place(concatenate(cells)));
       await this.endPage();
     }
-    return { spans, groups: pages.flat(), cells: this.#describeCells(pages, directions) };
+    return { spans, groups: pages.flat(), cells: pool.kernel.scoped(() => this.#describeCells(pages, directions)) };
   }
 
   #describeCells(pages: Uint32Array[][], directions: UnitVectors): Cells {
     const cells = pages.flat();
-    const { codes, scales, norms } = directions.means(cells);
+    const means = directions.means(cells);
     const bounds = cells.map((rows) => this.#bounds(rows));
     const ends = pages.flatMap((page) => {
       let end = 0;
@@ -194,9 +195,9 @@ class TableWriter {
     return {
       ends: this.#source.positions && Uint32Array.from(ends),
       spans: Uint32Array.from(pages.flatMap((page, span) => page.map(() => span))),
-      codes,
-      scales,
-      radii: norms.map((norm) => Math.sqrt(Math.max(1 - norm * norm, 0))),
+      codes: means.pick(sequence(cells.length)),
+      scales: means.scales,
+      radii: means.norms.map((norm) => Math.sqrt(Math.max(1 - norm * norm, 0))),
       maxNorms: Float32Array.from(bounds, ({ maxNorm }) => maxNorm),
       maxBiases: Float32Array.from(bounds, ({ maxBias }) => maxBias),
     };

@@ -11,6 +11,7 @@ export async function writeTitles(
   { writer, sizes }: PackContext,
   { items, catalogue, isListed }: PackInputs,
 ): Promise<number | undefined> {
+  if (!catalogue.some((item) => item?.title)) return undefined;
   const words = Array.from(items.byPopularity, (item) => wordsOf((isListed(item) && catalogue[item]?.title) || ""));
   const titles = words.map((own) => own.join(" "));
   const orders = ordersByTerm(titles, words);

@@ -3,14 +3,16 @@ const LEVELS = 64;
 
 /** The positions of `values`, largest first, with NaN last and ties in their first order. */
 export function descendingOrder(values: Float32Array): Uint32Array {
+  if (values.length <= 1) return new Uint32Array(values.length);
   return orderByCounting(values) ?? orderBySorting(values);
 }
 
 const levelStarts = new Uint32Array(LEVELS + 2);
 
+const placeOf = (value: number): number => (Number.isNaN(value) ? LEVELS : LEVELS - 1 - 2 * value) | 0;
+
 /** Gives nothing unless every value is NaN or one of the levels. */
 function orderByCounting(values: Float32Array): Uint32Array | undefined {
-  const placeOf = (value: number): number => (Number.isNaN(value) ? LEVELS : LEVELS - 1 - 2 * value);
   levelStarts.fill(0);
   for (let position = 0; position < values.length; position++) {
     const doubled = 2 * values[position];
@@ -50,11 +52,21 @@ export function orderOfKeys(length: number, keyAt: (position: number) => number)
 export function sortedBy(rows: Uint32Array, valueOfRow: (row: number) => number): Uint32Array {
   const values = new Float32Array(rows.length);
   for (let position = 0; position < rows.length; position++) values[position] = valueOfRow(rows[position]);
-  return descendingOrder(values).map((position) => rows[position]);
+  return pickWords(rows, descendingOrder(values));
 }
 
 export function sequence(length: number): Uint32Array {
-  return new Uint32Array(length).map((_, index) => index);
+  const numbers = new Uint32Array(length);
+  for (let index = 0; index < length; index++) numbers[index] = index;
+  return numbers;
+}
+
+/** As `rows.filter`, which is several times as slow. */
+export function rowsWhere(rows: Uint32Array, keeps: (row: number) => unknown): Uint32Array {
+  const kept = new Uint32Array(rows.length);
+  let count = 0;
+  for (let place = 0; place < rows.length; place++) if (keeps(rows[place])) kept[count++] = rows[place];
+  return kept.subarray(0, count);
 }
 
 export function pickWords(values: Uint32Array, rows: Uint32Array): Uint32Array {
@@ -64,7 +76,9 @@ export function pickWords(values: Uint32Array, rows: Uint32Array): Uint32Array {
 }
 
 export function pickFloats(values: Float32Array, rows: Uint32Array): Float32Array {
-  return new Float32Array(pickWords(new Uint32Array(values.buffer, values.byteOffset, values.length), rows).buffer);
+  const picked = new Float32Array(rows.length);
+  for (let place = 0; place < rows.length; place++) picked[place] = values[rows[place]];
+  return picked;
 }
 
 /** Rows of `stride` words each, side by side. */

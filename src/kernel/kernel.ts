@@ -90,7 +90,9 @@ export class Kernel {
     const rows = values.length / columns;
     const pointer = this.zeros(rows * width);
     const padded = this.floats(pointer, rows * width);
-    for (let row = 0; row < rows; row++) padded.set(values.subarray(row * columns, (row + 1) * columns), row * width);
+    // A view for each row would cost more than copying a short one.
+    for (let row = 0, from = 0; row < rows; row++)
+      for (let to = row * width, end = to + columns; to < end; to++) padded[to] = values[from++];
     return pointer;
   }
 

@@ -1,7 +1,8 @@
-import type { Kernel, Pointer } from "./kernel.ts";
+import { type Kernel, type Pointer, paddedWidth } from "./kernel.ts";
+import type { BlockArguments } from "./training-functions.ts";
 
 interface QuantiseFunctions {
-  quantiseRows(rows: Pointer, count: number, width: number, codes: Pointer, scales: Pointer, norms: Pointer): number;
+  quantiseBlock(system: 0, block: 0, from: 0, to: number, ...rest: BlockArguments["quantiseBlock"]): void;
   quantiseDirections(rows: Pointer, count: number, width: number, directions: Pointer, norms: Pointer): void;
 }
 
@@ -33,14 +34,14 @@ export function quantiseRows(kernel: Kernel, rows: Float32Array, rank: number): 
   const count = rows.length / rank;
   const width = codeWidth(rank);
   return kernel.scoped(() => {
-    const input = kernel.putRows(rows, rank, width);
-    const [codes, scales, norms] = [count * width, count * 4, count * 4].map((bytes) => kernel.allocate(bytes));
-    const error = kernel.functions<QuantiseFunctions>().quantiseRows(input, count, width, codes, scales, norms);
+    const input = [kernel.putRows(rows, rank, paddedWidth(rank)), paddedWidth(rank)] as const;
+    const [codes, scales, norms, error] = [width, 4, 4, 4].map((bytes) => kernel.allocate(count * bytes + 4));
+    kernel.functions<QuantiseFunctions>().quantiseBlock(0, 0, 0, count, ...input, codes, scales, norms, error);
     return {
       codes: kernel.integers(codes, (count * width) / 4).slice(),
       scales: kernel.floats(scales, count).slice(),
       norms: kernel.floats(norms, count).slice(),
-      error,
+      error: kernel.floats(error, 1)[0],
     };
   });
 }

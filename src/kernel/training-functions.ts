@@ -66,6 +66,9 @@ export interface BlockArguments {
     lists: Pointer,
     lengths: Pointer,
   ];
+  quantiseBlock: [rows: Pointer, width: number, codes: Pointer, scales: Pointer, norms: Pointer, errors: Pointer];
+  nearestCentroidsBlock: [codes: Pointer, rows: Pointer, width: number, centroids: Pointer, k: number, labels: Pointer];
+  sumCodesBlock: [codes: Pointer, rows: Pointer, width: number, weights: Pointer, labels: Pointer, sums: Pointer];
   blendGradientBlock: [
     offsets: Pointer,
     features: Pointer,
@@ -76,7 +79,7 @@ export interface BlockArguments {
   ];
 }
 
-/** The other functions of `assembly/training.ts`. */
+/** The other functions that training and packing call. */
 export interface TrainingFunctions {
   systemBytes(width: number, longestRow: number): number;
   initSystem(memory: Pointer, width: number, longestRow: number): void;
@@ -97,6 +100,7 @@ export interface TrainingFunctions {
     weights: Pointer,
     step: Pointer,
   ): void;
+  gatherCodes(codes: Pointer, rows: Pointer, count: number, width: number, out: Pointer): void;
   dualLimit(width: number): number;
   addGram(vectors: Pointer, count: number, width: number, gram: Pointer): void;
   mirror(matrix: Pointer, width: number): void;

@@ -47,7 +47,7 @@ export interface Found {
 }
 
 /** A copy, so that holding the record does not hold its whole bucket after the cache has let it go. */
-const recordIn = (bucket: Parts, place: number): Parts => new Parts(bucket.bytes(place + 1).slice());
+export const recordIn = (bucket: Parts, place: number): Parts => new Parts(bucket.bytes(place + 1).slice());
 
 export async function recordByKey(pages: Pages, buckets: Buckets, key: number): Promise<Parts> {
   return recordIn(await pages.read(buckets.first + bucketOfKey(key)), placeOfKey(key));

@@ -5,7 +5,7 @@ import type { VectorName } from "./card.ts";
 import type { Side } from "./manifest.ts";
 import type { StoredModel } from "./model.ts";
 import { NEIGHBOUR_KINDS, type NeighbourKind, type NeighbourList } from "./neighbour-lists.ts";
-import { EMPTY, joinParts, jsonPart, type Parts } from "./parts.ts";
+import { EMPTY, type Parts, type RecordParts } from "./parts.ts";
 
 export interface EntryHeader {
   id: string;
@@ -37,15 +37,19 @@ export interface EntryContents {
 
 const PART = { header: 0, taste: 1, rating: 2, variances: 3, content: 4, columns: 5, details: 6, scales: 7, lists: 8 };
 
-export function encodeEntry({ header, content, details, neighbours, ...vectors }: EntryContents): Uint8Array {
-  const arrays = [vectors.taste, vectors.rating, vectors.variances, content?.values, content?.columns];
-  const parts = [jsonPart(header), ...arrays, details?.length ? jsonPart(details) : undefined];
-  if (neighbours)
-    parts.push(
-      Float32Array.from(neighbours, ({ scale }) => scale),
-      ...neighbours.map(({ votes }) => votes),
-    );
-  return joinParts(parts.map((part) => part ?? EMPTY));
+export function entryParts(entry: EntryContents): RecordParts {
+  const { header, taste = EMPTY, rating = EMPTY, variances = EMPTY, content, details, neighbours } = entry;
+  const ofContent = [content?.values ?? EMPTY, content?.columns ?? EMPTY];
+  const parts = [
+    JSON.stringify(header),
+    taste,
+    rating,
+    variances,
+    ...ofContent,
+    details?.length ? JSON.stringify(details) : EMPTY,
+  ];
+  if (!neighbours) return parts;
+  return [...parts, new Float32Array(neighbours.map(({ scale }) => scale)), ...neighbours.map(({ votes }) => votes)];
 }
 
 /** A stored record, decoded as far as it is used. */

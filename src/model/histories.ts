@@ -3,7 +3,7 @@ import { bytesOf } from "../kernel/bytes.ts";
 import { recordById } from "./buckets.ts";
 import type { Entry } from "./entries.ts";
 import type { StoredModel } from "./model.ts";
-import { EMPTY, joinParts, jsonPart, type Part, type Parts } from "./parts.ts";
+import { EMPTY, type Parts, type RecordParts } from "./parts.ts";
 
 /** The reads that one history may cost. Packing gives a small model no more buckets, so its histories are whole. */
 export const HISTORY_READS = 128;
@@ -39,15 +39,17 @@ export interface HistoryItem {
   value: number;
 }
 
-export function encodeHistory(user: string, { keys, values, positions, timeline }: History): Uint8Array {
-  const parts: Part[] = [jsonPart({ id: user }), keys, values];
+const idPart = (id: string): string => `{"id":${JSON.stringify(id)}}`;
+
+export function historyParts(user: string, { keys, values, positions, timeline }: History): RecordParts {
+  const parts: RecordParts = [idPart(user), keys, values];
   if (positions) parts.push(positions);
   if (timeline) {
     const { rows, times, weights = EMPTY, browsed } = timeline;
     parts.push(rows, bytesOf(times), weights);
     if (browsed) parts.push(browsed);
   }
-  return joinParts(parts);
+  return parts;
 }
 
 export function decodeHistory(record: Parts): History {
@@ -70,8 +72,8 @@ export async function historyOf({ layout, pages }: StoredModel, user: string): P
 }
 
 /** `users` are keys, in ascending order. */
-export function encodeRaters(item: string, users: Uint32Array): Uint8Array {
-  return joinParts([jsonPart({ id: item }), users]);
+export function ratersParts(item: string, users: Uint32Array): RecordParts {
+  return [idPart(item), users];
 }
 
 export async function ratersOf({ layout, pages }: StoredModel, item: string): Promise<Uint32Array | undefined> {

@@ -19,11 +19,13 @@ export interface PackFile {
   checksums: number[];
 }
 
-/** A run of pages that records are spread over by the hash of their id. */
-export interface Buckets {
+export interface PageRun {
   first: number;
   count: number;
 }
+
+/** A run of pages that records are spread over by the hash of their id. */
+export type Buckets = PageRun;
 
 export type Side = "items" | "users";
 export type Metric = "dot" | "cosine";
@@ -54,6 +56,14 @@ export interface Located {
   end: number;
 }
 
+/** A second index of a segment, for searches by cosine where its rows do not cluster. */
+export interface PlaneIndex extends PageRun {
+  /** How many of its spans a query reads. */
+  width: number;
+  /** It serves lists whose `minRatings` is no higher. */
+  minCount: number;
+}
+
 /** Vectors laid out for searching. */
 export interface VectorTable {
   encoding: "f32" | "int8" | "sparse";
@@ -68,6 +78,7 @@ export interface VectorTable {
     /** The page of its index; or its spans, if it has no cells. */
     index: number | Span[];
     located?: Located;
+    planes?: PlaneIndex;
   }[];
   /** A segment for each category. */
   categories?: Buckets;
@@ -163,6 +174,10 @@ export interface Layout {
   attributes?: AttributeLayout;
   /** The pages of the details that have changed since the items' records were written. */
   detailChanges?: Buckets;
+  /** Pages that a Worker reads in one go when it needs any of them. Not in format 1. */
+  runs?: PageRun[];
+  /** A copy of the items' records with like items side by side: its first page, and the page of its directory. */
+  shelf?: { first: number; directory: number };
   retrained?: Retrained;
   /** In a model that began with a catalogue alone: the settings that were given. The others are chosen anew as it grows. */
   growing?: Record<string, string | number | boolean>;

@@ -2,7 +2,7 @@ import { checksum } from "../kernel/checksum.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import { keepFirst, type SizedCache } from "./cache.ts";
 import { damaged } from "./errors.ts";
-import type { PackFile } from "./manifest.ts";
+import type { PackFile, PageRun } from "./manifest.ts";
 import { joinParts, type Part, Parts } from "./parts.ts";
 import { type FileRange, type JoinedRead, planReads } from "./read-plan.ts";
 import type { Storage } from "./storage.ts";
@@ -18,8 +18,10 @@ export interface PageAddress extends FileRange {
 /** Finds a page's bytes from its number. */
 export class PageDirectory {
   readonly #files: { file: PackFile; firstPage: number; offsets: Uint32Array }[] = [];
+  readonly #runs: PageRun[];
 
-  constructor(files: PackFile[]) {
+  constructor(files: PackFile[], runs: PageRun[] = []) {
+    this.#runs = runs;
     let firstPage = 0;
     for (const file of files) {
       const offsets = new Uint32Array(file.lengths.length);
@@ -39,6 +41,15 @@ export class PageDirectory {
       length: file.lengths[index],
       checksum: file.checksums[index],
     };
+  }
+
+  /** The pages that are read together with this one, if it is in a run. They lie end to end. */
+  runOf(page: number): PageAddress[] | undefined {
+    const run = this.#runs.find(({ first, count }) => page >= first && page < first + count);
+    if (!run) return undefined;
+    const { file } = this.address(page);
+    const all = Array.from({ length: run.count }, (_, place) => this.address(run.first + place));
+    return all.filter((other) => other.file === file);
   }
 }
 
@@ -70,10 +81,10 @@ export class Pages {
   }
 
   /** The same for several different pages. Those that are not cached come in `mostReads` reads, if they lie close. */
-  readMany(pages: number[], mostReads: number): Promise<Parts>[] {
+  readMany(pages: number[], mostReads: number, mostBytes?: number): Promise<Parts>[] {
     const known = pages.map((page) => this.#known(page));
     const missing = pages.filter((_, place) => !known[place]);
-    const fetched = this.#fetchAll(missing, mostReads);
+    const fetched = this.#fetchAll(missing, mostReads, mostBytes);
     return pages.map((page, place) => Promise.resolve(known[place] ?? fetched[missing.indexOf(page)]));
   }
 
@@ -101,22 +112,40 @@ export class Pages {
     return this.#source.cache.get(this.#keyOf(page)) ?? this.#underWay.get(page);
   }
 
-  #plan(pages: number[], mostReads: number): JoinedRead<PageAddress>[] {
+  #plan(pages: number[], mostReads: number, mostBytes?: number): JoinedRead<PageAddress>[] {
     return planReads(
       pages.map((page) => this.#source.directory.address(page)),
       mostReads,
+      mostBytes,
     );
   }
 
-  #fetchAll(pages: number[], mostReads: number): Promise<Parts>[] {
-    for (const read of this.#plan(pages, mostReads)) {
-      const reading = this.#fetch(read);
-      for (const [place, { page }] of read.pages.entries()) {
-        const own = reading.then((parts) => parts[place]).finally(() => this.#underWay.delete(page));
-        this.#underWay.set(page, own);
-      }
-    }
+  #fetchAll(pages: number[], mostReads: number, mostBytes?: number): Promise<Parts>[] {
+    for (const page of pages) if (!this.#underWay.has(page)) this.#startRun(page);
+    const rest = pages.filter((page) => !this.#underWay.has(page));
+    for (const read of this.#plan(rest, mostReads, mostBytes)) this.#start(read);
     return pages.map((page) => this.#underWay.get(page) as Promise<Parts>);
+  }
+
+  /** Once a quarter of a run is at hand, a page that the cache has let go is read alone. */
+  #startRun(wanted: number): void {
+    const { directory, cache } = this.#source;
+    const pages = directory.runOf(wanted);
+    if (!pages) return;
+    const bytesOf = (some: PageAddress[]): number => some.reduce((sum, { length }) => sum + length, 0);
+    const atHand = pages.filter(({ page }) => cache.has(this.#keyOf(page)) || this.#underWay.has(page));
+    const length = bytesOf(pages);
+    if (bytesOf(atHand) < length / 4) this.#start({ file: pages[0].file, offset: pages[0].offset, length, pages });
+  }
+
+  #start(read: JoinedRead<PageAddress>): void {
+    const reading = this.#fetch(read);
+    for (const [place, { page }] of read.pages.entries()) {
+      const own = reading.then((parts) => parts[place]).finally(() => this.#underWay.delete(page));
+      // Most of a run's pages are never awaited.
+      own.catch(() => {});
+      this.#underWay.set(page, own);
+    }
   }
 
   async #fetch({ file, offset, length, pages }: JoinedRead<PageAddress>): Promise<Parts[]> {

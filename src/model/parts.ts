@@ -3,12 +3,15 @@
 
 export type Part = Uint8Array | Uint32Array | Float32Array;
 
+/** What a record is made from. Text stands for its UTF-8. */
+export type RecordParts = (Part | string)[];
+
 const encoder = new TextEncoder();
 const decoder = new TextDecoder();
 
 export const EMPTY: Uint8Array = new Uint8Array(0);
 
-const padded = (bytes: number): number => bytes + (-bytes & 3);
+export const padded = (bytes: number): number => bytes + (-bytes & 3);
 
 const SLAB_BYTES = 2 ** 16;
 let slab = new ArrayBuffer(0);

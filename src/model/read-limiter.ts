@@ -8,10 +8,10 @@ const RETRY_MILLISECONDS = 2;
  */
 export class ReadLimiter {
   readonly #loans = new Set<{ bytes: number; lapses: number }>();
-  readonly #capacity: number;
+  readonly #capacity: () => number;
   #lent = 0;
 
-  constructor(capacity: number) {
+  constructor(capacity: () => number) {
     this.#capacity = capacity;
   }
 
@@ -22,7 +22,7 @@ export class ReadLimiter {
 
   /** Waits for room, and gives the function that frees it again. A read larger than the limiter goes alone. */
   async borrow(bytes: number): Promise<() => void> {
-    while (this.held > 0 && this.#lent + bytes > this.#capacity) {
+    while (this.held > 0 && this.#lent + bytes > this.#capacity()) {
       await new Promise((resolve) => setTimeout(resolve, RETRY_MILLISECONDS));
     }
     const loan = { bytes, lapses: Date.now() + LOAN_MILLISECONDS };

@@ -1,8 +1,9 @@
 // The index of a set of rows: a table's own, or its copy of one category.
+import type { BitPlanes } from "../kernel/bit-planes.ts";
 import { recordById } from "./buckets.ts";
-import type { Located, Span, VectorTable } from "./manifest.ts";
+import type { Located, PlaneIndex, Span, VectorTable } from "./manifest.ts";
 import type { Pages } from "./pages.ts";
-import { EMPTY, joinParts, jsonPart, type Parts } from "./parts.ts";
+import { EMPTY, joinParts, jsonPart, Parts } from "./parts.ts";
 
 /** Clusters of rows that point the same way. Each lies within one span. */
 export interface Cells {
@@ -18,10 +19,17 @@ export interface Cells {
   ends?: Uint32Array;
 }
 
+export interface PlanePiece extends BitPlanes {
+  /** Its rows are theirs, in order. */
+  spans: Span[];
+}
+
 export interface Segment {
   spans: Span[];
   /** Missing where the segment is small enough to scan whole. */
   cells?: Cells;
+  /** In place of cells: the bit planes of its rows in pieces, each with its own spans, and how many spans to read. */
+  planes?: { pieces: PlanePiece[]; width: number };
   located?: Located;
   /** Under a filter: how many rows pass in each cell or, with no cells, in each span. */
   matches?: Uint32Array;
@@ -60,12 +68,33 @@ function decodeSegment(record: Parts): Segment {
   return { spans, cells: { spans: record.words(3), codes: record.words(4), scales, radii, maxNorms, maxBiases, ends } };
 }
 
-/** The table's own segments that have a row with `minCount` ratings. */
-export function tableSegments(pages: Pages, table: VectorTable, minCount: number): Promise<Segment[]> {
-  const read = async ({ index, located }: VectorTable["segments"][number]): Promise<Segment> => ({
-    ...(typeof index === "number" ? decodeSegment(await pages.read(index)) : { spans: index }),
-    located,
-  });
+export function encodePlanes({ spans, means, steps, signs, finer }: PlanePiece): Uint8Array {
+  return joinParts([encodeSegment("", { spans }), means, steps, signs, finer]);
+}
+
+export async function planeSegment(pages: Pages, { first, count, width }: PlaneIndex): Promise<Segment> {
+  const read = await Promise.all(Array.from({ length: count }, (_, piece) => pages.read(first + piece)));
+  const pieces = read.map((page) => ({
+    spans: decodeSegment(new Parts(page.bytes(0))).spans,
+    means: page.floats(1),
+    steps: page.floats(2),
+    signs: page.words(3),
+    finer: page.bytes(4),
+  }));
+  return { spans: pieces.flatMap(({ spans }) => spans), planes: { pieces, width } };
+}
+
+/** The table's own segments that have a row with `minCount` ratings. `byPlanes` prefers that index to the cells. */
+export function tableSegments(
+  pages: Pages,
+  table: VectorTable,
+  minCount: number,
+  byPlanes = false,
+): Promise<Segment[]> {
+  async function read({ index, located, planes }: VectorTable["segments"][number]): Promise<Segment> {
+    if (byPlanes && planes && minCount <= planes.minCount) return planeSegment(pages, planes);
+    return { ...(typeof index === "number" ? decodeSegment(await pages.read(index)) : { spans: index }), located };
+  }
   return Promise.all(table.segments.filter(({ maxCount }) => maxCount >= minCount).map(read));
 }
 

@@ -3,9 +3,9 @@
 import { combineValues, type WeighedEvent } from "../events/history-events.ts";
 import { REJECTED } from "../events/preference.ts";
 import { bucketOfId, bucketOfKey } from "../model/buckets.ts";
-import { entryById, entryByKey } from "../model/entries.ts";
 import { HISTORY_READS, type History, type HistoryItem } from "../model/histories.ts";
 import type { Model } from "../model/model.ts";
+import { historyEntries } from "../model/shelf.ts";
 
 const MAX_STORED_ITEMS = 2000;
 
@@ -34,10 +34,11 @@ export async function readHistory(
   const taken = takeUntil(rows ?? [...keys.subarray(0, MAX_STORED_ITEMS).keys()], (row) =>
     overBudget(bucketOfKey(keys[row])),
   );
-  const [named, earlier] = await Promise.all([
-    Promise.all(ids.map((id) => entryById(model, "items", id))),
-    Promise.all(taken.map((row) => entryByKey(model, "items", keys[row]))),
-  ]);
+  const [named, earlier] = await historyEntries(
+    model,
+    ids,
+    taken.map((row) => keys[row]),
+  );
 
   const items = new Map(earlier.map((entry, place) => [entry.key, { entry, value: values[taken[place]] }]));
   const itemOfId = new Map<string, HistoryItem>();

@@ -24,7 +24,11 @@ export class Isolate {
   readonly #module: WebAssembly.Module;
   readonly #manifests = cacheOf<OpenManifest>(6 * MEGABYTE);
   readonly #pages = cacheOf<Parts>(36 * MEGABYTE);
-  readonly #reads: IsolateReads = { limiter: new ReadLimiter(10 * MEGABYTE), claims: new ReadClaims() };
+  /** A new isolate reads the most, and has room for it. What is read is held twice until the Cache API has it. */
+  readonly #reads: IsolateReads = {
+    limiter: new ReadLimiter(() => 10 * MEGABYTE + (this.#pages.maxSize - this.#pages.calculatedSize) / 3),
+    claims: new ReadClaims(),
+  };
   #kernel?: Kernel;
 
   constructor(module: WebAssembly.Module) {
@@ -56,7 +60,7 @@ export class Isolate {
     const accept = async (bytes: Uint8Array): Promise<OpenManifest> => {
       const manifest = await parseManifest(bytes);
       if (manifest.card.version !== version) throw damaged(`${MANIFEST_FILE} belongs to another version`);
-      const open = { ...manifest, directory: new PageDirectory(manifest.files) };
+      const open = { ...manifest, directory: new PageDirectory(manifest.files, manifest.layout.runs) };
       return keepFirst(this.#manifests, version, open, bytes.length * PARSED_SIZE);
     };
     const opened = await storage.read(MANIFEST_FILE, undefined, accept, () => this.#manifests.get(version));

@@ -23,7 +23,7 @@ export async function similarItems(model: Model, id: string, options: ListOption
   const { card } = model;
   const by = checkBy(card, options.by, VECTOR_NAMES);
   const list = checkList(model, "items", options);
-  const search = new TableSearch(model, `${by}-items`, list);
+  const search = new TableSearch(model, `${by}-items`, list, "cosine");
   const item = await requireItem(model, id);
   const isUnrated = item.header.index >= card.counts.items;
   if (!options.by && isUnrated && item.content) return similarItems(model, id, { ...options, by: "content" });
@@ -57,7 +57,7 @@ export async function topUsers(model: LiveModel, id: string, options: TopUsersOp
   if (!includeSeen) requireRatings(card, "includeSeen=false");
   const by = userVectorsFor(card, options.by);
   const list = checkList(model, "users", options);
-  const search = new TableSearch(model, `${by}-users`, list);
+  const search = new TableSearch(model, `${by}-users`, list, metric);
   const [item, keys, marks] = await Promise.all([
     requireItem(model, id),
     includeSeen ? undefined : ratersOf(model, id),
@@ -83,7 +83,7 @@ export async function similarUsers(model: LiveModel, id: string, options: ListOp
   const { card } = model;
   const by = userVectorsFor(card, options.by);
   const list = checkList(model, "users", options);
-  const search = new TableSearch(model, `${by}-users`, list);
+  const search = new TableSearch(model, `${by}-users`, list, "cosine");
   const [entry, marks = []] = await Promise.all([entryById(model, "users", id), model.live?.hidden()]);
   const user = (await markedAmong([id], marks)).size > 0 ? undefined : entry;
   return rankFrom(

@@ -1,9 +1,9 @@
 // The rows of a table that are nearest to a vector.
 import { prepareQuery } from "../kernel/scan.ts";
 import type { VectorName } from "../model/card.ts";
-import { entryByKey } from "../model/entries.ts";
 import type { Side } from "../model/manifest.ts";
 import type { StoredModel } from "../model/model.ts";
+import { entriesByKeys } from "../model/shelf.ts";
 import { bestFirst, type Candidate, type CandidatePool } from "./candidate.ts";
 import { scanTable } from "./scan-table.ts";
 import { scoreRecords } from "./score-records.ts";
@@ -36,7 +36,12 @@ export async function nearest(model: StoredModel, request: NearestQuery, depth: 
 
 /** The same rows in the same order, with their records and the scores of their f32 vectors. */
 async function rescore(model: StoredModel, request: PreparedQuery, candidates: Candidate[]): Promise<Candidate[]> {
-  const entries = await Promise.all(candidates.map(({ key }) => entryByKey(model, request.side, key)));
+  const entries = await entriesByKeys(
+    model,
+    request.side,
+    candidates.map(({ key }) => key),
+    "results",
+  );
   const scores = scoreRecords(model.kernel, entries, request);
   return candidates.map((candidate, row) => ({ ...candidate, entry: entries[row], score: scores[row] }));
 }

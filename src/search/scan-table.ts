@@ -6,10 +6,10 @@ import type { Span } from "../model/manifest.ts";
 import type { StoredModel } from "../model/model.ts";
 import type { Parts } from "../model/parts.ts";
 import { decodeRows } from "../model/row-page.ts";
-import type { Cells, Segment } from "../model/segment.ts";
+import type { Segment } from "../model/segment.ts";
 import { type Candidate, POOL_SIZE, type Selection } from "./candidate.ts";
 import { filteredProbes, PICKED_SHARE, type Probe, pagesOf } from "./filtered-probes.ts";
-import { rankSpans } from "./rank-spans.ts";
+import { rankByPlanes, rankSpans } from "./rank-spans.ts";
 import { eligibleSpans, matchesBySpan, type SpanMatches, type TableScan, widthOf } from "./table-scan.ts";
 import { TopK } from "./top-k.ts";
 
@@ -55,17 +55,18 @@ class TableScanner {
   }
 
   async search(segment: Segment): Promise<void> {
-    const { spans, cells } = segment;
+    const { spans, cells, planes } = segment;
+    const [{ kernel }, scan] = [this.#model, this.#scan];
     const eligible = (): Span[] => eligibleSpans(spans, this.#scan, matchesBySpan(segment));
     if (this.#scan.probe === "exhaustive") await this.#scanWithinBounds(eligible());
-    else if (cells) await this.#scanBestSpans(spans, cells);
+    else if (planes) await this.#scanBestSpans(rankByPlanes(kernel, planes.pieces, scan.query), planes.width);
+    else if (cells) await this.#scanBestSpans(rankSpans(kernel, { spans, cells }, scan), widthOf(scan));
     else await this.scanAll(eligible());
   }
 
-  async #scanBestSpans(spans: Span[], cells: Cells): Promise<void> {
+  async #scanBestSpans(ranked: Span[], width: number): Promise<void> {
     const { excluded, probe } = this.#scan;
-    const width = widthOf(this.#scan);
-    const rest = eligibleSpans(rankSpans(this.#model.kernel, { spans, cells }, this.#scan), this.#scan);
+    const rest = eligibleSpans(ranked, this.#scan);
     let rows = await this.scanAll(rest.splice(0, width));
     // A blend has other candidates, so its reads do not grow with what the person has seen.
     const enough = POOL_SIZE + (probe === "narrow" ? 0 : excluded.size);

@@ -6,7 +6,7 @@ import type { Selection } from "./candidate.ts";
 import type { ExclusionSet } from "./exclusion-set.ts";
 
 /** The pages that a search by category or `minRatings` shares among its clustered segments. None was measured for it. */
-const WIDE_WIDTH = 52;
+export const WIDE_WIDTH = 52;
 const NARROW_WIDTH = 8;
 
 export interface TableScan {
@@ -32,7 +32,7 @@ export interface TableScan {
 
 /** How many pages of each clustered segment are read where there is no selection. */
 export function widthOf({ table, metric, segments, probe }: TableScan): number {
-  if (probe === "wide") return Math.ceil(WIDE_WIDTH / segments.filter((segment) => segment.cells).length);
+  if (probe === "wide") return Math.ceil(WIDE_WIDTH / segments.filter(({ cells, planes }) => cells ?? planes).length);
   return Math.min(table.plans[metric].width, probe === "narrow" ? NARROW_WIDTH : Number.POSITIVE_INFINITY);
 }
 

@@ -33,6 +33,7 @@ export class TableSearch {
     model: Model,
     name: TableName,
     { minRatings, category = [], selection, among }: Omit<Filter, "excluded">,
+    metric: Metric = "dot",
   ) {
     const signal = name.slice(0, name.lastIndexOf("-"));
     const side: Side = name.endsWith("-users") ? "users" : "items";
@@ -50,7 +51,11 @@ export class TableSearch {
       VECTOR_NAMES.includes(by) && storedVector(item, by) !== undefined && !(signal === "new" && item.header.count);
     if (among) this.#segments = Promise.resolve([]);
     else if (category.length > 0) this.#segments = categorySegments(model.pages, table, category);
-    else [this.#segments, this.#locator] = [tableSegments(model.pages, table, minCount), table.locator];
+    else {
+      // Only the cells can tell where a filter's matches are.
+      this.#segments = tableSegments(model.pages, table, minCount, metric === "cosine" && !selection && !model.exact);
+      this.#locator = table.locator;
+    }
     // A query that fails before it has a vector never awaits these.
     this.#segments.catch(() => {});
     if (selection && this.#locator !== undefined && signal !== "popular")

@@ -17,7 +17,7 @@ test("the cache lets the least recently used go, and refuses what could never fi
 test("the limiter holds a read back until there is room, or until a cancelled request's loan lapses", async () => {
   vi.useFakeTimers();
   onTestFinished(() => void vi.useRealTimers());
-  const limiter = new ReadLimiter(10);
+  const limiter = new ReadLimiter(() => 10);
   const giveBack = await limiter.borrow(8);
   const passed: number[] = [];
   for (const bytes of [4, 20]) limiter.borrow(bytes).then(() => passed.push(bytes));

@@ -36,7 +36,7 @@ async function sharedCache(): Promise<SharedCache> {
 function remoteStorage(remote: Partial<Remote> = {}): Storage {
   const work: Promise<unknown>[] = [];
   const whole = { bucket, origin: "http://localhost", waitUntil: (promise) => work.push(promise), ...remote };
-  const storage = new RemoteStorage("v1", whole, { limiter: new ReadLimiter(1e6), claims: new ReadClaims() });
+  const storage = new RemoteStorage("v1", whole, { limiter: new ReadLimiter(() => 1e6), claims: new ReadClaims() });
   return { read: (...args) => storage.read(...args).finally(() => Promise.all(work)) };
 }
 

@@ -21,7 +21,7 @@ const generated = generatedContents({ users: 1500, items: ITEMS, rank: 16 });
 const histories = generateRatings({ users: 1500, items: ITEMS, ratings: 300_000 });
 const catalogue = withOffers(generated.itemIds, generated.taste.items);
 const folder = join(await scratchFolder(), "model");
-const sizes = { wholeBytes: 0, searchBytes: 180_000, bucketBytes: 2000 };
+const sizes = { wholeBytes: 0, searchBytes: 180_000, bucketBytes: 2000, runBytes: 0, recordBytes: 0 };
 await packModel(await withSignals({ ...generated, rating: undefined, histories, catalogue }), folder, {
   reporter: silent,
   sizes,

@@ -80,7 +80,7 @@ function generatedCatalogue(ids: string[]): Catalogue {
 }
 
 /** Pages of a few dozen rows, quantised and clustered, as a large model has them. */
-export const PAGED_SIZES = { wholeBytes: 0, searchBytes: 20_000, bucketBytes: 2000 };
+export const PAGED_SIZES = { wholeBytes: 0, searchBytes: 20_000, bucketBytes: 2000, runBytes: 0, recordBytes: 0 };
 
 /** Packs into a scratch folder. `paged` makes a small model take the paths of a large one. */
 export async function packedModel(contents = generatedContents(), { paged = false } = {}) {

@@ -4,6 +4,9 @@
 const ROW_COST = 16;
 const LEAST_BLOCK_COST = 4_096;
 const MOST_BLOCKS = 512;
+/** For sums of matrices, where each block has one of its own. */
+export const GRAM_BLOCKS = 32;
+export const GRAM_BLOCK_STEP = 96;
 
 /** The bounds of blocks of rows that take about equally long to solve. */
 export function balancedBounds(offsets: Uint32Array): number[] {

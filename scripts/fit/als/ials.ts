@@ -3,7 +3,6 @@ import type { Side } from "../../../src/model/manifest.ts";
 import { type IalsObjective, type WeightingKind, weightOf } from "../../../src/model/objective.ts";
 import type { RatingMatrix } from "../../data/rating-matrix.ts";
 import type { ItemFactors, VectorSet } from "../parts.ts";
-import { evenBounds } from "./blocks.ts";
 import type { Pool } from "./pool.ts";
 import type { FactorSide } from "./sides.ts";
 import { EXACT, OVERSHOOT, Trainer, type TrainerSettings } from "./trainer.ts";
@@ -20,9 +19,6 @@ export interface IalsSettings extends TrainerSettings {
 const STEPS = 2;
 /** Shorter starting vectors lose the first iteration to the penalty. */
 const FIRST_LENGTH = 0.3;
-/** Each has a matrix of its own. */
-export const GRAM_BLOCKS = 32;
-export const GRAM_BLOCK_STEP = 96;
 
 export class IalsTrainer extends Trainer {
   readonly #objective: IalsObjective;
@@ -72,15 +68,7 @@ export class IalsTrainer extends Trainer {
   }
 
   #gram(side: FactorSide, scale: number): Pointer {
-    const { pool, width } = this;
-    const gram = pool.kernel.allocate(width ** 2 * 4);
-    pool.kernel.scoped(() => {
-      const blocks = pool.putBlocks(evenBounds(side.rows, GRAM_BLOCKS, GRAM_BLOCK_STEP));
-      const parts = pool.kernel.allocate(blocks.count * width ** 2 * 4);
-      pool.run("gramBlock", this.systems, blocks, side.vectors, width, parts);
-      pool.functions.sumGrams(parts, blocks.count, width, scale, gram);
-    });
-    return gram;
+    return this.pool.gram(side.vectors, side.rows, this.width, { scale });
   }
 
   /**

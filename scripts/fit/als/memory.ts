@@ -2,7 +2,7 @@
 import { MAX_MEMORY_BYTES, paddedWidth } from "../../../src/kernel/kernel.ts";
 import { featureCount } from "../../../src/model/taste-prior.ts";
 import { BATCH_ROWS, BATCH_USERS } from "./batch-scoring.ts";
-import { GRAM_BLOCKS } from "./ials.ts";
+import { GRAM_BLOCKS } from "./blocks.ts";
 import { DEFAULTS, type Method, type Settings } from "./settings.ts";
 
 export interface Size {

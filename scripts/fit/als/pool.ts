@@ -6,6 +6,7 @@ import { Kernel, type Pointer } from "../../../src/kernel/kernel.ts";
 import type { BlockArguments, TrainingFunctions } from "../../../src/kernel/training-functions.ts";
 import { threadedModule } from "../../shared/kernel-module.ts";
 import { THREAD_LIMITS } from "../../shared/machine.ts";
+import { evenBounds, GRAM_BLOCK_STEP, GRAM_BLOCKS } from "./blocks.ts";
 import type { ThreadData } from "./thread.ts";
 import { WorkQueue } from "./work-queue.ts";
 
@@ -20,6 +21,9 @@ export interface Systems {
   first: Pointer;
   bytes: number;
 }
+
+/** For a block function that needs no room. */
+export const NO_SYSTEMS: Systems = { first: 0, bytes: 0 };
 
 /** Keeps two threads' systems off one cache line, and off the pairs of lines that processors fetch together. */
 const SYSTEM_SPACING = 256;
@@ -78,6 +82,19 @@ export class Pool {
 
   putBlocks(bounds: number[]): Blocks {
     return { bounds: this.kernel.put(Uint32Array.from(bounds)), count: bounds.length - 1 };
+  }
+
+  /** `scale` · YᵀY in a new allocation. Each of the `blocks` needs room for a matrix of its own. */
+  gram(vectors: Pointer, rows: number, width: number, { scale = 1, blocks = GRAM_BLOCKS } = {}): Pointer {
+    const { kernel } = this;
+    const gram = kernel.allocate(width ** 2 * 4);
+    kernel.scoped(() => {
+      const own = this.putBlocks(evenBounds(rows, blocks, GRAM_BLOCK_STEP));
+      const parts = kernel.allocate(own.count * width ** 2 * 4);
+      this.run("gramBlock", NO_SYSTEMS, own, vectors, width, parts);
+      this.functions.sumGrams(parts, own.count, width, scale, gram);
+    });
+    return gram;
   }
 
   /** Runs a block function over every block, and returns when all are done. */

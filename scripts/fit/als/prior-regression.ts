@@ -2,9 +2,8 @@
 import { type Pointer, paddedWidth } from "../../../src/kernel/kernel.ts";
 import { type FeatureScales, featureCount, toFeatures } from "../../../src/model/taste-prior.ts";
 import type { Matrix } from "../parts.ts";
-import { evenBounds } from "./blocks.ts";
-import { GRAM_BLOCK_STEP, GRAM_BLOCKS } from "./ials.ts";
-import type { Pool, Systems } from "./pool.ts";
+import { evenBounds, GRAM_BLOCK_STEP, GRAM_BLOCKS } from "./blocks.ts";
+import { NO_SYSTEMS, type Pool, type Systems } from "./pool.ts";
 import type { FactorSide } from "./sides.ts";
 
 /** The ridge is the mean of |f|², and twice that where rows have only this many ratings, since their vectors are noisy. */
@@ -92,7 +91,7 @@ function putFeatures(pool: Pool, side: FactorSide, taste: Matrix, scales: Featur
   const features = kernel.zeros(side.rows * count);
   kernel.scoped(() => {
     const vectors = kernel.putRows(taste.read(0, taste.rows), taste.columns, count);
-    pool.run("sumNeighboursBlock", pool.allocateScratch(0), side.blocks, side.pointer, vectors, count, features);
+    pool.run("sumNeighboursBlock", NO_SYSTEMS, side.blocks, side.pointer, vectors, count, features);
   });
   const values = kernel.floats(features, side.rows * count);
   for (let row = 0; row < side.rows; row++) {

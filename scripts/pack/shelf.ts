@@ -1,0 +1,51 @@
+// Writes the shelf: a copy of the items' records with like items side by side. See `src/model/shelf.ts`.
+import { codeWidth } from "../../src/kernel/quantise.ts";
+import { ROW_FACT_BYTES } from "../../src/model/row-page.ts";
+import { encodeDirectory } from "../../src/model/shelf.ts";
+import { concatenate, pickWords, sequence } from "../shared/ordering.ts";
+import { UnitVectors } from "./clusters.ts";
+import { CodeRows } from "./code-rows.ts";
+import type { PackContext } from "./context.ts";
+import type { PackInputs } from "./inputs.ts";
+import { PageBuilder } from "./page-builder.ts";
+import { hasFewRecords, itemRecord, recordBytes } from "./records.ts";
+import { tasteOf } from "./table-sources.ts";
+
+/** In buckets. */
+const PAGE_SIZE = 2;
+/** The share of the items that come first, by their counts. Every history and every list has some of them. */
+const MOST_RATED_SHARE = Number(process.env.SH ?? 0.02);
+
+/**
+ * Only for a model between two sizes. A smaller one's records are read whole, and a larger one's searches leave no bytes
+ * to spare. The directory is for the caller to write.
+ */
+export async function writeShelf(
+  packing: PackContext,
+  inputs: PackInputs,
+): Promise<{ first: number; directory: Uint8Array } | undefined> {
+  const { pool, writer, sizes } = packing;
+  const { items, contents } = inputs;
+  const tableBytes = items.trained * (codeWidth(contents.taste?.items.columns ?? 0) + ROW_FACT_BYTES);
+  const isLarge = tableBytes > sizes.runBytes || recordBytes(inputs) > sizes.shelfBytes;
+  if (!contents.taste || isLarge || hasFewRecords(packing, inputs)) return undefined;
+
+  const pageRows = Math.ceil((PAGE_SIZE * items.ids.length) / items.members.length);
+  const mostRated = Math.floor(MOST_RATED_SHARE * items.trained);
+  const others = items.byPopularity.subarray(mostRated);
+  const alike = pool.kernel.scoped(() =>
+    new UnitVectors(new CodeRows(pool, tasteOf(inputs, others))).inOrder(sequence(others.length), pageRows),
+  );
+  const order = concatenate([items.byPopularity.subarray(0, mostRated), pickWords(others, alike)]);
+
+  const [first, builder, pageOfItem] = [writer.nextPage, new PageBuilder(), new Uint16Array(order.length)];
+  for (let start = 0; start < order.length; start += pageRows) {
+    const own = order.subarray(start, start + pageRows);
+    for (const item of own) pageOfItem[item] = writer.nextPage - first;
+    await writer.add(builder.build(pickWords(items.keys, own), (place) => itemRecord(inputs, own[place])));
+  }
+  const byKey = Uint32Array.from(items.members.flat());
+  const pages = Uint16Array.from(byKey, (item) => pageOfItem[item]);
+  const lengths = items.members.map(({ length }) => length);
+  return { first, directory: encodeDirectory(lengths, pickWords(items.checks, byKey), pages) };
+}
