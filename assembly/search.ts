@@ -1,4 +1,4 @@
-export { cutIntoPlanes, rowsReaching, scanSigns } from "./bit-planes";
+export { cutIntoPlanes, rowsReaching, scanSigns, scoreFiner } from "./bit-planes";
 export { blendRows, describeRows } from "./blend";
 export { checksum } from "./checksum";
 export { matchCodeRange, matchCodeSet } from "./match-codes";

@@ -16,4 +16,4 @@ export { dualLimit } from "./solve";
 export { startBlock } from "./start";
 export { initSystem, systemBytes } from "./system";
 export { variationalBlock } from "./variational";
-export { addScaled, dot } from "./vector";
+export { addScaled, dot, scale } from "./vector";

@@ -43,6 +43,12 @@ export function addScaled(target: usize, source: usize, factor: f32, width: i32)
   }
 }
 
+export function scale(target: usize, factor: f32, width: i32): void {
+  for (let i: usize = 0, end = at(0, width); i < end; i += 16) {
+    v128.store(target + i, f32x4.mul(v128.load(target + i), f32x4.splat(factor)));
+  }
+}
+
 /** Short vectors are cleared and copied in a loop, because `memory.fill` and `memory.copy` call out of the module. */
 export function clear(target: usize, width: i32): void {
   for (let i: usize = 0, end = at(0, width); i < end; i += 16) v128.store(target + i, f32x4.splat(0));

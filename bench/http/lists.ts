@@ -71,5 +71,6 @@ export type ListName = keyof typeof LISTS;
 
 export const MAIN_LISTS: ListName[] = ["similar", "top users", "recommendations"];
 export const SEARCHES: ListName[] = [...MAIN_LISTS, "top users by cosine", "similar users", "similar, minRatings=0"];
+export const FIRST_LISTS: ListName[] = ["similar", "recommendations", "a visitor"];
 export const BLENDED_LISTS: ListName[] = ["recommendations", "with repeats", "a visitor", "together"];
 export const FILTERED_LISTS: ListName[] = ["filtered similar", "filtered for a user"];

@@ -4,9 +4,11 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { localEngine } from "../../scripts/engines/local/engine.ts";
 import type { Settings } from "../../scripts/fit/als/settings.ts";
+import { trainModel } from "../../scripts/jobs/train-model.ts";
 import { packModel } from "../../scripts/pack/pack.ts";
 import { consoleReporter } from "../../scripts/shared/progress.ts";
 import { ratingsOf, type Workload } from "../peers/workloads.ts";
+import { publicFile } from "../support/data.ts";
 import { SHAPES } from "../support/generate.ts";
 import { shelvedCatalogue, timedActivity } from "../support/generate-events.ts";
 import { withOffers } from "../support/generate-offers.ts";
@@ -42,6 +44,9 @@ export const MODELS = {
   ],
 } satisfies Record<string, [Workload["source"], Settings]>;
 
+/** As `train` makes them with no flags. */
+export const DEFAULT_MODELS = { "ml-latest-small": "ml-latest-small", gowalla: GOWALLA };
+
 export type ModelName = keyof typeof MODELS;
 
 /** These have times, a catalogue and every signal. Their weights are fixed, which takes a request as long as any. */
@@ -66,4 +71,11 @@ export async function modelFolder(name: ModelName, home: string, { offers = fals
   } finally {
     await engine.close();
   }
+}
+
+export async function defaultModelFolder(name: keyof typeof DEFAULT_MODELS, home: string): Promise<string> {
+  const out = join(home, name);
+  if (!existsSync(out))
+    await trainModel({ ratings: publicFile(DEFAULT_MODELS[name]), out, reporter: consoleReporter() });
+  return out;
 }

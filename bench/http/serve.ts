@@ -10,9 +10,9 @@ import { listIds, openModel } from "../../scripts/pack/open.ts";
 import { silent } from "../../scripts/shared/progress.ts";
 import { seededRandom } from "../../scripts/shared/random.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
-import { BLENDED_LISTS, FILTERED_LISTS, MAIN_LISTS, SEARCHES, type Subject } from "./lists.ts";
+import { BLENDED_LISTS, FILTERED_LISTS, FIRST_LISTS, MAIN_LISTS, SEARCHES, type Subject } from "./lists.ts";
 import { coldCounts, coldTime, recall, type Served, underLoad, warmTimes } from "./measures.ts";
-import { hasBlend, MODELS, type ModelName, modelFolder } from "./models.ts";
+import { DEFAULT_MODELS, defaultModelFolder, hasBlend, MODELS, type ModelName, modelFolder } from "./models.ts";
 
 /** Dollars for a million of each. KV's one read in ten seconds is counted with R2's. */
 const PRICE = { request: 0.3, cpuMillisecond: 0.02, read: 0.36 };
@@ -30,7 +30,7 @@ const { values: flags, positionals } = parseArgs({
 });
 const QUERIES = flags.tiny
   ? { recall: 5, reads: 1, load: 100, warm: 3, cold: 1 }
-  : { recall: 200, reads: 8, load: 5000, warm: 60, cold: 3 };
+  : { recall: 200, reads: 20, load: 5000, warm: 60, cold: 5 };
 
 const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(2)} MB`;
 const say = (label: string, text: string): void => console.log(`  ${label.padEnd(24)}${text}`);
@@ -111,7 +111,7 @@ function chosen(given: string[] | undefined, known: string[], usual: string[]): 
   return given?.length ? given : usual;
 }
 
-const names = Object.keys(MODELS);
+const names = Object.keys({ ...DEFAULT_MODELS, ...MODELS });
 const models = chosen(
   positionals,
   names,
@@ -120,13 +120,17 @@ const models = chosen(
 const parts = chosen(flags.only?.split(","), Object.keys(PARTS), Object.keys(PARTS));
 const scratch = createScratch();
 for (const name of models) {
-  const folder = await modelFolder(name as ModelName, flags.keep ?? scratch.path, { offers: flags.filtered });
+  const [home, isDefault] = [flags.keep ?? scratch.path, name in DEFAULT_MODELS];
+  const folder = await (isDefault
+    ? defaultModelFolder(name as keyof typeof DEFAULT_MODELS, home)
+    : modelFolder(name as ModelName, home, { offers: flags.filtered }));
   const draw = drawing({
     items: await listIds(folder, "items"),
     users: await listIds(folder, "users"),
     visitors: await visitorsOf(folder),
   });
-  const lists = flags.filtered ? FILTERED_LISTS : hasBlend(name as ModelName) ? BLENDED_LISTS : undefined;
+  const unfiltered = isDefault ? FIRST_LISTS : hasBlend(name as ModelName) ? BLENDED_LISTS : undefined;
+  const lists = flags.filtered ? FILTERED_LISTS : unfiltered;
   const entry = ownModule("bench/http/probe-worker");
   const worker = await runWorker({
     entry,

@@ -1,6 +1,7 @@
 // Ids are text. The few rules here undo what tools do to a column of numbers, and join the spellings of one id.
 import { canonicalId, hasOtherSpellings } from "../../src/model/aliases.ts";
 import type { Side } from "../../src/model/manifest.ts";
+import { orderOfKeys } from "../shared/ordering.ts";
 import { isMissing, isNumber, mostly } from "./cells.ts";
 import { detached } from "./formats/text.ts";
 import { checkIdLength } from "./limits.ts";
@@ -99,10 +100,15 @@ export interface Numbering {
 export function sortedNumbering(list: Pick<IdList, "ids">, used: Uint8Array): Numbering {
   const codes = list.ids.map((_, code) => code).filter((code) => used[code]);
   const texts = areNumbers(codes.map((code) => list.ids[code])) ? list.ids.map(plainNumber) : list.ids;
-  codes.sort((a, b) => texts[a].length - texts[b].length || Number(texts[a] > texts[b]) - Number(texts[a] < texts[b]));
+  const byText = (a: number, b: number): number =>
+    texts[a].length - texts[b].length || Number(texts[a] > texts[b]) - Number(texts[a] < texts[b]);
+  // Small whole numbers sort several times as fast by their values, into the same order.
+  const sorted = codes.every((code) => /^[1-9]\d{0,8}$/.test(texts[code]))
+    ? orderOfKeys(codes.length, (place) => Number(texts[codes[place]])).map((place) => codes[place])
+    : codes.sort(byText);
   const ids: string[] = [];
   const places = new Uint32Array(texts.length);
-  for (const code of codes) {
+  for (const code of sorted) {
     if (ids[ids.length - 1] !== texts[code]) ids.push(texts[code]);
     places[code] = ids.length - 1;
   }

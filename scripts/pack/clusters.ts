@@ -8,7 +8,7 @@ import { seededRandom } from "../shared/random.ts";
 import { CodeRows } from "./code-rows.ts";
 
 const MAX_BRANCHES = 64;
-const SAMPLE_PER_CENTROID = 128;
+const SAMPLE_PER_CENTROID = 64;
 const ITERATIONS = 6;
 /** Small groups settle sooner. */
 const CELL_ITERATIONS = 2;

@@ -11,7 +11,7 @@ export interface PackSizes {
   bucketBytes: number;
   /** The most that a Worker reads in one go, where it needs only a part. */
   runBytes: number;
-  /** The most items' records that it reads all of, in two runs. A third of an isolate's cache is left beside them. */
+  /** The most items' records that it reads all of. With the other runs, they fit in an isolate's cache. */
   recordBytes: number;
   /** The most that are copied onto the shelf. */
   shelfBytes: number;

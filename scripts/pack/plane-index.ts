@@ -7,7 +7,6 @@ import type { PageRun, Span, VectorTable } from "../../src/model/manifest.ts";
 import type { StoredModel } from "../../src/model/model.ts";
 import { decodeRows, encodeRows, type PageRows } from "../../src/model/row-page.ts";
 import { encodePlanes, type PlanePiece, type Segment } from "../../src/model/segment.ts";
-import { concatenate } from "../shared/ordering.ts";
 import { SEARCH_PAGES } from "./budget.ts";
 import type { PackContext } from "./context.ts";
 
@@ -94,22 +93,24 @@ function cutSpan(span: Span, cuts: number): Span[] {
 }
 
 function planesOf(kernel: Kernel, pages: PageRows[], width: number, planes: number): BitPlanes {
-  const codes = concatenate(pages.map(({ vectors }) => vectors.words));
-  const scales = new Float32Array((4 * codes.length) / width);
-  for (let page = 0, start = 0; page < pages.length; start += pages[page++].unitScales.length)
-    scales.set(pages[page].unitScales, start);
-  const { means, deviations } = momentsOf(new Int8Array(codes.buffer), scales, width);
+  const { means, deviations } = momentsOf(pages, width);
   const steps = deviations.map((deviation) => STEPS[planes - 1] * deviation);
-  const [count, bytes] = [scales.length, width / 8];
+  const [count, bytes] = [pages.reduce((sum, { keys }) => sum + keys.length, 0), width / 8];
   const [signWords, finerBytes] = [
     (Math.ceil(count / TILE_ROWS) * TILE_ROWS * bytes) / 4,
     count * (planes - 1) * bytes,
   ];
   return kernel.scoped(() => {
-    const rows = [kernel.put(codes), kernel.put(scales), count, width] as const;
     const levels = [kernel.put(means), kernel.put(steps.map((step) => (step > 0 ? 1 / step : 0)))] as const;
     const [signs, finer] = [kernel.zeros(signWords), kernel.allocate(finerBytes)];
-    kernel.functions<PlaneFunctions>().cutIntoPlanes(...rows, ...levels, signs, finer, planes - 1);
+    let first = 0;
+    for (const { vectors, unitScales } of pages) {
+      kernel.scoped(() => {
+        const rows = [kernel.put(vectors.words), kernel.put(unitScales), unitScales.length, width] as const;
+        kernel.functions<PlaneFunctions>().cutIntoPlanes(...rows, ...levels, signs, finer, planes - 1, first);
+      });
+      first += unitScales.length;
+    }
     return {
       means,
       steps,
@@ -119,20 +120,19 @@ function planesOf(kernel: Kernel, pages: PageRows[], width: number, planes: numb
   });
 }
 
-/** Of each value of the unit vectors, from evenly spaced rows. */
-function momentsOf(
-  codes: Int8Array,
-  scales: Float32Array,
-  width: number,
-): Record<"means" | "deviations", Float32Array> {
+/** Of each value of the unit vectors, from evenly spaced rows of each page. */
+function momentsOf(pages: PageRows[], width: number): Record<"means" | "deviations", Float32Array> {
   const [means, squares] = [new Float32Array(width), new Float32Array(width)];
-  const size = Math.min(SAMPLE_ROWS, scales.length);
-  for (let draw = 0; draw < size; draw++) {
-    const row = Math.floor((draw * scales.length) / size);
-    for (let d = 0; d < width; d++) {
-      const value = scales[row] * codes[row * width + d];
-      means[d] += value / size;
-      squares[d] += (value * value) / size;
+  const draws = Math.ceil(SAMPLE_ROWS / pages.length);
+  for (const { vectors, unitScales } of pages) {
+    const codes = new Int8Array(vectors.words.buffer, vectors.words.byteOffset, vectors.words.byteLength);
+    for (let draw = 0; draw < draws; draw++) {
+      const row = Math.floor((draw * unitScales.length) / draws);
+      for (let d = 0; d < width; d++) {
+        const value = unitScales[row] * codes[row * width + d];
+        means[d] += value / draws / pages.length;
+        squares[d] += (value * value) / draws / pages.length;
+      }
     }
   }
   return { means, deviations: squares.map((square, d) => Math.sqrt(Math.max(square - means[d] ** 2, 0))) };

@@ -23,16 +23,18 @@ export function writeUsers(packing: PackContext, inputs: PackInputs): Promise<Bu
 
 export async function writeItems(packing: PackContext, inputs: PackInputs): Promise<Buckets> {
   const { writer, sizes } = packing;
-  const { members, meanBucketBytes } = inputs.items;
+  const { members } = inputs.items;
   const write = (buckets: number[][]): Promise<Buckets> =>
     writeBuckets(packing, { ...inputs.items, members: buckets }, (item) => itemRecord(inputs, item));
   if (!hasFewRecords(packing, inputs)) return write(members);
-  const [first, half] = [writer.nextPage, Math.ceil(members.length / 2)];
-  const isOneRun = recordBytes(inputs) <= sizes.recordBytes / 2;
-  for (const buckets of isOneRun ? [members] : [members.slice(0, half), members.slice(half)]) {
-    await writer.inOneRun(RUN_MARGIN * meanBucketBytes * buckets.length, () => write(buckets));
-  }
-  return { first, count: members.length };
+  const half = recordBytes(inputs) > sizes.recordBytes / 2 ? Math.ceil(members.length / 2) : members.length;
+  return writer.inOneRun(RUN_MARGIN * recordBytes(inputs), async () => {
+    const { first } = await write(members.slice(0, half));
+    // Each file's part of a run is one read, and two come sooner than one of their size.
+    if (half < members.length) await writer.endFile();
+    await write(members.slice(half));
+    return { first, count: members.length };
+  });
 }
 
 export const recordBytes = ({ items }: PackInputs): number => items.meanBucketBytes * items.members.length;

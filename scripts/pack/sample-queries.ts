@@ -77,12 +77,12 @@ export function trueResults(
 
   return kernel.scoped(() => {
     const [queriesAt, rowsAt, tiles] = [samples.length, step, step + 8].map((rows) => kernel.zeros(rows * width));
+    const floats = kernel.floats(0, tiles / 4);
     const put = (pointer: number, vector: Float32Array, bias = 0): void => {
-      const row = kernel.floats(pointer, width);
-      row.set(vector);
-      if (biases) row[rank] = bias;
+      floats.set(vector, pointer / 4);
+      if (biases) floats[pointer / 4 + rank] = bias;
       const length = metric === "cosine" ? Math.sqrt(functions.dot(pointer, pointer, width)) : 0;
-      if (length > 0) for (let d = 0; d < rank; d++) row[d] /= length;
+      if (length > 0) functions.scale(pointer, 1 / length, width);
     };
     for (const [place, { vector }] of samples.entries()) put(queriesAt + 4 * place * width, vector, 1);
     let end = 0;
@@ -96,8 +96,8 @@ export function trueResults(
 
     for (let first = 0; first < members.length; first += step) {
       const own = members.subarray(first, first + step);
-      for (const [place, index] of own.entries())
-        put(rowsAt + 4 * place * width, vectorOf(inputs, by, side, index), biases?.[index]);
+      for (let place = 0; place < own.length; place++)
+        put(rowsAt + 4 * place * width, vectorOf(inputs, by, side, own[place]), biases?.[own[place]]);
       functions.transposeTiles(rowsAt, own.length, width, tiles);
       kernel.scoped(() =>
         pool.run(

@@ -24,8 +24,8 @@ export type TrainingSection = Pick<
   "users" | "histories" | "raters" | "aliases" | "tables" | "factors" | "fallback" | "dislike"
 >;
 
-/** How many runs' worth the tables of a small model may take, which all come in one read. */
-const SMALL_MODEL_RUN = 1.6;
+/** As shares of `runBytes`: the run that every list starts from, in a small model and in another; and the lesser ones. */
+const RUN_SHARE = { smallModel: 1.6, front: 1.2, columns: 1 / 3, factors: 1 / 10 };
 /** Each has a matrix of its own. */
 const GRAM_BLOCKS = 4;
 
@@ -37,7 +37,7 @@ export function writeTrainingSection(packing: PackContext, inputs: PackInputs): 
     for (const source of tableSources(packing, inputs, "users"))
       await writeTables(packing, inputs, [source], tables, sizes.runBytes, async () => {});
     const factors: Layout["factors"] = {};
-    await writer.inOneRun(sizes.runBytes / 10, async () => {
+    await writer.inOneRun(RUN_SHARE.factors * sizes.runBytes, async () => {
       for (const [name, set] of inputs.factors) factors[name] = await writeFactors(packing, inputs, set);
     });
     return {
@@ -96,7 +96,7 @@ export async function writeCatalogueSection(
     inputs,
     sources,
     layout.tables,
-    sizes.runBytes * (isSmall ? SMALL_MODEL_RUN : 1),
+    sizes.runBytes * (isSmall ? RUN_SHARE.smallModel : RUN_SHARE.front),
     async () => {
       layout.signals = contents.signals && (await writeSignals(packing, inputs, contents.signals));
       layout.shelf = shelf && { first: shelf.first, directory: await writer.add(shelf.directory) };
@@ -125,7 +125,7 @@ async function writeTables(
   }
   await writer.inOneRun(runBytes, async () => {
     for (const [name, finish] of begun) tables[name] = await writer.inOneRun(sizes.runBytes, finish);
-    await writer.inOneRun(sizes.runBytes / 4, writeMore);
+    await writer.inOneRun(RUN_SHARE.columns * sizes.runBytes, writeMore);
   });
   release();
 }

@@ -14,7 +14,7 @@ import { tasteOf } from "./table-sources.ts";
 /** In buckets. */
 const PAGE_SIZE = 2;
 /** The share of the items that come first, by their counts. Every history and every list has some of them. */
-const MOST_RATED_SHARE = Number(process.env.SH ?? 0.02);
+const MOST_RATED_SHARE = 0.03;
 
 /**
  * Only for a model between two sizes. A smaller one's records are read whole, and a larger one's searches leave no bytes

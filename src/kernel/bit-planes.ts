@@ -12,14 +12,16 @@ export interface PlaneFunctions {
     signs: Pointer,
     finer: Pointer,
     finerPlanes: number,
+    first: number,
   ): void;
   scanSigns(signs: Pointer, count: number, width: number, tables: Pointer, sums: Pointer): void;
+  scoreFiner(finer: Pointer, count: number, width: number, planes: number, weights: Pointer, sums: Pointer): void;
   rowsReaching(sums: Pointer, count: number, least: number, rows: Pointer): number;
 }
 
 export const TILE_ROWS = 16;
 /** The share of the rows that go on to the finer planes. On vectors that point every way alike, it has 98% of a top ten. */
-const SHORTLIST = { share: 0.02, least: 200, sample: 1024 };
+const SHORTLIST = { share: 0.02, least: 200, sample: 512 };
 const LARGEST_ENTRY = 63;
 /** Signs go through the kernel this many bytes at a time, which stay in the cache between the copy and the scan. */
 const CHUNK_BYTES = 2 ** 17;
@@ -33,27 +35,24 @@ export interface BitPlanes {
   finer: Uint8Array;
 }
 
-/** For each group of `bits` weights and each set of them, the sum over that set. */
-function subsetSums(weights: Float32Array, bits: number): Float32Array {
-  const sums = new Float32Array((weights.length / bits) << bits);
-  for (let d = 0; d < weights.length; d++) {
-    const [first, known] = [Math.floor(d / bits) << bits, 1 << (d % bits)];
-    for (let set = first; set < first + known; set++) sums[set + known] = sums[set] + weights[d];
-  }
-  return sums;
-}
-
-/** Tables of bytes, such that Σ weight · bit is about `lowest + unit` times the sum of a row's entries. */
+/** A table for each four weights, such that Σ weight · bit is about `lowest + unit` times the sum of a row's entries. */
 function byteTables(weights: Float32Array): { tables: Uint8Array; lowest: number; unit: number } {
-  const floors = new Float32Array(weights.length / 4);
-  const ranges = floors.slice();
-  for (const [d, weight] of weights.entries()) {
-    floors[d >> 2] += Math.min(weight, 0);
-    ranges[d >> 2] += Math.abs(weight);
+  const [tables, sums] = [new Uint8Array(4 * weights.length), new Float32Array(16)];
+  let [lowest, unit] = [0, 0];
+  for (let d = 0, range = 0; d < weights.length; d++) {
+    range = (d % 4 ? range : 0) + Math.abs(weights[d]);
+    unit = Math.max(unit, range / LARGEST_ENTRY);
   }
-  const unit = Math.max(...ranges) / LARGEST_ENTRY;
-  const tables = new Uint8Array(subsetSums(weights, 4).map((sum, at) => (sum - floors[at >> 4]) / unit + 0.5));
-  return { tables, lowest: floors.reduce((sum, floor) => sum + floor), unit };
+  for (let first = 0; first < weights.length; first += 4) {
+    let floor = 0;
+    for (let bit = 0; bit < 4; bit++) {
+      floor += Math.min(weights[first + bit], 0);
+      for (let set = 0; set < 1 << bit; set++) sums[set + (1 << bit)] = sums[set] + weights[first + bit];
+    }
+    for (let set = 0; set < 16; set++) tables[4 * first + set] = (sums[set] - floor) / unit + 0.5;
+    lowest += floor;
+  }
+  return { tables, lowest, unit };
 }
 
 /** Offers the rows whose signs agree best with the `direction`, a unit vector, each with its estimated cosine. */
@@ -69,7 +68,6 @@ export function likeliestRows(
   const weights = steps.map((step, d) => step * (direction[d] ?? 0));
   const { tables, lowest, unit } = byteTables(weights);
   const finerPlanes = finer.length / count / bytes;
-  const bySet = subsetSums(weights.subarray(0, finerPlanes > 0 ? width : 0), 8);
   // A plane that is not stored counts as a half.
   const middle = 4 - 2 ** (1 - finerPlanes);
   const base = means.reduce((sum, mean, d) => sum + mean * (direction[d] ?? 0) - middle * weights[d], 4 * lowest);
@@ -86,18 +84,22 @@ export function likeliestRows(
       const rows = chunk.byteLength / bytes;
       kernel.scoped(() => functions.scanSigns(kernel.put(chunk), rows, width, tablesAt, sumsAt + 2 * first));
     }
-    const sums = new Uint16Array(kernel.memory.buffer, sumsAt, count);
-    const listed = functions.rowsReaching(sumsAt, count, shortlistBar(sums), rowsAt);
-    for (const row of kernel.integers(rowsAt, listed)) {
-      if (row >= count) break;
-      let cosine = base + 4 * unit * sums[row];
-      for (let plane = 0, at = row * finerPlanes * bytes; plane < finerPlanes; plane++) {
-        let sum = 0;
-        for (let table = 0; table < bySet.length; table += 256) sum += bySet[table + finer[at++]];
-        cosine += (2 - plane) * sum;
-      }
-      offer(row, cosine);
-    }
+    const bar = shortlistBar(new Uint16Array(kernel.memory.buffer, sumsAt, count));
+    const listed = functions.rowsReaching(sumsAt, count, bar, rowsAt);
+    const [finerAt, finerSumsAt] = [kernel.allocate(listed * finerPlanes * bytes), kernel.allocate(4 * listed)];
+    const weightsAt = kernel.put(weights);
+    const [rows, stride] = [kernel.integers(rowsAt, listed), (finerPlanes * bytes) / 2];
+    const from = new Uint16Array(finer.buffer, finer.byteOffset, finer.length / 2);
+    const to = new Uint16Array(kernel.memory.buffer, finerAt, listed * stride);
+    for (let place = 0, at = 0; place < listed; place++)
+      for (let own = rows[place] * stride, end = own + stride; own < end; own++) to[at++] = from[own];
+    functions.scoreFiner(finerAt, listed, width, finerPlanes, weightsAt, finerSumsAt);
+    const [sums, finerSums] = [
+      new Uint16Array(kernel.memory.buffer, sumsAt, count),
+      kernel.floats(finerSumsAt, listed),
+    ];
+    for (let place = 0; place < listed; place++)
+      offer(rows[place], base + 4 * unit * sums[rows[place]] + finerSums[place]);
   });
 }
 

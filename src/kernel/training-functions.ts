@@ -87,6 +87,7 @@ export interface TrainingFunctions {
   transpose(source: Pointer, target: Pointer): void;
   dot(a: Pointer, b: Pointer, width: number): number;
   addScaled(target: Pointer, source: Pointer, factor: number, width: number): void;
+  scale(target: Pointer, factor: number, width: number): void;
   factorise(matrix: Pointer, size: number, stride: number): void;
   substitute(matrix: Pointer, size: number, stride: number, vector: Pointer): void;
   ridgePass(

@@ -43,13 +43,10 @@ export class PageDirectory {
     };
   }
 
-  /** The pages that are read together with this one, if it is in a run. They lie end to end. */
-  runOf(page: number): PageAddress[] | undefined {
+  /** The pages that are read together with this one: none, unless it is in a run. */
+  runOf(page: number): PageAddress[] {
     const run = this.#runs.find(({ first, count }) => page >= first && page < first + count);
-    if (!run) return undefined;
-    const { file } = this.address(page);
-    const all = Array.from({ length: run.count }, (_, place) => this.address(run.first + place));
-    return all.filter((other) => other.file === file);
+    return run ? Array.from({ length: run.count }, (_, place) => this.address(run.first + place)) : [];
   }
 }
 
@@ -127,15 +124,17 @@ export class Pages {
     return pages.map((page) => this.#underWay.get(page) as Promise<Parts>);
   }
 
-  /** Once a quarter of a run is at hand, a page that the cache has let go is read alone. */
+  /** A read for each of its files. Once a quarter of a run is at hand, a page that the cache has let go is read alone. */
   #startRun(wanted: number): void {
     const { directory, cache } = this.#source;
-    const pages = directory.runOf(wanted);
-    if (!pages) return;
-    const bytesOf = (some: PageAddress[]): number => some.reduce((sum, { length }) => sum + length, 0);
-    const atHand = pages.filter(({ page }) => cache.has(this.#keyOf(page)) || this.#underWay.has(page));
-    const length = bytesOf(pages);
-    if (bytesOf(atHand) < length / 4) this.#start({ file: pages[0].file, offset: pages[0].offset, length, pages });
+    const run = directory.runOf(wanted);
+    const bytesOf = (pages: PageAddress[]): number => pages.reduce((sum, { length }) => sum + length, 0);
+    const atHand = run.filter(({ page }) => cache.has(this.#keyOf(page)) || this.#underWay.has(page));
+    if (bytesOf(atHand) >= bytesOf(run) / 4) return;
+    for (const file of new Set(run.map((page) => page.file))) {
+      const pages = run.filter((page) => page.file === file);
+      this.#start({ file, offset: pages[0].offset, length: bytesOf(pages), pages });
+    }
   }
 
   #start(read: JoinedRead<PageAddress>): void {

@@ -26,7 +26,7 @@ export class Isolate {
   readonly #pages = cacheOf<Parts>(36 * MEGABYTE);
   /** A new isolate reads the most, and has room for it. What is read is held twice until the Cache API has it. */
   readonly #reads: IsolateReads = {
-    limiter: new ReadLimiter(() => 10 * MEGABYTE + (this.#pages.maxSize - this.#pages.calculatedSize) / 3),
+    limiter: new ReadLimiter(() => 10 * MEGABYTE + (this.#pages.maxSize - this.#pages.calculatedSize) / 2),
     claims: new ReadClaims(),
   };
   #kernel?: Kernel;

@@ -45,10 +45,13 @@ export async function readSoldProducts(
   options: ReadOptions,
 ): Promise<Catalogue | undefined> {
   const products = new Map<string, SoldProduct>();
-  const rated = new Set(itemIds);
-  const spell = speller("items", itemIds);
-  const idOf = (cell: string): string | undefined =>
-    rated.has(cell) ? cell : [spell(unwrapped(cell)), plainNumber(cell)].find((id) => rated.has(id));
+  // Most files describe no products, and never need these.
+  let known: { rated: Set<string>; spell(id: string): string } | undefined;
+  const idOf = (cell: string): string | undefined => {
+    known ??= { rated: new Set(itemIds), spell: speller("items", itemIds) };
+    const { rated, spell } = known;
+    return rated.has(cell) ? cell : [spell(unwrapped(cell)), plainNumber(cell)].find((id) => rated.has(id));
+  };
   for await (const { table } of openEventParts(files, options)) {
     const layout = layoutOf(table, idOf, options);
     if (!layout) break;
