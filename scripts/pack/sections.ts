@@ -69,7 +69,7 @@ export function trainingSectionOf({
 
 /**
  * Writes all that follows from the catalogue too, and gives the whole layout. What every list starts from comes last,
- * in one run: the default table, or a small model's every table, with the columns and the shelf's directory.
+ * in one run: the default table, or a small model's every table, with the columns and the aliases.
  */
 export async function writeCatalogueSection(
   packing: PackContext,
@@ -84,8 +84,8 @@ export async function writeCatalogueSection(
     items: await writeItems(packing, inputs),
     titles: await writeTitles(packing, inputs),
     featureNames: content?.source === "features" ? await writer.add(joinParts([jsonPart(content.names)])) : undefined,
+    shelf: await writeShelf(packing, inputs),
   };
-  const shelf = await writeShelf(packing, inputs);
   const isSmall = hasFewRecords(packing, inputs);
   const sources = [...tableSources(packing, inputs, "items")];
   const apart = isSmall ? [] : sources.splice(1);
@@ -99,8 +99,7 @@ export async function writeCatalogueSection(
     sizes.runBytes * (isSmall ? RUN_SHARE.smallModel : RUN_SHARE.front),
     async () => {
       layout.signals = contents.signals && (await writeSignals(packing, inputs, contents.signals));
-      layout.shelf = shelf && { first: shelf.first, directory: await writer.add(shelf.directory) };
-      const aliases = { ...training.aliases, items: await writeItemAliases(packing, inputs) };
+        const aliases = { ...training.aliases, items: await writeItemAliases(packing, inputs) };
       layout.aliases = (aliases.users ?? aliases.items) ? aliases : undefined;
     },
   );

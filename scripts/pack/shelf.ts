@@ -1,5 +1,6 @@
 // Writes the shelf: a copy of the items' records with like items side by side. See `src/model/shelf.ts`.
 import { codeWidth } from "../../src/kernel/quantise.ts";
+import type { Layout } from "../../src/model/manifest.ts";
 import { ROW_FACT_BYTES } from "../../src/model/row-page.ts";
 import { encodeDirectory } from "../../src/model/shelf.ts";
 import { concatenate, pickWords, sequence } from "../shared/ordering.ts";
@@ -18,12 +19,12 @@ const MOST_RATED_SHARE = 0.03;
 
 /**
  * Only for a model between two sizes. A smaller one's records are read whole, and a larger one's searches leave no bytes
- * to spare. The directory is for the caller to write.
+ * to spare.
  */
 export async function writeShelf(
   packing: PackContext,
   inputs: PackInputs,
-): Promise<{ first: number; directory: Uint8Array } | undefined> {
+): Promise<Layout["shelf"]> {
   const { pool, writer, sizes } = packing;
   const { items, contents } = inputs;
   const tableBytes = items.trained * (codeWidth(contents.taste?.items.columns ?? 0) + ROW_FACT_BYTES);
@@ -47,5 +48,5 @@ export async function writeShelf(
   const byKey = Uint32Array.from(items.members.flat());
   const pages = Uint16Array.from(byKey, (item) => pageOfItem[item]);
   const lengths = items.members.map(({ length }) => length);
-  return { first, directory: encodeDirectory(lengths, pickWords(items.checks, byKey), pages) };
+  return { first, directory: await writer.add(encodeDirectory(lengths, pickWords(items.checks, byKey), pages)) };
 }

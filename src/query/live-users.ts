@@ -26,12 +26,14 @@ export const NOBODY: KnownUser = { history: async () => undefined, events: [] };
 /** For an answer that `showsHistory`, it rejects if the store does not answer. */
 export async function readUser(model: LiveModel, given: string, { showsHistory = false } = {}): Promise<KnownUser> {
   const storing = storedId(model, "users", given);
-  const readHistory = async (): Promise<History | undefined> => historyOf(model, await storing);
-  if (!model.live) return { id: await storing, history: readHistory, events: [] };
+  if (!model.live) {
+    const id = await storing;
+    return { id, history: () => historyOf(model, id), events: [] };
+  }
   const asking = model.live.user(given);
   const [id, stored, live] = await Promise.all([
     storing,
-    readHistory(),
+    storing.then((id) => historyOf(model, id)),
     showsHistory ? asking : asking.catch(() => undefined),
   ]);
   if (live?.isHidden) return { ...NOBODY, events: live.events };
