@@ -23,9 +23,9 @@ let first: { delay: number; pointer: PointerStore } | undefined;
 /** One query with nothing cached, which is quicker than starting workerd again. */
 async function countCold(env: Bindings, list: ListName, id: string): Promise<Response> {
   const meter = new Meter(ROUND_MILLISECONDS);
-  const { version } = parsePointer((await meter.pointer(env.POINTER).get(POINTER_KEY)) as string);
+  const { version, manifest } = parsePointer((await meter.pointer(env.POINTER).get(POINTER_KEY)) as string);
   const remote = { bucket: meter.bucket(env.MODELS), cache: meter.cache(EMPTY_CACHE), origin: "http://localhost" };
-  await LISTS[list].ask(await new Isolate(kernel).open(version, remote), id);
+  await LISTS[list].ask(await new Isolate(kernel).open(version, { ...remote, manifest }), id);
   return Response.json(meter.counts);
 }
 

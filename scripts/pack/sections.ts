@@ -99,7 +99,7 @@ export async function writeCatalogueSection(
     sizes.runBytes * (isSmall ? RUN_SHARE.smallModel : RUN_SHARE.front),
     async () => {
       layout.signals = contents.signals && (await writeSignals(packing, inputs, contents.signals));
-        const aliases = { ...training.aliases, items: await writeItemAliases(packing, inputs) };
+      const aliases = { ...training.aliases, items: await writeItemAliases(packing, inputs) };
       layout.aliases = (aliases.users ?? aliases.items) ? aliases : undefined;
     },
   );

@@ -21,10 +21,7 @@ const MOST_RATED_SHARE = 0.03;
  * Only for a model between two sizes. A smaller one's records are read whole, and a larger one's searches leave no bytes
  * to spare.
  */
-export async function writeShelf(
-  packing: PackContext,
-  inputs: PackInputs,
-): Promise<Layout["shelf"]> {
+export async function writeShelf(packing: PackContext, inputs: PackInputs): Promise<Layout["shelf"]> {
   const { pool, writer, sizes } = packing;
   const { items, contents } = inputs;
   const tableBytes = items.trained * (codeWidth(contents.taste?.items.columns ?? 0) + ROW_FACT_BYTES);

@@ -4,7 +4,7 @@ import type { LiveModel } from "../events/live.ts";
 import { isEventStore } from "../events/store/calls.ts";
 import { StoreSource } from "../events/store-source.ts";
 import { QueryError } from "../model/errors.ts";
-import { POINTER_KEY, POINTER_TTL_SECONDS, parsePointer } from "../model/pointer.ts";
+import { type ModelPointer, POINTER_KEY, POINTER_TTL_SECONDS, parsePointer } from "../model/pointer.ts";
 import { ReadClaims } from "../model/read-claims.ts";
 import type { Remote, Usage } from "../model/remote-storage.ts";
 import { RequestBudget } from "../model/request-budget.ts";
@@ -23,7 +23,7 @@ export interface RequestContext {
 const PAGE_CACHE = "edge-als";
 
 // Finished values only: a pending promise would never settle if the request that started it were cancelled.
-const pointers = new WeakMap<PointerStore, { version: string; readAt: number }>();
+const pointers = new WeakMap<PointerStore, ModelPointer & { readAt: number }>();
 const pointerReads = new ReadClaims<PointerStore>();
 const isolates = new WeakMap<WebAssembly.Module, Isolate>();
 const budgets = new WeakMap<object, RequestBudget>();
@@ -41,8 +41,8 @@ export async function liveModel(
   env: ModelBindings,
   { visit, usage, isOwner }: { visit?: RequestContext; usage?: Usage; isOwner: boolean },
 ): Promise<LiveModel> {
-  const version = await liveVersion(env, visit);
-  const remote = { bucket: env.MODELS, usage, ...(visit && (await remoteOf(visit))) };
+  const { version, manifest } = await livePointer(env, visit);
+  const remote = { bucket: env.MODELS, manifest, usage, ...(visit && (await remoteOf(visit))) };
   // A variable in wrangler's configuration may be any JSON. Such a filter fails to parse, and so fails closed.
   const audience = { isOwner, defaultFilter: String(env.DEFAULT_FILTER ?? "") };
   const model = await isolateOf(kernel).model(version, remote, audience);
@@ -77,19 +77,19 @@ function budgetOf({ request, ctx }: RequestContext): RequestBudget {
   return budget;
 }
 
-function liveVersion(env: ModelBindings, visit?: RequestContext): Promise<string> {
+function livePointer(env: ModelBindings, visit?: RequestContext): Promise<ModelPointer> {
   if (!env.MODELS || !env.POINTER) {
     const remedy = "Bind an R2 bucket as MODELS and a KV namespace as POINTER; `edge-als init` shows how.";
     throw new QueryError("unavailable", `The Worker has no storage. ${remedy}`);
   }
-  const recent = (): string | undefined => {
+  const recent = (): ModelPointer | undefined => {
     const known = pointers.get(env.POINTER);
-    return known && Date.now() - known.readAt < POINTER_TTL_SECONDS * 1000 ? known.version : undefined;
+    return known && Date.now() - known.readAt < POINTER_TTL_SECONDS * 1000 ? known : undefined;
   };
   return pointerReads.join(visit?.ctx)(env.POINTER, recent, () => readPointer(env.POINTER));
 }
 
-async function readPointer(namespace: PointerStore): Promise<string> {
+async function readPointer(namespace: PointerStore): Promise<ModelPointer> {
   const readAt = Date.now();
   let text: string | null;
   try {
@@ -97,21 +97,21 @@ async function readPointer(namespace: PointerStore): Promise<string> {
   } catch (cause) {
     const known = pointers.get(namespace);
     // While KV is down, the last version that was live is better than no answer.
-    if (known) return known.version;
+    if (known) return known;
     throw new QueryError("unavailable", "KV did not say which model is live. Try again.", { cause });
   }
-  const version = versionIn(text);
-  pointers.set(namespace, { version, readAt });
-  return version;
+  const pointer = pointerIn(text);
+  pointers.set(namespace, { ...pointer, readAt });
+  return pointer;
 }
 
-function versionIn(text: string | null): string {
+function pointerIn(text: string | null): ModelPointer {
   if (text === null) {
     const remedy = "Run `edge-als train RATINGS`, then `edge-als publish --remote` (`--local` for `wrangler dev`).";
     throw new QueryError("unavailable", `No model is published. ${remedy}`);
   }
   try {
-    return parsePointer(text).version;
+    return parsePointer(text);
   } catch (error) {
     // Every way to a model passes here, so no bundler can drop the marker.
     throw new QueryError("damaged", `${(error as Error).message} ${FORMAT_MARKER}`);

@@ -14,6 +14,8 @@ export interface ModelPointer {
   version: string;
   /** A model of format 1, for Workers that read no other. */
   fallback?: string;
+  /** A copy of the live model's manifest, which spares a new isolate a read. */
+  manifest?: string;
 }
 
 /** Those Workers know only `version`. So a fallback is stored there, and the live model as `preferred`. */
@@ -21,6 +23,7 @@ interface StoredPointer {
   format: unknown;
   version: unknown;
   preferred: unknown;
+  manifest: unknown;
 }
 
 /** A version becomes part of object keys and URLs, so it holds nothing that either would treat specially. */
@@ -36,14 +39,14 @@ export function objectKey(version: string, file: string, format = 1): string {
   return format > 1 && file.endsWith(".pack") ? SHARED_PREFIX + file : `${MODELS_PREFIX}${version}/${file}`;
 }
 
-export function formatPointer({ version, fallback }: ModelPointer): string {
+export function formatPointer({ version, fallback, manifest }: ModelPointer): string {
   const versions = fallback === undefined ? { version } : { version: fallback, preferred: version };
-  return JSON.stringify({ format: POINTER_FORMAT, ...versions });
+  return JSON.stringify({ format: POINTER_FORMAT, ...versions, manifest });
 }
 
 /** Throws an error that names the remedy if the text is damaged, or comes from a later release. */
 export function parsePointer(text: string): ModelPointer {
-  const { format, version, preferred } = fieldsOf<StoredPointer>(text);
+  const { format, version, preferred, manifest } = fieldsOf<StoredPointer>(text);
   if (typeof format === "number" && format !== POINTER_FORMAT) {
     throw new Error(
       `The pointer to the live model has format ${format}, and this release reads format ${POINTER_FORMAT}. Upgrade edge-als.`,
@@ -54,5 +57,6 @@ export function parsePointer(text: string): ModelPointer {
       `The KV key "${POINTER_KEY}" does not name a model. Delete it, and run \`edge-als publish\` again.`,
     );
   }
-  return preferred === undefined ? { version } : { version: preferred, fallback: version };
+  const versions = preferred === undefined ? { version } : { version: preferred, fallback: version };
+  return typeof manifest === "string" ? { ...versions, manifest } : versions;
 }

@@ -27,6 +27,8 @@ export interface Usage {
 /** What one request reads with. */
 export interface Remote {
   bucket: ObjectStore;
+  /** Where the pointer had a copy of it. */
+  manifest?: string;
   /** A named cache. Pages hold users' histories, and outside requests can be answered from the default one. */
   cache?: SharedCache;
   /** The request's origin: the Cache API keeps entries by zone. */

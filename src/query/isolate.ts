@@ -4,7 +4,7 @@ import { damaged } from "../model/errors.ts";
 import { MANIFEST_FILE, type Manifest, parseManifest } from "../model/manifest.ts";
 import type { Audience, Model } from "../model/model.ts";
 import { PageDirectory, Pages } from "../model/pages.ts";
-import type { Parts } from "../model/parts.ts";
+import { type Parts, textPart } from "../model/parts.ts";
 import { ReadClaims } from "../model/read-claims.ts";
 import { ReadLimiter } from "../model/read-limiter.ts";
 import { type IsolateReads, type Remote, RemoteStorage } from "../model/remote-storage.ts";
@@ -50,20 +50,23 @@ export class Isolate {
     this.#kernel ??= new Kernel(this.#module);
     const kernel = this.#kernel;
     const storage = new RemoteStorage(version, remote, this.#reads);
-    const { card, layout, directory } = this.#manifests.get(version) ?? (await this.#readManifest(version, storage));
+    const { card, layout, directory } =
+      this.#manifests.get(version) ?? (await this.#readManifest(version, storage, remote.manifest));
     storage.format = card.format;
     const pages = new Pages({ version, directory, storage, cache: this.#pages, kernel });
     return { card, layout, pages, kernel, exact: false, audience };
   }
 
-  async #readManifest(version: string, storage: Storage): Promise<OpenManifest> {
+  async #readManifest(version: string, storage: Storage, copy?: string): Promise<OpenManifest> {
     const accept = async (bytes: Uint8Array): Promise<OpenManifest> => {
       const manifest = await parseManifest(bytes);
       if (manifest.card.version !== version) throw damaged(`${MANIFEST_FILE} belongs to another version`);
       const open = { ...manifest, directory: new PageDirectory(manifest.files, manifest.layout.runs) };
       return keepFirst(this.#manifests, version, open, bytes.length * PARSED_SIZE);
     };
-    const opened = await storage.read(MANIFEST_FILE, undefined, accept, () => this.#manifests.get(version));
+    const opened =
+      (copy && (await accept(textPart(copy)).catch(() => undefined))) ||
+      (await storage.read(MANIFEST_FILE, undefined, accept, () => this.#manifests.get(version)));
     if (!opened) throw damaged(`${MANIFEST_FILE} of version ${version} is missing`);
     return opened;
   }

@@ -46,7 +46,8 @@ export class TableSearch {
     const probe = signal === "popular" ? "exhaustive" : approximate;
     const by = (signal === "new" ? "taste" : signal) as VectorName;
     // The results' records will need it, and a history's need it before the table.
-    if (side === "items" && !among && model.layout.shelf) model.pages.read(model.layout.shelf.directory).catch(() => {});
+    if (side === "items" && !among && model.layout.shelf)
+      model.pages.read(model.layout.shelf.directory).catch(() => {});
     this.#model = model;
     this.#query = { table, side, by, minCount, probe };
     this.#hasRow = (item) =>

@@ -1,7 +1,14 @@
 // What has been live, and when. It is kept in R2 because a read of KV may be a minute old, and `prune` must not
 // act on one.
 import { fieldsOf } from "../../../src/model/json-fields.ts";
-import { formatPointer, type ModelPointer, POINTER_TTL_SECONDS, parsePointer } from "../../../src/model/pointer.ts";
+import { type Layout, MANIFEST_FILE } from "../../../src/model/manifest.ts";
+import {
+  formatPointer,
+  type ModelPointer,
+  objectKey,
+  POINTER_TTL_SECONDS,
+  parsePointer,
+} from "../../../src/model/pointer.ts";
 import type { ModelStore } from "./store.ts";
 
 const HISTORY_KEY = "history.json";
@@ -12,6 +19,8 @@ const KV_DELAY_SECONDS = 15 * 60;
 
 /** How long after a move some request may still follow the earlier pointer. */
 const SETTLING_MS = (KV_DELAY_SECONDS + POINTER_TTL_SECONDS) * 1000;
+/** Every isolate reads the pointer again and again. */
+const MOST_POINTER_BYTES = 150_000;
 
 export interface Release {
   version: string;
@@ -83,12 +92,20 @@ export async function movePointer(
   store: ModelStore,
   { releases, live, fallback, pointed }: PublishState,
   pointer: ModelPointer,
+  layout: Layout | undefined,
 ): Promise<void> {
+  const manifest = await manifestForPointer(store, pointer.version, layout);
   const ends = [pointer.version, live, fallback, ...pointed];
   const marked = (touchedAt: string): Release[] =>
     releases.map((release) => (ends.includes(release.version) ? { ...release, touchedAt } : release));
   await writeHistory(store, { releases: marked(new Date().toISOString()) });
-  await store.writePointer(formatPointer(pointer));
+  await store.writePointer(formatPointer({ ...pointer, manifest }));
   const at = new Date().toISOString();
   await writeHistory(store, { releases: marked(at), lastMove: { ...pointer, at } });
+}
+
+/** A smaller model than those with a shelf has few rounds of reads to save, and a larger one has too long a manifest. */
+async function manifestForPointer(store: ModelStore, version: string, layout?: Layout): Promise<string | undefined> {
+  const text = layout?.shelf && (await store.readText(objectKey(version, MANIFEST_FILE)));
+  return text && text.length <= MOST_POINTER_BYTES ? text : undefined;
 }

@@ -72,7 +72,8 @@ export async function publishModel(
   const state = await currentState();
   const published = state.live === version ? {} : { publishedAt: new Date().toISOString(), replaced: state.live };
   const fallback = fallbackFor(state, unchecked);
-  await movePointer(store, withRelease(state, { ...upload, ...published }), { version, fallback: fallback?.version });
+  const pointer = { version, fallback: fallback?.version };
+  await movePointer(store, withRelease(state, { ...upload, ...published }), pointer, model.layout);
   return { version, previous: state.live, fallback, uploadedBytes };
 }
 

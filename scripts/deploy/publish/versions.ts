@@ -63,7 +63,7 @@ export async function rollBack(
   if (layout) checkDefaultFilter(version, layout, options);
   const fallback = fallbackFor(state, await checkWorker(store, release, options));
   if (layout) warnOfAttributes(version, layout, live, options);
-  await movePointer(store, state, { version, fallback: fallback?.version });
+  await movePointer(store, state, { version, fallback: fallback?.version }, layout);
   return { version, previous: state.live, fallback };
 }
 
