@@ -38,7 +38,8 @@ export function alsWrBlock(
 /**
  * Hu et al. 2008, regularised as in Rendle et al. 2021: (α₀·YᵀY + Σ c·y yᵀ + λ·(n + α₀·N)·I) x = Σ c·y.
  * In the eigenbasis of YᵀY, `spectrum` is all of α₀·YᵀY. A rotation would not keep vectors non-negative, so those
- * come with α₀·YᵀY as `gram`, and a spectrum of zeros. `unobserved` is α₀·N.
+ * come with α₀·YᵀY as `gram`, and a spectrum of zeros. `unobserved` is α₀·N. `narrow` tells the form of the other
+ * side's vectors.
  */
 export function ialsBlock(
   system: System,
@@ -53,8 +54,10 @@ export function ialsBlock(
   spectrum: usize,
   gram: usize,
   overshoot: f32,
+  narrow: bool,
 ): void {
   const width = system.width;
+  system.narrow = narrow;
   system.overshoot = overshoot;
   system.dense = gram;
   for (let row = from, fetched = 0; row < to; row++) {
@@ -68,6 +71,7 @@ export function ialsBlock(
     }
     solve(system, rowAt(own.vectors, row, width), stepsFor(system, steps), gram !== 0, false);
   }
+  system.narrow = false;
 }
 
 /**

@@ -1,4 +1,5 @@
 // Runs `train` with its defaults on 109 million generated ratings, and on a tenth of them before and after.
+// --catalogue takes 25 million instead, and gives the tenth a tenth of the items too.
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { formatCount, formatTable, printLines } from "../../scripts/commands/output.ts";
@@ -7,16 +8,20 @@ import { createScratch } from "../../scripts/shared/scratch.ts";
 import { type ProcessUsage, timeCommand } from "../support/command.ts";
 import { generateRatings, type Shape, writeCsv } from "../support/generate.ts";
 
-/** The shape of the Anime Recommendation Database 2020. */
-const WHOLE: Shape = { users: 325_000, items: 17_000, ratings: 109_000_000 };
-
-const { values: flags } = parseArgs({ options: { scale: { type: "string", default: "1" } } });
+const { values: flags } = parseArgs({
+  options: { scale: { type: "string", default: "1" }, catalogue: { type: "boolean" } },
+});
+/** The shapes of MovieLens 25M and of the Anime Recommendation Database 2020. */
+const WHOLE: Shape = flags.catalogue
+  ? { users: 160_000, items: 60_000, ratings: 25_000_000 }
+  : { users: 325_000, items: 17_000, ratings: 109_000_000 };
 const scratch = createScratch();
 
 function generated(share: number): [rows: number, file: string] {
   const [users, ratings] = [WHOLE.users, WHOLE.ratings].map((count) => Math.round(count * share));
   const file = join(scratch.path, `${ratings}.csv`);
-  writeCsv(generateRatings({ ...WHOLE, users, ratings }), file);
+  const items = flags.catalogue ? Math.round(WHOLE.items * share) : WHOLE.items;
+  writeCsv(generateRatings({ users, items, ratings }), file);
   return [ratings, file];
 }
 

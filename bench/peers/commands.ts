@@ -1,9 +1,15 @@
-// Whole commands, from the file: `train` against Surprise, and `tune` against an estimate for Spark.
+// Whole commands, from the file: `train` against implicit and Surprise, and `tune` against an estimate for Spark.
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Ratings } from "../../scripts/data/tables.ts";
+import { describeSettings } from "../../scripts/fit/als/settings.ts";
+import type { VectorSet } from "../../scripts/fit/parts.ts";
+import type { TrainResult } from "../../scripts/jobs/train-model.ts";
 import { openModel } from "../../scripts/pack/open.ts";
+import { readContents } from "../../scripts/pack/unpack.ts";
 import { timeCommand } from "../support/command.ts";
 import { generateRatings, type Shape, writeCsv } from "../support/generate.ts";
+import { saveFactors } from "./arrays.ts";
 import { type Comparison, type PeerRun, raceToQuality } from "./contest.ts";
 import { type Bench, python } from "./processes.ts";
 import { PEER_NAMES } from "./training.ts";
@@ -11,10 +17,57 @@ import { holdOut, prepare, ratingsOf, WORKLOADS, type WorkloadName } from "./wor
 
 const BATCH = 100;
 const RANK = 16;
+/** implicit's default. */
+const NOTEBOOK_ITERATIONS = 15;
 
-async function command({ threads }: Bench, args: string[]): Promise<PeerRun> {
-  const { seconds, peakBytes } = await timeCommand([...args, "--threads", String(threads)]);
-  return { seconds, peakBytes };
+export async function command({ threads }: Bench, args: string[]): Promise<PeerRun> {
+  const all = [...args, "--threads", String(threads), "--json"];
+  const { seconds, peakBytes, output } = await timeCommand(all, "pipe", { compiled: true });
+  const packing = (JSON.parse(output) as Partial<TrainResult>).seconds?.pack;
+  return { seconds, peakBytes, packing: packing && packing / seconds };
+}
+
+export async function againstNotebook(bench: Bench, name: WorkloadName, rank: number): Promise<Comparison[]> {
+  const { source, lambda, unobservedWeight } = WORKLOADS[name];
+  const [file, model, factors] = ["train.csv", "model", "factors"].map((part) => join(bench.scratch, part));
+  writeCsv(await ratingsOf(source), file);
+  const data = await prepare(source, bench.scratch);
+  const objective = { rank, unobserved_weight: unobservedWeight, penalty: lambda };
+  const loss = (scale: number): Promise<number> =>
+    python(bench, "judge.implicit_loss", { data, factors, ...objective, scale });
+  const { ours, theirs, iterations } = await raceToQuality({
+    measure: "loss",
+    async theirs(judged) {
+      const files = { file, model_file: `${model}.npz`, out: judged ? factors : undefined };
+      const settings = { ...objective, iterations: NOTEBOOK_ITERATIONS, threads: bench.threads };
+      const run = await python<PeerRun>(bench, "with_implicit.from_file", {
+        ...files,
+        ...settings,
+        started: Date.now() / 1000,
+      });
+      return judged ? { ...run, quality: await loss(1) } : run;
+    },
+    ours: (iterations) => async (judged) => {
+      const settings = describeSettings({
+        method: "ials",
+        rank,
+        iterations,
+        lambda,
+        unobservedWeight,
+        weighting: "none",
+      });
+      rmSync(model, { recursive: true, force: true });
+      const run = await command(bench, ["train", file, "--out", model, "--no-validate", ...settings.split(" ")]);
+      if (!judged) return run;
+      saveFactors((await readContents(model)).taste as VectorSet, factors);
+      return { ...run, quality: await loss(1 + unobservedWeight) };
+    },
+    iterations: [1, 1.2, 1.5].map((factor) => Math.ceil(factor * NOTEBOOK_ITERATIONS)),
+    rounds: bench.rounds,
+  });
+  const timed = `file to model, ${NOTEBOOK_ITERATIONS} iterations${iterations > NOTEBOOK_ITERATIONS ? ` (ours ${iterations})` : ""}`;
+  const task = `train, ${name}, rank ${rank}`;
+  return [{ peer: "pandas and implicit", task, timed, measure: "loss", ours, theirs, target: 2 }];
 }
 
 async function rmseOf(model: string, { userIds, itemIds, offsets, items, values }: Ratings): Promise<number> {

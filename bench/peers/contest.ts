@@ -6,11 +6,13 @@ export interface PeerRun {
   peakBytes?: number;
   /** Measured in the first round alone, since the same seed gives the same result. */
   quality?: number;
+  /** For a whole command of ours: the share of its time. */
+  packing?: number;
   /** How it was set up, where that is decided as it runs. */
   note?: string;
 }
 
-export type Measure = "loss" | "NDCG@10" | "RMSE" | "recall@10";
+export type Measure = "loss" | "NDCG@10" | "RMSE" | "recall@10" | "HR@10";
 
 /** One line of the table. */
 export interface Comparison {
@@ -27,7 +29,7 @@ export interface Comparison {
 
 export type Contender = (judged: boolean) => Promise<PeerRun>;
 
-/** Whether ours is as good: loss within 1%, NDCG within 0.005, and RMSE or recall no worse. */
+/** Whether ours is as good: loss within 1%, NDCG within 0.005, and any other no worse. */
 export function isAsGood(
   measure: Measure,
   { quality: ours = Number.NaN }: PeerRun,
@@ -48,6 +50,7 @@ export async function interleave(contenders: Contender[], first: PeerRun[], roun
     ...all[0],
     seconds: median(all.map((run) => run.seconds)),
     peakBytes: median(all.map((run) => run.peakBytes ?? 0)) || undefined,
+    packing: median(all.map((run) => run.packing ?? 0)) || undefined,
   }));
 }
 

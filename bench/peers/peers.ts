@@ -1,4 +1,4 @@
-// Measures edge-als against implicit, Spark, cmfrec, Surprise and faiss. The method is in docs/benchmarks.md.
+// Measures edge-als against other libraries. The method is in docs/benchmarks.md.
 import { readFileSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join, resolve } from "node:path";
@@ -8,10 +8,10 @@ import { wholeNumber } from "../../scripts/commands/flags.ts";
 import { describeMachine } from "../../scripts/shared/machine.ts";
 import { consoleReporter } from "../../scripts/shared/progress.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
-import { CASES, chooseCases, TINY_CASES } from "./cases.ts";
+import { CASES, chooseCases, TABLES, TINY_CASES } from "./cases.ts";
 import { drawChart } from "./chart.ts";
 import { install } from "./processes.ts";
-import { type Results, readResults, resultsToExtend, writeResults } from "./results.ts";
+import { comparisonsOf, partOf, type Results, readResults, resultsToExtend, writeResults } from "./results.ts";
 import { formatResults } from "./table.ts";
 
 interface PeerFlags {
@@ -24,8 +24,6 @@ interface PeerFlags {
   docs?: string;
 }
 
-const MARKED_TABLE = /(?<=<!-- peers -->\n)[\s\S]*?(?=<!-- \/peers -->)/;
-
 async function measure(names: string[], flags: PeerFlags): Promise<Results> {
   const { threads, rounds = flags.tiny ? 1 : 3 } = flags;
   const cases = chooseCases(flags.tiny ? TINY_CASES : CASES, names);
@@ -37,8 +35,10 @@ async function measure(names: string[], flags: PeerFlags): Promise<Results> {
   for (const { name, peer, run } of cases) {
     const task = reporter.task(name);
     try {
-      results.versions[peer] = await install(peer, bench.env);
-      results.cases[name] = await run(bench);
+      // RecTools needs an older NumPy than the others do.
+      const env = peer === "rectools" ? `${bench.env}-rectools` : bench.env;
+      results.versions[peer] = await install(peer, env);
+      results.cases[name] = await run({ ...bench, env });
       task.finish();
     } catch (error) {
       // The other cases go on, and the table names this one.
@@ -53,16 +53,19 @@ async function measure(names: string[], flags: PeerFlags): Promise<Results> {
   return results;
 }
 
+/** A table that has no results stays as it is. */
 function writeDocs(folder: string, results: Results): void {
   const page = join(folder, "benchmarks.md");
-  const text = readFileSync(page, "utf8");
-  if (!MARKED_TABLE.test(text)) throw new Error(`${page} has no <!-- peers --> and <!-- /peers --> to write between.`);
-  const section = `![How many times as fast edge-als is as each peer](benchmarks.svg)\n\n${formatResults(results)}\n`;
-  writeFileSync(join(folder, "benchmarks.svg"), drawChart(results));
-  writeFileSync(
-    page,
-    text.replace(MARKED_TABLE, () => section),
-  );
+  let text = readFileSync(page, "utf8");
+  for (const [name, kinds] of Object.entries(TABLES)) {
+    const [own, marked] = [partOf(results, kinds), new RegExp(`(?<=<!-- ${name} -->\\n)[^]*?(?=<!-- /${name} -->)`)];
+    if (!marked.test(text)) throw new Error(`${page} has no <!-- ${name} --> and <!-- /${name} --> to write between.`);
+    if (Object.keys(own.cases).length > 0) text = text.replace(marked, () => `${formatResults(own)}\n`);
+  }
+  writeFileSync(page, text);
+  // SASRec's time is set by ours, so it has no bar.
+  const charted = partOf(results, ["notebook", "surprise", ...TABLES.iterations]);
+  if (comparisonsOf(charted).length > 0) writeFileSync(join(folder, "benchmarks.svg"), drawChart(charted));
 }
 
 const program = new Command("npm run bench -- peers")
@@ -73,7 +76,7 @@ const program = new Command("npm run bench -- peers")
   .option("--rounds <n>", "runs of each contender (default: 3, or 1 with --tiny)", wholeNumber(1))
   .option("--tiny", "run every kind of case on a little generated data, to check that the benchmark works")
   .option("--no-run", "only report what --results holds")
-  .option("--docs <dir>", "rewrite the table in that folder's benchmarks.md, and draw benchmarks.svg")
+  .option("--docs <dir>", "rewrite the tables in that folder's benchmarks.md, and draw benchmarks.svg")
   .parse();
 
 try {

@@ -5,7 +5,7 @@ import { delimiter, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 
-export type Peer = "implicit" | "pyspark" | "cmfrec" | "scikit-surprise" | "faiss-cpu";
+export type Peer = "implicit" | "irspack" | "rectools" | "pyspark" | "cmfrec" | "scikit-surprise" | "faiss-cpu";
 
 export interface Bench {
   /** The peers' Python environment. */
@@ -15,6 +15,13 @@ export interface Bench {
   rounds: number;
 }
 
+/** Spark borrows the native BLAS in faiss's wheel. RecTools' transformers are an optional part of it. */
+const ALSO_NEEDED: Partial<Record<Peer, string[]>> = {
+  implicit: ["pandas"],
+  pyspark: ["faiss-cpu"],
+  rectools: ["rectools[torch]"],
+};
+
 const execute = promisify(execFile);
 const beside = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
 
@@ -22,9 +29,8 @@ const beside = (name: string): string => fileURLToPath(new URL(name, import.meta
 export async function install(peer: Peer, env: string): Promise<string> {
   const python = join(env, "bin", "python");
   if (!existsSync(python)) await execute("python3", ["-m", "venv", env]);
-  const show = "import sys, importlib.metadata as m; print(*map(m.version, sys.argv[1:]))";
-  // Spark borrows the native BLAS in faiss's wheel.
-  const packages = [peer, "numpy", "scipy", "threadpoolctl", ...(peer === "pyspark" ? ["faiss-cpu"] : [])];
+  const show = "import sys, importlib.metadata as m; print(*(m.version(name.split('[')[0]) for name in sys.argv[1:]))";
+  const packages = [peer, "numpy", "scipy", "threadpoolctl", ...(ALSO_NEEDED[peer] ?? [])];
   const version = async (): Promise<string> => (await execute(python, ["-c", show, ...packages])).stdout.split(" ")[0];
   return version().catch(async () => {
     console.error(`Installing ${peer}`);

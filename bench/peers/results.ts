@@ -34,6 +34,16 @@ export function writeResults(file: string, results: Results): void {
   writeFileSync(file, `${JSON.stringify(results, null, 2)}\n`);
 }
 
+/** The cases of these kinds, with the versions of their peers. */
+export function partOf(results: Results, kinds: string[]): Results {
+  const own = [...CASES, ...TINY_CASES].filter(({ name }) => kinds.includes(name.split("/")[0]) && results.cases[name]);
+  return {
+    ...results,
+    versions: Object.fromEntries(own.map(({ peer }) => [peer, results.versions[peer]])),
+    cases: Object.fromEntries(own.map(({ name }) => [name, results.cases[name]])),
+  };
+}
+
 /** In the order of the cases, whatever the order of the runs. */
 export function comparisonsOf({ cases }: Results): Comparison[] {
   return [...CASES, ...TINY_CASES].flatMap(({ name }) => (Array.isArray(cases[name]) ? cases[name] : []));

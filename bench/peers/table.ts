@@ -13,7 +13,10 @@ function cellsOf(comparison: Comparison): string[] {
   const { peer, task, timed, measure, ours, theirs } = comparison;
   const both = (cell: (run: PeerRun) => string | undefined): string =>
     [ours, theirs].map((run) => cell(run) ?? "–").join(" / ");
-  const time = ({ seconds, note }: PeerRun): string => formatTime(seconds) + (note ? ` (${note})` : "");
+  const time = ({ seconds, note, packing }: PeerRun): string => {
+    const notes = [note, packing && `${Math.round(100 * packing)}% packing`].filter(Boolean).join("; ");
+    return formatTime(seconds) + (notes ? ` (${notes})` : "");
+  };
   const speed = [`**${formatRatio(speedUp(comparison))}**`, ...missesOf(comparison)].join(", ");
   const memory = ours.peakBytes ? both(({ peakBytes }) => (peakBytes ? (peakBytes / 1e6).toFixed(0) : undefined)) : "";
   const quality = measure ? `${measure} ${both(({ quality }) => quality?.toFixed(4))}` : "";

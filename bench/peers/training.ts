@@ -1,4 +1,4 @@
-// Whole iterations: `ials` against implicit, and `als-wr` against Spark and cmfrec.
+// Whole iterations: `ials` against implicit and irspack, and `als-wr` against Spark and cmfrec.
 import { join } from "node:path";
 import { type Comparison, type Contender, type Measure, type PeerRun, raceToQuality } from "./contest.ts";
 import type { Training } from "./our-training.ts";
@@ -10,6 +10,7 @@ const ALS_WR_LAMBDA = 0.1;
 /** Each with the mode that it runs in. */
 export const PEER_NAMES = {
   implicit: "implicit, CPU ALS",
+  irspack: "irspack, CG",
   spark: "Spark, explicit",
   cmfrec: "cmfrec, explicit",
 };
@@ -48,30 +49,33 @@ async function compare(bench: Bench, name: WorkloadName, rank: number, contest: 
     rounds: bench.rounds,
   });
   const timed = `${iterations} iterations${result.iterations > iterations ? ` (ours ${result.iterations})` : ""}`;
-  const task = `${peer === "implicit" ? "ials" : "als-wr"}, ${name}, rank ${rank}`;
+  const task = `${contest.ours.unobservedWeight === undefined ? "als-wr" : "ials"}, ${name}, rank ${rank}`;
   return [{ peer: PEER_NAMES[peer], task, timed, measure, ours: result.ours, theirs: result.theirs, target }];
 }
 
-export function againstImplicit(bench: Bench, name: WorkloadName, rank: number): Promise<Comparison[]> {
+function ials(peer: "implicit" | "irspack", name: WorkloadName, target: number): Contest {
   const { source, lambda, unobservedWeight } = WORKLOADS[name];
   const objective = { unobserved_weight: unobservedWeight, penalty: lambda };
+  const losses = {
+    implicit: {
+      name: "implicit_loss",
+      ours: { ...objective, scale: 1 + unobservedWeight },
+      theirs: { ...objective, scale: 1 },
+    },
+    irspack: { name: "ials_loss", ours: objective, theirs: objective },
+  };
   // Generated tastes give an NDCG too small for a margin of 0.005 to mean anything.
-  const judge =
-    typeof source === "string"
-      ? { name: "ndcg", ours: {}, theirs: {} }
-      : {
-          name: "implicit_loss",
-          ours: { ...objective, scale: 1 + unobservedWeight },
-          theirs: { ...objective, scale: 1 },
-        };
-  return compare(bench, name, rank, {
-    peer: "implicit",
-    measure: judge.name === "ndcg" ? "NDCG@10" : "loss",
-    ours: { lambda, unobservedWeight },
-    theirs: objective,
-    judge,
-    target: rank === 64 && (name === "ml-1m" || name === "dense") ? 1.5 : 1,
-  });
+  const judge = typeof source === "string" ? { name: "ndcg", ours: {}, theirs: {} } : losses[peer];
+  const measure = judge.name === "ndcg" ? "NDCG@10" : "loss";
+  return { peer, measure, ours: { lambda, unobservedWeight }, theirs: objective, judge, target };
+}
+
+export function againstImplicit(bench: Bench, name: WorkloadName, rank: number): Promise<Comparison[]> {
+  return compare(bench, name, rank, ials("implicit", name, rank === 64 ? 3 : 2));
+}
+
+export function againstIrspack(bench: Bench, name: WorkloadName, rank: number): Promise<Comparison[]> {
+  return compare(bench, name, rank, ials("irspack", name, 2));
 }
 
 function alsWr(peer: Contest["peer"], target: number): Contest {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from pathlib import Path
 from typing import Any
 
@@ -44,5 +45,34 @@ def train(
     model.fit(rows, show_progress=False, callback=lambda _iteration, elapsed, _loss: seconds.append(elapsed))
     kernels = {f"{pool['internal_api']} {pool['architecture']}" for pool in threadpool_info() if "architecture" in pool}
     run = {"seconds": sum(seconds), "peakBytes": peak_bytes(), "note": ", ".join(sorted(kernels))}
+    save_factors(out, model.user_factors, model.item_factors)
+    return run
+
+
+def from_file(
+    file: str,
+    model_file: str,
+    started: float,
+    rank: int,
+    iterations: int,
+    threads: int,
+    unobserved_weight: float,
+    penalty: float,
+    out: str | None = None,
+) -> Json:
+    """What a notebook does. `started` is when this process was asked for, so that its start-up counts as ours does."""
+    import numpy as np
+    import pandas as pd
+    from implicit.cpu.als import AlternatingLeastSquares
+    from scipy.sparse import csr_matrix
+
+    table = pd.read_csv(file, usecols=["userId", "itemId"])
+    (users, user_ids), (items, item_ids) = (pd.factorize(table[name], sort=True) for name in table)
+    rows = csr_matrix((np.ones(len(table), np.float32), (users, items)))
+    rows.data[:], regularization = equivalent(rows, unobserved_weight, penalty)
+    model = AlternatingLeastSquares(rank, regularization, iterations=iterations, num_threads=threads, random_state=1)
+    model.fit(rows, show_progress=False)
+    np.savez(model_file, users=model.user_factors, items=model.item_factors, user_ids=user_ids, item_ids=item_ids)
+    run = {"seconds": time.time() - started, "peakBytes": peak_bytes()}
     save_factors(out, model.user_factors, model.item_factors)
     return run
