@@ -4,8 +4,8 @@
 //
 // With one neighbour, that is a closed form. Neither function takes a dense part.
 import { eliminate } from "./eliminate";
-import { firstFour, lastFour } from "./narrow";
-import { combine, fittedFour } from "./neighbours";
+import { dotFour } from "./gather";
+import { combine } from "./neighbours";
 import { System } from "./system";
 import { at, reciprocal, rowAt } from "./vector";
 
@@ -13,30 +13,23 @@ import { at, reciprocal, rowAt } from "./vector";
 const ILL_CONDITIONED: f32 = 1e5;
 const MAX_PIVOTS: i32 = 16;
 
-function scaleByInverse(system: System, y: usize, out: usize): void {
-  const inverse = system.inverse;
-  const end = at(0, system.width);
-  if (!system.narrow) {
-    for (let i: usize = 0; i < end; i += 16) v128.store(out + i, f32x4.mul(v128.load(y + i), v128.load(inverse + i)));
-    return;
-  }
-  for (let i: usize = 0; i < end; i += 32, y += 16) {
-    v128.store(out + i, f32x4.mul(firstFour(v128.load(y)), v128.load(inverse + i)));
-    v128.store(out + i, f32x4.mul(lastFour(v128.load(y)), v128.load(inverse + i, 16)), 16);
-  }
-}
-
 /** Leaves Σ a·y in `system.product`, with `system.inverse` standing for D⁻¹. False if it would be inaccurate. */
 function solveWithInverse(system: System): bool {
+  const width = system.width;
   const count = system.count;
   const stride = (count + 3) & ~3;
   const scaled = system.direction;
+  const inverse = system.inverse;
   const dual = system.dual;
+  const neighbours = system.neighbours;
   for (let j = 0; j < count; j++) {
-    scaleByInverse(system, load<usize>(at(system.neighbours, j)), scaled);
+    const y = load<usize>(at(neighbours, j));
+    for (let i: usize = 0, end = at(0, width); i < end; i += 16) {
+      v128.store(scaled + i, f32x4.mul(v128.load(y + i), v128.load(inverse + i)));
+    }
     const row = rowAt(system.matrix, j, stride);
     for (let l = 0; l <= j; l += 4) {
-      v128.store(at(row, l), inline.always(fittedFour(system, l, scaled)));
+      v128.store(at(row, l), inline.always(dotFour(at(neighbours, l), scaled, width)));
     }
     // A tiny weight stands in for 0, which leaves such a neighbour with a = t.
     const slack: f32 = 1 / max<f32>(load<f32>(at(system.weights, j)), 1e-20);

@@ -1,7 +1,7 @@
 // Brings neighbours' vectors into the cache before they are needed. WebAssembly has no prefetch instruction, but a
 // tight loop that loads one word of each cache line keeps dozens of misses in flight, where arithmetic keeps a few.
 import { rowStart, Side } from "./side";
-import { System, storedWidth } from "./system";
+import { System } from "./system";
 import { at } from "./vector";
 
 export const FETCH_BATCH: i32 = 32;
@@ -22,7 +22,7 @@ function outgrowsCache(count: i32, width: i32): bool {
 /** Loads a word from each line of the vectors at base + scale · entry, for the entries from `from` up to `to`. */
 function touch(system: System, from: usize, to: usize, base: usize, scale: usize): void {
   let bits = 0;
-  for (let line = base, end = at(base, storedWidth(system)); line !== end; line += min(LINE, end - line)) {
+  for (let line = base, end = at(base, system.width); line !== end; line += min(LINE, end - line)) {
     for (let entry = from; entry < to; entry += 4) bits |= load<i32>(line + load<usize>(entry) * scale);
   }
   // Loads that nothing uses would be compiled away.
@@ -32,7 +32,7 @@ function touch(system: System, from: usize, to: usize, base: usize, scale: usize
 /** A row too long to stay in the cache is fetched in every pass. Returns the size of the batch from `first` on. */
 export function fetchBatch(system: System, first: i32): i32 {
   const count = min(system.count - first, FETCH_BATCH);
-  if (system.distant && outgrowsCache(system.count, storedWidth(system))) {
+  if (system.distant && outgrowsCache(system.count, system.width)) {
     touch(system, at(system.neighbours, first), at(system.neighbours, first + count), 0, 1);
   }
   return count;
@@ -45,9 +45,9 @@ export function fetchBatch(system: System, first: i32): i32 {
 export function fetchRow(system: System, own: Side, other: Side, extra: usize, row: i32, last: i32, fetched: i32): i32 {
   const start = rowStart(own, row);
   const end = rowStart(own, row + 1);
-  system.distant = other.rows * storedWidth(system) >= (storedWidth(system) >= WIDE ? NEAR_IF_WIDE : NEAR);
-  if (end <= fetched || !system.distant || outgrowsCache(end - start, storedWidth(system))) return fetched;
-  const bytes = at(0, storedWidth(system));
+  system.distant = other.rows * system.width >= (system.width >= WIDE ? NEAR_IF_WIDE : NEAR);
+  if (end <= fetched || !system.distant || outgrowsCache(end - start, system.width)) return fetched;
+  const bytes = at(0, system.width);
   const limit = rowStart(own, last);
   let entry = max(start, fetched);
   while (entry < end) {

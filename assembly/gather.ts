@@ -1,9 +1,5 @@
 // The two loops that training spends its time in. Each reads vectors where they lie, through a list of addresses.
-import { firstFour, lastFour } from "./narrow";
 import { addProduct, at, sumLanesOfFour } from "./vector";
-
-const SQUARED: i32 = 1;
-const NARROW: i32 = 2;
 
 /** The dot products of `vector` with the four vectors whose addresses are at `four`. */
 export function dotFour(four: usize, vector: usize, width: i32): v128 {
@@ -48,32 +44,29 @@ function addLine(sum: v128, y: usize, v0: v128, v1: v128, v2: v128, v3: v128): v
 }
 
 /** sum += Σ factor·y, over the `count` vectors of `list`. There is at least one. */
-export function addVectors(list: usize, factors: usize, count: i32, sum: usize, width: i32, narrow: bool): void {
-  if (narrow) inline.always(addStrips(list, factors, count, sum, width, NARROW));
-  else inline.always(addStrips(list, factors, count, sum, width, 0));
+export function addVectors(list: usize, factors: usize, count: i32, sum: usize, width: i32): void {
+  inline.always(addStrips(list, factors, count, sum, width, false));
 }
 
 /** sum += Σ factor·y², element by element. */
-export function addSquares(list: usize, factors: usize, count: i32, sum: usize, width: i32, narrow: bool): void {
-  if (narrow) inline.always(addStrips(list, factors, count, sum, width, NARROW | SQUARED));
-  else inline.always(addStrips(list, factors, count, sum, width, SQUARED));
+export function addSquares(list: usize, factors: usize, count: i32, sum: usize, width: i32): void {
+  inline.always(addStrips(list, factors, count, sum, width, true));
 }
 
-function addStrips(list: usize, factors: usize, count: i32, sum: usize, width: i32, form: i32): void {
+function addStrips(list: usize, factors: usize, count: i32, sum: usize, width: i32, squared: bool): void {
   let d = 0;
-  for (; d + 32 <= width; d += 32) inline.always(addStrip(list, factors, count, sum, d, 8, form));
+  for (; d + 32 <= width; d += 32) inline.always(addStrip(list, factors, count, sum, d, 8, squared));
   if (width & 16) {
-    inline.always(addStrip(list, factors, count, sum, d, 4, form));
+    inline.always(addStrip(list, factors, count, sum, d, 4, squared));
     d += 16;
   }
-  if (width - d === 8) inline.always(addStrip(list, factors, count, sum, d, 2, form));
-  else if (form & NARROW) return;
-  else if (width - d === 12) inline.always(addStrip(list, factors, count, sum, d, 3, form));
-  else if (width - d === 4) inline.always(addStrip(list, factors, count, sum, d, 1, form));
+  if (width - d === 12) inline.always(addStrip(list, factors, count, sum, d, 3, squared));
+  else if (width - d === 8) inline.always(addStrip(list, factors, count, sum, d, 2, squared));
+  else if (width - d === 4) inline.always(addStrip(list, factors, count, sum, d, 1, squared));
 }
 
 /** Adds 4 · `size` elements from `first` on, whose sums stay in registers. Constant arguments fold away. */
-function addStrip(list: usize, factors: usize, count: i32, sum: usize, first: i32, size: i32, form: i32): void {
+function addStrip(list: usize, factors: usize, count: i32, sum: usize, first: i32, size: i32, squared: bool): void {
   const out = at(sum, first);
   let s0 = v128.load(out);
   let s1 = size > 1 ? v128.load(out, 16) : s0;
@@ -85,17 +78,17 @@ function addStrip(list: usize, factors: usize, count: i32, sum: usize, first: i3
   let s7 = size > 4 ? v128.load(out, 112) : s0;
   const end = at(list, count);
   do {
-    const y = at(load<usize>(list), form & NARROW ? first >> 1 : first);
+    const y = at(load<usize>(list), first);
     const factor = v128.load32_splat(factors);
-    s0 = addProduct(s0, factor, inline.always(fourAt(y, 0, form)));
-    if (size > 1) s1 = addProduct(s1, factor, inline.always(fourAt(y, 1, form)));
-    if (size > 2) s2 = addProduct(s2, factor, inline.always(fourAt(y, 2, form)));
-    if (size > 3) s3 = addProduct(s3, factor, inline.always(fourAt(y, 3, form)));
+    s0 = addProduct(s0, factor, power(v128.load(y), squared));
+    if (size > 1) s1 = addProduct(s1, factor, power(v128.load(y, 16), squared));
+    if (size > 2) s2 = addProduct(s2, factor, power(v128.load(y, 32), squared));
+    if (size > 3) s3 = addProduct(s3, factor, power(v128.load(y, 48), squared));
     if (size > 4) {
-      s4 = addProduct(s4, factor, inline.always(fourAt(y, 4, form)));
-      s5 = addProduct(s5, factor, inline.always(fourAt(y, 5, form)));
-      s6 = addProduct(s6, factor, inline.always(fourAt(y, 6, form)));
-      s7 = addProduct(s7, factor, inline.always(fourAt(y, 7, form)));
+      s4 = addProduct(s4, factor, power(v128.load(y, 64), squared));
+      s5 = addProduct(s5, factor, power(v128.load(y, 80), squared));
+      s6 = addProduct(s6, factor, power(v128.load(y, 96), squared));
+      s7 = addProduct(s7, factor, power(v128.load(y, 112), squared));
     }
     list += 4;
     factors += 4;
@@ -112,8 +105,6 @@ function addStrip(list: usize, factors: usize, count: i32, sum: usize, first: i3
   }
 }
 
-function fourAt(y: usize, four: usize, form: i32): v128 {
-  const stored = v128.load(y + ((form & NARROW ? four >> 1 : four) << 4));
-  const values = form & NARROW ? (four & 1 ? lastFour(stored) : firstFour(stored)) : stored;
-  return form & SQUARED ? f32x4.mul(values, values) : values;
+function power(v: v128, squared: bool): v128 {
+  return squared ? f32x4.mul(v, v) : v;
 }

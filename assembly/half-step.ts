@@ -38,8 +38,7 @@ export function alsWrBlock(
 /**
  * Hu et al. 2008, regularised as in Rendle et al. 2021: (α₀·YᵀY + Σ c·y yᵀ + λ·(n + α₀·N)·I) x = Σ c·y.
  * In the eigenbasis of YᵀY, `spectrum` is all of α₀·YᵀY. A rotation would not keep vectors non-negative, so those
- * come with α₀·YᵀY as `gram`, and a spectrum of zeros. `unobserved` is α₀·N. `narrow` tells the form of the other
- * side's vectors.
+ * come with α₀·YᵀY as `gram`, and a spectrum of zeros. `unobserved` is α₀·N.
  */
 export function ialsBlock(
   system: System,
@@ -54,10 +53,8 @@ export function ialsBlock(
   spectrum: usize,
   gram: usize,
   overshoot: f32,
-  narrow: bool,
 ): void {
   const width = system.width;
-  system.narrow = narrow;
   system.overshoot = overshoot;
   system.dense = gram;
   for (let row = from, fetched = 0; row < to; row++) {
@@ -71,7 +68,6 @@ export function ialsBlock(
     }
     solve(system, rowAt(own.vectors, row, width), stepsFor(system, steps), gram !== 0, false);
   }
-  system.narrow = false;
 }
 
 /**

@@ -1,7 +1,6 @@
 // Passes over a row's neighbours, a batch at a time.
 import { FETCH_BATCH, fetchBatch } from "./fetch";
 import { addSquares, addVectors, dotFour } from "./gather";
-import { dotFourNarrow } from "./narrow";
 import { System } from "./system";
 import { addProduct, at, clear, sumLanes } from "./vector";
 
@@ -9,10 +8,9 @@ import { addProduct, at, clear, sumLanes } from "./vector";
 const SAMPLE: i32 = 32;
 
 /** y·v for the four neighbours from `j` on. */
-export function fittedFour(system: System, j: i32, v: usize): v128 {
+function fittedFour(system: System, j: i32, v: usize): v128 {
   const four = at(system.neighbours, j);
   const width = system.width;
-  if (system.narrow) return inline.always(dotFourNarrow(four, v, width));
   return inline.always(dotFour(four, v, width));
 }
 
@@ -26,7 +24,7 @@ export function addResidual(system: System, v: usize, share: f32, sum: usize): v
       const wanted = f32x4.mul(v128.load(at(system.targets, j)), f32x4.splat(share));
       v128.store(at(factors, j - first), f32x4.sub(wanted, fitted));
     }
-    addVectors(at(system.neighbours, first), factors, count, sum, system.width, system.narrow);
+    addVectors(at(system.neighbours, first), factors, count, sum, system.width);
   }
 }
 
@@ -47,14 +45,7 @@ export function sumSquares(system: System, v: usize, share: f32): f32 {
 export function combine(system: System, factors: usize, sum: usize): void {
   clear(sum, system.width);
   for (let first = 0; first < system.count; first += FETCH_BATCH) {
-    addVectors(
-      at(system.neighbours, first),
-      at(factors, first),
-      fetchBatch(system, first),
-      sum,
-      system.width,
-      system.narrow,
-    );
+    addVectors(at(system.neighbours, first), at(factors, first), fetchBatch(system, first), sum, system.width);
   }
 }
 
@@ -63,14 +54,7 @@ export function findSquares(system: System): void {
   clear(system.squares, system.width);
   for (let first = 0; first < system.count; first += FETCH_BATCH) {
     const count = fetchBatch(system, first);
-    addSquares(
-      at(system.neighbours, first),
-      at(system.weights, first),
-      count,
-      system.squares,
-      system.width,
-      system.narrow,
-    );
+    addSquares(at(system.neighbours, first), at(system.weights, first), count, system.squares, system.width);
   }
 }
 
@@ -86,5 +70,5 @@ export function estimateSquares(system: System): void {
     store<f32>(at(factors, i), load<f32>(at(system.weights, j)) * stride);
   }
   clear(system.squares, system.width);
-  addSquares(list, factors, count, system.squares, system.width, system.narrow);
+  addSquares(list, factors, count, system.squares, system.width);
 }

@@ -35,7 +35,7 @@ export function sumNeighboursBlock(
 
 export function findPriorMean(prior: Prior, row: i32, mean: usize, width: i32): void {
   clear(mean, width);
-  addVectors(prior.coefficients, rowAt(prior.features, row, prior.count), prior.count, mean, width, false);
+  addVectors(prior.coefficients, rowAt(prior.features, row, prior.count), prior.count, mean, width);
 }
 
 /** One block's part of Xᵀ·F, where each vector has its bias in slot `rank`. */

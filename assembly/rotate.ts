@@ -1,4 +1,3 @@
-import { narrowVector } from "./narrow";
 import { scoreTiles } from "./products";
 import { rowLength, Side } from "./side";
 import { System } from "./system";
@@ -6,20 +5,8 @@ import { at, copy, rowAt } from "./vector";
 
 const BATCH: i32 = 32;
 
-/**
- * Rewrites the vectors of rows with more than `skipped` ratings in another basis, given as tiles. Unless `narrow` is 0,
- * it gets a copy of them at half their size.
- */
-export function rotateBlock(
-  system: System,
-  _: i32,
-  from: i32,
-  to: i32,
-  side: Side,
-  basis: usize,
-  skipped: i32,
-  narrow: usize,
-): void {
+/** Rewrites the vectors of rows with more than `skipped` ratings in another basis, given as tiles. */
+export function rotateBlock(system: System, _: i32, from: i32, to: i32, side: Side, basis: usize, skipped: i32): void {
   const width = system.width;
   const tiles = (width + 7) >> 3;
   const homes = system.dual;
@@ -31,10 +18,6 @@ export function rotateBlock(
       copy(rowAt(system.rows, count++, width), rowAt(side.vectors, row, width), width);
     }
     scoreTiles(system.rows, count, width, basis, tiles, system.matrix);
-    for (let i = 0; i < count; i++) {
-      const home = load<usize>(at(homes, i));
-      copy(home, rowAt(system.matrix, i, tiles << 3), width);
-      if (narrow) narrowVector(narrow + ((home - side.vectors) >> 1), rowAt(system.matrix, i, tiles << 3), width);
-    }
+    for (let i = 0; i < count; i++) copy(load<usize>(at(homes, i)), rowAt(system.matrix, i, tiles << 3), width);
   }
 }

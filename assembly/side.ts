@@ -1,4 +1,4 @@
-import { endNeighbours, System, storedWidth } from "./system";
+import { endNeighbours, System } from "./system";
 import { at, rowAt } from "./vector";
 
 /** The users or the items: their ratings as CSR, and their vectors. A half-step swaps the two sides. */
@@ -41,7 +41,7 @@ export function listNeighbours(system: System, own: Side, other: Side, row: i32,
   const indices = at(own.indices, rowStart(own, row));
   const values = at(own.values, rowStart(own, row));
   const first = i32x4.splat(<i32>other.vectors);
-  const stride = i32x4.splat(<i32>rowAt(0, 1, storedWidth(system)));
+  const stride = i32x4.splat(<i32>rowAt(0, 1, system.width));
   // The last four may run past the row. `endNeighbours` overwrites those.
   for (let j: usize = 0, end = at(0, count); j < end; j += 16) {
     const value = v128.load(values + j);

@@ -37,8 +37,6 @@ export class System {
   rows: usize;
   /** How much further than its solution conjugate gradient moves a row, as a share of the way there. */
   overshoot: f32;
-  /** Whether the neighbours' vectors are at half their size. Only the dual and conjugate gradient take those. */
-  narrow: bool;
   /** Whether the neighbours' vectors are worth fetching ahead. `fetchRow` sets it. */
   distant: bool;
   /** Written, and never read: see `touch`. */
@@ -67,7 +65,6 @@ export function initSystem(memory: usize, width: i32, longestRow: i32): void {
   system.width = width;
   system.dense = 0;
   system.overshoot = 0;
-  system.narrow = false;
   system.distant = false;
   system.diagonal = memory + HEADER_BYTES;
   system.solution = at(system.diagonal, length);
@@ -82,11 +79,6 @@ export function initSystem(memory: usize, width: i32, longestRow: i32): void {
   system.neighbours = at(system.rows, length * GRAM_ROWS);
   system.weights = at(system.neighbours, wholeLines(longestRow));
   system.targets = at(system.weights, wholeLines(longestRow));
-}
-
-/** How many 4-byte words a neighbour's vector takes. */
-export function storedWidth(system: System): i32 {
-  return system.narrow ? system.width >> 1 : system.width;
 }
 
 /** Ends the list of `count` neighbours, at least one. Padding repeats the first, with no weight. */

@@ -10,7 +10,7 @@ type Flag = 0 | 1;
 export interface BlockArguments {
   startBlock: [side: Pointer, rank: number, seed: number, deviation: number, positive: Flag];
   gramBlock: [vectors: Pointer, width: number, parts: Pointer];
-  rotateBlock: [side: Pointer, basis: Pointer, skipped: number, narrow: Pointer];
+  rotateBlock: [side: Pointer, basis: Pointer, skipped: number];
   alsWrBlock: [own: Pointer, other: Pointer, lambda: number, steps: number, nonnegative: Flag];
   ialsBlock: [
     own: Pointer,
@@ -21,7 +21,6 @@ export interface BlockArguments {
     spectrum: Pointer,
     gram: Pointer,
     overshoot: number,
-    narrow: Flag,
   ];
   variationalBlock: [
     own: Pointer,

@@ -4,7 +4,7 @@ import { type IalsObjective, type WeightingKind, weightOf } from "../../../src/m
 import type { RatingMatrix } from "../../data/rating-matrix.ts";
 import type { ItemFactors, VectorSet } from "../parts.ts";
 import type { Pool } from "./pool.ts";
-import { type FactorSide, putSide } from "./sides.ts";
+import type { FactorSide } from "./sides.ts";
 import { EXACT, OVERSHOOT, Trainer, type TrainerSettings } from "./trainer.ts";
 import { fitWeighting } from "./weighting.ts";
 
@@ -19,11 +19,6 @@ export interface IalsSettings extends TrainerSettings {
 const STEPS = 2;
 /** Shorter starting vectors lose the first iteration to the penalty. */
 const FIRST_LENGTH = 0.3;
-/**
- * A side's vectors are read from a copy at half their size if they have more values than the nearest caches hold, and
- * each is read this often. That rounds each value by at most 0.4%.
- */
-export const NARROWED = { least: 2 ** 17, most: 2 ** 26, uses: 8 };
 
 export class IalsTrainer extends Trainer {
   readonly #objective: IalsObjective;
@@ -45,13 +40,9 @@ export class IalsTrainer extends Trainer {
     pool.kernel.scoped(() => {
       const gram = this.#gram(other, unobservedWeight);
       const spectrum = pool.kernel.zeros(this.width);
-      const narrow = this.#isWorthNarrowing(other) ? pool.kernel.allocate(2 * other.rows * this.width) : 0;
-      if (!nonnegative) this.#rotate(gram, spectrum, own, other, narrow);
-      const neighbours = narrow
-        ? putSide(pool, { offsets: 0, indices: 0, values: 0 }, narrow, other.rows)
-        : other.pointer;
-      const terms = [lambda, this.#steps, unobservedWeight * other.filled, spectrum, nonnegative ? gram : 0] as const;
-      pool.run("ialsBlock", systems, own.blocks, own.pointer, neighbours, ...terms, OVERSHOOT[ownName], narrow ? 1 : 0);
+      if (!nonnegative) this.#rotate(gram, spectrum, own, other);
+      const rest = [lambda, this.#steps, unobservedWeight * other.filled, spectrum, nonnegative ? gram : 0] as const;
+      pool.run("ialsBlock", systems, own.blocks, own.pointer, other.pointer, ...rest, OVERSHOOT[ownName]);
     });
   }
 
@@ -76,14 +67,6 @@ export class IalsTrainer extends Trainer {
     return { items: this.copyOut(this.items), objective: this.#objective };
   }
 
-  #isWorthNarrowing({ rows, offsets }: FactorSide): boolean {
-    const values = rows * this.width;
-    const isLarge = values > NARROWED.least && values <= NARROWED.most && offsets[rows] >= NARROWED.uses * rows;
-    return (
-      isLarge && this.width % 8 === 0 && this.#steps !== EXACT && !this.#objective.nonnegative && !process.env.WIDE
-    );
-  }
-
   #gram(side: FactorSide, scale: number): Pointer {
     return this.pool.gram(side.vectors, side.rows, this.width, { scale });
   }
@@ -92,14 +75,14 @@ export class IalsTrainer extends Trainer {
    * Turns both sides into the eigenbasis of `gram`, which changes no score and leaves it diagonal: a row then costs
    * O(n·k) and not O(n·k + k²). Rows that are about to be solved without a starting point are not turned.
    */
-  #rotate(gram: Pointer, spectrum: Pointer, own: FactorSide, other: FactorSide, narrow: Pointer): void {
+  #rotate(gram: Pointer, spectrum: Pointer, own: FactorSide, other: FactorSide): void {
     const { pool, width, systems } = this;
     const basis = pool.kernel.allocate(width ** 2 * 4);
     const tiles = pool.kernel.allocate((width + 4) * width * 4);
     pool.functions.diagonalise(gram, this.rank, width, spectrum, basis, pool.kernel.allocate(6 * width * 4));
     pool.functions.transposeTiles(basis, width, width, tiles);
-    pool.run("rotateBlock", systems, other.blocks, other.pointer, tiles, 0, narrow);
+    pool.run("rotateBlock", systems, other.blocks, other.pointer, tiles, 0);
     if (this.#steps === EXACT) return;
-    pool.run("rotateBlock", systems, own.blocks, own.pointer, tiles, pool.functions.dualLimit(width), 0);
+    pool.run("rotateBlock", systems, own.blocks, own.pointer, tiles, pool.functions.dualLimit(width));
   }
 }

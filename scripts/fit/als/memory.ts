@@ -3,7 +3,6 @@ import { MAX_MEMORY_BYTES, paddedWidth } from "../../../src/kernel/kernel.ts";
 import { featureCount } from "../../../src/model/taste-prior.ts";
 import { BATCH_ROWS, BATCH_USERS } from "./batch-scoring.ts";
 import { GRAM_BLOCKS } from "./blocks.ts";
-import { NARROWED } from "./ials.ts";
 import { DEFAULTS, type Method, type Settings } from "./settings.ts";
 
 export interface Size {
@@ -23,8 +22,7 @@ export function memoryNeeded({ users, items, rows, threads }: Size, method: Meth
   const ratings = 4 * rows + 2 * (users + items);
   const factors = (users + items) * width * (method === "variational" ? 2 : 1);
   const systems = threads * ((width + 128) ** 2 + 3 * longestRow);
-  const grams =
-    method === "ials" ? (GRAM_BLOCKS + 3) * width ** 2 + Math.min(longestRow * width, NARROWED.most) / 2 : 0;
+  const grams = method === "ials" ? (GRAM_BLOCKS + 3) * width ** 2 : 0;
   const scoring = (items + BATCH_USERS) * (width + 1) + 2 * (BATCH_ROWS + longestRow);
   return 4 * (ratings + factors + systems + Math.max(grams, scoring)) + SLACK_BYTES;
 }
