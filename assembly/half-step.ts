@@ -6,9 +6,9 @@ import { solve } from "./solve";
 import { System } from "./system";
 import { at, dot, rowAt } from "./vector";
 
-/** With two neighbours for each unknown, a matrix is near enough to its diagonal to take one step fewer. */
-function stepsFor(system: System, steps: i32): i32 {
-  return steps > 1 && system.count >= 2 * system.width ? steps - 1 : steps;
+/** From `many` neighbours on, a matrix is near enough to its diagonal to take one step fewer. */
+function stepsFor(system: System, steps: i32, many: i32): i32 {
+  return steps > 1 && system.count >= many ? steps - 1 : steps;
 }
 
 /** Zhou et al. 2008: (Σ y yᵀ + λ·n·I) x = Σ r·y */
@@ -31,7 +31,7 @@ export function alsWrBlock(
     listNeighbours(system, own, other, row, false);
     const penalty = f32x4.splat(lambda * <f32>count);
     for (let d = 0; d < width; d += 4) v128.store(at(system.diagonal, d), penalty);
-    solve(system, rowAt(own.vectors, row, width), stepsFor(system, steps), nonnegative, false);
+    solve(system, rowAt(own.vectors, row, width), stepsFor(system, steps, 2 * width), nonnegative, false);
   }
 }
 
@@ -66,7 +66,13 @@ export function ialsBlock(
     for (let d = 0; d < width; d += 4) {
       v128.store(at(system.diagonal, d), f32x4.add(penalty, v128.load(at(spectrum, d))));
     }
-    solve(system, rowAt(own.vectors, row, width), stepsFor(system, steps), gram !== 0, false);
+    solve(
+      system,
+      rowAt(own.vectors, row, width),
+      stepsFor(system, steps, gram ? 2 * width : max(width >> 1, 24)),
+      gram !== 0,
+      false,
+    );
   }
 }
 

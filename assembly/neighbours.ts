@@ -5,7 +5,7 @@ import { System } from "./system";
 import { addProduct, at, clear, sumLanes } from "./vector";
 
 /** How many neighbours stand for all in `estimateSquares`. */
-const SAMPLE: i32 = 32;
+const SAMPLE: i32 = 16;
 
 /** y·v for the four neighbours from `j` on. */
 function fittedFour(system: System, j: i32, v: usize): v128 {

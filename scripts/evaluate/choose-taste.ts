@@ -15,6 +15,8 @@ const VALIDATION = { by: "random", share: 0.15 } as const;
 /** Longer lists than the product shows make the score less noisy. */
 const LIST_LENGTH = 20;
 const LEAST_USERS = 30;
+/** More are scored where that costs less than an iteration. */
+const LEAST_SCORED_USERS = 1_000;
 const TRIAL_ITERATIONS = 5;
 /** ALS settles sooner with this many rows for each vector. On sparser data, trials so short choose too large a λ. */
 const SHORT_TRIALS = { iterations: 4, ifMinor: 3, leastRows: 10 };
@@ -105,7 +107,7 @@ export async function chooseTaste(
 
   const { train, test } = splitRows(sampleUsers(rows, MOST_ROWS, guess.seed).rows, VALIDATION, guess.seed, 0, 1);
   const cost = iterationCost(train, guess.rank);
-  const ranking = new HeldOutLists(train, test, LIST_LENGTH, Math.max((2 * cost) / train.itemCount, 1_000));
+  const ranking = new HeldOutLists(train, test, LIST_LENGTH, Math.max(cost / train.itemCount, LEAST_SCORED_USERS));
   const isShort = train.items.length >= SHORT_TRIALS.leastRows * (userCount(train) + train.itemCount);
   const short = isMinor ? SHORT_TRIALS.ifMinor : SHORT_TRIALS.iterations;
   const iterations = Math.min(isShort ? short : TRIAL_ITERATIONS, guess.iterations);

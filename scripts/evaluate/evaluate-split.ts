@@ -17,7 +17,7 @@ import type { Evaluated, Scoring } from "./protocol.ts";
 import { meanRmse, measureErrors, withBiases } from "./rating.ts";
 
 /** Errors after each iteration are measured on about this many rows. */
-const CURVE_ROWS = 50_000;
+const CURVE_ROWS = 25_000;
 
 export interface SplitEvaluation extends Evaluated {
   settings: Partial<Record<"taste" | "rating", TrainingPlan>>;

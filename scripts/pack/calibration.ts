@@ -25,10 +25,12 @@ const LIST_NAMES = {
   users: { cosine: "similarUsers", dot: "topUsers" },
 } as const;
 
-type ListName = keyof FactorCard["search"];
+type SearchName = keyof FactorCard["search"];
 
 /** For each list, what measures its recall once every page is written. */
-export type PlannedSearches = Partial<Record<`${VectorName} ${ListName}`, (store: StoredModel) => Promise<SearchCard>>>;
+export type PlannedSearches = Partial<
+  Record<`${VectorName} ${SearchName}`, (store: StoredModel) => Promise<SearchCard>>
+>;
 
 interface JudgedSample extends Sample {
   /** Of the true results. */

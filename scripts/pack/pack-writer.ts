@@ -9,7 +9,7 @@ const FILE_BYTES = 16_000_000;
 const BUFFERS = 4;
 
 export interface WriterOptions {
-  /** Whether full files are written on another thread. */
+  /** Whether a file is written while the next fills. Once one is full, that takes a thread. */
   inBackground?: boolean;
   onPage?(bytes: number): void;
 }
@@ -82,7 +82,7 @@ export class PackWriter {
     file.catch(() => {});
     this.#files.push(file);
     this.#file = { bytes: 0, lengths: [] };
-    await this.#files.at(this.#thread ? -BUFFERS : -1);
+    await this.#files.at(this.#options.inBackground ? -BUFFERS : -1);
     return this.#files.length;
   }
 

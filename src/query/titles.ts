@@ -34,7 +34,7 @@ export async function searchTitles(model: Model, query: string, options: SelectO
 
 /** The lines of the query's rarest word. Where even those are too many, also the titles that begin with the query. */
 async function candidates(model: Model, index: TitleIndex, words: string[]): Promise<TitleLine[]> {
-  const read = ({ prefix, first, count }: PageRun, most: number): Promise<TitleLine[]>[] =>
+  const read = ({ prefix, first, count }: TitlePages, most: number): Promise<TitleLine[]>[] =>
     Array.from({ length: Math.min(count, most) }, async (_, page) =>
       linesStartingWith((await model.pages.read(index.firstPage + first + page)).text(0), prefix),
     );
@@ -46,13 +46,13 @@ async function candidates(model: Model, index: TitleIndex, words: string[]): Pro
   return (await Promise.all([...read(rarest, WORD_PAGES), ...whole])).flat();
 }
 
-interface PageRun {
+interface TitlePages {
   prefix: string;
   first: number;
   count: number;
 }
 
-function pagesOf({ terms }: TitleIndex, prefix: string): PageRun {
+function pagesOf({ terms }: TitleIndex, prefix: string): TitlePages {
   const first = Math.max(
     terms.findLastIndex((term) => term < prefix),
     0,

@@ -1,9 +1,10 @@
 import { readFileSync } from "node:fs";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { generateRatings } from "../../bench/support/generate.ts";
 import { ratingMatrixOf } from "../../scripts/data/rating-matrix.ts";
 import { createTrainer } from "../../scripts/fit/als/plan.ts";
 import { Pool } from "../../scripts/fit/als/pool.ts";
+import { kernelModule, threadedModule } from "../../scripts/shared/kernel-module.ts";
 
 const [IMPORTS, GLOBALS, CODE, DATA] = [2, 6, 10, 11];
 
@@ -23,7 +24,7 @@ function sectionsOf(build: string) {
   return sections;
 }
 
-test("the two builds have byte-identical code, and differ in their imported memory", () => {
+test("the two plain builds have byte-identical code, and differ in their imported memory", () => {
   const [worker, threads] = [sectionsOf("kernel"), sectionsOf("kernel-threads")];
   expect(worker.get(CODE).length).toBeGreaterThan(10_000);
   expect(worker.get(CODE).equals(threads.get(CODE))).toBe(true);
@@ -57,4 +58,21 @@ test("a seed gives byte-identical factors on one, two and five threads, and anot
     }
   }
   await Promise.all(pools.map((pool) => pool.close()));
+});
+
+test("training takes the fused build unless it is told otherwise, and the two agree closely", () => {
+  const rows = ratingMatrixOf(generateRatings({ users: 500, items: 300, ratings: 10_000 }));
+  const plan = { method: "ials", rank: 20, lambda: 0.02, unobservedWeight: 0.2, weighting: "rating", seed: 1 };
+  onTestFinished(() => vi.unstubAllEnvs());
+  const [fused, plain] = ["", "plain"].map((build) => {
+    vi.stubEnv("EDGE_ALS_KERNEL", build);
+    expect(threadedModule()).toBe(kernelModule(build ? "kernel-threads" : "kernel-fused"));
+    const trainer = createTrainer(new Pool(1), rows, plan);
+    while (trainer.iterations < 5) trainer.iterate();
+    return trainer.loss();
+  });
+  expect(fused).not.toBe(plain);
+  expect(fused / plain).toBeCloseTo(1, 4);
+  vi.stubEnv("EDGE_ALS_KERNEL", "fast");
+  expect(() => new Pool(1)).toThrow("EDGE_ALS_KERNEL must be plain or unset, not fast.");
 });

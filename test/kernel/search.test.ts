@@ -1,15 +1,18 @@
 // The search kernels against plain twins, over ranks and row counts on both sides of each SIMD width.
 import { describe, expect, test } from "vitest";
+import { Pool } from "../../scripts/fit/als/pool.ts";
+import { matrixOf } from "../../scripts/fit/parts.ts";
+import { CodeRows } from "../../scripts/pack/code-rows.ts";
 import { kernelModule } from "../../scripts/shared/kernel-module.ts";
 import { seededRandom } from "../../scripts/shared/random.ts";
 import { checksum } from "../../src/kernel/checksum.ts";
-import { nearestCentroids, sumByLabel } from "../../src/kernel/clustering.ts";
 import { Kernel, paddedWidth } from "../../src/kernel/kernel.ts";
 import { codeWidth, quantiseDirections, quantiseRows } from "../../src/kernel/quantise.ts";
 import { dotEach, prepareQuery, scanRows, type Vectors } from "../../src/kernel/scan.ts";
 import { dot } from "../support/plain-lists.ts";
 
 const kernel = new Kernel(kernelModule());
+const pool = new Pool(1);
 const random = seededRandom(1);
 const floats = (length: number) => Float32Array.from({ length }, () => random() - 0.5);
 const split = (values: ArrayLike<number>, width: number) =>
@@ -66,11 +69,13 @@ describe.each([1, 3, 4, 15, 16, 17, 64, 200])("at rank %i", (rank) => {
   });
 
   test("points go to their nearest centroid, and are summed by label", () => {
-    for (const [index, { count, quantised, codes }] of cases.entries()) {
+    for (const [index, { count, rows, quantised, codes }] of cases.entries()) {
       const k = [9, 5, 4, 1, 7][index];
       const centroids = quantiseDirections(kernel, floats(k * rank), rank).codes;
-      const points = { width, codes: quantised.codes, weights: quantised.scales };
-      const labels = nearestCentroids(kernel, points, centroids);
+      const points = new CodeRows(pool, matrixOf(Float32Array.from(rows.flat()), rank));
+      const all = Uint32Array.from(rows.keys());
+      expect(points.pick(all.toReversed())).toEqual(new Uint32Array(Int8Array.from(codes.toReversed().flat()).buffer));
+      const labels = points.nearest(all, centroids);
       const products = codes.map((row) =>
         split(new Int16Array(centroids.buffer), width).map((centroid) => dot(row, centroid)),
       );
@@ -79,7 +84,7 @@ describe.each([1, 3, 4, 15, 16, 17, 64, 200])("at rank %i", (rank) => {
       for (let row = 0; row < count; row++) {
         for (let d = 0; d < width; d++) sums[labels[row] * width + d] += quantised.scales[row] * codes[row][d];
       }
-      expect([...sumByLabel(kernel, points, labels, k)]).toEqual(near(sums));
+      expect([...points.sumByLabel(all, pool.kernel.put(quantised.scales), labels, k)]).toEqual(near(sums));
     }
   });
 });

@@ -51,11 +51,11 @@ export function solveExactly(system: System): Vector {
   return Float64Array.from(rows, (row, i) => row[rank] / row[i]);
 }
 
-/** Preconditioned by the diagonal, as at most 32 evenly spaced neighbours estimate it. */
+/** Preconditioned by the diagonal, as at most 16 evenly spaced neighbours estimate it. */
 export function conjugateGradient(system: System, start: Vector, steps: number): Vector {
   const x = start.slice();
   const diagonal = system.diagonal.slice();
-  const sample = Math.min(system.neighbours.length, 32);
+  const sample = Math.min(system.neighbours.length, 16);
   const stride = system.neighbours.length / sample;
   for (let i = 0; i < sample; i++) {
     const j = Math.floor(i * stride);

@@ -4,10 +4,12 @@ import type { Matrix } from "../../scripts/fit/parts.ts";
 import type { ModelContents } from "../../scripts/pack/contents.ts";
 import { listIds, openModel } from "../../scripts/pack/open.ts";
 import { packModel } from "../../scripts/pack/pack.ts";
+import { PageBuilder } from "../../scripts/pack/page-builder.ts";
 import { readContents } from "../../scripts/pack/unpack.ts";
 import { descendingOrder } from "../../scripts/shared/ordering.ts";
 import { silent } from "../../scripts/shared/progress.ts";
 import { joinParts, Parts, textPart } from "../../src/model/parts.ts";
+import { roundToFloat32Digits } from "../../src/model/rounding.ts";
 import { scratchFolder } from "../support/environment.ts";
 import { filesIn } from "../support/files.ts";
 import { generatedContents, LAYOUTS, noiseMatrix, PAGED_SIZES, packedModel } from "../support/models.ts";
@@ -79,11 +81,56 @@ test("vectors that do not cluster get a warning with their measured recall", asy
   const { userIds, itemIds, feedback, source } = contents;
   const taste = { users: noiseMatrix(50, 64), items: noiseMatrix(6000, 64), settings: {} };
   const warnings: string[] = [];
-  const options = { reporter: { ...silent, warn: (text: string) => warnings.push(text) }, sizes: PAGED_SIZES };
+  // So few bytes leave no room for bit planes.
+  const sizes = { ...PAGED_SIZES, searchBytes: 10_000 };
+  const options = { reporter: { ...silent, warn: (text: string) => warnings.push(text) }, sizes };
   const card = await packModel({ userIds, itemIds, feedback, source, taste }, await scratchFolder(), options);
   expect(warnings).toEqual([
     expect.stringContaining(`similar by taste ${card.vectors.taste.search.similar.recall.toFixed(2)}`),
   ]);
+});
+
+test("a page of records is built as its parts are joined", () => {
+  const builder = new PageBuilder();
+  const part = fc.oneof(
+    fc.string({ unit: "grapheme" }),
+    fc.uint8Array(),
+    fc.uint32Array(),
+    fc.float32Array({ noNaN: true }),
+  );
+  const property = fc.property(fc.array(fc.array(part)), (records) => {
+    const head = Uint32Array.from(records.keys());
+    const joined = records.map((parts) =>
+      joinParts(parts.map((own) => (typeof own === "string" ? textPart(own) : own))),
+    );
+    expect([...builder.build(head, (place) => records[place])]).toEqual([...joinParts([head, ...joined])]);
+  });
+  fc.assert(property, { seed: 1 });
+});
+
+test("a number is rounded to seven digits as its text would be", () => {
+  const near = fc.tuple(fc.integer({ min: -2e8, max: 2e8 }), fc.integer({ min: -12, max: 3 }));
+  const numbers = fc.oneof(
+    fc.double(),
+    fc.float(),
+    near.map(([digits, power]) => Number(`${digits}e${power}`)),
+  );
+  const property = fc.property(numbers, (value) =>
+    Object.is(roundToFloat32Digits(value), Number(value.toPrecision(7))),
+  );
+  fc.assert(property, { seed: 1, numRuns: 50_000 });
+});
+
+test("packing shows its progress in small steps from start to end", async () => {
+  const shares: number[] = [];
+  const reporter = { ...silent, task: () => ({ update: (done: number) => shares.push(done), finish() {} }) };
+  await packModel(generatedContents({ users: 3000, items: 3000, rank: 32 }), await scratchFolder(), {
+    reporter,
+    sizes: PAGED_SIZES,
+  });
+  const steps = shares.map((share, place) => share - (shares[place - 1] ?? 0));
+  expect([Math.min(...steps) >= 0, Math.max(...steps) < 0.1]).toEqual([true, true]);
+  expect(shares.at(-1)).toSatisfy((last) => last > 0.8 && last < 1);
 });
 
 test("any parts come back as they went in", () => {
