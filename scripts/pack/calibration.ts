@@ -19,7 +19,7 @@ import { hasVector, LIST_LENGTH, type ListKind, type Sample, sampleQueries, true
 const TIE = 1e-5;
 const LITTLE_CHANGE = 0.1;
 /** For a search that no default list makes, and whose recall the card does not give. */
-const FEW_QUERIES = 48;
+const FEW_QUERIES = 32;
 const LIST_NAMES = {
   items: { cosine: "similar", dot: "recommendations" },
   users: { cosine: "similarUsers", dot: "topUsers" },

@@ -90,7 +90,7 @@ export function warnOfLowRecall({ vectors }: ModelCard, reporter: Reporter): voi
   const low = Object.entries(vectors).flatMap(([by, { search }]) =>
     Object.entries<SearchCard>(search)
       .filter(([, { recall }]) => recall < WANTED_RECALL)
-      .map(([list, { recall }]) => `${list} by ${by} ${recall.toFixed(2)}`),
+      .map(([list, { recall }]) => `${list} by ${by} ${recall.toFixed(3)}`),
   );
   if (low.length === 0) return;
   const cause = "These vectors cluster poorly, so a Worker's search finds only part of the true top ten";

@@ -3,6 +3,7 @@ import { bucketOfId, checkOfId, keyOf, MAX_BUCKET_RECORDS } from "../../src/mode
 import { HISTORY_READS } from "../../src/model/histories.ts";
 import type { Buckets } from "../../src/model/manifest.ts";
 import type { RecordParts } from "../../src/model/parts.ts";
+import { pickWords } from "../shared/ordering.ts";
 import type { PackContext, PackSizes } from "./context.ts";
 import { PageBuilder } from "./page-builder.ts";
 
@@ -60,7 +61,7 @@ export async function writeBuckets(
 ): Promise<Buckets> {
   const [first, builder] = [writer.nextPage, new PageBuilder()];
   for (const indices of members) {
-    const own = new Uint32Array(indices.map((index) => checks[index]));
+    const own = pickWords(checks, new Uint32Array(indices));
     await writer.add(builder.build(own, (place) => recordOf(indices[place])));
   }
   return { first, count: members.length };

@@ -14,7 +14,7 @@ import type { PackInputs } from "./inputs.ts";
 
 export const LIST_LENGTH = 10;
 /** A smaller table gets fewer queries, so that it packs quickly. */
-const SAMPLE = { least: 10, most: 200, rowsForEach: 100 };
+const SAMPLE = { least: 10, most: 96, rowsForEach: 100 };
 /** The rows that are scored at a time, and the queries that a thread takes. */
 const BATCH = { values: 2 ** 17, queries: 16 };
 
