@@ -13,8 +13,8 @@ import type { PackContext } from "./context.ts";
 import type { PackInputs } from "./inputs.ts";
 
 export const LIST_LENGTH = 10;
-/** A smaller table gets fewer queries, so that it packs quickly. */
-const SAMPLE = { least: 10, most: 96, rowsForEach: 100 };
+/** A small table gets fewer queries, so that it packs quickly. So does a large one, where each takes long. */
+const SAMPLE = { least: 10, most: 200, rowsForEach: 100, ifLarge: 96, largeValues: 20_000_000 };
 /** The rows that are scored at a time, and the queries that a thread takes. */
 const BATCH = { values: 2 ** 17, queries: 16 };
 
@@ -41,7 +41,9 @@ export function sampleQueries(inputs: PackInputs, kind: ListKind, most: number =
   const { by, side, from } = kind;
   const pool = rowsWhere(inputs[from].byPopularity, (index) => hasVector(inputs, by, from, index));
   const random = seededRandom(1);
-  const size = Math.min(Math.max(inputs[side].trained / SAMPLE.rowsForEach, SAMPLE.least), most);
+  const rows = inputs[side].trained;
+  const isLarge = by !== "content" && rows * (inputs.contents[by]?.items.columns ?? 0) > SAMPLE.largeValues;
+  const size = Math.min(Math.max(rows / SAMPLE.rowsForEach, SAMPLE.least), most, isLarge ? SAMPLE.ifLarge : Infinity);
   return Array.from({ length: size }, (_, draw) => {
     const index = pool[Math.floor(random() ** (draw % 4 ? 1 : 4) * pool.length)];
     return { vector: vectorOf(inputs, by, from, index), seen: seenBy(inputs, kind, index) };
