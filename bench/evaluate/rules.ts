@@ -6,6 +6,7 @@ import { ndcgOf } from "../../scripts/evaluate/served-lists.ts";
 import { seededRandom } from "../../scripts/shared/random.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
 import type { ItemResult, List } from "../../src/query/answers.ts";
+import { LIMITS } from "../../src/query/limits.ts";
 import { read, replaySets, SHARE } from "./future.ts";
 import { listFor, replayVisits, type ServedVisit } from "./served-replay.ts";
 
@@ -39,7 +40,8 @@ export async function rulesRows(): Promise<string[][]> {
 
     const replay = { ids, past: future.past, future, includeSeen, options: { items }, mostVisits: MOST_VISITS };
     const visits = await replayVisits(replay, async (visit: ServedVisit) => {
-      const { model, wanted, seen, user, history } = visit;
+      const { model, wanted, seen, user } = visit;
+      const history = visit.history.slice(-LIMITS.history);
       const target = [...wanted][Math.floor(random() * wanted.size)];
       const rules = includeSeen ? (["trending", "repeat"] as const) : (["trending"] as const);
       const listsUnder = (filter: string): Promise<List<ItemResult, string>[]> =>
