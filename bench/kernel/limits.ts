@@ -5,6 +5,7 @@ import { formatTable, printLines } from "../../scripts/commands/output.ts";
 import { ratingMatrixOf } from "../../scripts/data/rating-matrix.ts";
 import { AlsWrTrainer } from "../../scripts/fit/als/als-wr.ts";
 import { Pool } from "../../scripts/fit/als/pool.ts";
+import { kernelModule, threadedModule } from "../../scripts/shared/kernel-module.ts";
 import { describeMachine } from "../../scripts/shared/machine.ts";
 import { Kernel, type Pointer } from "../../src/kernel/kernel.ts";
 import { generateRatings, SHAPES } from "../support/generate.ts";
@@ -34,8 +35,10 @@ interface Work {
   run(): unknown;
 }
 
+/** The peaks fuse their multiply-adds if the kernel does. */
 async function compilePeaks(): Promise<WebAssembly.Module> {
-  const flags = "-O3 --runtime stub --enable simd,threads --importMemory --sharedMemory --maximumMemory 65536";
+  const features = threadedModule() === kernelModule("kernel-threads") ? "simd,threads" : "simd,threads,relaxed-simd";
+  const flags = `-O3 --runtime stub --enable ${features} --importMemory --sharedMemory --maximumMemory 65536`;
   let binary = new Uint8Array();
   const { error } = await asc.main(
     ["peaks.ts", "-o", "peaks.wasm", "--baseDir", join(import.meta.dirname, "assembly"), ...flags.split(" ")],

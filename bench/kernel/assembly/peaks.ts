@@ -1,6 +1,7 @@
 // AssemblyScript loops that do nothing but arithmetic, or nothing but read.
+import { addProduct } from "../../../assembly/vector";
 
-/** Ten independent chains of x ← x·a + b in registers: 40 multiplications and 40 additions a round. */
+/** Ten independent chains of x ← x·a + b in registers: 40 multiply-adds a round. */
 export function multiplyAdd(rounds: i32, factor: f32): f32 {
   const a = f32x4.splat(factor);
   const b = f32x4.splat(1 - factor);
@@ -15,16 +16,16 @@ export function multiplyAdd(rounds: i32, factor: f32): f32 {
   let x8 = f32x4.splat(8);
   let x9 = f32x4.splat(9);
   for (let round = 0; round < rounds; round++) {
-    x0 = f32x4.add(f32x4.mul(x0, a), b);
-    x1 = f32x4.add(f32x4.mul(x1, a), b);
-    x2 = f32x4.add(f32x4.mul(x2, a), b);
-    x3 = f32x4.add(f32x4.mul(x3, a), b);
-    x4 = f32x4.add(f32x4.mul(x4, a), b);
-    x5 = f32x4.add(f32x4.mul(x5, a), b);
-    x6 = f32x4.add(f32x4.mul(x6, a), b);
-    x7 = f32x4.add(f32x4.mul(x7, a), b);
-    x8 = f32x4.add(f32x4.mul(x8, a), b);
-    x9 = f32x4.add(f32x4.mul(x9, a), b);
+    x0 = addProduct(b, x0, a);
+    x1 = addProduct(b, x1, a);
+    x2 = addProduct(b, x2, a);
+    x3 = addProduct(b, x3, a);
+    x4 = addProduct(b, x4, a);
+    x5 = addProduct(b, x5, a);
+    x6 = addProduct(b, x6, a);
+    x7 = addProduct(b, x7, a);
+    x8 = addProduct(b, x8, a);
+    x9 = addProduct(b, x9, a);
   }
   return f32x4.extract_lane(
     f32x4.add(f32x4.add(sumOfFour(x0, x1, x2, x3), sumOfFour(x4, x5, x6, x7)), f32x4.add(x8, x9)),
