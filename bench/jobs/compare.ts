@@ -12,7 +12,7 @@ import { LISTS, MAIN_LISTS } from "../http/lists.ts";
 import { publicFile, retailWithoutGuests } from "../support/data.ts";
 import { median } from "../support/rounds.ts";
 
-const TRAIN_ROUNDS = 3;
+const TRAIN_ROUNDS = 9;
 const QUERIES = 500;
 
 if (process.argv.length !== 3) throw new Error("Name the checkout to compare with: npm run bench -- compare CHECKOUT");
