@@ -122,11 +122,11 @@ export async function underLoad(served: Served, queries: number, cache: boolean)
   const { lists = MAIN_LISTS } = served;
   const each = Math.ceil(queries / lists.length);
   const ids = lists.map((name) => served.draw(LISTS[name].about, each));
-  const requests = Array.from({ length: queries }, (_, turn) => ({
-    list: LISTS[lists[turn % ids.length]],
-    id: ids[turn % ids.length][Math.floor(turn / ids.length)],
-    answer: "",
-  }));
+  const requests = Array.from({ length: queries }, (_, turn) => {
+    // A small model's ids come round again.
+    const own = ids[turn % ids.length];
+    return { list: LISTS[lists[turn % ids.length]], id: own[Math.floor(turn / ids.length) % own.length], answer: "" };
+  });
   const waiting = requests.values();
   let held = 0;
   const client = async (): Promise<void> => {
