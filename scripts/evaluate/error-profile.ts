@@ -66,7 +66,7 @@ function byActual(rows: PredictedRow[]): Diagnostics["predictedByActual"] {
     );
   }
   return groups.map(([actual, group]) => {
-    const sorted = Float64Array.from(group, (row) => row.predicted).sort();
+    const sorted = new Float64Array(group.map((row) => row.predicted)).sort();
     const [p10, p90] = [0.1, 0.9].map((share) => sorted[Math.round(share * (sorted.length - 1))]);
     return { actual, rows: sorted.length, mean: sorted.reduce((a, b) => a + b) / sorted.length, p10, p90 };
   });
@@ -77,13 +77,12 @@ function byActivity(
   model: PredictedRow[],
   biases: PredictedRow[],
 ): Diagnostics["errorByActivity"] {
-  const counts = new Map<number, number>();
-  for (const { user } of model) {
-    if (counts.has(user)) continue;
-    counts.set(user, values.subarray(offsets[user], offsets[user + 1]).filter((value) => !Number.isNaN(value)).length);
-  }
-  const countOf = ({ user }: PredictedRow): number => counts.get(user) ?? 0;
-  const stepOf = (row: PredictedRow): number => ACTIVITY_STEPS.findLastIndex((least) => least <= countOf(row));
+  const counts = new Uint32Array(offsets.length - 1);
+  for (const user of new Set(model.map((row) => row.user)))
+    for (let row = offsets[user]; row < offsets[user + 1]; row++) if (!Number.isNaN(values[row])) counts[user]++;
+  const steps = counts.map((count) => ACTIVITY_STEPS.findLastIndex((least) => least <= count));
+  const countOf = ({ user }: PredictedRow): number => counts[user];
+  const stepOf = ({ user }: PredictedRow): number => steps[user];
   const rmse = (rows: PredictedRow[]): number =>
     Math.sqrt(rows.reduce((sum, row) => sum + (row.predicted - row.actual) ** 2, 0) / rows.length);
   const baselines = groupBy(biases, stepOf);

@@ -1,4 +1,5 @@
 // What is bought or seen together: NᵀN for N = size^−0.6 · R · count^−0.4, where R has a row for each basket or user.
+import { orderOfKeys } from "../shared/ordering.ts";
 import { scramble } from "../shared/random.ts";
 import { type CountingInputs, countedSample, forEachUser } from "./counting.ts";
 import { type GroupSequence, SequenceBuilder, type Walk } from "./neighbours/sequence.ts";
@@ -24,12 +25,13 @@ export function togetherSequence(inputs: CountingInputs): GroupSequence {
   function addBasket(own: number[], likings: Float32Array): void {
     // With no order to cut by, a hash mixes the groups differently for each basket.
     const salt = scramble(basket++);
-    if (own.length > LARGEST_GROUP && !times) own.sort((a, b) => scramble(a ^ salt) - scramble(b ^ salt));
+    const mixed = own.length > LARGEST_GROUP && !times && orderOfKeys(own.length, (at) => scramble(own[at] ^ salt));
     const size = Math.ceil(own.length / Math.ceil(own.length / LARGEST_GROUP));
     const weight = size ** -0.6;
     for (let place = 0; size > 1 && place < own.length; place++) {
       if (place % size === 0) sequence.startGroup();
-      sequence.add(positions[own[place]], weight * likings[own[place]]);
+      const item = own[mixed ? mixed[place] : place];
+      sequence.add(positions[item], weight * likings[item]);
     }
   }
 

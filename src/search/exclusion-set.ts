@@ -27,13 +27,12 @@ export class ExclusionSet {
   }
 
   has(key: number, check: number): boolean {
-    let low = 0;
-    for (let high = this.#keys.length; low < high; ) {
-      const middle = (low + high) >>> 1;
-      if (this.#keys[middle] < key) low = middle + 1;
-      else high = middle;
-    }
-    if (low < this.#keys.length && this.#keys[low] === key) return true;
+    const keys = this.#keys;
+    let last = 0;
+    // The search takes no branch on a key, since half of them would be mispredicted.
+    for (let left = keys.length; left > 1; left -= left >>> 1)
+      last += (left >>> 1) * Number(keys[last + (left >>> 1)] <= key);
+    if (keys.length > 0 && keys[last] === key) return true;
     return this.#signatures?.has(signature(bucketOfKey(key), check)) ?? false;
   }
 }
