@@ -33,7 +33,7 @@ export function register(program: Command): void {
     .option("--events <dir>", "take live events, and keep them in this folder")
     .addHelpText(
       "after",
-      "\nAPI_TOKEN, USER_TOKEN_SECRET, DEFAULT_FILTER, CORS_ORIGINS, EXPLORER, VISITOR_EVENTS and\nEVENT_RETENTION_DAYS are read from the environment.",
+      "\nAPI_TOKEN, USER_TOKEN_SECRET, DEFAULT_FILTER, CORS_ORIGINS, EXPLORER, VISITOR_EVENTS,\nEVENT_RETENTION_DAYS and EVENT_JURISDICTION are read from the environment.",
     )
     .addHelpText(
       "after",

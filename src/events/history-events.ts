@@ -42,7 +42,8 @@ export const ISO_TIME: RegExp = new RegExp(
 /** Milliseconds since 1970, or NaN. */
 export function parseTime(text: string): number {
   const match = ISO_TIME.exec(text);
-  if (!match) return Number.NaN;
+  // `Date` takes the 31st of February for a day in March.
+  if (!match || !new Date(text.slice(0, 10)).toJSON()?.startsWith(text.slice(0, 10))) return Number.NaN;
   return Date.parse(text.length > 10 && !match[1] ? `${text.replace(" ", "T")}Z` : text.replace(" ", "T"));
 }
 

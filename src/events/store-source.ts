@@ -2,7 +2,8 @@
 import { canonicalId } from "../model/aliases.ts";
 import type { Model } from "../model/model.ts";
 import { type LiveSource, trendRulesOf } from "./live.ts";
-import { callStore, type EventNamespace, WAIT_MS } from "./store/calls.ts";
+import { callStore, WAIT_MS } from "./store/calls.ts";
+import type { EventNamespace, StoreBindings } from "./store/location.ts";
 import { markOf } from "./store/marks.ts";
 import { EVERY_SHARD, type LiveUser, shardOf } from "./store/protocol.ts";
 import type { LiveTrends } from "./store/trend-counts.ts";
@@ -28,13 +29,13 @@ function logFailure(error: unknown): undefined {
 
 export class StoreSource implements LiveSource {
   isDegraded = false;
-  readonly #namespace: EventNamespace;
+  readonly #env: StoreBindings;
   readonly #model: Model;
   readonly #waitUntil?: (work: Promise<unknown>) => void;
   #trends?: Promise<LiveTrends | undefined>;
 
-  constructor(namespace: EventNamespace, model: Model, waitUntil?: (work: Promise<unknown>) => void) {
-    this.#namespace = namespace;
+  constructor(env: StoreBindings, model: Model, waitUntil?: (work: Promise<unknown>) => void) {
+    this.#env = env;
     this.#model = model;
     this.#waitUntil = waitUntil;
   }
@@ -43,7 +44,7 @@ export class StoreSource implements LiveSource {
     const user = canonicalId("users", id);
     const shard = shardOf(user);
     return this.#degradingOnFailure(
-      callStore(this.#namespace, shard, "user", { user, after: this.#after(shard) }, WAIT_MS.list),
+      callStore(this.#env, shard, "user", { user, after: this.#after(shard) }, WAIT_MS.list),
     );
   }
 
@@ -52,7 +53,7 @@ export class StoreSource implements LiveSource {
     const lists = EVERY_SHARD.map(async (shard) => {
       const among = ids && (await Promise.all(ids.filter((id) => shardOf(id) === shard).map(markOf)));
       if (among?.length === 0) return [];
-      return callStore(this.#namespace, shard, "hidden", { after: this.#after(shard), among }, WAIT_MS.list);
+      return callStore(this.#env, shard, "hidden", { after: this.#after(shard), among }, WAIT_MS.list);
     });
     return (await this.#degradingOnFailure(Promise.all(lists))).flat();
   }
@@ -78,7 +79,7 @@ export class StoreSource implements LiveSource {
 
   async #readTrends(): Promise<LiveTrends | undefined> {
     const { version } = this.#model.card;
-    let known = knownTrends.get(this.#namespace);
+    let known = knownTrends.get(this.#env.EVENTS);
     if (known?.version !== version) known = { version, askedAt: 0, hasFailed: false };
     const age = Date.now() - known.askedAt;
     if (age >= TRENDS_AGE_MS.tooOld || (age >= TRENDS_AGE_MS.stale && !this.#waitUntil)) known = await this.#ask(known);
@@ -92,9 +93,9 @@ export class StoreSource implements LiveSource {
 
   async #ask({ version, trends }: KnownTrends): Promise<KnownTrends> {
     const request = { rules: trendRulesOf(this.#model), known: trends?.stamp };
-    const answer = await callStore(this.#namespace, "trends", "trends", request, WAIT_MS.list).catch(logFailure);
+    const answer = await callStore(this.#env, "trends", "trends", request, WAIT_MS.list).catch(logFailure);
     const known = { version, trends: answer ?? trends, askedAt: Date.now(), hasFailed: answer === undefined };
-    knownTrends.set(this.#namespace, known);
+    knownTrends.set(this.#env.EVENTS, known);
     return known;
   }
 }

@@ -21,13 +21,19 @@ export async function admitAs(access: Access, c: Context<AppEnv>, needsToken = f
   c.set("edgeAlsCaller", caller);
 }
 
-/**
- * Whether the caller has shown that they are the owner, on any route. `PUBLIC_USER_ROUTES` is no proof. `serve` on
- * loopback vouches for its callers, unless a page has reached it under another site's name.
- */
-export async function isProvenOwner({ req, env }: Context<AppEnv>): Promise<boolean> {
-  if (await holdsApiToken(req.header("Authorization"), secretsOf(env).apiToken)) return true;
-  return LOCAL_OWNER in env && /^(127(\.\d+){3}|\[::1\]|localhost)$/.test(new URL(req.url).hostname);
+/** Whether the caller has shown that they are the owner, on any route. `PUBLIC_USER_ROUTES` is no proof. */
+export async function isProvenOwner(c: Context<AppEnv>): Promise<boolean> {
+  return isLocalOwner(c) || holdsApiToken(c.req.header("Authorization"), secretsOf(c.env).apiToken);
+}
+
+/** The headers that proxies, tunnels and CDNs add. */
+const FORWARDING =
+  /forward|^via$|(client|real|connecting|remote|originating|user)-?(ip|addr)|^(cf|cdn|fly|ngrok|tailscale|proxy|x-(original|envoy|amzn|azure|vercel))-/;
+
+/** `serve` on loopback vouches for its callers, unless they have come under another site's name or through a proxy. */
+export function isLocalOwner({ req, env }: Context<AppEnv>): boolean {
+  const isLoopback = (): boolean => /^(127(\.\d+){3}|\[::1\]|localhost)$/.test(new URL(req.url).hostname);
+  return LOCAL_OWNER in env && isLoopback() && !Object.keys(req.header()).some((name) => FORWARDING.test(name));
 }
 
 /**
@@ -45,7 +51,17 @@ async function privateCaller(c: Context<AppEnv>, needsToken: boolean): Promise<C
   const { env } = c;
   const secrets = secretsOf(env);
   if (secrets.apiToken || secrets.userTokenSecret) return identify(c.req.header("Authorization"), secrets);
-  if (needsToken && !(await isProvenOwner(c))) {
+  if (isLocalOwner(c)) {
+    // A visitor's token has nothing to guard here, but its holder is still a visitor.
+    return identify(c.req.header("Authorization"), { userTokenSecret: LOCAL_OWNER }).catch(() => ({ role: "owner" }));
+  }
+  if (LOCAL_OWNER in env) {
+    throw new Problem(
+      403,
+      "With no secret set, routes about users answer only this machine, and not through a proxy. Set API_TOKEN.",
+    );
+  }
+  if (needsToken) {
     throw new Problem(
       403,
       "This route needs a token, whatever PUBLIC_USER_ROUTES says. Set the secret API_TOKEN or USER_TOKEN_SECRET.",

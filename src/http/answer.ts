@@ -5,6 +5,7 @@ import { authorize, isProvenOwner } from "./access.ts";
 import type { AppEnv } from "./bindings.ts";
 import { entityTag, matchesTag } from "./entity-tag.ts";
 import { isolateOf, liveModel, type RequestContext } from "./live-model.ts";
+import { refuseErased } from "./visitors.ts";
 
 /** About as long as KV takes to spread a new pointer, so that caching delays a release by no more than KV does. */
 const SHARED_CACHING = "public, max-age=60";
@@ -33,7 +34,8 @@ export function answerWith(kernel: WebAssembly.Module): Responder {
     ask: (recommender: Recommender) => object,
     { users = [], fresh = false, followsTrends }: AnswerOptions = {},
   ): Promise<Response> => {
-    const isPublic = authorize(c, users).role === "anyone";
+    const caller = authorize(c, users);
+    const isPublic = caller.role === "anyone";
     const usage = { reads: 0, bytes: 0 };
     const model = await liveModel(kernel, c.env, {
       visit: requestContextOf(c),
@@ -53,7 +55,7 @@ export function answerWith(kernel: WebAssembly.Module): Responder {
     const unchanged = shared && matchesTag(c.req.header("If-None-Match"), etag);
     let body: object | undefined;
     try {
-      if (!unchanged) body = await ask(new Recommender(model));
+      if (!unchanged) [body] = await Promise.all([ask(new Recommender(model)), refuseErased(c.env, caller)]);
     } finally {
       report();
     }

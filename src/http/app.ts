@@ -22,7 +22,7 @@ import { onlyWithStore, refuseUnmatched } from "./unmatched.ts";
 export function createApp(kernel: WebAssembly.Module) {
   const answer = answerWith(kernel);
   const app = new OpenAPIHono<AppEnv>({ defaultHook: refuseInvalid });
-  const events = eventRoutes();
+  const events = eventRoutes(kernel);
   for (const route of events.routes) route.handler = onlyWithStore(route.handler);
   const typed = app
     .route("/", itemRoutes(answer))

@@ -1,6 +1,6 @@
 import type { MiddlewareHandler } from "hono";
 import { cors } from "hono/cors";
-import { isEventStore } from "../events/store/calls.ts";
+import { hasEventStore } from "../events/store/location.ts";
 import type { AppEnv } from "./bindings.ts";
 
 const PREFLIGHT_SECONDS = 86_400;
@@ -12,7 +12,7 @@ export const crossOrigin: MiddlewareHandler<AppEnv> = async (c, next) => {
   if (c.req.method === "OPTIONS") c.header("Cache-Control", "no-store");
   const allow = cors({
     origin: origins.includes("*") ? "*" : origins,
-    allowMethods: isEventStore(c.env.EVENTS) ? ["GET", "POST", "DELETE"] : ["GET", "POST"],
+    allowMethods: hasEventStore(c.env) ? ["GET", "POST", "DELETE"] : ["GET", "POST"],
     allowHeaders: ["Authorization", "Content-Type", "If-None-Match"],
     exposeHeaders: ["ETag", "Retry-After", "Server-Timing"],
     maxAge: PREFLIGHT_SECONDS,

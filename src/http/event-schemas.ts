@@ -3,7 +3,7 @@ import { z } from "@hono/zod-openapi";
 import { parseTime } from "../events/history-events.ts";
 import { STORE_LIMITS } from "../events/store/limits.ts";
 import { event } from "./request-schemas.ts";
-import { asNumber, jsonId, listOf, orNull, record, whole } from "./schema-parts.ts";
+import { asNumber, jsonId, listOf, oneOf, orNull, record, whole } from "./schema-parts.ts";
 
 export const DEFAULT_PAGE = 1000;
 const END_OF_TIME = Date.UTC(9999, 0);
@@ -14,7 +14,7 @@ const userEvent = record({
   time: event.shape.time.describe("In ISO 8601, and after 1970; UTC where it names no zone. By default, now."),
   id: orNull(jsonId).describe("One user's events with the same id are stored once.").optional(),
 })
-  .refine(({ time }) => time === undefined || (parseTime(time) > 0 && parseTime(time) < END_OF_TIME), {
+  .refine(({ time }) => time === undefined || !(parseTime(time) <= 0 || parseTime(time) >= END_OF_TIME), {
     path: ["time"],
     error: "must be a time after 1970",
   })
@@ -49,13 +49,14 @@ export const logQuery = z.object({
   limit: z
     .preprocess(asNumber, whole(1, STORE_LIMITS.page).describe(`The most events to give; ${DEFAULT_PAGE} by default.`))
     .optional(),
+  only: oneOf(["removed"]).describe("`removed` leaves out the events.").optional(),
 });
 
 export const added = z
   .object({
     accepted: z.int().describe("How many of the events the store now holds."),
     duplicates: z.int().describe("How many of those it had already."),
-    dropped: z.int().describe("How many were not stored, since their user was erased."),
+    dropped: z.int().describe("How many were not stored, since they are from before their user was erased."),
   })
   .openapi("Accepted");
 
@@ -68,13 +69,24 @@ const storedEvent = z.object({
   quantity: z.number().optional(),
   order: z.string().optional(),
   id: z.string().optional(),
+  postedBy: z.literal("visitor").optional(),
+  capped: z
+    .literal(true)
+    .describe("Its network had counted for the item that day, so it counts only for its user.")
+    .optional(),
 });
 
 export const logPage = z
   .object({
     events: z.array(storedEvent).describe("In the order of their arrival."),
     removed: z
-      .array(z.object({ mark: z.string().describe("A hash of the user's id."), cause: z.enum(["erased", "joined"]) }))
+      .array(
+        z.object({
+          mark: z.string().describe("A hash of the user's id."),
+          cause: z.enum(["erased", "joined"]),
+          time: z.string().describe("When they were last erased.").optional(),
+        }),
+      )
       .describe("The users whose events on earlier pages are to be dropped."),
     next: z.string().describe("The `after` of the next page, now or later."),
     more: z.boolean().describe("Whether the next page may have anything now."),
@@ -82,5 +94,8 @@ export const logPage = z
   .openapi("EventPage");
 
 export const erased = z.object({ erased: z.int().describe("How many stored events were deleted.") }).openapi("Erased");
+export const erasure = z
+  .object({ erasedAt: z.string().describe("Missing if they never were.").optional() })
+  .openapi("Erasure");
 export const joined = z.object({ joined: z.int().describe("How many events the user was given.") }).openapi("Joined");
 export const visitor = z.object({ user: z.string(), token: z.string() }).openapi("Visitor");

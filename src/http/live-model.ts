@@ -1,7 +1,7 @@
 // Joins the pointer in KV to the recommender over R2.
 
 import type { LiveModel } from "../events/live.ts";
-import { isEventStore } from "../events/store/calls.ts";
+import { hasEventStore } from "../events/store/location.ts";
 import { StoreSource } from "../events/store-source.ts";
 import { QueryError } from "../model/errors.ts";
 import { type ModelPointer, POINTER_KEY, POINTER_TTL_SECONDS, parsePointer } from "../model/pointer.ts";
@@ -46,7 +46,7 @@ export async function liveModel(
   // A variable in wrangler's configuration may be any JSON. Such a filter fails to parse, and so fails closed.
   const audience = { isOwner, defaultFilter: String(env.DEFAULT_FILTER ?? "") };
   const model = await isolateOf(kernel).model(version, remote, audience);
-  return isEventStore(env.EVENTS) ? { ...model, live: new StoreSource(env.EVENTS, model, remote.waitUntil) } : model;
+  return hasEventStore(env) ? { ...model, live: new StoreSource(env, model, remote.waitUntil) } : model;
 }
 
 export async function liveRecommender(

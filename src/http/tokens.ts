@@ -48,6 +48,12 @@ export async function signVisitor(id: string, secret: string): Promise<string> {
   return sign({ sub: id, exp, visitor: true }, await keyOf(secret), "HS256");
 }
 
+/** 128 bits of an HMAC, in base 64. */
+export async function keyedHash(text: string, secret: string): Promise<string> {
+  const digest = await crypto.subtle.sign("HMAC", await keyOf(secret), new TextEncoder().encode(text));
+  return btoa(String.fromCharCode(...new Uint8Array(digest, 0, 16)));
+}
+
 /** Given text, Hono would take a secret that holds "PUBLIC" or "PRIVATE" for a PEM key. */
 function keyOf(secret: string): Promise<CryptoKey> {
   const bytes = new TextEncoder().encode(secret);

@@ -1,7 +1,7 @@
 // What answers a request that no route takes.
 import type { Context, Handler, Hono } from "hono";
 import { basePath, matchedRoutes } from "hono/route";
-import { isEventStore } from "../events/store/calls.ts";
+import { hasEventStore } from "../events/store/location.ts";
 import type { AppEnv } from "./bindings.ts";
 import { crossOrigin } from "./cors.ts";
 import { Problem, problemResponse } from "./problems.ts";
@@ -9,7 +9,7 @@ import { Problem, problemResponse } from "./problems.ts";
 /** With no event store it passes the request on, so that a host may have a route of its own at the same path. */
 export function onlyWithStore(handler: Handler<AppEnv>): Handler<AppEnv> {
   return (c, next) => {
-    if (isEventStore(c.env.EVENTS)) return handler(c, next);
+    if (hasEventStore(c.env)) return handler(c, next);
     c.set("edgeAlsLacksStore", true);
     return next();
   };

@@ -127,7 +127,11 @@ test("an erased user is unknown on every route, and pages of users still follow 
   expect(idsOf(await model.similarUsers(neighbour))).toContain(user);
   await worker.add([{ user, item: "camera1", type: "view" }]);
   expect([await worker.erase(user), await worker.erase(user)]).toEqual([{ erased: 1 }, { erased: 0 }]);
-  expect(await worker.add([{ user, item: "camera1" }])).toEqual({ accepted: 0, duplicates: 0, dropped: 1 });
+  expect(await worker.add([{ user, item: "camera1", time: dayOf(1) }])).toEqual({
+    accepted: 0,
+    duplicates: 0,
+    dropped: 1,
+  });
 
   const pages = await Promise.all([0, 10].map((offset) => worker.get(`/v1/items/craze/top-users?offset=${offset}`)));
   expect(pages.flatMap(idsOf)).toEqual(top.filter((id) => id !== user).slice(0, 20));

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
+import { SCHEMA_VERSION } from "../../src/events/store/database.ts";
 import { EVERY_SHARD, placeAt, shardOf } from "../../src/events/store/protocol.ts";
 import { RateLimit } from "../../src/events/store/rate-limit.ts";
 import { HOUR_MS, SERVING, startServer } from "../deploy/support.ts";
@@ -41,6 +42,9 @@ test.each([
   [{ item: undefined }, /`events\[1\].item` must be/],
   [{ user: "" }, /`events\[1\].user` must be/],
   [{ time: "yesterday" }, /ISO 8601/],
+  [{ time: "2026-02-31" }, /^`events\[1\].time` must be on a day that exists\.$/],
+  [{ time: "2025-02-29T10:00:00+01:00" }, /a day that exists/],
+  [{ time: "2026-04-31 10:00" }, /a day that exists/],
   [{ time: "0001-01-01" }, /after 1970/],
   [{ rating: "5" }, /must be a number/],
   [{ price: 5 }, /no fields but/],
@@ -63,7 +67,7 @@ test("a batch has from 1 to 1,000 events, and a cursor must be one that was give
   expect(await problemDetail(worker.fetch("/v1/events?after=17", { headers: OWNER }), 400)).toContain("`next`");
 });
 
-test("an event with a known id, or the same user, item, type and given time, is stored once", async () => {
+test("an event with a known id, or with none and the same fields and given time, is stored once", async () => {
   const [user, item] = ["again", "i"];
   const events = [
     { user, item, id: "a" },
@@ -72,12 +76,36 @@ test("an event with a known id, or the same user, item, type and given time, is 
     { user, item },
   ];
   expect(await worker.add([...events, events[0]])).toMatchObject({ accepted: 5, duplicates: 1 });
-  const respelt = { ...events[1], time: "2026-01-31T10:30:00+01:00", id: "b" };
+  const respelt = { ...events[1], time: "2026-01-31T10:30:00+01:00" };
   expect(await worker.add([...events, respelt, { ...events[0], user: "other" }])).toMatchObject({
     accepted: 6,
     duplicates: 4,
   });
   expect(await storedOf(user)).toHaveLength(5);
+});
+
+test("lines of one item and time are all kept if their ids differ, or with none their order, quantity or rating", async () => {
+  const line = {
+    user: "twins",
+    item: "i",
+    type: "purchase",
+    time: "2024-02-29T09:30:00.000Z",
+    order: "A",
+    quantity: 1,
+  };
+  const differences = [
+    {},
+    { order: "B" },
+    { order: undefined },
+    { quantity: 2 },
+    { rating: 3 },
+    { id: "1" },
+    { id: "2" },
+  ];
+  const lines = differences.map((fields) => ({ ...line, ...fields }));
+  expect(await worker.add(lines)).toMatchObject({ accepted: 7, duplicates: 0 });
+  expect(await worker.add([...lines, { ...line, item: "other", id: "1" }])).toMatchObject({ duplicates: 8 });
+  expect(await storedOf("twins")).toEqual(lines);
 });
 
 test("pages of any size give the same log, and a cursor misses nothing after the last events were erased", async () => {
@@ -123,7 +151,7 @@ test("a store of another format is refused, and left as it is", async () => {
     "format 99",
   );
   expect((await worker.list("u")).degraded).toBe(true);
-  await setVersion(1);
+  await setVersion(SCHEMA_VERSION);
   expect(await storedOf("u")).toHaveLength(2);
 });
 
@@ -160,7 +188,7 @@ test("events go when their time is up, with no more traffic, and an erasure stay
     await brief.erase("gone");
     await brief.add(Array(20).fill({ user: "u", item: "i", time: undefined }));
     await expect.poll(() => brief.stored(), { timeout: 60_000, interval: 250 }).toEqual([]);
-    expect((await brief.add([{ user: "gone", item: "i" }])).dropped).toBe(1);
+    expect((await brief.add([{ user: "gone", item: "i", time: TIME }])).dropped).toBe(1);
   } finally {
     await brief.stop();
   }

@@ -1,4 +1,5 @@
 import { retentionMs } from "../../../src/events/store/limits.ts";
+import { locationOf } from "../../../src/events/store/location.ts";
 import { LOCAL_OWNER } from "../../../src/http/bindings.ts";
 import { isLoopback } from "./address.ts";
 
@@ -11,6 +12,8 @@ const NAMES = [
   "DEFAULT_FILTER",
   "VISITOR_EVENTS",
   "EVENT_RETENTION_DAYS",
+  "EVENT_LOCATION",
+  "EVENT_JURISDICTION",
 ] as const;
 
 export type Variables = Partial<Record<(typeof NAMES)[number], string>>;
@@ -19,14 +22,15 @@ export type Variables = Partial<Record<(typeof NAMES)[number], string>>;
 export function workerVariables(host: string, environment: NodeJS.ProcessEnv): Variables {
   const variables: Variables = {};
   for (const name of NAMES) if (environment[name]) variables[name] = environment[name];
-  // Throws now, where a Worker could only log it.
+  // These throw now, where a Worker could only log it.
   retentionMs(variables.EVENT_RETENTION_DAYS);
+  locationOf(variables);
   if (!isLoopback(host)) delete variables.PUBLIC_USER_ROUTES;
   else if (!variables.API_TOKEN && !variables.USER_TOKEN_SECRET) variables.PUBLIC_USER_ROUTES ??= "true";
   return variables;
 }
 
-/** Where those have opened the private routes, every caller is on this machine, and so is the owner. */
+/** Where those have opened the private routes, it is to callers on this machine alone, who are the owner. */
 export function withLocalOwner(variables: Variables): Record<string, string> {
   const { PUBLIC_USER_ROUTES, API_TOKEN, USER_TOKEN_SECRET } = variables;
   const isOpen = PUBLIC_USER_ROUTES === "true" && !API_TOKEN && !USER_TOKEN_SECRET;

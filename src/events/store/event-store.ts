@@ -1,11 +1,14 @@
-// The Durable Object class. Eight of its objects are shards, and one more merges their trends.
+// The Durable Object class. Eight of its objects are shards, one merges their trends, and one knows where they are.
 import { UNREADABLE } from "./calls.ts";
 import { type ObjectStorage, StoreDatabase } from "./database.ts";
+import { homeOf } from "./home.ts";
 import { STORE_LIMITS } from "./limits.ts";
+import type { StoreBindings } from "./location.ts";
+import { claimItems } from "./network-claims.ts";
 import type { CallAnswer, CallRequest, StoreCalls } from "./protocol.ts";
 import { RateLimit } from "./rate-limit.ts";
 import { Shard } from "./shard.ts";
-import { ShardAlarm, type StoreBindings } from "./shard-alarm.ts";
+import { ShardAlarm } from "./shard-alarm.ts";
 import { TrendMerger } from "./trend-merger.ts";
 
 type CallHandlers = {
@@ -28,7 +31,7 @@ export class EventStore {
   constructor({ storage }: { storage: ObjectStorage }, env: StoreBindings) {
     this.#env = env;
     this.#database = new StoreDatabase(storage);
-    this.#alarm = new ShardAlarm(storage, env);
+    this.#alarm = new ShardAlarm(storage, this.#database, env);
   }
 
   /** The runtime's output gate holds an answer back until all that was written before it is on the disk. */
@@ -36,7 +39,7 @@ export class EventStore {
     const body = await request.json();
     if (this.#database.fault) return new Response(this.#database.fault, { status: UNREADABLE });
     const [, object, name] = new URL(request.url).pathname.split("/");
-    if (object !== "trends") this.#recordNumber(Number(object));
+    if (/^\d/.test(object)) this.#recordNumber(Number(object));
     const handle = this.#handlers[name as keyof StoreCalls] as (request: unknown) => unknown;
     return Response.json(await handle(body));
   }
@@ -51,18 +54,25 @@ export class EventStore {
       if (request.limited !== undefined && !this.#rates.events.take(request.limited, request.events.length))
         return null;
       const added = await this.#shard.add(request);
-      await this.#alarm.schedule(added.accepted - added.duplicates);
+      if (added && added !== "erased") await this.#alarm.schedule(added.accepted - added.duplicates);
       return added;
+    },
+    claim: async (request) => {
+      const { granted, isFirst } = claimItems(this.#database, request);
+      if (isFirst) await this.#alarm.expireClaims();
+      return granted;
     },
     user: (request) => this.#shard.user(request),
     hidden: (request) => this.#shard.hidden(request),
     log: (request) => this.#shard.log(request),
     erase: (request) => this.#shard.erase(request),
+    erasure: (request) => this.#shard.erasure(request),
     handOver: (request) => this.#shard.handOver(request),
     gains: (request) => this.#shard.gains(request),
     admit: ({ address }) => this.#rates.visitors.take(address, 1),
     advance: (request) => this.#merger.advance(request),
     trends: (request) => this.#merger.trends(request),
+    home: (request) => homeOf(this.#database, this.#env, request),
   };
 
   get #shard(): Shard {
@@ -71,7 +81,7 @@ export class EventStore {
   }
 
   get #merger(): TrendMerger {
-    this.#openMerger ??= new TrendMerger(this.#database, this.#env.EVENTS);
+    this.#openMerger ??= new TrendMerger(this.#database, this.#env);
     return this.#openMerger;
   }
 

@@ -1,10 +1,11 @@
 // All the shards' logs as one, a page at a time.
 import { QueryError } from "../../model/errors.ts";
-import { callStore, type EventNamespace } from "./calls.ts";
+import { callStore } from "./calls.ts";
+import type { StoreBindings } from "./location.ts";
 import { EVERY_SHARD, type Removal, SHARDS, type StoredEvent } from "./protocol.ts";
 
-/** Shards are seldom even, so each is asked for more than its share of the longest page. */
-const MOST_OF_A_SHARD = 2500;
+/** Shards are seldom even, so each is asked for twice its share of a page. The Worker's CPU time follows their sum. */
+const OF_A_SHARD = { share: 2 / SHARDS, least: 50 };
 
 export interface LogPage {
   /** In the order of their arrival. */
@@ -25,10 +26,16 @@ export function placesOf(cursor: string | undefined): number[] {
 }
 
 /** The order is the same wherever the pages are cut. */
-export async function readLog(namespace: EventNamespace, cursor: string | undefined, most: number): Promise<LogPage> {
+export async function readLog(
+  env: StoreBindings,
+  cursor: string | undefined,
+  { most, onlyRemovals }: { most: number; onlyRemovals?: boolean },
+): Promise<LogPage> {
   const places = placesOf(cursor);
-  const limit = Math.min(most, MOST_OF_A_SHARD);
-  const logs = await Promise.all(places.map((after, shard) => callStore(namespace, shard, "log", { after, limit })));
+  const limit = Math.min(most, Math.max(Math.ceil(most * OF_A_SHARD.share), OF_A_SHARD.least));
+  const logs = await Promise.all(
+    places.map((after, shard) => callStore(env, shard, "log", { after, limit, onlyRemovals })),
+  );
   // The page must end with the earliest last entry of a full shard, whose next entry may follow that at once.
   const end = Math.min(...logs.map((log) => log[limit - 1]?.place ?? Number.POSITIVE_INFINITY));
   const all = logs.flatMap((log, shard) => log.map((entry) => ({ ...entry, shard })));

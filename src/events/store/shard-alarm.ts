@@ -1,7 +1,9 @@
-// An object has one alarm. A shard uses it both to notify the trend merger of new events, and to delete expired ones.
-import { callStore, type EventNamespace } from "./calls.ts";
-import type { ObjectStorage } from "./database.ts";
+// An object has one alarm. A shard uses it both to notify the trend merger of new events, and to delete what has expired.
+import { callStore } from "./calls.ts";
+import type { ObjectStorage, StoreDatabase } from "./database.ts";
 import { DAY_MS, retentionMs } from "./limits.ts";
+import type { StoreBindings } from "./location.ts";
+import { expireClaims } from "./network-claims.ts";
 import { placeAt } from "./protocol.ts";
 import type { Shard } from "./shard.ts";
 
@@ -11,18 +13,15 @@ const NOTIFY = { afterMs: 10_000, soonMs: 500, many: 20 };
 const EXPIRY_SLACK = { share: 0.1, mostMs: 3_600_000 };
 const NEVER = Number.POSITIVE_INFINITY;
 
-export interface StoreBindings {
-  EVENTS: EventNamespace;
-  EVENT_RETENTION_DAYS?: string | number;
-}
-
 export class ShardAlarm {
   readonly #storage: ObjectStorage;
+  readonly #database: StoreDatabase;
   readonly #env: StoreBindings;
   /** How many events the merger has yet to hear of, and when it will. A restart loses this, but not the alarm. */
   #pending = { count: 0, at: NEVER };
 
-  constructor(storage: ObjectStorage, env: StoreBindings) {
+  constructor(storage: ObjectStorage, database: StoreDatabase, env: StoreBindings) {
+    this.#database = database;
     this.#storage = storage;
     this.#env = env;
   }
@@ -37,18 +36,24 @@ export class ShardAlarm {
     await this.#storage.setAlarm(at);
   }
 
+  /** Has the alarm ring soon, since each ring sets the next for when the networks' claims are due. */
+  expireClaims(): Promise<void> {
+    return this.schedule(1);
+  }
+
   /** The runtime retries an alarm that throws only six times, so both jobs catch their errors and set their own. */
   async run(shard: Shard, number: number): Promise<void> {
     this.#pending = { count: 0, at: NEVER };
     const retryAt = await this.#notify(shard, number);
-    const next = Math.min(this.#pending.at, retryAt, this.#expire(shard));
+    const claimsDue = expireClaims(this.#database, Date.now()) ?? NEVER;
+    const next = Math.min(this.#pending.at, retryAt, claimsDue, this.#expire(shard));
     if (next !== NEVER) await this.#storage.setAlarm(next);
   }
 
   /** Returns when to try again. It waits as long as the newest entry is old: a backoff that survives hibernation. */
   async #notify({ last }: Shard, shard: number): Promise<number> {
     try {
-      await callStore(this.#env.EVENTS, "trends", "advance", { shard, last });
+      await callStore(this.#env, "trends", "advance", { shard, last });
       return NEVER;
     } catch (error) {
       console.error("The trends were not told of new events.", (error as Error).cause ?? error);

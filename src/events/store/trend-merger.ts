@@ -1,7 +1,8 @@
 // Merges the shards' events into trends. A shard says when it has more, and is read when someone next asks.
 import { wideHashOf } from "../../model/buckets.ts";
-import { callStore, type EventNamespace, WAIT_MS, within } from "./calls.ts";
+import { callStore, WAIT_MS, within } from "./calls.ts";
 import type { StoreDatabase } from "./database.ts";
+import type { StoreBindings } from "./location.ts";
 import { type CallAnswer, type CallRequest, EVERY_SHARD, placeAt } from "./protocol.ts";
 import { type LiveTrends, noCounts, type TrendCounts, type TrendRules, trendsOf, withGains } from "./trend-counts.ts";
 
@@ -18,16 +19,16 @@ interface Merged {
 
 export class TrendMerger {
   readonly #database: StoreDatabase;
-  readonly #namespace: EventNamespace;
+  readonly #env: StoreBindings;
   /** The last place that each shard has reported. */
   readonly #ends: number[];
   readonly #merged: (Merged | undefined)[];
   readonly #merging = new Map<Merged, Promise<void>>();
   #latestSlot = 0;
 
-  constructor(database: StoreDatabase, namespace: EventNamespace) {
+  constructor(database: StoreDatabase, env: StoreBindings) {
     this.#database = database;
-    this.#namespace = namespace;
+    this.#env = env;
     this.#ends = database.note("ends") ?? EVERY_SHARD.map(() => 0);
     this.#merged = Array.from({ length: KEPT_MODELS }, (_, slot) => database.note<Merged>(`trends ${slot}`));
   }
@@ -65,7 +66,7 @@ export class TrendMerger {
     const read = async (shard: number): Promise<CallAnswer<"gains"> | undefined> => {
       const after = merged.places[shard];
       if (after >= ends[shard]) return undefined;
-      return callStore(this.#namespace, shard, "gains", { after, rules }, WAIT_MS.list).catch(() => undefined);
+      return callStore(this.#env, shard, "gains", { after, rules }, WAIT_MS.list).catch(() => undefined);
     };
     for (;;) {
       const pages = await Promise.all(EVERY_SHARD.map(read));

@@ -1,9 +1,10 @@
 import { OpenAPIHono } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import type { EventNamespace } from "../../events/store/calls.ts";
 import { STORE_LIMITS } from "../../events/store/limits.ts";
+import type { StoreBindings } from "../../events/store/location.ts";
 import { readLog } from "../../events/store/log-pages.ts";
-import { addEvents, eraseUser, joinVisitor } from "../../events/store/writes.ts";
+import { addEvents, eraseUser, erasureOfUser, joinVisitor } from "../../events/store/writes.ts";
+import { storedIds } from "../../model/aliases.ts";
 import { authorize } from "../access.ts";
 import type { AppEnv } from "../bindings.ts";
 import { checkBrowserEvents } from "../browser-events.ts";
@@ -12,6 +13,7 @@ import {
   added,
   DEFAULT_PAGE,
   erased,
+  erasure,
   eventsBody,
   joinBody,
   joined,
@@ -19,10 +21,12 @@ import {
   logQuery,
   visitor,
 } from "../event-schemas.ts";
+import { liveModel } from "../live-model.ts";
+import { asVisitorEvents, networkOf } from "../networks.ts";
 import { Problem } from "../problems.ts";
 import { idOf, idPath, idQuery } from "../request-schemas.ts";
 import { discardBody } from "../unread-body.ts";
-import { admitVisitor, requireVisitors } from "../visitors.ts";
+import { admitVisitor, erasedVisitor, requireVisitors, visitorSecret } from "../visitors.ts";
 
 const post = endpoint({
   method: "post",
@@ -52,11 +56,24 @@ const erase = endpoint({
   method: "delete",
   path: "/v1/users/{id}",
   operationId: "eraseUser",
-  summary: "Erases a user, for good",
+  summary: "Erases a user's past",
+  description: "Later events are a new person's. An erased visitor's token is refused from then on.",
   access: "user",
   store: {},
   request: { params: idPath, query: idQuery },
   answer: erased,
+});
+
+const lastErasure = endpoint({
+  method: "get",
+  path: "/v1/users/{id}/erasure",
+  operationId: "erasure",
+  summary: "When a user was last erased",
+  description: "Whoever keeps a copy of their history, as a browser does, should drop what is older.",
+  access: "user",
+  store: {},
+  request: { params: idPath, query: idQuery },
+  answer: erasure,
 });
 
 const join = endpoint({
@@ -79,8 +96,8 @@ const newVisitor = endpoint({
   access: "anyone",
   store: {
     refusals: {
-      401: "The token to renew is wrong or expired.",
-      403: "Visitors are switched off, or the token is not a visitor's.",
+      401: "The token to renew is wrong or expired, or its visitor was erased.",
+      403: "Visitors are switched off, the caller is a crawler, or the token is not a visitor's.",
       429: "The address has had too many new visitors in this minute.",
     },
   },
@@ -90,12 +107,20 @@ const newVisitor = endpoint({
 const PRIVATE = { "Cache-Control": "private, no-store" };
 
 /** These routes are reached only where it is bound. */
-const storeOf = (c: Context<AppEnv>): EventNamespace => c.env.EVENTS as EventNamespace;
+const storeOf = (c: Context<AppEnv>): StoreBindings => c.env as StoreBindings;
 
-export function eventRoutes() {
+/** Events are taken even with no model to be had. Each item is then a product of its own. */
+function productsIn(kernel: WebAssembly.Module, c: Context<AppEnv>): (items: string[]) => Promise<string[]> {
+  return (items) =>
+    liveModel(kernel, c.env, { isOwner: false })
+      .then((model) => storedIds(model, "items", items))
+      .catch(() => items);
+}
+
+export function eventRoutes(kernel: WebAssembly.Module) {
   return new OpenAPIHono<AppEnv>()
     .openapi(post, async (c) => {
-      const { events } = c.req.valid("json");
+      let { events } = c.req.valid("json");
       const caller = authorize(
         c,
         events.map(({ user }) => user),
@@ -103,22 +128,34 @@ export function eventRoutes() {
       if (caller.role === "user") {
         if (caller.isVisitor) requireVisitors(c.env);
         checkBrowserEvents(events);
+        if (caller.isVisitor) {
+          const from = { network: networkOf(c.req), secret: visitorSecret(c), productsOf: productsIn(kernel, c) };
+          events = await asVisitorEvents(events, { ...from, store: storeOf(c) });
+        }
       }
       const answer = await addEvents(storeOf(c), events, { isLimited: caller.role !== "owner" });
-      if (answer) return c.json(answer, 200, PRIVATE);
+      if (answer === "erased") throw erasedVisitor();
+      if (answer !== "too-many") return c.json(answer, 200, PRIVATE);
       throw new Problem(
         429,
         `A user token may post ${STORE_LIMITS.eventsAMinute} events a minute. Nothing was stored.`,
       );
     })
     .openapi(log, async (c) => {
-      const { after, limit = DEFAULT_PAGE } = c.req.valid("query");
-      return c.json(await readLog(storeOf(c), after, limit), 200, PRIVATE);
+      const { after, limit = DEFAULT_PAGE, only } = c.req.valid("query");
+      return c.json(await readLog(storeOf(c), after, { most: limit, onlyRemovals: only === "removed" }), 200, PRIVATE);
     })
     .openapi(erase, async (c) => {
       const user = idOf(c.req.valid("param"), c.req.valid("query"));
       authorize(c, [user]);
       return c.json(await eraseUser(storeOf(c), user), 200, PRIVATE);
+    })
+    .openapi(lastErasure, async (c) => {
+      const user = idOf(c.req.valid("param"), c.req.valid("query"));
+      const caller = authorize(c, [user]);
+      const answer = await erasureOfUser(storeOf(c), user);
+      if (answer.erasedAt && caller.role === "user" && caller.isVisitor) throw erasedVisitor();
+      return c.json(answer, 200, PRIVATE);
     })
     .openapi(join, async (c) => {
       const user = idOf(c.req.valid("param"), c.req.valid("query"));

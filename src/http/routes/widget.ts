@@ -1,5 +1,5 @@
 import type { Hono } from "hono";
-import { isEventStore } from "../../events/store/calls.ts";
+import { hasEventStore } from "../../events/store/location.ts";
 import { widgetScript } from "../../widget/script.ts";
 import type { StoreUse } from "../../widget/store-use.ts";
 import type { AppEnv, Bindings } from "../bindings.ts";
@@ -27,6 +27,6 @@ export function serveWidget(app: Hono<AppEnv>): void {
 }
 
 function storeUseOf(env: Bindings): StoreUse {
-  if (!isEventStore(env.EVENTS)) return "nobody";
+  if (!hasEventStore(env)) return "nobody";
   return takesVisitors(env) ? "visitors" : "users";
 }

@@ -40,7 +40,5 @@ export function intervalOf({ name, type, builtIn }: StoredAttribute, { text, at 
 function storedValue(type: keyof typeof EXPECTED, text: string): number {
   if (type === "boolean") return BOOLEANS.get(text.toLowerCase()) ?? Number.NaN;
   if (type === "number") return NUMBER.test(text) ? Number(text) : Number.NaN;
-  const day = text.slice(0, 10);
-  // The 31st of February would be read as a day in March.
-  return new Date(day).toJSON()?.startsWith(day) ? parseTime(text) / 1000 : Number.NaN;
+  return parseTime(text) / 1000;
 }
