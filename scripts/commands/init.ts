@@ -1,7 +1,8 @@
 import { resolve } from "node:path";
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import { JURISDICTIONS, LOCATIONS } from "../../src/events/store/location.ts";
 import { EXPORT_LINE } from "../deploy/init/add-events.ts";
-import { type Initialised, initProject } from "../deploy/init/init-project.ts";
+import { type Initialised, type InitOptions, initProject } from "../deploy/init/init-project.ts";
 import { examples, HELP } from "./flags.ts";
 import { printJson, printLines } from "./output.ts";
 
@@ -23,9 +24,19 @@ export function register(program: Command): void {
     .description("start a Worker project that serves your models, or add what an existing project lacks")
     .argument("[dir]", "the project's folder", ".")
     .option("--events", "add the event store, so that the Worker learns from live events")
+    .addOption(
+      new Option("--location <region>", "where to create the event store: near most of your visitors")
+        .choices(LOCATIONS)
+        .implies({ events: true }),
+    )
+    .addOption(
+      new Option("--jurisdiction <name>", "where the event store must stay; it cannot change after the first event")
+        .choices(JURISDICTIONS)
+        .implies({ events: true }),
+    )
     .option("--json", HELP.json)
-    .addHelpText("after", examples("init my-recommender", "init .", "init --events"))
-    .action((folder: string, flags: { events?: boolean; json?: boolean }) => {
+    .addHelpText("after", examples("init my-recommender", "init .", "init --events --jurisdiction eu"))
+    .action((folder: string, flags: InitOptions & { json?: boolean }) => {
       const result = initProject(folder, flags);
       if (flags.json) printJson(result);
       else

@@ -23,6 +23,8 @@ export function isTimestamp(cell: string): boolean {
 
 /** Reads one column of times. Whether `01/02/2024` is in January may show only in its last row. */
 export class TimeParser {
+  /** The first date on a day that does not exist. */
+  impossible?: string;
   #order?: DateOrder;
   #sawAmbiguous = false;
 
@@ -46,20 +48,39 @@ export class TimeParser {
     const number = Number(cell);
     if (!Number.isNaN(number)) return number;
     const match = NUMERIC_DATE.exec(cell);
-    if (match) return this.#day(match) + secondsOfDay(match);
-    if (!isDate(cell)) return parseNumber(cell);
-    return Date.parse(/[-+]\d{4}\b.*\d{4}|:.*([-+]\d{4}|GMT|UTC|Z)/.test(cell) ? cell : `${cell} UTC`) / 1000;
+    if (!match && !isDate(cell)) return parseNumber(cell);
+    const seconds = match ? this.#day(match) + secondsOfDay(match) : secondsOfWords(cell);
+    // Databases write 0000-00-00 for no date.
+    if (Number.isNaN(seconds) && !cell.startsWith("0000")) this.impossible ??= cell;
+    return seconds;
   }
 
   #day([, firstText, mark, secondText, thirdText]: string[]): number {
     const [first, second, third] = [firstText, secondText, thirdText].map(Number);
-    if (firstText.length === 4) return Date.UTC(first, second - 1, third) / 1000;
+    if (firstText.length === 4) return startOfDay(first, second, third);
     const year = third >= 100 ? third : third + (third < 70 ? 2000 : 1900);
     if (first > 12 || mark === ".") this.#order ??= "dmy";
     else if (second > 12) this.#order ??= "mdy";
     if (first <= 12 && second <= 12 && first !== second) this.#sawAmbiguous = true;
-    return (first > 12 ? Date.UTC(year, second - 1, first) : Date.UTC(year, first - 1, second)) / 1000;
+    return first > 12 ? startOfDay(year, second, first) : startOfDay(year, first, second);
   }
+}
+
+/** Months count from 1. NaN for a day that does not exist, which `Date` would take for one in the next month. */
+export function startOfDay(year: number, month: number, day: number): number {
+  const date = new Date(Date.UTC(year, month - 1, day));
+  return date.getUTCMonth() === month - 1 ? date.getTime() / 1000 : Number.NaN;
+}
+
+function secondsOfWords(cell: string): number {
+  const parse = (text: string): number =>
+    Date.parse(/[-+]\d{4}\b.*\d{4}|:.*([-+]\d{4}|GMT|UTC|Z)/.test(text) ? text : `${text} UTC`) / 1000;
+  const [date = ""] = WORDED_DATE.exec(cell) ?? [];
+  const day = Number(/\d+/.exec(date)?.[0]);
+  if (!(day > 28)) return parse(cell);
+  // The middle of the month is in that month in any time zone.
+  const middle = new Date(1000 * parse(cell.replace(/\d+/, "15")));
+  return Number.isNaN(startOfDay(middle.getUTCFullYear(), middle.getUTCMonth() + 1, day)) ? Number.NaN : parse(cell);
 }
 
 function secondsOfDay(match: string[]): number {

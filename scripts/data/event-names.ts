@@ -31,6 +31,7 @@ const PATTERNS = {
     /^(units|menge|anzahl|quantite|cantidad|quantidade)$/,
   ],
   returned: [/^(refunded|returned|return|refund)(quantity|qty)$|^(quantity|qty)(refunded|returned)$/],
+  userAgent: [/useragent(string|raw)?$/, /^(http)?ua$/],
   /** Ids of a line of an order, which are not those of its product. */
   line: [
     new RegExp(

@@ -3,13 +3,13 @@ import type { Feedback } from "../../src/model/objective.ts";
 import type { Ratings } from "./tables.ts";
 
 /** Some of the rows of `Ratings`. Users and items keep their numbers, so some may have no rows here. */
-export interface RatingMatrix extends Pick<Ratings, "offsets" | "items" | "values" | "times"> {
+export interface RatingMatrix extends Pick<Ratings, "offsets" | "items" | "values" | "times" | "purchase"> {
   itemCount: number;
   feedback: Feedback;
 }
 
-export function ratingMatrixOf({ offsets, items, values, times, itemIds, feedback }: Ratings): RatingMatrix {
-  return { offsets, items, values, times, itemCount: itemIds.length, feedback };
+export function ratingMatrixOf({ offsets, items, values, times, itemIds, feedback, purchase }: Ratings): RatingMatrix {
+  return { offsets, items, values, times, itemCount: itemIds.length, feedback, purchase };
 }
 
 export function userCount(rows: RatingMatrix): number {

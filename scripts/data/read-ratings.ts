@@ -2,7 +2,7 @@ import { stat } from "node:fs/promises";
 import type { Reporter } from "../shared/progress.ts";
 import { isNoItem, isPlaceholder } from "./cells.ts";
 import { valueHint } from "./column-names.ts";
-import { usualNames } from "./event-names.ts";
+import { columnsNamed, usualNames } from "./event-names.ts";
 import { noteGuessedEncoding, openParts } from "./formats/open-table.ts";
 import { filledCells, type Table } from "./formats/table.ts";
 import { IdList } from "./ids.ts";
@@ -12,7 +12,7 @@ import { chooseColumns } from "./ratings/choose-columns.ts";
 import { type Columns, GUEST_KEYS, ROLES } from "./ratings/columns.ts";
 import { loadRows } from "./ratings/load.ts";
 import { describeColumns } from "./ratings/notices.ts";
-import type { Reading, ReadOptions, ReadResult } from "./reading.ts";
+import type { FileShape, Reading, ReadOptions, ReadResult } from "./reading.ts";
 import type { ShapedTable } from "./shapes/expand.ts";
 import { readOrders, withOrders } from "./shapes/joined.ts";
 import { openEventParts } from "./shapes/open-events.ts";
@@ -55,6 +55,7 @@ export async function readRatings(
       filledCells(first.head, column).filter((id) => !isNoItem(id)),
     );
   const shared = readersOf(name, idsIn(columns.user), idsIn(columns.item), options);
+  shared.types.areSales = areSales(columns, usual, shape);
   const logged: Logged = {
     ...shared,
     name,
@@ -105,6 +106,18 @@ export async function readRatings(
   task.finish();
   const facts = { files: files.map((file) => file.name), dialect: first.dialect, columns: labels, shape };
   return { ...result, reading: { ...result.reading, ...facts } };
+}
+
+/** A file with no types is one of orders if it has their ids, quantities or buyers, and no sessions or ratings. */
+function areSales(
+  { type, order, session, quantity, rating, isQuantity, user }: Columns,
+  names: string[],
+  shape: FileShape,
+): boolean {
+  if (type !== undefined || (rating !== undefined && !isQuantity)) return false;
+  if (isQuantity || quantity !== undefined || shape === "baskets") return true;
+  if (order !== undefined) return columnsNamed("session", [names[order]]).length === 0;
+  return session === undefined && /customer|buyer|purchaser/i.test(names[user]);
 }
 
 /** Bare interactions need no column of ratings. */

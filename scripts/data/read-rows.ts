@@ -65,6 +65,8 @@ export async function ratingsFromRows(
     if (!isTimed) block.times = block.times.subarray(0, 0);
     for (let row = 0; !hasRatings && row < block.length; row++) block.values[row] = block.quantities?.[row] || 1;
   }
+  const hasOrders = log.blocks.some(({ tags }) => tags);
+  shared.types.areSales = shared.types.types.length === 1 && !hasRatings && (isQuantity || hasOrders);
   const logged: Logged = {
     ...shared,
     name: NAME,

@@ -102,6 +102,8 @@ export interface ShownEvent {
 
 export interface ReadResult {
   events: Events;
+  /** With the returns and dislikes, where there are any. Merging variants or sources starts from these. */
+  unsettled?: Events;
   /** Derived from the events. */
   ratings: Ratings;
   reading: Reading;

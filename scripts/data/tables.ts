@@ -2,7 +2,7 @@
 import type { Feedback } from "../../src/model/objective.ts";
 
 /** One row for each pair of user and item, grouped by user, with each user's items in ascending order (CSR). */
-export interface Ratings {
+export interface Ratings extends EventOutcomes {
   /** Every id has at least one row. Their order depends on the ids alone, not on the file's format or row order. */
   userIds: string[];
   itemIds: string[];
@@ -14,6 +14,16 @@ export interface Ratings {
   /** Larger is later. Present when it was asked for and the file has such a column. */
   times?: Float64Array;
   feedback: Feedback;
+  /** The count of one purchase, where people also browse. */
+  purchase?: number;
+}
+
+/** What the events say that their pairs do not. Both go by id. */
+export interface EventOutcomes {
+  /** How many people bought each item, where there are purchases beside other events. */
+  buyers?: Map<string, number>;
+  /** By user: the items that they disliked or returned. */
+  rejected?: Map<string, string[]>;
 }
 
 /** Each user's rows, laid out as in `Ratings`. */

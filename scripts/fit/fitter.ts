@@ -1,6 +1,6 @@
 import type { TableName } from "../../src/model/manifest.ts";
 import type { ItemFiles } from "../data/item-files.ts";
-import type { Histories } from "../data/tables.ts";
+import type { EventOutcomes, Histories } from "../data/tables.ts";
 import type { ItemTable } from "./parts.ts";
 import type { RatingStats } from "./rating-stats.ts";
 
@@ -10,7 +10,7 @@ export interface DescribedItems extends ItemFiles {
 }
 
 /** The data that a model was trained on. Items are numbered by their place in `itemIds`. */
-export interface FitInputs extends DescribedItems {
+export interface FitInputs extends DescribedItems, Pick<EventOutcomes, "buyers"> {
   /** The first this many items were trained on. The others are in the catalogue or the features alone. */
   trainedItems: number;
   /** All items, from the most rated to the least. */

@@ -1,14 +1,15 @@
-// The bestsellers, by their number of ratings and by their shrunk mean rating.
+// The bestsellers, by their number of buyers or else of people, and by their shrunk mean rating.
 import { rowsWhere, sortedBy } from "../shared/ordering.ts";
 import type { FitInputs, ItemTables } from "./fitter.ts";
 import { type ItemTable, matrixOf } from "./parts.ts";
 import { shrunkMeanOf } from "./rating-stats.ts";
 
-export function fitPopular({ byPopularity, trainedItems, histories, stats }: FitInputs): ItemTables {
+export function fitPopular({ byPopularity, trainedItems, histories, stats, itemIds, buyers }: FitInputs): ItemTables {
   if (!histories || trainedItems === 0) return {};
   const trained = rowsWhere(byPopularity, (item) => item < trainedItems);
+  const sold = buyers ? sortedBy(trained, (item) => buyers.get(itemIds[item]) ?? 0) : trained;
   // Scores are ranks, since many counts tie. A search can then stop at the first page that fills its list.
-  const tables = { "popular-count": rankingTable(trained, (_, row) => trained.length - row) };
+  const tables = { "popular-count": rankingTable(sold, (_, row) => trained.length - row) };
   if (!stats.areRatings) return tables;
   const rated = rowsWhere(trained, (item) => stats.items.rated[item] > 0);
   const meanOf = (item: number): number => shrunkMeanOf(stats, item);

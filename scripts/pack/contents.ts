@@ -5,7 +5,7 @@ import type { Blend, Layout } from "../../src/model/manifest.ts";
 import type { Feedback } from "../../src/model/objective.ts";
 import type { Scores } from "../../src/model/scores.ts";
 import type { Activity } from "../data/events/timelines.ts";
-import type { Catalogue, Features, Histories } from "../data/tables.ts";
+import type { Catalogue, EventOutcomes, Features, Histories } from "../data/tables.ts";
 import type { CountedSignals } from "../fit/counted-signals.ts";
 import type { VectorSet } from "../fit/parts.ts";
 
@@ -20,7 +20,7 @@ export interface FittedSignals {
   isDefault: boolean;
 }
 
-export interface ModelContents extends Pick<Layout, "retrained" | "growing"> {
+export interface ModelContents extends EventOutcomes, Pick<Layout, "retrained" | "growing"> {
   userIds: string[];
   itemIds: string[];
   feedback: Feedback;

@@ -1,5 +1,6 @@
 // Writes the record of each user and item, and who rated what.
 
+import { canonicalId } from "../../src/model/aliases.ts";
 import { type EntryContents, entryParts } from "../../src/model/entries.ts";
 import { type History, historyParts, ratersParts, TIMELINE_EVENTS } from "../../src/model/histories.ts";
 import type { Buckets, Side } from "../../src/model/manifest.ts";
@@ -48,6 +49,7 @@ export function itemRecord(inputs: PackInputs, item: number): RecordParts {
   const { contents, items, catalogue, content, predicted, positions, stats } = inputs;
   const entry = entryOf(inputs, "items", item);
   if (stats.areRatings && items.counts[item] > 0) entry.header.shrunkMean = shrunkMeanOf(stats, item);
+  if (contents.buyers && item < items.trained) entry.header.buyers = contents.buyers.get(items.ids[item]) ?? 0;
   if (item < items.trained) entry.variances = contents.rating?.itemVariances?.read(item, 1);
   else entry.taste = predicted[item - items.trained];
   if (!inputs.isListed(item)) entry.header.hidden = true;
@@ -120,11 +122,20 @@ function placeLists(ids: string[], listBytes: number, { sizes }: PackContext): P
 }
 
 export function writeHistories(packing: PackContext, inputs: PackInputs, histories: Histories): Promise<Buckets> {
-  const { ids } = inputs.users;
+  const { ids: trained } = inputs.users;
+  // Someone whose only events were dislikes or returns is no user of the model, and has a record for those alone.
+  const { rejected = new Map<string, string[]>() } = inputs.contents;
+  const isTrained = new Set(rejected.size > 0 ? trained : []);
+  const others = [...rejected.keys()].filter((id) => !isTrained.has(id)).sort();
+  const ids = trained.concat(others.map((id) => canonicalId("users", id)));
   const timelines = inputs.contents.signals?.counted.activity.timelines;
   const bytes = 12 * (histories.items.length + (timelines?.times?.length ?? 0));
   const historyOf = historyReader(histories, inputs);
-  return writeBuckets(packing, placeLists(ids, bytes, packing), (user) => historyParts(ids[user], historyOf(user)));
+  return writeBuckets(packing, placeLists(ids, bytes, packing), (user) => {
+    const own = rejected.get(trained[user] ?? others[user - trained.length]);
+    if (user < trained.length) return historyParts(ids[user], { ...historyOf(user), rejected: own });
+    return historyParts(ids[user], { keys: new Uint32Array(0), values: new Float32Array(0), rejected: own });
+  });
 }
 
 export function writeRaters(

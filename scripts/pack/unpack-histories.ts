@@ -2,7 +2,7 @@ import { bucketOfKey, placeOfKey } from "../../src/model/buckets.ts";
 import { decodeHistory, type History } from "../../src/model/histories.ts";
 import type { Manifest } from "../../src/model/manifest.ts";
 import type { Timelines } from "../data/events/timelines.ts";
-import type { Histories } from "../data/tables.ts";
+import type { EventOutcomes, Histories } from "../data/tables.ts";
 import { pickWords } from "../shared/ordering.ts";
 import { forEachRecord } from "./stored-entries.ts";
 
@@ -13,16 +13,19 @@ export async function readHistories(
   userIds: string[],
   indexOfKey: (key: number) => number,
   withTimelines: boolean,
-): Promise<{ histories?: Histories; timelines?: Timelines }> {
+): Promise<{ histories?: Histories; timelines?: Timelines } & Pick<EventOutcomes, "rejected">> {
   const buckets = manifest.layout.histories;
   if (!buckets) return {};
   const users = new Map(userIds.map((id, user) => [id, user]));
   const userOfKey: number[][] = Array.from({ length: buckets.count }, () => []);
+  const rejected = new Map<string, string[]>();
   const forEachHistory = (visit: (user: number, history: History) => void): Promise<void> =>
     forEachRecord(folder, manifest, buckets, (record, key) => {
       const known = userOfKey[bucketOfKey(key)];
-      known[placeOfKey(key)] ??= users.get(record.json<{ id: string }>(0).id) as number;
-      visit(known[placeOfKey(key)], decodeHistory(record));
+      const [history, idOf] = [decodeHistory(record), (): string => record.json<{ id: string }>(0).id];
+      if (history.rejected) rejected.set(idOf(), history.rejected);
+      known[placeOfKey(key)] ??= users.get(idOf()) ?? -1;
+      if (known[placeOfKey(key)] >= 0) visit(known[placeOfKey(key)], history);
     });
 
   const [offsets, starts] = [new Uint32Array(userIds.length + 1), new Uint32Array(userIds.length + 1)];
@@ -53,5 +56,5 @@ export async function readHistories(
     timelines.weights?.set(history.timeline.weights ?? [], starts[user]);
     timelines.browsed?.set(history.timeline.browsed ?? [], starts[user]);
   });
-  return { histories: { offsets, items, values }, timelines };
+  return { histories: { offsets, items, values }, timelines, ...(rejected.size > 0 && { rejected }) };
 }

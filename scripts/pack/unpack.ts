@@ -59,8 +59,10 @@ export async function readTrained(
   const indexOfKey = Array.from({ length: layout.items.count }, (): number[] => []);
   const vectors: Vector[] = [];
   const hasFeatures = card.vectors.content?.source === "features";
+  const buyers = new Map<string, number>();
   function visit(entry: Entry): void {
-    const { index } = entry.header;
+    const { id, index } = entry.header;
+    if (entry.header.buyers !== undefined) buyers.set(id, entry.header.buyers);
     indexOfKey[bucketOfKey(entry.key)][placeOfKey(entry.key)] = index;
     const content = hasFeatures && entry.content;
     if (content) vectors[index] = { values: content.values.slice(), columns: content.columns?.slice() };
@@ -78,6 +80,7 @@ export async function readTrained(
     itemIds: items.ids.slice(0, card.counts.items),
     feedback: card.feedback,
     ...(await readHistories(folder, manifest, users.ids, itemOfKey, entries !== undefined)),
+    ...(buyers.size > 0 && { buyers }),
     features: hasFeatures ? await readFeatures(model, items.ids, vectors) : undefined,
     taste: vectorSet(manifest, "taste", users, items),
     rating: rating && { ...rating, userPrior },

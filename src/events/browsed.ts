@@ -13,7 +13,7 @@ export function onlyBrowsed(stored: History | undefined, events: WeighedEvent[],
   const { rows, browsed } = timeline ?? {};
   const had = new Set([
     ...(rows && browsed ? rows.filter((_, event) => !browsed[event]).map((row) => keys[row]) : keys),
-    ...events.filter(({ kind }) => !isBrowsing(kind)).map(({ item }) => keyOf.get(item)),
+    ...events.filter(({ kind, weight }) => weight > 0 && !isBrowsing(kind)).map(({ item }) => keyOf.get(item)),
   ]);
   return Uint32Array.from(new Set([...keys, ...keyOf.values()].filter((key) => !had.has(key)))).sort();
 }

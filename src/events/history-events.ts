@@ -2,8 +2,19 @@
 import { QueryError } from "../model/errors.ts";
 import type { Model } from "../model/model.ts";
 import type { Feedback } from "../model/objective.ts";
-import { type EventKind, typeInModel } from "./event-types.ts";
+import {
+  type EventKind,
+  type EventType,
+  hasPurchases,
+  isClick,
+  speaksAgainst,
+  type TypeWeights,
+  typeInModel,
+  typeNamed,
+  weightsOfModel,
+} from "./event-types.ts";
 import { REJECTED } from "./preference.ts";
+import { countViews, type ItemView, mostForViews } from "./views.ts";
 
 export interface HistoryEvent {
   item: string;
@@ -26,6 +37,10 @@ export interface WeighedEvent {
   /** Of its type. */
   weight: number;
   kind: EventKind;
+  /** How many were bought or returned. A return may not say. */
+  units?: number;
+  /** Set for a dislike, and for a return that is no mere cancellation. */
+  isAgainst?: boolean;
   /** Counts from 1. */
   visit: number;
 }
@@ -46,6 +61,24 @@ export function parseTime(text: string): number {
   if (!match || !new Date(text.slice(0, 10)).toJSON()?.startsWith(text.slice(0, 10))) return Number.NaN;
   return Date.parse(text.length > 10 && !match[1] ? `${text.replace(" ", "T")}Z` : text.replace(" ", "T"));
 }
+
+/** Where there are purchases, a stored event with a quantity and no type is one, and a bare click must not pass for one. */
+export function withImpliedType<Event extends HistoryEvent>(event: Event, weights: TypeWeights): Event {
+  if (event.type !== undefined || !hasPurchases(weights)) return event;
+  if (event.quantity !== undefined) return { ...event, type: "purchase" };
+  if (event.order !== undefined || typeInModel("view", weights).weight === 1) return event;
+  return { ...event, type: event.rating === undefined ? "view" : "rating" };
+}
+
+/** The most that one person's views add to their count of an item. It is limited where there are purchases. */
+export function viewLimit(model: Model, events: WeighedEvent[]): number {
+  const weights = weightsOfModel(model);
+  const isLimited = hasPurchases(weights) || events.some(({ kind }) => kind === "purchase");
+  const [view, purchase] = ["view", "purchase"].map((name) => typeInModel(name, weights).weight);
+  return isLimited && !areRatings(model.card.feedback) ? mostForViews(view, purchase) : Number.POSITIVE_INFINITY;
+}
+
+export const areRatings = (feedback: Feedback): boolean => feedback === "ratings" || feedback === "binary";
 
 /** Oldest first, without the events that count for nothing, such as impressions. */
 export function weighEvents(model: Model, events: HistoryEvent[]): WeighedEvent[] {
@@ -69,39 +102,71 @@ export function weighEvents(model: Model, events: HistoryEvent[]): WeighedEvent[
   for (const line of timed) if (line.order !== undefined) line.moment = orders.get(line.order) as number[];
   timed.sort((a, b) => earlier(a.moment, b.moment));
 
+  const weights = weightsOfModel(model);
+  const types = new Map(
+    [...new Set(events.map(({ type }) => type))].map((name) => [
+      name,
+      name === undefined ? typeNamed("") : typeInModel(name, weights),
+    ]),
+  );
+  const [weighed, views] = [[] as WeighedEvent[], new Map<string, (ItemView & { event: WeighedEvent })[]>()];
   let visit = 0;
-  return timed.flatMap(({ event, moment }, place) => {
+  for (const [place, { event: given, moment }] of timed.entries()) {
     if (place === 0 || earlier(timed[place - 1].moment, moment) < 0) visit++;
-    const weighed = weigh(model, event);
-    return weighed ? [{ item: event.item, visit, ...weighed }] : [];
-  });
+    const type = types.get(given.type) as EventType;
+    const meaning = weigh(model, given, type);
+    if (!meaning) continue;
+    const event = { item: given.item, visit, ...meaning };
+    weighed.push(event);
+    if (event.kind !== "view" || (given.rating !== undefined && areRatings(model.card.feedback))) continue;
+    const own = views.get(event.item) ?? [];
+    views.set(event.item, own);
+    own.push({ event, seconds: moment[0] / 1000, isClick: isClick(type), value: event.value || event.weight });
+  }
+  const [most, surplus] = [viewLimit(model, weighed), new Set<WeighedEvent>()];
+  for (const own of views.values()) {
+    for (const [place, value] of countViews(own, most).entries()) {
+      if (value === 0) surplus.add(own[place].event);
+      else own[place].event.value = Math.min(own[place].event.value, value);
+    }
+  }
+  return weighed.filter((event) => !surplus.has(event));
 }
 
 function weigh(
-  { card, layout }: Model,
-  { rating, type, quantity }: HistoryEvent,
+  { card }: Model,
+  { rating, quantity, order }: HistoryEvent,
+  type: EventType,
 ): Omit<WeighedEvent, "item" | "visit"> | undefined {
   for (const [name, value] of Object.entries({ rating, quantity })) {
     if (!Number.isFinite(value ?? 0))
       throw new QueryError("invalid", `A ${name} in a history must be a finite number.`);
   }
-  const { kind, weight } =
-    type === undefined ? { kind: "other" as const, weight: 1 } : typeInModel(type, layout.signals?.types ?? []);
-  const isTakenBack = weight === 0 ? kind === "return" || kind === "removal" : (quantity ?? 0) < 0;
-  if (isTakenBack) return { value: REJECTED, weight: 0, kind };
-  if (weight === 0) return undefined;
-  const within = (value: number, min: number, max: number): number => Math.max(min, Math.min(max, value));
-  if (card.feedback !== "counts") {
-    const { min = -LARGEST_VALUE, max = LARGEST_VALUE } = card.scale ?? {};
-    return { value: within(rating ?? Number.NaN, min, max), weight, kind };
+  const { name, kind, weight } = type;
+  const isNegative = weight > 0 && (quantity ?? 0) < 0;
+  if (kind === "return" || (isNegative && (kind === "purchase" || kind === "other"))) {
+    const units = quantity ? Math.abs(quantity) : undefined;
+    return { value: REJECTED, weight: 0, kind: "return", units, isAgainst: isNegative || speaksAgainst(type) };
   }
-  const count = rating ?? quantity ?? (type === undefined ? Number.NaN : 1);
-  return { value: within(weight * count, 0, LARGEST_VALUE), weight, kind };
+  if (isNegative || (weight === 0 && kind === "removal"))
+    return { value: REJECTED, weight: 0, kind: "removal", isAgainst: speaksAgainst(type) };
+  if (weight === 0) return undefined;
+  const isSale = kind === "purchase" || (name === "" && (quantity ?? order) !== undefined);
+  const facts = { weight, kind, units: isSale ? (quantity ?? 1) : undefined };
+  const within = (value: number, min: number, max: number): number => Math.max(min, Math.min(max, value));
+  if (areRatings(card.feedback)) {
+    const { min = -LARGEST_VALUE, max = LARGEST_VALUE } = card.scale ?? {};
+    return { ...facts, value: within(rating ?? Number.NaN, min, max) };
+  }
+  // An interaction has no value, so only a type that weighs more or less than one has.
+  if (card.feedback === "interactions") return { ...facts, value: weight === 1 ? Number.NaN : weight };
+  const count = rating ?? quantity ?? (name === "" ? Number.NaN : 1);
+  return { ...facts, value: within(weight * count, 0, LARGEST_VALUE) };
 }
 
 /** As in training, the latest rating wins and counts add up. A click does not erase a rating. */
 export function combineValues(feedback: Feedback, earlier: number, later: number): number {
-  if (earlier === REJECTED || Number.isNaN(earlier)) return later;
+  if (Number.isNaN(earlier)) return later;
   if (Number.isNaN(later)) return earlier;
   return feedback === "counts" ? earlier + later : later;
 }

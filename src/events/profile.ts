@@ -72,23 +72,29 @@ export function profileOf({ positions, values, timeline }: PositionHistory, scal
 
   const { rows, times, weights } = timeline ?? oneVisit(Math.min(positions.length, MOST_ITEMS));
   const profile = { visits: 0, lastVisit: 0 };
+  // An event that weighs less than a unit, as a view does beside orders, takes that much less of the recent past.
+  const heaviest = Math.min(weights?.reduce((most, weight) => Math.max(most, weight), 0) ?? 1, 1);
+  const shareOf = (event: number): number => (weights?.[event] ? Math.min(weights[event] / heaviest, 1) : 1);
   const left = { fast: 1, slow: 1, streak: 1 };
   for (let end = rows.length, start = end; end > 0; end = start) {
     while (start > 0 && times[start - 1] === times[end - 1]) start--;
-    const [size, age] = [end - start, profile.visits++];
+    let size = 0;
+    for (let event = start; event < end; event++) size += shareOf(event);
+    const age = profile.visits++;
     const after = { fast: left.fast * FAST_DECAY ** size, slow: left.slow * SLOW_DECAY ** size };
     const fast = (left.fast - after.fast) / (1 - FAST_DECAY) / size;
     const slow = (left.slow - after.slow) / (1 - SLOW_DECAY) / size;
-    if (age === 0) profile.lastVisit = size;
+    if (age === 0) profile.lastVisit = end - start;
     for (let event = start; event < end; event++) {
       const item = itemAt(rows[event], age, weights?.[event] ?? 1);
       if (item.age === age) item.typeWeight = Math.max(item.typeWeight, weights?.[event] ?? 1);
-      if (age === 0) item.last += 1 / size;
-      item.fast += fast;
-      item.slow += slow;
-      item.visits++;
-      item.recency += 1 / (1 + age);
-      item.streak += left.streak;
+      const share = shareOf(event);
+      if (age === 0) item.last += share / size;
+      item.fast += share * fast;
+      item.slow += share * slow;
+      item.visits += share;
+      item.recency += share / (1 + age);
+      item.streak += share * left.streak;
     }
     [left.fast, left.slow, left.streak] = [after.fast, after.slow, left.streak * FAST_DECAY];
   }

@@ -14,6 +14,8 @@ export interface EntryHeader {
   /** An item's place among all items, from the most rated. Not in format 1. */
   position?: number;
   count?: number;
+  /** How many of those people bought it, where the data had purchases beside other events. */
+  buyers?: number;
   mean?: number;
   shrunkMean?: number;
   biases?: Partial<Record<VectorName, number>>;

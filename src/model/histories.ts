@@ -15,6 +15,8 @@ export interface History {
   /** Each item's position. Not in format 1. */
   positions?: Uint32Array;
   timeline?: Timeline;
+  /** The ids of the items that they disliked or returned, which need not be among the others. */
+  rejected?: string[];
 }
 
 /** The most events of one person that a list is made from, and that are stored with their times. */
@@ -41,19 +43,26 @@ export interface HistoryItem {
 
 const idPart = (id: string): string => `{"id":${JSON.stringify(id)}}`;
 
-export function historyParts(user: string, { keys, values, positions, timeline }: History): RecordParts {
-  const parts: RecordParts = [idPart(user), keys, values];
-  if (positions) parts.push(positions);
-  if (timeline) {
-    const { rows, times, weights = EMPTY, browsed } = timeline;
-    parts.push(rows, bytesOf(times), weights);
-    if (browsed) parts.push(browsed);
-  }
+export function historyParts(user: string, { keys, values, positions, timeline, rejected }: History): RecordParts {
+  const { rows = EMPTY, times, weights = EMPTY, browsed = EMPTY } = timeline ?? {};
+  const parts: RecordParts = [
+    idPart(user),
+    keys,
+    values,
+    positions ?? EMPTY,
+    rows,
+    times ? bytesOf(times) : EMPTY,
+    weights,
+    browsed,
+  ];
+  if (rejected) parts.push(JSON.stringify(rejected));
+  while (parts.length > 3 && parts[parts.length - 1].length === 0) parts.pop();
   return parts;
 }
 
 export function decodeHistory(record: Parts): History {
   const history: History = { keys: record.words(1), values: record.floats(2) };
+  if (record.has(8)) history.rejected = record.json(8);
   if (record.has(3)) history.positions = record.words(3);
   if (!record.has(4)) return history;
   // Parts are aligned to 4 bytes, so those of 8 are copied.

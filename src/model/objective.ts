@@ -14,6 +14,8 @@ export interface Weighting {
   scale: number;
   /** Whether the lowest value means dislike, as it does on a scale of three levels or more, and for "no". */
   lowestIsDislike: boolean;
+  /** With `none`, where people browse as well as buy: the count of one purchase. Less than that weighs in proportion. */
+  purchase?: number;
 }
 
 /** `(α₀·YᵀY + Σ c·y yᵀ + λ·(n + α₀·N)·I) x = Σ c·y` */
@@ -62,7 +64,9 @@ export type Objective =
 
 /** The weight of one training row. `value` is NaN where the row has no rating. */
 export function weightOf(weighting: Weighting, value: number): number {
-  if (weighting.kind === "none" || Number.isNaN(value)) return 1;
+  if (Number.isNaN(value)) return 1;
+  if (weighting.kind === "none")
+    return weighting.purchase ? weighting.scale * Math.min(value / weighting.purchase, 1) : 1;
   const raw = weighting.kind === "log" ? Math.log1p(Math.max(value, 0)) : Math.max(value - weighting.lowest, 0);
   return raw * weighting.scale;
 }

@@ -1,6 +1,7 @@
 // Reads the items of a history, as far as the read budget goes.
 
-import { combineValues, type WeighedEvent } from "../events/history-events.ts";
+import type { WeighedEvent } from "../events/history-events.ts";
+import { type ItemValue, itemValues } from "../events/item-values.ts";
 import { REJECTED } from "../events/preference.ts";
 import { bucketOfId, bucketOfKey } from "../model/buckets.ts";
 import { HISTORY_READS, type History, type HistoryItem } from "../model/histories.ts";
@@ -14,6 +15,8 @@ export interface ReadHistory {
   /** Those that the events returned or removed. */
   rejected: HistoryItem[];
   unknown: string[];
+  /** By id, for all the events' items. */
+  changed: Map<string, ItemValue>;
 }
 
 /**
@@ -41,22 +44,17 @@ export async function readHistory(
   );
 
   const items = new Map(earlier.map((entry, place) => [entry.key, { entry, value: values[taken[place]] }]));
-  const itemOfId = new Map<string, HistoryItem>();
-  for (const entry of named) {
-    if (!entry) continue;
-    const item = { entry, value: values[keys.indexOf(entry.key)] ?? Number.NaN };
-    items.set(entry.key, item);
-    itemOfId.set(entry.header.id, item);
-  }
-  for (const { item: id, value } of events) {
-    const item = itemOfId.get(id);
-    if (item) item.value = combineValues(model.card.feedback, item.value, value);
-  }
+  const known = new Map(named.flatMap((entry) => (entry ? [[entry.header.id, entry]] : [])));
+  const changed = itemValues(model, events, stored, (id) =>
+    known.has(id) ? keys.indexOf(known.get(id)?.key as number) : -1,
+  );
+  for (const [id, entry] of known) items.set(entry.key, { entry, value: (changed.get(id) as ItemValue).value });
   const all = [...items.values()];
   return {
     items: all.filter(({ value }) => value !== REJECTED),
     rejected: all.filter(({ value }) => value === REJECTED),
     unknown: ids.filter((_, row) => !named[row]).reverse(),
+    changed,
   };
 }
 

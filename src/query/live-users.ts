@@ -1,5 +1,6 @@
 // Brings the event store into queries about users: their newer events, and who must not be shown.
-import { type HistoryEvent, parseTime } from "../events/history-events.ts";
+import { weightsOfModel } from "../events/event-types.ts";
+import { type HistoryEvent, parseTime, withImpliedType } from "../events/history-events.ts";
 import type { LiveModel } from "../events/live.ts";
 import { markedAmong } from "../events/store/marks.ts";
 import type { StoredEvent } from "../events/store/protocol.ts";
@@ -36,10 +37,12 @@ export async function readUser(model: LiveModel, given: string, { showsHistory =
     storing.then((id) => historyOf(model, id)),
     showsHistory ? asking : asking.catch(() => undefined),
   ]);
-  if (live?.isHidden) return { ...NOBODY, events: live.events };
+  const weights = weightsOfModel(model);
+  const events = live?.events.map((event) => withImpliedType(event, weights)) ?? [];
+  if (live?.isHidden) return { ...NOBODY, events };
   const known = { id, history: async () => stored };
-  if (!live) return { ...known, events: [], mayBeErased: true };
-  return { ...known, events: model.layout.retrained ? live.events : await untrained(model, live.events, stored) };
+  if (!live) return { ...known, events, mayBeErased: true };
+  return { ...known, events: model.layout.retrained ? events : await untrained(model, events, stored) };
 }
 
 /** A model from `train` has no place in the store's log, yet its file may have held some of the same events. */

@@ -1,5 +1,5 @@
 // A user's own history: what the model was trained on, with the live events since.
-import { combineValues, type HistoryEvent, weighEvents } from "../events/history-events.ts";
+import { type HistoryEvent, weighEvents } from "../events/history-events.ts";
 import { REJECTED } from "../events/preference.ts";
 import { storedIds } from "../model/aliases.ts";
 import { requireRatings } from "../model/capabilities.ts";
@@ -62,14 +62,16 @@ async function changedRows(model: Model, given: HistoryEvent[], stored?: History
     "items",
     given.map(({ item }) => item),
   );
-  // A bare click counts 1, as it will in training.
   const events = weighEvents(
     model,
-    given.map((event, place) => ({ quantity: 1, ...event, item: ids[place] })),
-  );
-  const { items, rejected, unknown } = await readHistory(model, events, stored, { reads: MOST_READS, rows: [] });
-  const valueOfItem = (id: string): number =>
-    events.reduce((sum, { item, value }) => (item === id ? combineValues(card.feedback, sum, value) : sum), Number.NaN);
+    given.map((event, place) => ({ ...event, item: ids[place] })),
+  )
+    // A bare click counts 1, as it will in training.
+    .map((event) => (card.feedback === "counts" && Number.isNaN(event.value) ? { ...event, value: 1 } : event));
+  const { items, rejected, unknown, changed } = await readHistory(model, events, stored, {
+    reads: MOST_READS,
+    rows: [],
+  });
   return [
     ...[...items, ...rejected].map(({ entry, value }) => ({
       item: entry.key,
@@ -77,6 +79,6 @@ async function changedRows(model: Model, given: HistoryEvent[], stored?: History
       value,
     })),
     // The position after the last is that of an item with no attributes.
-    ...unknown.map((item) => ({ item, position: itemCountOf(card), value: valueOfItem(item) })),
+    ...unknown.map((item) => ({ item, position: itemCountOf(card), value: changed.get(item)?.value as number })),
   ];
 }

@@ -151,16 +151,22 @@ function rankPersonal(
   const history = async (reads?: number): Promise<HistoryItem[]> => (await read(reads)).items;
 
   const sortedKeys = stored.then((found) => found?.keys.toSorted());
-  const seenAnd = async (exclude: string[]): Promise<ExclusionSet> =>
-    exclusionsOf(model, { ...list, exclude }, { keys: await sortedKeys, ids: events.map(({ item }) => item) });
-  const browsedKeys = async (): Promise<Uint32Array | undefined> =>
-    options.includeBrowsed === false
-      ? onlyBrowsed(await stored, events, events.length > 0 ? await history() : [])
-      : undefined;
+  const seenAnd = async (exclude: string[]): Promise<ExclusionSet> => {
+    const ids = [...((await stored)?.rejected ?? []), ...events.map(({ item }) => item)];
+    return exclusionsOf(model, { ...list, exclude }, { keys: await sortedKeys, ids });
+  };
+  async function unwanted(): Promise<ExclusionSet> {
+    const earlier = (await stored)?.rejected ?? [];
+    const isNeeded =
+      options.includeBrowsed === false || earlier.length > 0 || events.some(({ isAgainst }) => isAgainst);
+    const { items = [], rejected = [], changed } = isNeeded && events.length > 0 ? await read() : {};
+    const ids = [...earlier, ...(changed?.keys() ?? [])].filter((id) => changed?.get(id)?.isRejected ?? true);
+    const keys =
+      options.includeBrowsed === false ? onlyBrowsed(await stored, events, [...items, ...rejected]) : undefined;
+    return exclusionsOf(model, list, { keys, ids });
+  }
   // Either way it follows `sortedKeys`, whose failure would otherwise go unhandled.
-  const excluded = includeSeen
-    ? sortedKeys.then(browsedKeys).then((keys) => exclusionsOf(model, list, { keys }))
-    : seenAnd(list.exclude);
+  const excluded = sortedKeys.then(() => (includeSeen ? unwanted() : seenAnd(list.exclude)));
   const user: UserContext = {
     record,
     history,

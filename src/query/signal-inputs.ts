@@ -1,5 +1,6 @@
 // Reads what the counted signals and the blend go by, for one person and one list.
 import type { LiveModel } from "../events/live.ts";
+import { withBrowsingWeighed } from "../events/preference.ts";
 import { withLiveTrends } from "../events/trend-columns.ts";
 import type { Entry } from "../model/entries.ts";
 import { columnPagesFor, countPassing, readCategoryTest, readColumns, withoutHidden } from "../model/item-columns.ts";
@@ -90,7 +91,7 @@ async function tasteSpaceOf(model: Model, { list, blend }: InputsRequest): Promi
   const none = exclusionsOf(model, { ...list, exclude: [] });
   return {
     rank: vectors.rank,
-    objective: vectors.objective,
+    objective: withBrowsingWeighed(model, vectors.objective),
     gram,
     stored: record?.floats("taste"),
     async nearest(vector, depth, withSeen, filter) {

@@ -20,12 +20,16 @@ export async function popularItems(
   request: CandidateRequest,
 ): Promise<CandidatePool> {
   if (request.among) {
-    return { candidates: request.among.map((entry) => candidateOf(entry, entry.header.count ?? 0)).sort(bestFirst) };
+    return {
+      candidates: request.among
+        .map((entry) => candidateOf(entry, entry.header.buyers ?? entry.header.count ?? 0))
+        .sort(bestFirst),
+    };
   }
   const pool = await new TableSearch(model, `popular-${sort}`, request).nearest(ONE, "dot", request);
   // The table of means in format 1 holds places too.
   const meanOf = ({ entry, score }: Candidate): number => entry?.header.shrunkMean ?? score;
-  return { ...pool, finalScore: sort === "count" ? ({ count }) => count : meanOf };
+  return { ...pool, finalScore: sort === "count" ? ({ entry, count }) => entry?.header.buyers ?? count : meanOf };
 }
 
 export const popular: Signal = {

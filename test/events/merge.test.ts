@@ -13,14 +13,15 @@ const NOON = at("12:00:00");
 async function countOf(inFile: object[], stored: object[]) {
   const whose = (event: object) => ({ user: "u", item: "i", time: NOON, ...event });
   const other = { user: "other", item: "j", time: NOON, quantity: 1 };
-  const { events: file } = await ratingsFromRows([...inFile.map(whose), other], {}, silent);
-  const reading = { userOf: (id) => id, itemOf: (id) => id, typeOf: (name) => typeInModel(name, []) };
+  const read = await ratingsFromRows([...inFile.map(whose), other], {}, silent);
+  const file = read.unsettled ?? read.events;
+  const reading = { userOf: (id) => id, itemOf: (id) => id, typeOf: (name) => typeInModel(name, [["purchase", 1]]) };
   const columns = await readStoredColumns(
     stored.map((event) => whose({ type: "purchase", ...event })),
     file,
     reading,
   );
-  const { events } = mergeStored(file, columns, { feedback: "counts", erased: new Set() });
+  const { events } = mergeStored(file, columns, { feedback: "counts" });
   const { userIds, offsets, values } = pairsOf(events, { feedback: "counts", merging: "sum" }).ratings;
   return userIds.includes("u") ? values[offsets[userIds.indexOf("u")]] : 0;
 }
@@ -41,6 +42,25 @@ test.each([
     [{ quantity: 3 }],
     [{ type: "refund", quantity: 1, time: at("15:00:00") }],
     2,
+  ],
+  [
+    "a sale and a part's refund in both",
+    [
+      { order: 7, quantity: 10 },
+      { order: 7, quantity: -1, time: at("15:00:00") },
+    ],
+    [
+      { order: "7", quantity: 10 },
+      { order: "7", type: "refund", quantity: 1, time: at("15:00:00") },
+    ],
+    9,
+  ],
+  ["a sale in both, and its refund in the file", [{ order: 7 }, { order: 7, quantity: -1 }], [{ order: "7" }], 0],
+  [
+    "an order in the file, and a view in the store at that moment",
+    [{ order: 7 }],
+    [{ type: "view" }],
+    Math.fround(1.2),
   ],
   [
     "a sale and its whole refund in both",

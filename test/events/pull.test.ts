@@ -92,11 +92,11 @@ test("a file that is not as `pull` left it is never written to", async () => {
   writeFileSync(foreign, "mine\n");
   await Promise.all([pull(edited), pull(newer)]);
   appendFileSync(edited, "mine\n");
-  writeFileSync(`${newer}.cursor`, '{"format":2}');
+  writeFileSync(`${newer}.cursor`, '{"format":3}');
   for (const [path, cause] of [
     [foreign, /Name another file/],
     [edited, /has been changed/],
-    [newer, /has format 2/],
+    [newer, /has format 3/],
   ]) {
     const before = read(path);
     await expect(pull(path)).rejects.toThrow(cause);

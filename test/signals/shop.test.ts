@@ -36,7 +36,8 @@ describe("each signal finds its habit", () => {
 
   test("trending: what sold in the last days of the data, however long ago those were", async () => {
     expect(idsOf(await model.trending())[0]).toBe("craze");
-    expect(idsOf(await model.popular())[0]).not.toBe("craze");
+    const leadIn = ({ results: [first, second] }) => first.score / second.score;
+    expect(leadIn(await model.trending())).toBeGreaterThan(2 * leadIn(await model.popular()));
     expect(await model.recommendFrom([], { by: "trending" })).toMatchObject(await model.trending());
   });
 

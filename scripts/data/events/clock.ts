@@ -1,4 +1,5 @@
 // Tools write a moment as a number in many ways. Events keep seconds since 1970.
+import { startOfDay } from "../dates.ts";
 
 /** 1973, in seconds. A smaller number only puts events in order. */
 const EARLIEST = 1e8;
@@ -39,7 +40,7 @@ function isDay(number: number): boolean {
 }
 
 function secondsOf(time: number): number {
-  if (isDay(time)) return Date.UTC(Math.floor(time / 1e4), (Math.floor(time / 100) % 100) - 1, time % 100) / 1000;
+  if (isDay(time)) return startOfDay(Math.floor(time / 1e4), Math.floor(time / 100) % 100, time % 100);
   const [day, clock] = [Math.floor(time / 1e6), time % 1e6];
   if (isDay(day))
     return secondsOf(day) + Math.floor(clock / 1e4) * 3600 + (Math.floor(clock / 100) % 100) * 60 + (clock % 100);

@@ -20,11 +20,27 @@ export interface Events {
   times?: Float64Array;
   /** Each event's type and order: see `tagOf`. */
   tags?: Uint32Array;
-  /** By type. Type 0, whose name is empty, is that of events with none. */
+  /** By type. Type 0, whose name is empty, is that of events with none. In a file of orders, its kind is `purchase`. */
   types: EventType[];
   isDated: boolean;
   /** Whether the order of the file is that of time. */
   isOrdered: boolean;
+  /** Only before the events are settled. */
+  undone?: UndoneSale[];
+  /** Only after, where some views add less than their weight: the share of each event that counts. */
+  shares?: Float32Array;
+  /** Only after: by user, the items that they disliked or returned. Neither need have an event left. */
+  rejected?: Map<string, string[]>;
+}
+
+/** A line of an order that says itself that it did not stand, in whole or in part. With no item, it is the whole order. */
+export interface UndoneSale {
+  user: string;
+  item?: string;
+  order: number;
+  time: number;
+  /** Whether all of it came back. A cancelled or unpaid order says nothing against its items. */
+  isReturn: boolean;
 }
 
 export const MOST_TYPES = 256;
@@ -68,12 +84,28 @@ export function selectEvents(events: Events, isKept: Uint8Array): Events {
     quantities: events.quantities && kept(events.quantities),
     times: events.times && kept(events.times),
     tags: events.tags && kept(events.tags),
+    shares: events.shares && kept(events.shares),
   };
 }
 
-/** Clears `isKept` for the events of a type with no weight. */
-export function dropWeightless({ tags, types }: Events, isKept: Uint8Array): void {
-  for (let row = 0; tags && row < tags.length; row++) if (types[typeOfTag(tags[row])].weight === 0) isKept[row] = 0;
+export const typeAt = ({ types, tags }: Pick<Events, "types" | "tags">, row: number): EventType =>
+  types[tags ? typeOfTag(tags[row]) : 0];
+
+/** Visits each pair of user and item that has a row which `isWanted`, with all its rows in the order of time. */
+export function forEachPair(
+  { offsets, items, times }: Events,
+  isWanted: (row: number, user: number) => boolean,
+  visit: (rows: number[], user: number) => void,
+): void {
+  const pairs = new Map<number, number[]>();
+  for (let user = 0; user < offsets.length - 1; user++) {
+    for (let row = offsets[user]; row < offsets[user + 1]; row++) if (isWanted(row, user)) pairs.set(items[row], []);
+    if (pairs.size === 0) continue;
+    for (let row = offsets[user]; row < offsets[user + 1]; row++) pairs.get(items[row])?.push(row);
+    for (const rows of pairs.values())
+      visit(times ? rows.sort((a, b) => (times[a] || 0) - (times[b] || 0)) : rows, user);
+    pairs.clear();
+  }
 }
 
 /** Of the rows that `counts` accepts, or 0 if none has a later time. */

@@ -1,22 +1,29 @@
 // One set of events from a file's and the store's. What both have counts once.
 import type { Feedback } from "../../../src/model/objective.ts";
 import { sortedNumbering } from "../ids.ts";
-import { dropWeightless, type Events, latestTime, NO_ORDER, orderOfTag, selectEvents, typeOfTag } from "./events.ts";
-import { settleReturns } from "./returns.ts";
+import {
+  type Events,
+  latestTime,
+  NO_ORDER,
+  orderOfTag,
+  selectEvents,
+  typeAt,
+  typeOfTag,
+  type UndoneSale,
+} from "./events.ts";
+import { settled, settlementOf } from "./settle.ts";
 import type { StoredColumns } from "./stored-events.ts";
 
 /** How far apart two records of one event may be. A purchase may have been posted with no time, a little later. */
 const SAME_SECONDS = { event: 1, purchase: 300 };
 const DAY_SECONDS = 86_400;
 
-type FullEvents = Required<Events>;
+type FullEvents = Events & Required<Pick<Events, "ratings" | "quantities" | "times" | "tags">>;
 
 export interface MergeRules {
   feedback: Feedback;
   /** The range that stored ratings are held within. */
   scale?: { min: number; max: number };
-  /** The file's users who were erased. */
-  erased: Set<string>;
 }
 
 export interface MergedEvents {
@@ -27,20 +34,28 @@ export interface MergedEvents {
   repeated: number;
 }
 
+/** The `file`'s events must not be settled yet, since a return in either may be of a sale in the other. */
 export function mergeStored(file: Events, stored: StoredColumns, rules: MergeRules): MergedEvents {
   const { events, isStored } = groupTogether(file, stored, rules);
   const { userIds, offsets } = events;
   const isKept = new Uint8Array(events.items.length).fill(1);
+  const undone = new Map<string, UndoneSale[]>();
+  for (const line of file.undone ?? []) undone.get(line.user)?.push(line) ?? undone.set(line.user, [line]);
   let repeated = 0;
   for (const [user, id] of userIds.entries()) {
-    const repeats = repeatsAmong(events, isStored, offsets[user], offsets[user + 1]);
-    for (const [inFile, stored] of repeats) [isStored[inFile], isKept[stored]] = [1, 0];
+    const [start, end] = [offsets[user], offsets[user + 1]];
+    const repeats = repeatsAmong(events, isStored, start, end);
+    for (const [, stored] of repeats) isKept[stored] = 0;
+    for (let row = start; undone.has(id) && row < end; row++) {
+      if (isStored[row] && undone.get(id)?.some((line) => accountsFor(line, events, row))) isKept[row] = 0;
+    }
+    for (const [inFile] of repeats) isStored[inFile] = 1;
     repeated += repeats.length;
-    if (rules.erased.has(id)) isKept.fill(0, offsets[user], offsets[user + 1]);
   }
-  settleReturns(events, new Map(), isKept);
-  dropWeightless(events, isKept);
-  return { events: selectEvents(events, isKept), isStored: isStored.filter((_, row) => isKept[row]), repeated };
+  const distinct = selectEvents(events, isKept);
+  const settlement = settlementOf(distinct, rules.feedback);
+  const areStored = isStored.filter((_, row) => isKept[row]).filter((_, row) => settlement.isKept[row]);
+  return { events: settled(distinct, settlement), isStored: areStored, repeated };
 }
 
 /** Each user has the file's events first. */
@@ -65,6 +80,7 @@ function groupTogether(
     types: stored.types,
     isDated: true,
     isOrdered: file.isOrdered,
+    undone: file.undone,
     items: new Uint32Array(length),
     tags: new Uint32Array(length),
     times: new Float64Array(length),
@@ -96,7 +112,9 @@ function groupTogether(
     events.tags[row] = stored.tags[from];
     events.times[row] = stored.times[from];
     events.ratings[row] = Math.max(min, Math.min(rating, max));
-    events.quantities[row] = isCounted ? ([rating, quantity].find((count) => count >= 0) ?? 1) : quantity;
+    events.quantities[row] = isCounted
+      ? ([stored.areVisitors[from] ? 1 : rating, quantity].find((count) => count >= 0) ?? 1)
+      : quantity;
   }
   return { events, isStored };
 }
@@ -118,17 +136,47 @@ function repeatsAmong(events: FullEvents, isStored: Uint8Array, start: number, e
   return repeats;
 }
 
-function areOneEvent({ tags, types, times, quantities }: FullEvents, inFile: number, stored: number): boolean {
-  const [theirs, ours] = [inFile, stored].map((row) => types[typeOfTag(tags[row])]);
-  const [theirOrder, ourOrder] = [inFile, stored].map((row) => orderOfTag(tags[row]));
-  const apart = Math.abs(times[inFile] - times[stored]);
-  if (quantities[stored] < 0) return false;
-  if (ours.kind !== "purchase" && !(ours.name === "" && ourOrder !== NO_ORDER)) {
-    return apart <= SAME_SECONDS.event && (theirs.name === "" ? ours.weight > 0 : theirs.kind === ours.kind);
+interface Moment {
+  order: number;
+  time: number;
+}
+
+const momentAt = ({ tags, times }: FullEvents, row: number): Moment => ({
+  order: orderOfTag(tags[row]),
+  time: times[row],
+});
+
+/** What a row does to a sale, if anything. */
+function tradeAt(events: FullEvents, row: number): "sale" | "return" | undefined {
+  const { name, kind } = typeAt(events, row);
+  const isSale = kind === "purchase" || (name === "" && momentAt(events, row).order !== NO_ORDER);
+  if (kind === "return" || (events.quantities[row] < 0 && (isSale || kind === "other"))) return "return";
+  return isSale ? "sale" : undefined;
+}
+
+function areOneEvent(events: FullEvents, inFile: number, stored: number): boolean {
+  const [theirs, ours] = [inFile, stored].map((row) => typeAt(events, row));
+  const [theirTrade, ourTrade] = [inFile, stored].map((row) => tradeAt(events, row));
+  const isUnknown = theirs.name === "" && theirs.kind === "other" && theirTrade !== "return";
+  if (ourTrade) {
+    const isAlike = theirTrade === ourTrade || (isUnknown && ourTrade === "sale");
+    return isAlike && isOneTrade(momentAt(events, inFile), momentAt(events, stored));
   }
-  if (theirs.kind !== "purchase" && theirs.name !== "") return false;
+  const isAlike = isUnknown ? ours.weight > 0 : theirs.kind === ours.kind;
+  return isAlike && Math.abs(events.times[inFile] - events.times[stored]) <= SAME_SECONDS.event;
+}
+
+function isOneTrade(inFile: Moment, stored: Moment): boolean {
+  const apart = Math.abs(inFile.time - stored.time);
   // An export and a webhook may name one order differently, so events of one moment match even if their orders differ.
-  if (theirOrder !== NO_ORDER && ourOrder !== NO_ORDER) return theirOrder === ourOrder || apart <= SAME_SECONDS.event;
-  const isThatDay = times[inFile] === times[stored] - (times[stored] % DAY_SECONDS);
-  return isThatDay || apart <= SAME_SECONDS.purchase;
+  if (inFile.order !== NO_ORDER && stored.order !== NO_ORDER)
+    return inFile.order === stored.order || apart <= SAME_SECONDS.event;
+  return inFile.time === stored.time - (stored.time % DAY_SECONDS) || apart <= SAME_SECONDS.purchase;
+}
+
+/** Whether a stored event is the sale that a line of the file has undone, or its return. */
+function accountsFor(line: UndoneSale, events: FullEvents, stored: number): boolean {
+  const [trade, moment] = [tradeAt(events, stored), momentAt(events, stored)];
+  if (!trade || line.item !== events.itemIds[events.items[stored]]) return false;
+  return trade === "sale" ? isOneTrade(line, moment) : moment.order === line.order || moment.order === NO_ORDER;
 }

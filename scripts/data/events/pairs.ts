@@ -2,7 +2,7 @@
 import type { Feedback } from "../../../src/model/objective.ts";
 import type { Meaning } from "../meaning.ts";
 import type { Ratings } from "../tables.ts";
-import { type Events, typeOfTag } from "./events.ts";
+import { type Events, typeAt, typeOfTag } from "./events.ts";
 
 type PairSource = Omit<Events, "isDated" | "isOrdered">;
 
@@ -20,9 +20,33 @@ export interface DerivedPairs {
 }
 
 export function pairsOf(events: PairSource, rules: PairRules): DerivedPairs {
-  const { userIds, itemIds } = events;
+  const { userIds, itemIds, rejected } = events;
   const { rows, conflicts } = mergeEvents(events, valuesOf(events, rules.feedback), itemIds.length, rules);
-  return { ratings: { userIds, itemIds, ...rows, feedback: rules.feedback }, conflicts };
+  return {
+    ratings: { userIds, itemIds, ...rows, feedback: rules.feedback, rejected, ...salesOf(events, rules.feedback) },
+    conflicts,
+  };
+}
+
+/** Nothing, unless there are purchases and other events too. */
+function salesOf(events: PairSource, feedback: Feedback): Pick<Ratings, "buyers" | "purchase"> {
+  const { offsets, items, itemIds, tags, quantities } = events;
+  const [counts, latest] = [new Uint32Array(itemIds.length), new Int32Array(itemIds.length).fill(-1)];
+  let [purchase, hasOthers] = [0, false];
+  for (let user = 0; tags && user < offsets.length - 1; user++) {
+    for (let row = offsets[user]; row < offsets[user + 1]; row++) {
+      const { kind, weight } = typeAt(events, row);
+      hasOthers ||= kind !== "purchase";
+      // A returned sale stays if it has a rating.
+      if (kind !== "purchase" || quantities?.[row] === 0) continue;
+      purchase = Math.max(purchase, weight);
+      if (latest[items[row]] !== user) counts[items[row]]++;
+      latest[items[row]] = user;
+    }
+  }
+  if (purchase === 0 || !hasOthers) return {};
+  const buyers = new Map(itemIds.map((id, item) => [id, counts[item]]));
+  return { buyers, purchase: feedback === "counts" ? purchase : undefined };
 }
 
 /** `given` has what each event adds to its pair. */
@@ -68,14 +92,14 @@ export function mergeEvents(
 
 /** An event with a type counts its type's weight for each unit of its quantity. */
 export function valuesOf(
-  { items, ratings, quantities, tags, types }: PairSource,
+  { items, ratings, quantities, tags, types, shares }: PairSource,
   feedback: Feedback,
 ): Float32Array | undefined {
   if (feedback !== "counts") return feedback === "interactions" ? undefined : ratings;
   if (!tags || types.length === 1) return quantities ?? new Float32Array(items.length).fill(1);
   const values = new Float32Array(tags.length);
   for (let row = 0; row < tags.length; row++)
-    values[row] = types[typeOfTag(tags[row])].weight * (quantities?.[row] || 1);
+    values[row] = types[typeOfTag(tags[row])].weight * (quantities?.[row] || 1) * (shares?.[row] ?? 1);
   return values;
 }
 

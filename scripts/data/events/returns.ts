@@ -1,33 +1,41 @@
 // A return, a refund or a cancelled order takes its sale back. Neither of the two is then an event.
-import { type Events, NO_ORDER, ORDER_CODES, orderOfTag, typeOfTag } from "./events.ts";
+import { speaksAgainst } from "../../../src/events/event-types.ts";
+import { NOTHING } from "../../../src/events/item-values.ts";
+import { type Events, NO_ORDER, ORDER_CODES, orderOfTag, typeAt } from "./events.ts";
 
-export interface Settlement {
+export interface Returns {
   /** Sales that were taken back, in whole or in part. */
   takenBack: number;
   /** Returns of something that the user had not bought before, as in a file that starts between the two. */
   unmatched: number;
+  /** The rows that say that an item came back: a return, or a line of an order that was refunded whole. */
+  returned: Set<number>;
 }
 
-/** What is left of a quantity, below which rounding alone has kept it. */
-const NOTHING = 1e-4;
+/** For each order that was undone whole, whether it came back. */
+type VoidedOrders = Map<number, boolean>;
 
-/**
- * Lowers the quantities of sales, and clears `isKept` for returns and for sales of which nothing is left.
- * `voided` has, by user, the orders that were cancelled whole.
- */
-export function settleReturns(events: Events, voided: Map<number, Set<number>>, isKept: Uint8Array): Settlement {
+/** Lowers the quantities of sales, and clears `isKept` for returns and for sales of which nothing is left. */
+export function settleReturns(events: Events, isKept: Uint8Array): Returns {
   const ledger = new Ledger(events, isKept);
-  const { offsets } = events;
-  for (let user = 0; user < offsets.length - 1; user++) {
-    let isSettled = !voided.has(user);
-    for (let row = offsets[user]; isSettled && row < offsets[user + 1]; row++) isSettled = !ledger.isReturn(row);
-    if (!isSettled) ledger.settle(offsets[user], offsets[user + 1], voided.get(user));
+  const { offsets, userIds, undone = [] } = events;
+  const voided = new Map<string, VoidedOrders>();
+  for (const { user, order, isReturn } of undone.filter(({ item }) => item === undefined)) {
+    const own = voided.get(user) ?? new Map();
+    voided.set(user, own.set(order, own.get(order) || isReturn));
   }
-  return { takenBack: ledger.takenBack.size, unmatched: ledger.unmatched };
+  for (let user = 0; user < offsets.length - 1; user++) {
+    const own = voided.get(userIds[user]);
+    let isSettled = !own;
+    for (let row = offsets[user]; isSettled && row < offsets[user + 1]; row++) isSettled = !ledger.isReturn(row);
+    if (!isSettled) ledger.settle(offsets[user], offsets[user + 1], own);
+  }
+  return { takenBack: ledger.takenBack.size, unmatched: ledger.unmatched, returned: ledger.returned };
 }
 
 class Ledger {
   readonly takenBack = new Set<number>();
+  readonly returned = new Set<number>();
   unmatched = 0;
   readonly #events: Events;
   readonly #isKept: Uint8Array;
@@ -42,7 +50,7 @@ class Ledger {
   }
 
   /** A return takes from its own order if that has the item, and else from the latest sales before it. */
-  settle(start: number, end: number, voided?: Set<number>): void {
+  settle(start: number, end: number, voided?: VoidedOrders): void {
     const { items, tags } = this.#events;
     const sales = new Map<number, number[]>();
     for (const row of this.#inTimeOrder(start, end, voided !== undefined)) {
@@ -51,10 +59,14 @@ class Ledger {
       if (this.isReturn(row)) {
         this.#isKept[row] = 0;
         // A negative quantity in a cart is no return.
-        if (this.#isTrade(row))
-          this.#takeBack(sales.get(ofOrder) ?? sales.get(ofItem) ?? [], Math.abs(this.#quantity(row)));
+        if (!this.#isTrade(row)) continue;
+        this.#takeBack(sales.get(ofOrder) ?? sales.get(ofItem) ?? [], Math.abs(this.#quantity(row)));
+        if (this.#type(row).kind !== "return" || speaksAgainst(this.#type(row))) this.returned.add(row);
       } else if (this.#isTrade(row) && voided?.has(order)) {
         this.#takeBack([row], Number.NaN);
+        // A return of the same line must not take from another order.
+        sales.set(ofOrder, []);
+        if (voided.get(order)) this.returned.add(row);
       } else if (this.#isTrade(row)) {
         for (const key of new Set([ofItem, ofOrder])) sales.get(key)?.push(row) ?? sales.set(key, [row]);
       }
@@ -109,7 +121,6 @@ class Ledger {
   }
 
   #type(row: number): Events["types"][number] {
-    const { types, tags } = this.#events;
-    return types[tags ? typeOfTag(tags[row]) : 0];
+    return typeAt(this.#events, row);
   }
 }

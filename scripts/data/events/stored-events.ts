@@ -1,6 +1,6 @@
 // The event store's events, in columns, with the meaning that a model gives them.
-import { type EventType, typeKey, typeNamed } from "../../../src/events/event-types.ts";
-import { LARGEST_VALUE, parseTime } from "../../../src/events/history-events.ts";
+import { type EventType, type TypeWeights, typeKey, typeNamed } from "../../../src/events/event-types.ts";
+import { LARGEST_VALUE, parseTime, withImpliedType } from "../../../src/events/history-events.ts";
 import { STORE_LIMITS } from "../../../src/events/store/limits.ts";
 import type { StoredEvent } from "../../../src/events/store/protocol.ts";
 import { type Events, MOST_TYPES, NO_ORDER, tagOf } from "./events.ts";
@@ -17,6 +17,8 @@ export interface StoredColumns extends Pick<Events, "userIds" | "itemIds" | "typ
   quantities: number[];
   times: number[];
   tags: number[];
+  /** A visitor's rating is never taken for a count. */
+  areVisitors: boolean[];
 }
 
 export interface StoreReading {
@@ -24,6 +26,8 @@ export interface StoreReading {
   userOf(id: string): string;
   itemOf(id: string): string;
   typeOf(name: string): EventType;
+  /** They say what an event with no type is. */
+  weights?: TypeWeights;
 }
 
 function numbering(first: string[]): { ids: string[]; codeOf(id: string): number } {
@@ -44,7 +48,7 @@ function secondsOf(time: string): number {
 export async function readStoredColumns(
   events: AsyncIterable<StoredEvent>,
   file: Events,
-  { userOf, itemOf, typeOf }: StoreReading,
+  { userOf, itemOf, typeOf, weights = [] }: StoreReading,
 ): Promise<StoredColumns> {
   const [users, items, orders] = [numbering(file.userIds), numbering(file.itemIds), new OrderCodes()];
   const types = [...file.types];
@@ -68,8 +72,11 @@ export async function readStoredColumns(
     quantities: [],
     times: [],
     tags: [],
+    areVisitors: [],
   };
-  for await (const { user, item, type = "", time, rating, quantity, order } of events) {
+  for await (const event of events) {
+    const { user, item, type = "", time, rating, quantity, order, postedBy } = withImpliedType(event, weights);
+    columns.areVisitors.push(postedBy === "visitor");
     columns.users.push(users.codeOf(userOf(user)));
     columns.items.push(items.codeOf(itemOf(item)));
     columns.ratings.push(bounded(rating));

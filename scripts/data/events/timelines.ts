@@ -50,21 +50,25 @@ export function activityOf({ events, ratings, reading }: PairedEvents): Activity
   const orders = events.tags?.some((tag) => orderOfTag(tag) !== NO_ORDER) ? events.tags.map(orderOfTag) : undefined;
   if (!hasTimes && !events.isOrdered && !orders) return { ...activityOfPairs(pairs), ...facts };
 
-  const { offsets, items, tags } = events;
+  const { offsets, items, tags, shares } = events;
   const weights =
-    counting.length > 1 && tags ? Float32Array.from(tags, (tag) => events.types[typeOfTag(tag)].weight) : undefined;
+    (counting.length > 1 || counting.some(({ weight }) => weight !== 1)) && tags
+      ? Float32Array.from(tags, (tag) => events.types[typeOfTag(tag)].weight)
+      : undefined;
   const browsing = events.types.map(({ kind }) => Number(isBrowsing(kind)));
   const browsed = browsing.includes(1) && tags ? Uint8Array.from(tags, (tag) => browsing[typeOfTag(tag)]) : undefined;
   const timelines = { offsets, items, values: valuesOf(events, ratings.feedback), weights, browsed, orders };
-  if (!hasTimes && !events.isOrdered) return { ...facts, timelines };
+  const counted = <Own extends Timelines>(own: Own): Own =>
+    shares ? (keepEvents(own, (_, event) => shares[event] > 0) as Own) : own;
+  if (!hasTimes && !events.isOrdered) return { ...facts, timelines: counted(timelines) };
   const times = momentsOf(events, hasTimes, hasSessions ? undefined : orders);
   const clock = hasTimes ? (events.isDated ? "dates" : "numbers") : "order";
-  return { ...facts, timelines: sortInTime({ ...timelines, times }), clock };
+  return { ...facts, timelines: sortInTime(counted({ ...timelines, times })), clock };
 }
 
 /** Each type's weight, under its name and under its kind, as a model stores them. */
 export function weightsOfTypes({ types }: Pick<Events, "types">): Activity["types"] {
-  return types.slice(1).flatMap(({ name, kind, weight }): Activity["types"] =>
+  return types.flatMap(({ name, kind, weight }): Activity["types"] =>
     kind === "other"
       ? [[typeKey(name), weight]]
       : [
@@ -172,9 +176,9 @@ export function keepEvents(timelines: Timelines, isKept: (user: number, event: n
 
 /** Some of an activity's events, with the pairs that they add up to. */
 export function withTimelines(activity: Activity, timelines: Timelines): Activity {
-  const { itemCount, feedback } = activity.pairs;
+  const { itemCount, feedback, purchase } = activity.pairs;
   const { rows } = mergeEvents(timelines, timelines.values, itemCount, { merging: activity.merging });
-  return { ...activity, timelines, pairs: { ...rows, itemCount, feedback } };
+  return { ...activity, timelines, pairs: { ...rows, itemCount, feedback, purchase } };
 }
 
 /** The events of some of the pairs, without their order: a random split has holes anywhere in a person's past. */

@@ -21,6 +21,15 @@ export class TypeList {
     this.#source = source;
   }
 
+  /** Whether the events that have no type are purchases. */
+  get areSales(): boolean {
+    return this.types[0].kind === "purchase";
+  }
+
+  set areSales(areSales: boolean) {
+    this.types[0] = { ...this.types[0], kind: areSales ? "purchase" : "other" };
+  }
+
   kindOf(cell: string): EventKind {
     if (cell === "") return "other";
     const known = this.#kinds.get(cell);
@@ -67,7 +76,7 @@ export function weighTypes(
   // With one type there is nothing to weigh it against, and its quantities stay as they are.
   const usual = (type: EventType): number => (counting.length === 1 ? Math.sign(type.weight) : type.weight);
   const unknown = Object.keys(given).filter(
-    (name) => !types.some((type) => [typeKey(type.name), type.kind].includes(typeKey(name))),
+    (name) => !types.slice(1).some((type) => [typeKey(type.name), type.kind].includes(typeKey(name))),
   );
   // When a model is trained again, the event store may have types that the file lacks.
   if (unknown.length > 0 && !keptWeights) {
@@ -78,8 +87,8 @@ export function weighTypes(
     );
   }
   const weightOf = (type: EventType): number =>
-    keptWeights && type.name !== "" ? typeInModel(type.name, keptWeights).weight : usual(type);
-  return types.map((type) => withGivenWeight({ ...type, weight: weightOf(type) }, given));
+    keptWeights?.length ? typeInModel(type.name, keptWeights).weight : usual(type);
+  return types.map((type) => (type.name === "" ? type : withGivenWeight({ ...type, weight: weightOf(type) }, given)));
 }
 
 export function withGivenWeight(type: EventType, given: Record<string, number> = {}): EventType {

@@ -15,12 +15,14 @@ export function productsOf(catalogue: Catalogue): Map<string, string> {
 /** Renumbers the items in place, and takes the variants out of the catalogue. Undefined if no event is a variant's. */
 export function mergeVariants(events: Events, catalogue: Catalogue): { events: Events; merged: number } | undefined {
   const products = productsOf(catalogue);
-  const variants = events.itemIds.filter((id) => products.has(id));
+  const sold = new Set([...events.itemIds, ...(events.undone ?? []).flatMap(({ item }) => item ?? [])]);
+  const variants = [...sold].filter((id) => products.has(id));
   if (variants.length === 0) return undefined;
   for (const id of variants) catalogue.delete(id);
   const named = events.itemIds.map((id) => products.get(id) ?? id);
   const { ids: itemIds, places } = sortedNumbering({ ids: named }, new Uint8Array(named.length).fill(1));
   const { items } = events;
   for (let row = 0; row < items.length; row++) items[row] = places[items[row]];
-  return { events: { ...events, itemIds }, merged: variants.length };
+  const undone = events.undone?.map((line) => ({ ...line, item: line.item && (products.get(line.item) ?? line.item) }));
+  return { events: { ...events, itemIds, undone }, merged: variants.length };
 }

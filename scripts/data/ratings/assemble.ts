@@ -10,7 +10,7 @@ import { countUnrated, pairsOf } from "../events/pairs.ts";
 import { describeWeights, weighTypes } from "../events/types.ts";
 import { decideMeaning, type Meaning, type ValueCounts } from "../meaning.ts";
 import type { Reading, ReadOptions, ReadResult } from "../reading.ts";
-import { counted, percent } from "../wording.ts";
+import { counted, percent, quoted } from "../wording.ts";
 import type { CellReaders } from "./cell-readers.ts";
 import { checkFaults } from "./faults.ts";
 import { firstEvents } from "./first-events.ts";
@@ -69,7 +69,7 @@ export function assemble(logged: Logged, options: ReadOptions, reporter: Reporte
   };
   const shown = firstUsers.slice(0, 20).map((code) => all.userIds[userOf(code)]);
   noteLookalikes(name, all, reporter);
-  const { events, takenBack } = settleEvents(all, logged.logs, userOf, reporter);
+  const { events, unsettled, takenBack } = settleEvents(all, logged, feedback, reporter);
   if (events.items.length === 0) throw nothingLeft(name, types, typeCounts, sample < 1, takenBack);
 
   // The pairs keep their times as the file has them, which a tuning run's fingerprint covers.
@@ -79,6 +79,10 @@ export function assemble(logged: Logged, options: ReadOptions, reporter: Reporte
   if (isSampled) reporter.notice(`Kept a sample of ${percent(sample)}: ${counted(ratings.items.length, "row")}.`);
   if (duplicates > 0) reporter.notice(describeDuplicates(duplicates, meaning));
   if (timeParser.ambiguous) noteDateOrder(name, options.times || (conflicts && merging === "latest"), reporter);
+  if (timeParser.impossible)
+    reporter.warn(
+      `${name} has days that do not exist, such as ${quoted(timeParser.impossible)}. Those rows have no time.`,
+    );
   const guests = noteGuests(events.userIds, logged.isOfBaskets ? undefined : guestIds, reporter);
   noteOddIds(name, ratings, events, reporter);
 
@@ -102,7 +106,13 @@ export function assemble(logged: Logged, options: ReadOptions, reporter: Reporte
     skipped,
     firstSkipped,
   };
-  return { events, ratings, reading, firstEvents: (current) => firstEvents(current, shown, logged.orders.names) };
+  return {
+    events,
+    unsettled,
+    ratings,
+    reading,
+    firstEvents: (current) => firstEvents(current, shown, logged.orders.names),
+  };
 }
 
 function meaningOf(

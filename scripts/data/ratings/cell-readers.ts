@@ -1,4 +1,6 @@
 // Turns the cells of a row into numbers, in the same way whichever reader found them.
+import { LRUCache } from "lru-cache";
+import { isCrawler } from "../../../src/events/crawlers.ts";
 import {
   type DecimalMark,
   decimalMarkOf,
@@ -28,6 +30,7 @@ export interface CellReaders {
   types: TypeList;
   orders: OrderCodes;
   item(cell: string): number;
+  isCrawler(userAgent: string): boolean;
   value(cell: string): number;
   /** NaN where there is none. */
   quantity(cell: string): number;
@@ -40,6 +43,7 @@ export function readersOf(
   items: IdList,
   { guest, dateOrder }: ReadOptions,
 ): Omit<CellReaders, "value" | "quantity"> {
+  const crawlers = new LRUCache<string, boolean>({ max: 10_000, memoMethod: isCrawler });
   return {
     users,
     items,
@@ -48,6 +52,7 @@ export function readersOf(
     types: new TypeList(name),
     orders: new OrderCodes(),
     item: (cell) => (isNoItem(cell) ? NO_ID : items.codeOf(cell)),
+    isCrawler: (userAgent) => userAgent !== "" && crawlers.memo(detached(userAgent)),
   };
 }
 

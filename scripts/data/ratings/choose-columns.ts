@@ -30,7 +30,7 @@ export function chooseColumns(table: Table, options: ColumnOptions): ColumnChoic
   const free = (): ColumnProfile[] =>
     contents.filter(
       ({ column }) =>
-        ![...Object.values(chosen), event.type].includes(column) &&
+        ![...Object.values(chosen), event.type, event.userAgent].includes(column) &&
         !(table.dialect.header && isIndexName(usual[column])),
     );
   if (!("type" in flagged) && chosen.rating === undefined) event.type ??= typeByContent(free(), event.order);
@@ -166,6 +166,7 @@ function merged(chosen: Columns, event: EventColumns, usual: string[]): Columns 
     anonymous: spare(event.anonymous),
     quantity: isCount ? undefined : spare(event.quantity),
     returned: event.returned,
+    userAgent: spare(event.userAgent),
     // A rating stands whatever became of the order.
     statuses: rating === undefined || isCount ? event.statuses : [],
     isQuantity: isCount && (rating === event.quantity || /quantity|qty/i.test(name)),

@@ -15,6 +15,7 @@ export interface RoleColumns {
   quantity?: number;
   /** How many of the quantity came back. */
   returned?: number;
+  userAgent?: number;
 }
 
 /** A column that may say that a sale was cancelled, returned or refunded. */
@@ -24,6 +25,8 @@ export interface StatusColumn {
   isFlag: boolean;
   /** Whether it speaks for every line of the order, as on the first row of each in Shopify's export. */
   isOfOrder: boolean;
+  /** Whether its name says that the goods came back. */
+  isOfReturns: boolean;
 }
 
 export interface Columns extends RoleColumns {
@@ -45,7 +48,17 @@ export interface ColumnChoice {
 /** From the one that tells the most about who a guest is. */
 export const GUEST_KEYS = ["email", "anonymous", "session", "order"] as const;
 
-export const ROLES = ["user", "item", "rating", "quantity", "returned", "time", "type", ...GUEST_KEYS] as const;
+export const ROLES = [
+  "user",
+  "item",
+  "rating",
+  "quantity",
+  "returned",
+  "time",
+  "type",
+  "userAgent",
+  ...GUEST_KEYS,
+] as const;
 
 export function usedColumns(columns: Columns): number[] {
   const statuses = columns.statuses.map(({ column }) => column);

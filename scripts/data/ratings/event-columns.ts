@@ -32,13 +32,19 @@ export function eventColumns(names: string[], contents: ColumnProfile[], flagged
     type: "type" in flagged ? flagged.type : typeColumn(names, contents),
     quantity,
     returned: quantity === undefined ? undefined : first("returned", isAmount),
+    userAgent: first("userAgent", ({ cells }) => !mostly(cells, isNumber)),
     statuses: isSales ? columnsNamed("status", names).map((column) => statusOf(names[column], column)) : [],
   };
 }
 
 function statusOf(name: string, column: number): StatusColumn {
   const plain = plainName(name);
-  return { column, isFlag: !/stat(us|e)$/.test(plain), isOfOrder: /^(order|financial|cancell?edat)/.test(plain) };
+  return {
+    column,
+    isFlag: !/stat(us|e)$/.test(plain),
+    isOfOrder: /^(order|financial|cancell?edat)/.test(plain),
+    isOfReturns: /(return|refund)ed/.test(plain),
+  };
 }
 
 /** A `type` may be the product's, an `event` a concert, and `Action` a genre, so the less sure a name the more the cells must show. */

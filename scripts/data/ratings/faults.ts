@@ -58,6 +58,9 @@ export function checkFaults(
   if (blanks > 0 && !dropBlanks && blank === "auto") {
     reporter.warn(`Kept ${counted(blanks, "row")} with an empty rating as not rated. --blank skip leaves them out.`);
   }
+  const crawled = sum((log) => log.crawled);
+  if (crawled === rows) throw new Error(`Every row of ${name} is a crawler's, by its user agent.`);
+  if (crawled > 0) reporter.notice(`Left out ${counted(crawled, "row")} of ${name} whose user agent is a crawler's.`);
   const firstItemless = logs.flatMap((log) => log.itemless.first).slice(0, 5);
   if (itemless > 0) {
     const example = describeSkipped(firstItemless.slice(0, 1), logs.length > 1);

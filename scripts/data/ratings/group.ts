@@ -6,7 +6,7 @@ import { type RowBlock, releaseBlock } from "./row-log.ts";
 export interface Grouped
   extends Pick<Events, "userIds" | "itemIds" | "offsets" | "items" | "times" | "tags" | "quantities"> {
   values?: Float32Array;
-  /** The number of each user, by the code that the rows had. It is -1 for a user with no rows under any code. */
+  /** The number of each user who has rows, by the code that the rows had. */
   userOf(code: number): number;
 }
 
@@ -25,7 +25,6 @@ export function groupByUser(blocks: RowBlock[], users: IdList, items: IdList, ha
   for (let code = 0; code < counts.length; code++) offsets[userOrder.places[code] + 1] += counts[code];
   for (let user = 1; user < offsets.length; user++) offsets[user] += offsets[user - 1];
   const total = offsets[offsets.length - 1];
-  let numbers: Map<string, number> | undefined;
   const grouped: Grouped = {
     userIds: userOrder.ids,
     itemIds: itemOrder.ids,
@@ -35,11 +34,7 @@ export function groupByUser(blocks: RowBlock[], users: IdList, items: IdList, ha
     times: blocks.some((block) => block.times.length > 0) ? new Float64Array(total) : undefined,
     tags: blocks.some((block) => block.tags) ? new Uint32Array(total) : undefined,
     quantities: blocks.some((block) => block.quantities) ? new Float32Array(total) : undefined,
-    userOf(code) {
-      if (counts[code] > 0) return userOrder.places[code];
-      numbers ??= new Map(userOrder.ids.map((id, user) => [id, user]));
-      return numbers.get(users.ids[code]) ?? -1;
-    },
+    userOf: (code) => userOrder.places[code],
   };
   const next = offsets.slice();
   for (const block of blocks) {

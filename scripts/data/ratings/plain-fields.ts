@@ -14,7 +14,7 @@ export interface PlainField {
 export interface PlainFields extends Partial<Record<"value" | "quantity" | "type" | "order" | "session", PlainField>> {
   user: PlainField;
   item: PlainField;
-  /** Each gives 0 for a sale that stands whole. */
+  /** Each gives 0 for a person's event that stands whole. */
   checks: PlainField[];
 }
 
@@ -29,6 +29,7 @@ export function plainFields(columns: Columns, readers: CellReaders): PlainFields
     quantity === 0 && columns.order !== undefined ? UNREADABLE : quantity;
   const hasKeys = hasGuestKeys(columns);
   const returned = field(columns.returned, (cell) => (readers.quantity(cell) ? UNREADABLE : 0));
+  const userAgent = field(columns.userAgent, (cell) => (readers.isCrawler(cell) ? UNREADABLE : 0));
   return {
     user: {
       column: columns.user,
@@ -41,7 +42,7 @@ export function plainFields(columns: Columns, readers: CellReaders): PlainFields
     order: field(columns.order, (cell) => readers.orders.codeOf(cell)),
     session: field(columns.session, (cell) => readers.orders.codeOf(cell)),
     checks: [
-      ...(returned ? [returned] : []),
+      ...[returned, userAgent].filter((check) => check !== undefined),
       ...columns.statuses.map(
         (status): PlainField => ({
           column: status.column,

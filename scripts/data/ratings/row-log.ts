@@ -1,5 +1,6 @@
 /// <reference lib="es2024.arraybuffer" />
 // The rows of one file as numbers, in the order that they came, with a tally of those that could not be used.
+import type { UndoneSale } from "../events/events.ts";
 import { NO_ID } from "../ids.ts";
 import type { SkippedRow } from "../reading.ts";
 
@@ -54,8 +55,9 @@ export class RowLog {
   readonly itemless = new FaultCounter();
   /** Sales that did not stand. */
   cancelled = 0;
-  /** Orders that were cancelled or refunded whole. */
-  readonly voided: { user: number; order: number }[] = [];
+  /** With the codes of their ids. */
+  readonly undone: (Omit<UndoneSale, "user" | "item"> & { user: number; item?: number })[] = [];
+  crawled = 0;
   rows = 0;
   readonly #file: string;
   readonly #timed: boolean;
@@ -101,6 +103,11 @@ export class RowLog {
 
   passOver(line: number): void {
     this.itemless.add(this.#file, line, "no item");
+    this.rows++;
+  }
+
+  passOverCrawler(): void {
+    this.crawled++;
     this.rows++;
   }
 

@@ -1,4 +1,5 @@
 // Logs a table's rows, one at a time and as text. The faster readers leave to it every row that needs a judgement.
+import { speaksAgainst, typeNamed } from "../../../src/events/event-types.ts";
 import { isNoItem, parseNumber } from "../cells.ts";
 import { isDate, isTimestamp } from "../dates.ts";
 import { NO_ORDER, tagOf } from "../events/events.ts";
@@ -10,6 +11,8 @@ import type { RowLog } from "./row-log.ts";
 
 const CANCELLED =
   /^(wc-)?(cancell?ed|refunded|fully[ _]refunded|returned|voided|void|restocked|failed|declined|rejected|expired|trash|checkout-draft|storniert)$/i;
+
+const CAME_BACK = /refunded|returned/i;
 
 export function isCancelled(cell: string, { isFlag }: StatusColumn): boolean {
   if (cell === "") return false;
@@ -39,6 +42,14 @@ export class RowLogger {
       return;
     }
     const cell = (column?: number): string => (column === undefined ? "" : (cells[column] ?? ""));
+    // Most events of an analytics export are about no item, and their types are not worth numbering.
+    const kind = readers.types.kindOf(cell(columns.type));
+    // Servers and apps report sales under all sorts of names, and no crawler buys.
+    const isTrade = cell(columns.type) === "" ? readers.types.areSales : kind === "purchase" || kind === "return";
+    if (!isTrade && readers.isCrawler(cell(columns.userAgent))) {
+      log.passOverCrawler();
+      return;
+    }
     const user = readers.guests.codeOf(cells, columns);
     const order = readers.orders.codeOf(cell(columns.order));
     let value = columns.rating === undefined ? 1 : readers.value(cell(columns.rating));
@@ -47,25 +58,33 @@ export class RowLogger {
       : columns.quantity === undefined
         ? Number.NaN
         : readers.quantity(cell(columns.quantity));
-    // Most events of an analytics export are about no item, and their types are not worth numbering.
-    const kind = readers.types.kindOf(cell(columns.type));
     // A page or a banner has a name too, so only what is sold may go by another column.
     const isOfProduct = columns.type === undefined || kind === "purchase" || kind === "return" || kind === "cart";
     const item = this.#itemOf(cells, isOfProduct ? columns.otherItems : []);
     const isReturn = kind === "return" || quantity < 0;
-    if (columns.returned !== undefined && !isReturn)
-      quantity = Math.max(quantity - Math.abs(readers.quantity(cell(columns.returned)) || 0), 0);
+    const returned = isReturn ? 0 : Math.abs(readers.quantity(cell(columns.returned)) || 0);
+    if (returned > 0) quantity = Math.max(quantity - returned, 0);
 
     const isSale = !isReturn && (kind === "purchase" || cell(columns.type) === "");
     const statuses = isSale ? columns.statuses.filter((status) => isCancelled(cell(status.column), status)) : [];
     const isWhole = statuses.some(({ isOfOrder }) => isOfOrder) || (kind === "return" && item === NO_ID);
-    if (isWhole && user !== NO_ID && order !== NO_ORDER) log.voided.push({ user, order });
+    const undo = (undone: number | undefined, isRefunded: boolean): void => {
+      const cameBack =
+        isRefunded || statuses.some((status) => status.isOfReturns || CAME_BACK.test(cell(status.column)));
+      const time = readers.timeParser.read(cell(columns.time));
+      if (user !== NO_ID && undone !== NO_ID) log.undone.push({ user, item: undone, order, time, isReturn: cameBack });
+    };
+    if (isWhole && order !== NO_ORDER)
+      undo(undefined, kind === "return" && speaksAgainst(typeNamed(cell(columns.type))));
     if (item === NO_ID && (this.#mayLackItems || cell(columns.type) !== "" || isNoItem(cell(columns.item)))) {
       log.passOver(line);
       return;
     }
     const isUnrated = columns.isQuantity || columns.rating === undefined;
-    if (statuses.length > 0 || (isSale && isUnrated && quantity === 0 && order !== NO_ORDER)) {
+    const isUndone =
+      statuses.length > 0 || (isSale && isUnrated && quantity === 0 && (order !== NO_ORDER || returned > 0));
+    if (isUndone || returned > 0) undo(item, returned > 0 && quantity === 0);
+    if (isUndone) {
       log.cancel();
       return;
     }

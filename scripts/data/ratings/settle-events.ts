@@ -1,37 +1,60 @@
-// Leaves out the events that show no liking: those of a type with no weight, and sales that were taken back.
+// Settles the events of one file, and says what that left out.
+import type { Feedback } from "../../../src/model/objective.ts";
 import type { Reporter } from "../../shared/progress.ts";
-import { dropWeightless, type Events, selectEvents } from "../events/events.ts";
-import { settleReturns } from "../events/returns.ts";
+import { dayFirst } from "../dates.ts";
+import { toSeconds } from "../events/clock.ts";
+import type { Events } from "../events/events.ts";
+import { settled, settlementOf } from "../events/settle.ts";
+import type { ReadResult } from "../reading.ts";
 import { counted } from "../wording.ts";
-import type { Grouped } from "./group.ts";
+import type { CellReaders } from "./cell-readers.ts";
 import type { RowLog } from "./row-log.ts";
 
+/** The settled `events` keep their times as the file has them. */
 export function settleEvents(
   events: Events,
-  logs: RowLog[],
-  userOf: Grouped["userOf"],
+  { logs, users, items, timeParser }: { logs: RowLog[] } & Pick<CellReaders, "users" | "items" | "timeParser">,
+  feedback: Feedback,
   reporter: Reporter,
-): { events: Events; takenBack: number } {
-  const { types, quantities } = events;
+): Pick<ReadResult, "events" | "unsettled"> & { takenBack: number } {
+  const lines = logs.flatMap((log) => log.undone);
   const cancelled = logs.reduce((sum, log) => sum + log.cancelled, 0);
-  const voided = new Map<number, Set<number>>();
-  for (const { user: code, order } of logs.flatMap((log) => log.voided)) {
-    const user = userOf(code);
-    voided.set(user, (voided.get(user) ?? new Set()).add(order));
-  }
-  const hasWeightless = types.some(({ weight }) => weight === 0);
-  if (cancelled + voided.size === 0 && !hasWeightless && !quantities?.some((quantity) => quantity < 0))
-    return { events, takenBack: 0 };
+  if (lines.length === 0 && events.types.length === 1 && !events.quantities?.some((quantity) => quantity < 0))
+    return { events, takenBack: cancelled };
 
-  const isKept = new Uint8Array(events.items.length).fill(1);
-  const { takenBack, unmatched } = settleReturns(events, voided, isKept);
-  dropWeightless(events, isKept);
-  if (cancelled + takenBack > 0) {
-    reporter.notice(
-      `Returns, refunds and cancelled orders took back all or part of ${counted(cancelled + takenBack, "sale")}.`,
-    );
-  }
+  // The lines' times go last, so that one guess at the unit holds for all.
+  const seconds = events.times && new Float64Array(events.times.length + lines.length);
+  seconds?.set(events.times ?? []);
+  seconds?.set(
+    lines.map(({ time }) => (timeParser.needsSwap ? dayFirst(time) : time)),
+    events.items.length,
+  );
+  const isDated = seconds !== undefined && toSeconds(seconds);
+  const undone = lines.map(({ user, item, ...line }, place) => ({
+    ...line,
+    user: users.ids[user],
+    item: item === undefined ? undefined : items.ids[item],
+    time: seconds?.[events.items.length + place] ?? Number.NaN,
+  }));
+  const logged = {
+    ...events,
+    isDated,
+    times: seconds?.subarray(0, events.items.length),
+    undone: undone.filter(({ user, item }) => user !== "" && item !== ""),
+  };
+  const settlement = settlementOf(logged, feedback);
+  const { unmatched, shares, isKept } = settlement;
+  const surplusViews = shares?.reduce((count, share) => count + Number(share < 1), 0) ?? 0;
+  const takenBack = cancelled + settlement.takenBack;
+  if (takenBack > 0)
+    reporter.notice(`Returns, refunds and cancelled orders took back all or part of ${counted(takenBack, "sale")}.`);
   if (unmatched > 0)
     reporter.notice(`Left out ${counted(unmatched, "return")} of something that the same user had not bought before.`);
-  return { events: selectEvents(events, isKept), takenBack: cancelled + takenBack };
+  if (surplusViews > 0) {
+    reporter.notice(
+      `Discounted ${counted(surplusViews, "repeated view")}: a click and its view are one, and a purchase outweighs one person's views.`,
+    );
+  }
+  const unsettled = undone.length > 0 || isKept.includes(0) ? structuredClone(logged) : undefined;
+  return { events: settled(events, settlement), unsettled, takenBack };
 }

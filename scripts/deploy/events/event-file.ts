@@ -1,28 +1,27 @@
 // The file that `pull` keeps, and the record beside it of how far the file goes. A kill at any step loses nothing.
-import { createReadStream, existsSync, statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { appendFile, readFile, rename, truncate, writeFile } from "node:fs/promises";
 import type { LogPage } from "../../../src/events/store/log-pages.ts";
 import { markFinder } from "../../../src/events/store/marks.ts";
-import type { StoredEvent } from "../../../src/events/store/protocol.ts";
+import type { Removal, StoredEvent } from "../../../src/events/store/protocol.ts";
 import { fieldsOf } from "../../../src/model/json-fields.ts";
+import { cursorPathOf, eventOn, linesOf, pulledEvents } from "../../data/events/pulled-file.ts";
 import { writeAtomically } from "../../shared/atomic-file.ts";
 
-export const CURSOR_FORMAT = 1;
+export const CURSOR_FORMAT = 2;
 
 interface FileCursor {
   format: number;
   /** The `next` of the last page that the file has. */
   after?: string;
   bytes: number;
-  /** The marks of all the users who were ever erased. */
-  erased: string[];
+  /** The marks of all the users who were ever erased, with when they last were. Format 1 has the marks alone. */
+  erased: [mark: string, time?: string][];
   /** The marks whose lines have yet to be removed, each with the length of the file when it came. */
   pending: [mark: string, bytes: number][];
   /** Set while the file may be longer than `bytes`, or may not yet have been replaced by its shorter copy. */
   step?: "appending" | "replacing";
 }
-
-const cursorPathOf = (path: string): string => `${path}.cursor`;
 
 export class EventFile {
   readonly #path: string;
@@ -58,8 +57,22 @@ export class EventFile {
     return this.#cursor.after;
   }
 
-  get erased(): string[] {
-    return this.#cursor.erased;
+  get erased(): Map<string, string> {
+    return new Map(this.#cursor.erased as [string, string][]);
+  }
+
+  get hasUndatedErasures(): boolean {
+    return this.#cursor.erased.some(([, time]) => time === undefined);
+  }
+
+  /** `removals` are all that the store has. An erasure that it cannot date counts as made now. */
+  async dateErasures(removals: Removal[]): Promise<void> {
+    const times = new Map(erasuresAmong(removals));
+    const erased = this.#cursor.erased.map(([mark, time]): [string, string] => [
+      mark,
+      time ?? times.get(mark) ?? now(),
+    ]);
+    await this.#save({ erased });
   }
 
   async append({ events, removed, next }: LogPage): Promise<void> {
@@ -69,7 +82,7 @@ export class EventFile {
     await this.#save({
       after: next,
       bytes: bytes + lines.length,
-      erased: erased.concat(removed.flatMap(({ mark, cause }) => (cause === "erased" ? mark : []))),
+      erased: erased.concat(erasuresAmong(removed)),
       pending: bytes > 0 ? pending.concat(removed.map(({ mark }) => [mark, bytes])) : pending,
     });
   }
@@ -101,8 +114,8 @@ export class EventFile {
     return removed;
   }
 
-  async *events(): AsyncGenerator<StoredEvent> {
-    for await (const lines of linesOf(this.#path)) for (const line of lines) yield eventOn(line, this.#path);
+  events(): AsyncGenerator<StoredEvent> {
+    return pulledEvents(this.#path);
   }
 
   async #save(changes: Partial<FileCursor>): Promise<void> {
@@ -111,33 +124,24 @@ export class EventFile {
   }
 }
 
+const now = (): string => new Date().toISOString();
+
+const erasuresAmong = (removals: Removal[]): [mark: string, time: string][] =>
+  removals.filter(({ cause }) => cause === "erased").map(({ mark, time = now() }) => [mark, time]);
+
 const copyPathOf = (path: string): string => `${path}.partial`;
 
 async function readCursor(path: string): Promise<FileCursor | undefined> {
   if (!existsSync(path)) return undefined;
   const cursor = fieldsOf<FileCursor>(await readFile(path, "utf8"));
+  if (cursor.format === 1 && Array.isArray(cursor.erased))
+    Object.assign(cursor, { format: CURSOR_FORMAT, erased: cursor.erased.map((mark) => [mark]) });
   if (typeof cursor.format === "number" && cursor.format !== CURSOR_FORMAT) {
     throw new Error(
-      `${path} has format ${cursor.format}, and this edge-als reads format ${CURSOR_FORMAT}. Update edge-als.`,
+      `${path} has format ${cursor.format}, and this edge-als reads formats 1 to ${CURSOR_FORMAT}. Update edge-als.`,
     );
   }
   if (cursor.format === CURSOR_FORMAT && [cursor.erased, cursor.pending].every(Array.isArray))
     return cursor as FileCursor;
   throw new Error(`${path} is damaged, or is another program's. Name another file.`);
-}
-
-/** Node's own reader would also break a line at U+2028, which an id may hold. */
-async function* linesOf(path: string): AsyncGenerator<string[]> {
-  let rest = "";
-  for await (const chunk of createReadStream(path, { encoding: "utf8", highWaterMark: 2 ** 20 })) {
-    const lines = (rest + chunk).split("\n");
-    rest = lines.pop() as string;
-    yield lines;
-  }
-}
-
-function eventOn(line: string, path: string): StoredEvent {
-  const event = fieldsOf<StoredEvent>(line);
-  if ([event.user, event.item, event.time].every((field) => typeof field === "string")) return event as StoredEvent;
-  throw new Error(`${path} has a line that is not an event. Move it away, to pull what the store still has.`);
 }

@@ -1,15 +1,17 @@
 // Fetches the events that a Worker has stored since the last time.
 import { setTimeout as sleep } from "node:timers/promises";
-import { STORE_LIMITS } from "../../../src/events/store/limits.ts";
 import type { LogPage } from "../../../src/events/store/log-pages.ts";
+import type { Removal } from "../../../src/events/store/protocol.ts";
 import { fieldsOf } from "../../../src/model/json-fields.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import { UsageError } from "../../shared/usage-error.ts";
 import { isTransient, noAnswer } from "../http-failures.ts";
 import { EventFile } from "./event-file.ts";
 
-const TRIES = 5;
-const FIRST_WAIT_MS = 250;
+/** A page of this many events is well within the free plan's 10 ms of CPU. Each failure halves it. */
+const PAGE = 1000;
+const TRIES = 7;
+const WAIT_MS = { first: 250, longest: 1000 };
 const LONGEST_CALL_MS = 60_000;
 
 export interface WorkerAccess {
@@ -34,12 +36,14 @@ export async function pullEvents(
   const file = await EventFile.open(path);
   const task = reporter.task("Pulling events");
   let added = 0;
-  for (let more = true; more; ) {
-    if (file.after) address.searchParams.set("after", file.after);
-    const page = await fetchPage(address, source.token);
+  if (file.hasUndatedErasures) {
+    const removals: Removal[] = [];
+    for await (const page of pagesOf(new URL("?only=removed", address), source.token)) removals.push(...page.removed);
+    await file.dateErasures(removals);
+  }
+  for await (const page of pagesOf(address, source.token, file.after)) {
     await file.append(page);
     added += page.events.length;
-    more = page.more;
   }
   const removed = await file.finish();
   task.finish();
@@ -53,17 +57,27 @@ function addressOf(url: string): URL {
   }
   const address = new URL(base.origin);
   address.pathname = `${base.pathname.replace(/(\/v1(\/events)?)?\/*$/, "")}/v1/events`;
-  address.searchParams.set("limit", String(STORE_LIMITS.page));
   return address;
 }
 
+async function* pagesOf(address: URL, token: string | undefined, after?: string): AsyncGenerator<LogPage> {
+  address.searchParams.set("limit", String(PAGE));
+  for (let page: Partial<LogPage> = { next: after, more: true }; page.more; yield page as LogPage) {
+    if (page.next) address.searchParams.set("after", page.next);
+    page = await fetchPage(address, token);
+  }
+}
+
+/** A smaller `limit` stays in the address, for the pages after this one. */
 async function fetchPage(address: URL, token: string | undefined): Promise<LogPage> {
   for (let tries = 1; ; tries++) {
     const { status, text } = await fetchOnce(address, token);
     const body = fieldsOf<LogPage & { detail: string }>(text);
     if (status === 200 && [body.events, body.removed].every(Array.isArray) && body.next) return body as LogPage;
     if (tries < TRIES && isTransient(status)) {
-      await sleep(FIRST_WAIT_MS * 2 ** (tries - 1));
+      const limit = Number(address.searchParams.get("limit"));
+      address.searchParams.set("limit", String(Math.max(limit >> 1, PAGE >> (TRIES - 1))));
+      await sleep(Math.min(WAIT_MS.first * 2 ** (tries - 1), WAIT_MS.longest));
       continue;
     }
     const cause =

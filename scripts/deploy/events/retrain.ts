@@ -59,7 +59,7 @@ async function retrainIn(scratch: string, options: RetrainOptions): Promise<Retr
   });
   // After the download, so that the new model has all that the live one has.
   const { file, ...pulled } = await pullEvents(options, options.pulled, reporter);
-  const events = { events: file.events(), erased: file.erased, places: placesOf(file.after) };
+  const events = { events: () => file.events(), erased: file.erased, places: placesOf(file.after) };
   const { model, comparison } = await retrainModel(live, events, scratch, options);
 
   const { version } = live.manifest.card;

@@ -40,6 +40,24 @@ export function missingForEvents(config: ObjectConfig, entry: string | undefined
   return { ...binding, migrations: [{ tag: "edge-als-events", new_sqlite_classes: [CLASS] }] };
 }
 
+export interface StoreLocation {
+  location?: string;
+  jurisdiction?: string;
+}
+
+/** Throws if the project has chosen otherwise, since its store may have events already. */
+export function missingVariables({ vars = {} }: ObjectConfig, { location, jurisdiction }: StoreLocation): ObjectConfig {
+  const wanted = Object.entries({ EVENT_LOCATION: location, EVENT_JURISDICTION: jurisdiction });
+  const missing = wanted.filter(([name, value]) => value !== undefined && vars[name] !== value);
+  const [taken] = missing.find(([name]) => name in vars) ?? [];
+  if (taken) {
+    throw new Error(
+      `The project has ${taken} = ${JSON.stringify(vars[taken])}, and a store that has events cannot move. If it has none, change that by hand.`,
+    );
+  }
+  return missing.length > 0 ? { vars: Object.fromEntries(missing) } : {};
+}
+
 const sourceOf = (entry: string | undefined): string => (entry && existsSync(entry) ? readFileSync(entry, "utf8") : "");
 
 export function exportsClass(entry: string | undefined): boolean {

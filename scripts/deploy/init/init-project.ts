@@ -7,7 +7,9 @@ import {
   exportsClass,
   IGNORED_EVENTS,
   missingForEvents,
+  missingVariables,
   type ObjectConfig,
+  type StoreLocation,
 } from "./add-events.ts";
 import { completePackageFile, readPackageFile } from "./package-file.ts";
 import {
@@ -16,6 +18,7 @@ import {
   cloudflareName,
   IGNORED,
   type StorageBindings,
+  tomlLines,
   WORKER_SOURCE,
   wranglerToml,
 } from "./project-files.ts";
@@ -33,8 +36,12 @@ export interface Initialised {
   exportIn?: string;
 }
 
+export interface InitOptions extends StoreLocation {
+  events?: boolean;
+}
+
 /** Makes a folder a Worker project that serves edge-als, by adding only what it lacks. */
-export function initProject(path: string, { events = false }: { events?: boolean } = {}): Initialised {
+export function initProject(path: string, { events = false, ...where }: InitOptions = {}): Initialised {
   const folder = resolve(path);
   if (statSync(folder, { throwIfNoEntry: false })?.isFile()) throw new Error(`${path} is a file. Name a folder.`);
   const name = cloudflareName(readPackageFile(folder)?.name ?? basename(folder));
@@ -51,7 +58,8 @@ export function initProject(path: string, { events = false }: { events?: boolean
   const own = config && wranglerApi().experimental_readRawConfig({ config: join(folder, config) }).rawConfig;
   const main = own ? own.main : freeEntry(folder);
   const entry = main && join(folder, main);
-  const forEvents = events ? missingForEvents((own || {}) as ObjectConfig, entry) : {};
+  const objects = (own || {}) as ObjectConfig;
+  const forEvents = events ? { ...missingForEvents(objects, entry), ...missingVariables(objects, where) } : {};
   if (own) edit(config, (target) => addBindings(target, { ...missingBindings(own, own.name ?? name), ...forEvents }));
   else edit("wrangler.toml", (target) => create(target, wranglerToml(name, main as string, forEvents)));
   if (!own) edit(main as string, (target) => create(target, WORKER_SOURCE));
@@ -104,7 +112,12 @@ function addBindings(path: string, missing: StorageBindings & ObjectConfig): boo
       `${path} has ${inline} as an inline list. Add these to it by hand, and run this again:${bindingsToml(missing)}`,
     );
   }
-  appendFileSync(path, `\n${bindingsToml(missing).trimStart()}`);
+  // Nor may a table come twice, so variables go into the one that is there.
+  const [text, { vars, ...others }] = [readFileSync(path, "utf8"), missing];
+  const table = /^[ \t]*\[vars\].*/m;
+  const hasTable = vars !== undefined && table.test(text);
+  const start = hasTable ? text.replace(table, (header) => `${header}\n${tomlLines(vars).trimEnd()}`) : text;
+  writeFileSync(path, `${start}\n${bindingsToml(hasTable ? others : missing).trimStart()}`);
   return true;
 }
 

@@ -43,16 +43,17 @@ export function bindingsFor(name: string): Required<StorageBindings> {
   };
 }
 
+export const tomlLines = (fields: object): string =>
+  Object.entries(fields)
+    .map(([key, value]) => `${key} = ${JSON.stringify(value)}\n`)
+    .join("");
+
 /** Each object in a list becomes a table of that list, and any other that holds plain values a table of its own. */
 export function bindingsToml(config: object, path = ""): string {
-  const lines = (fields: object): string =>
-    Object.entries(fields)
-      .map(([key, value]) => `${key} = ${JSON.stringify(value)}\n`)
-      .join("");
   const tables = Object.entries(config).map(([key, value]: [string, object]) => {
-    if (Array.isArray(value)) return value.map((fields) => `\n[[${path}${key}]]\n${lines(fields)}`).join("");
+    if (Array.isArray(value)) return value.map((fields) => `\n[[${path}${key}]]\n${tomlLines(fields)}`).join("");
     const isPlain = Object.values(value).every((field) => typeof field === "string");
-    return isPlain ? `\n[${path}${key}]\n${lines(value)}` : bindingsToml(value, `${path}${key}.`);
+    return isPlain ? `\n[${path}${key}]\n${tomlLines(value)}` : bindingsToml(value, `${path}${key}.`);
   });
   return tables.join("");
 }
@@ -66,8 +67,7 @@ compatibility_date = "${COMPATIBILITY_DATE}"
 # Routes about users stay closed until \`wrangler secret put API_TOKEN\` has been run.
 # For \`wrangler dev\`, put a line API_TOKEN=... into a file named .dev.vars.
 
-# A filter that every list of items must pass:
-# [vars]
+# A filter that every list of items must pass:${"vars" in more ? "" : "\n# [vars]"}
 # DEFAULT_FILTER = "in_stock = true"
 `;
 }

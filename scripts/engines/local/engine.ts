@@ -90,13 +90,15 @@ class LocalEngine implements Engine {
     const evaluation = options.validate
       ? await validateSettings(context, data, settings, { ...options, blends })
       : undefined;
-    const { userIds, itemIds, feedback, offsets, items, values } = this.#ratings;
+    const { userIds, itemIds, feedback, offsets, items, values, buyers, rejected } = this.#ratings;
     const trained: Trained = {
       source: "edge-als",
       userIds,
       itemIds,
       feedback,
       histories: { offsets, items, values },
+      buyers,
+      rejected,
       scale: scaleOf(rows),
       scores: evaluation?.scores,
       diagnostics: evaluation?.diagnostics,

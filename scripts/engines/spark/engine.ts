@@ -56,7 +56,7 @@ class SparkEngine implements Engine {
     const { validate, holdout = DEFAULT_HOLDOUT, scoring = DEFAULT_SCORING } = options;
     const fits = fitsFor(settings, scale);
     const taste = (options.blends ?? settings.method === undefined) ? fits.taste : undefined;
-    const { userIds, itemIds, feedback, offsets, items, values } = await this.#data.ratings();
+    const { userIds, itemIds, feedback, offsets, items, values, buyers, rejected } = await this.#data.ratings();
     // A fault in the catalogue should show before the training.
     const described = taste && (await this.#data.items());
     let scores: Scores | undefined;
@@ -69,6 +69,8 @@ class SparkEngine implements Engine {
       itemIds,
       feedback,
       histories: { offsets, items, values },
+      buyers,
+      rejected,
       scale: scaleOf(scale),
       scores: scores?.rating || scores?.ranking ? scores : undefined,
       source: "spark",

@@ -13,12 +13,19 @@ import type { Session } from "./session.ts";
 
 const WITHOUT_SIGNALS = "Use --sample, or --method ials for a model with no blend.";
 
-export async function fetchRatings(session: Session, { rows, meaning }: LoadedRatings): Promise<Ratings> {
+export async function fetchRatings(session: Session, { rows, meaning, local }: LoadedRatings): Promise<Ratings> {
   if (rows > MAX_ROWS) throw new Error(`A model holds at most ${MAX_ROWS} rows of history, not ${rows}. Use --sample.`);
   return session.withFolder(async (out) => {
     await session.ask("histories", { out }, "Fetching the histories");
     const ids = await readIds(out);
-    return { ...ids, ...(await readHistories(out, ids.userIds.length, rows)), feedback: meaning.feedback };
+    const { buyers, rejected } = local?.ratings ?? {};
+    return {
+      ...ids,
+      ...(await readHistories(out, ids.userIds.length, rows)),
+      feedback: meaning.feedback,
+      buyers,
+      rejected,
+    };
   });
 }
 

@@ -123,7 +123,7 @@ async function readHistories(
   { userIds, itemIds }: Ids,
   options: ImportOptions,
   reporter: Reporter,
-): Promise<Pick<ModelContents, "histories" | "feedback" | "scale"> & { activity: Activity }> {
+): Promise<Pick<ModelContents, "histories" | "feedback" | "scale" | "buyers" | "rejected"> & { activity: Activity }> {
   const read = await readRatings(source, options, reporter);
   const { ratings } = read;
   const histories = alignedHistories(ratings, userIds, itemIds);
@@ -141,9 +141,9 @@ async function readHistories(
   if (!options.implicit && !hasRatings(rows)) {
     reporter.warn(`${options.ratings} holds ${ratings.feedback}. If the model had implicitPrefs, add --implicit.`);
   }
-  const { feedback } = ratings;
+  const { feedback, buyers, rejected } = ratings;
   const activity = alignedActivity(read, { userIds, itemIds, ...histories, feedback });
-  return { histories, feedback, scale: scaleOf(rows), activity };
+  return { histories, feedback, scale: scaleOf(rows), buyers, rejected, activity };
 }
 
 async function countSignals(

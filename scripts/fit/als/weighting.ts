@@ -25,7 +25,8 @@ export function fitWeighting(rows: RatingMatrix, wanted: WeightingKind): Weighti
   const lowest = rows.feedback === "counts" || rows.feedback === "binary" ? 0 : min;
   const kind = wanted === "rating" && !lowestIsDislike && rows.feedback !== "counts" ? "none" : wanted;
   const unscaled: Weighting = { kind, lowest, scale: 1, lowestIsDislike };
-  if (kind === "none" || max <= (kind === "log" ? 0 : lowest)) return { ...unscaled, kind: "none" };
+  if (kind === "none" && rows.purchase) unscaled.purchase = rows.purchase;
+  else if (kind === "none" || max <= (kind === "log" ? 0 : lowest)) return { ...unscaled, kind: "none" };
   if (kind === "rating") return { ...unscaled, scale: 1 / (mean - lowest) };
   let sum = 0;
   for (const value of rows.values) if (!Number.isNaN(value)) sum += weightOf(unscaled, value);

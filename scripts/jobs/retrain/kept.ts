@@ -1,5 +1,6 @@
 // What `retrain` keeps from the live model unless a flag overrides it: the catalogue, how the file is read, and the
 // settings.
+import { chosenWeights } from "../../../src/events/event-types.ts";
 import type { FactorName } from "../../../src/model/card.ts";
 import type { Manifest } from "../../../src/model/manifest.ts";
 import { settleNotes } from "../../data/attributes/column-notes.ts";
@@ -57,7 +58,7 @@ export function keptReading({ card, layout }: Manifest, given: ReadOptions): Rea
     ...given,
     feedback: given.feedback ?? card.feedback,
     ordered: given.ordered ?? wasOrdered,
-    keptWeights: layout.signals?.types,
+    keptWeights: layout.signals && chosenWeights(layout.signals.types),
   };
 }
 

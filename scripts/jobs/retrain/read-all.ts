@@ -1,14 +1,15 @@
 // Reads all that a retraining learns from: the owner's file, the store's events, and what describes the items.
-import { typeInModel, typeNamed } from "../../../src/events/event-types.ts";
-import { markedAmong } from "../../../src/events/store/marks.ts";
+import { chosenWeights, typeInModel, typeNamed, weightsOfModel } from "../../../src/events/event-types.ts";
 import type { StoredEvent } from "../../../src/events/store/protocol.ts";
 import type { ModelCard } from "../../../src/model/card.ts";
-import type { Events } from "../../data/events/events.ts";
+import { withoutErased } from "../../data/events/erased.ts";
+import { type Events, typeOfTag } from "../../data/events/events.ts";
 import { type MergedEvents, mergeStored } from "../../data/events/merge-stored.ts";
 import { readStoredColumns, type StoredColumns } from "../../data/events/stored-events.ts";
 import { type PairedEvents, weightsOfTypes } from "../../data/events/timelines.ts";
 import { withGivenWeight } from "../../data/events/types.ts";
 import { productsOf } from "../../data/events/variants.ts";
+import { countedEvents } from "../../data/events/visitor-events.ts";
 import { speller } from "../../data/ids.ts";
 import { allItemIds } from "../../data/item-files.ts";
 import { decideMeaning, type Meaning, type MeaningOptions } from "../../data/meaning.ts";
@@ -31,9 +32,9 @@ export interface RetrainSources extends ItemOptions {
 }
 
 export interface PulledEvents {
-  events: AsyncIterable<StoredEvent>;
-  /** The marks (hashes) of the erased users' ids. */
-  erased: string[];
+  events(): AsyncIterable<StoredEvent>;
+  /** When each erased user was last erased, by the mark (hash) of their id. */
+  erased: Map<string, string>;
 }
 
 export interface AllEvents extends Pick<MergedEvents, "events" | "isStored"> {
@@ -62,28 +63,35 @@ export async function readAll(live: LiveContents, pulled: PulledEvents, sources:
     const items = await keptItems(live, { source, itemIds: read?.ratings.itemIds }, options, reporter);
     return { file: read && asProducts(read, items.catalogue, options, reporter), items };
   });
-  const base = file?.events ?? noEvents();
-  const [products, spelled] = [
-    productsOf(items.catalogue ?? new Map()),
-    speller("items", allItemIds({ ...items, ...base })),
-  ];
+  const { events: base, users: erased } = await withoutErased(
+    file?.unsettled ?? file?.events ?? noEvents(),
+    pulled.erased,
+  );
+  const ids = allItemIds({ ...items, ...base });
+  const [products, spelled] = [productsOf(items.catalogue ?? new Map()), speller("items", ids)];
+  const itemOf = (id: string): string => products.get(id) ?? spelled(id);
   // Types count as they did at the edge.
-  const weights = [...(layout.signals?.types ?? []), ...weightsOfTypes(base)];
-  const stored = await readStoredColumns(pulled.events, base, {
+  const weights = file
+    ? [...chosenWeights(layout.signals?.types), ...weightsOfTypes(base)]
+    : weightsOfModel(live.manifest);
+  const stored = await readStoredColumns(countedEvents(pulled.events, { itemOf, ids }, reporter), base, {
     userOf: speller("users", base.userIds),
-    itemOf: (id) => products.get(id) ?? spelled(id),
+    itemOf,
     typeOf: (name) => withGivenWeight(typeInModel(name, weights), options.eventWeights),
+    weights,
   });
-  const { feedback, duplicates } = file
-    ? { ...file.reading, duplicates: file.reading.merging }
-    : meaningOf(stored, card, options);
-  const erased = await markedAmong(base.userIds, pulled.erased);
+  const given = file ? { ...file.reading, duplicates: file.reading.merging } : meaningOf(stored, card, options);
+  // Bare interactions cannot tell a view from a purchase. A file with quantities is read so only on request.
+  const needsCounts =
+    given.feedback === "interactions" && !sources.reading.feedback && !base.quantities && areWeighed(stored, base);
+  const { feedback, duplicates } = needsCounts ? ({ feedback: "counts", duplicates: "sum" } as const) : given;
   // A new site's first ratings may not span its scale.
   const scale = feedback === card.feedback && !layout.growing ? card.scale : undefined;
-  const { events, isStored, repeated } = mergeStored(base, stored, { feedback, scale, erased });
+  const { events, isStored, repeated } = mergeStored(base, stored, { feedback, scale });
   if (repeated > 0)
     reporter.notice(`Counted once ${counted(repeated, "event")} that both the file and the store have.`);
-  if (erased.size > 0) reporter.notice(`Left out the file's events of ${counted(erased.size, "erased user")}.`);
+  if (erased > 0)
+    reporter.notice(`Left out what the file has of ${counted(erased, "user")} from before their erasure.`);
   return {
     events,
     isStored,
@@ -91,6 +99,15 @@ export async function readAll(live: LiveContents, pulled: PulledEvents, sources:
     items,
     firstStored: stored.times.reduce((first, time) => Math.min(first, time), Number.POSITIVE_INFINITY),
   };
+}
+
+/** Whether the events that count differ in weight. */
+function areWeighed(stored: StoredColumns, file: Events): boolean {
+  const tags = [stored.tags, file.tags ?? (file.items.length > 0 ? [0] : [])];
+  const weights = new Set<number>();
+  for (const own of tags) for (const tag of own) weights.add(stored.types[typeOfTag(tag)].weight);
+  weights.delete(0);
+  return weights.size > 1;
 }
 
 /**

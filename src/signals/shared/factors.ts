@@ -1,4 +1,5 @@
 // What the signals that score by ALS factors have in common.
+import { withBrowsingWeighed } from "../../events/preference.ts";
 import { objectiveOf } from "../../model/capabilities.ts";
 import type { FactorName } from "../../model/card.ts";
 import type { Entry } from "../../model/entries.ts";
@@ -48,16 +49,17 @@ export function factorSignal(by: FactorName, foldInHistory: FoldInHistory): Sign
 
 /** Solves for a user's vector. `extraInput` gives what the objective needs beyond the items' factors. */
 export function solveHistory(
-  { card, kernel }: Model,
+  model: Model,
   by: FactorName,
   history: HistoryItem[],
   extraInput: (items: Entry[], rank: number) => Pick<FoldInInput, "biases" | "variances" | "gram" | "priorMean">,
 ): FoldedHistory {
+  const { card, kernel } = model;
   const usable = history.filter(({ entry }) => entry.floats(by));
   const items = usable.map(({ entry }) => entry);
   const rank = card.vectors[by]?.rank as number;
   const solved = foldIn(kernel, {
-    objective: objectiveOf(card, by, "solving for a visitor"),
+    objective: withBrowsingWeighed(model, objectiveOf(card, by, "solving for a visitor")),
     rank,
     values: Float32Array.from(usable, ({ value }) => value),
     vectors: items.map((item) => item.floats(by) as Float32Array),
