@@ -1,6 +1,8 @@
 import type { Command } from "commander";
 import { counted } from "../data/wording.ts";
 import { type ImportOptions, importSpark } from "../engines/spark/import.ts";
+import { keptPrivateIn } from "../pack/kept-private.ts";
+import { withOutFolder } from "../pack/out-folder.ts";
 import { consoleReporter } from "../shared/progress.ts";
 import { examples, HELP, numberWhere, wholeNumber } from "./flags.ts";
 import { printJson, printLines } from "./output.ts";
@@ -29,7 +31,10 @@ export function register(program: Command): void {
   command
     .addHelpText("after", examples("import-spark als-model --ratings ratings.csv --items movies.csv --lambda 0.1"))
     .action(async (folder: string, flags: ImportOptions & { json?: boolean }) => {
-      const card = await importSpark(folder, flags, consoleReporter());
+      const reporter = consoleReporter();
+      const card = await withOutFolder(flags.out, reporter, async () =>
+        importSpark(folder, { ...flags, keptColumns: await keptPrivateIn(flags.out) }, reporter),
+      );
       if (flags.json) return printJson(card);
       const size = `${counted(card.counts.users, "user")} and ${counted(card.counts.items, "item")}`;
       printLines(`Imported ${size} into ${flags.out}, as version ${card.version}.`);

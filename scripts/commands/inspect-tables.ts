@@ -73,8 +73,12 @@ function describeDialect({ format, gzip, encoding, separator, header, linesAbove
 }
 
 export function attributeTable({ attributes }: ItemSummary): string[] {
-  const rows = attributes?.map((attribute) => [attribute.name, attribute.type, attribute.private ? "private" : ""]);
-  return rows ? ["", formatTable([{ title: "Attribute" }, { title: "Type" }, { title: "" }], rows)] : [];
+  const rows = attributes?.map((attribute) => [
+    attribute.name,
+    attribute.type,
+    attribute.private ? "private" : "public",
+  ]);
+  return rows ? ["", formatTable([{ title: "Attribute" }, { title: "Type" }, { title: "Access" }], rows)] : [];
 }
 
 export function eventTable(events: ShownEvent[], catalogue?: Catalogue): string {

@@ -30,6 +30,7 @@ export function register(program: Command): void {
   addTargetFlags(program.command("rollback"))
     .description("switch back to the previous model, or to a given version")
     .argument("[version]", "a version that `versions` lists (default: the previous one)")
+    .option("--force", "go back even to a model that shows a column which was since made private")
     .option("--deployed", DEPLOYED_HELP)
     .addHelpText("after", examples("rollback --remote"))
     .action(rollback);
@@ -50,7 +51,10 @@ async function publish(flags: TargetFlags & GuardOptions & { model: string; forc
   printMove(published, flags);
 }
 
-async function rollback(version: string | undefined, flags: TargetFlags & GuardOptions): Promise<void> {
+async function rollback(
+  version: string | undefined,
+  flags: TargetFlags & GuardOptions & { force?: boolean },
+): Promise<void> {
   const move = await onStore(flags, (store, guard) => rollBack(store, version, { ...flags, ...guard }));
   printMove(move, flags);
 }

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { MAX_WEIGHT, type ReadOptions, SHAPES } from "../data/reading.ts";
 import { numberWhere, type Parser } from "./flags.ts";
 
-export type ReadingFlags = Omit<ReadOptions, "seed" | "threads" | "times" | "keptWeights">;
+export type ReadingFlags = Omit<ReadOptions, "seed" | "threads" | "times" | "keptWeights" | "keptColumns">;
 
 const SEPARATOR_NAMES = new Map([
   ["tab", "\t"],
@@ -44,8 +44,12 @@ export function catalogueFlags(): Option[] {
     choice("--decimal <mark>", "the decimal mark of the values", ["point", "comma"]),
     choice("--date-order <order>", "how to read a date such as 01/02/2024", ["dmy", "mdy"]),
     new Option(
+      "--public-columns <names>",
+      "catalogue columns that anyone may see, beyond what a shop window shows, as in stock,grape",
+    ).argParser(names),
+    new Option(
       "--private-columns <names>",
-      "catalogue columns to hide from everyone but the owner, as in cost,margin",
+      "catalogue columns to hide from everyone but the owner, whatever they are called, as in vendor,tags",
     ).argParser(names),
   ];
 }

@@ -1,9 +1,10 @@
 import type { Command } from "commander";
 import { counted } from "../data/wording.ts";
-import { type RetrainResult, retrain } from "../deploy/events/retrain.ts";
+import { type RetrainOptions, type RetrainResult, retrain } from "../deploy/events/retrain.ts";
 import type { GuardOptions } from "../deploy/publish/format-guard.ts";
 import type { Settings } from "../fit/als/settings.ts";
 import type { ItemOptions } from "../jobs/job.ts";
+import { withOutFolder } from "../pack/out-folder.ts";
 import { consoleReporter } from "../shared/progress.ts";
 import { examples } from "./flags.ts";
 import { printJson, printLines } from "./output.ts";
@@ -48,7 +49,7 @@ export function register(program: Command): void {
 
 async function run(ratings: string | undefined, flags: RetrainFlags): Promise<void> {
   const reporter = consoleReporter();
-  const result = await retrain({
+  const options: RetrainOptions = {
     ...flags,
     ...accessTo(flags),
     ratings,
@@ -57,7 +58,8 @@ async function run(ratings: string | undefined, flags: RetrainFlags): Promise<vo
     allowsLosses: Boolean(flags.force || !flags.remote),
     onStore: (work) => onStore(flags, work),
     reporter,
-  });
+  };
+  const result = await withOutFolder(flags.out, reporter, () => retrain(options));
   const outcome = result.reason && `${NOT_PUBLISHED[result.reason]}, so version ${result.version} stays live.`;
   if (result.reason === "worse") reporter.warn(`${outcome} --force publishes it anyway.`);
   if (!flags.json) printLines(describePull(result.pulled, flags.pulled), ...describeComparison(result, flags));

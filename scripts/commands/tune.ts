@@ -7,6 +7,7 @@ import type { Grid } from "../jobs/tune/grid.ts";
 import { ERROR_LOG } from "../jobs/tune/journal.ts";
 import { rankTrials, type TuningMetric, type TuningSummary } from "../jobs/tune/summary.ts";
 import { tuneModel } from "../jobs/tune/tune-model.ts";
+import { keptPrivateIn } from "../pack/kept-private.ts";
 import { formatDuration } from "../shared/progress.ts";
 import { examples, HELP } from "./flags.ts";
 import { formatTable, printJson, printLines } from "./output.ts";
@@ -45,8 +46,10 @@ export function register(program: Command): void {
         metric: flags.metric,
         validation: rowHoldoutOf(flags),
       };
+      const job = jobOptions(ratings, flags);
       const summary = await tuneModel({
-        ...jobOptions(ratings, flags),
+        ...job,
+        reading: { ...job.reading, keptColumns: await keptPrivateIn(join(out, "best")) },
         ...search,
         items,
         features,

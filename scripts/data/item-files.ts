@@ -1,11 +1,10 @@
 import type { ColumnNotes } from "../../src/model/attributes.ts";
 import type { Reporter } from "../shared/progress.ts";
-import { settleNotes } from "./attributes/column-notes.ts";
-import { withPrivateApart } from "./attributes/private-columns.ts";
+import { columnChoices, type FoundNotes, settleNotes } from "./attributes/column-notes.ts";
+import { secretsOf, withPrivateApart } from "./attributes/private-columns.ts";
 import { speller } from "./ids.ts";
 import { noteMatch } from "./items/match.ts";
 import { readSoldProducts } from "./items/sold-products.ts";
-import { detailNames } from "./items/update-catalogue.ts";
 import { readCatalogue } from "./read-catalogue.ts";
 import { readFeatures } from "./read-features.ts";
 import type { ReadOptions } from "./reading.ts";
@@ -18,8 +17,6 @@ export interface ItemFileOptions extends ReadOptions {
   features?: string;
   /** Where no model will be written, only a catalogue's variants matter. */
   onlyVariants?: boolean;
-  /** Of an earlier model. What is private there stays so. */
-  keptNotes?: ColumnNotes;
 }
 
 export interface ItemFiles {
@@ -38,8 +35,7 @@ export async function readItemFiles(
   itemIds: string[],
   reporter: Reporter,
 ): Promise<ItemFiles> {
-  const { encoding, decimal, onlyVariants, keptNotes } = options;
-  const privateColumns = [...(keptNotes?.private ?? []), ...(options.privateColumns ?? [])];
+  const { encoding, decimal, onlyVariants, keptColumns: kept } = options;
 
   /** A file that nobody asked for must not stop the work. */
   async function optional<Result>(
@@ -54,14 +50,14 @@ export async function readItemFiles(
     );
   }
 
-  let found: ColumnNotes = {};
-  const onNotes = (notes: ColumnNotes): void => {
+  let found: FoundNotes = {};
+  const onNotes = (notes: FoundNotes): void => {
     found = notes;
   };
   const given = await optional(options.items, source?.items, (location) =>
     readCatalogue(
       location,
-      { itemIds, links: source?.links, encoding, onlyVariants, privateColumns, onNotes },
+      { itemIds, links: source?.links, encoding, onlyVariants, ...columnChoices(options, kept), onNotes },
       reporter,
     ),
   );
@@ -72,9 +68,7 @@ export async function readItemFiles(
       `Took what ${source?.name} says of ${counted(catalogue.size, "item")} for the catalogue. --items names a catalogue.`,
     );
   }
-  const earlier = keptNotes && { details: new Set<string>(), notes: { ...keptNotes, sources: undefined } };
-  const details = [...detailNames(catalogue ?? new Map())];
-  const columnNotes = settleNotes({ details, found, earlier }, options, reporter);
+  const columnNotes = settleNotes({ catalogue, found, kept, isNew: true }, options, reporter);
   const features = await optional(options.features, source?.features, (location) =>
     readFeatures(location, reporter, { encoding, decimal }),
   );
@@ -96,7 +90,7 @@ export async function readItemFiles(
       reporter,
     );
   }
-  return { catalogue: catalogue && withPrivateApart(catalogue, columnNotes.private), features, columnNotes };
+  return { catalogue: catalogue && withPrivateApart(catalogue, secretsOf(columnNotes)), features, columnNotes };
 }
 
 /** The trained items, then those that only the catalogue or the features know. */

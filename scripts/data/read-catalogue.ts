@@ -1,7 +1,7 @@
 // Reads a catalogue of any kind: a plain table, a shop's product export, or a file of sales.
 
-import type { ColumnNotes } from "../../src/model/attributes.ts";
 import type { Reporter } from "../shared/progress.ts";
+import type { ColumnChoices, FoundNotes } from "./attributes/column-notes.ts";
 import { plainName } from "./column-names.ts";
 import type { DataFile } from "./files/data-file.ts";
 import { LINKS, withTableFiles } from "./find-data-set.ts";
@@ -19,7 +19,7 @@ import { describeSkipped } from "./ratings/notices.ts";
 import type { Catalogue } from "./tables.ts";
 import { counted, listed } from "./wording.ts";
 
-export interface CatalogueOptions {
+export interface CatalogueOptions extends ColumnChoices {
   /** The items that have ratings. */
   itemIds: string[];
   /** MovieLens's links.csv. One that lies beside the catalogue is found without it. */
@@ -29,13 +29,12 @@ export interface CatalogueOptions {
   onlyVariants?: boolean;
   /** Present where the file updates a model's catalogue, and so may have only some of its rows and columns. */
   updates?: KnownItems & { onColumns(names: string[]): void };
-  /** They are read as details, whatever they look like. */
-  privateColumns?: string[];
   /** Is told what was learned of the columns. */
-  onNotes?(notes: ColumnNotes): void;
+  onNotes?(notes: FoundNotes): void;
 }
 
 const UPDATE_NAMES = ["id", "handle", "title", "category", "price", "stock"];
+const OF_IDS = /^((item|product) ?|\w+_)?(id|sku)$/i;
 
 /** Titles, categories and details, under the ids that the ratings use. */
 export function readCatalogue(
@@ -51,11 +50,7 @@ export function readCatalogue(
     if (options.onlyVariants && (isSales || !tool)) return new Map();
     options.updates?.onColumns(table.names);
     if (isSales) return soldCatalogue(files, options, reporter);
-    const reading = {
-      ratedCount: options.itemIds.length,
-      known: options.updates,
-      privateColumns: options.privateColumns,
-    };
+    const reading = { ...options, ratedCount: options.itemIds.length, known: options.updates };
     if (tool) {
       const { products, skipped, notes } = await readShopProducts(tables, tool, reading);
       options.onNotes?.(notes);
@@ -65,7 +60,7 @@ export function readCatalogue(
       return shop.catalogue;
     }
     const links = options.links ?? (await files[0].sibling?.(LINKS));
-    const plain = await readPlainCatalogue(tables, { ...reading, itemIds: options.itemIds, links }, reporter);
+    const plain = await readPlainCatalogue(tables, { ...reading, links }, reporter);
     report(table, plain, options, reporter);
     if (plain.columnsLeftOut.length > 0) {
       reporter.warn(
@@ -98,7 +93,11 @@ async function soldCatalogue(
   return catalogue;
 }
 
-async function openAlike(files: DataFile[], { encoding, updates }: CatalogueOptions): Promise<Table[]> {
+async function openAlike(
+  files: DataFile[],
+  { encoding, updates }: Pick<CatalogueOptions, "encoding" | "updates">,
+  header?: true,
+): Promise<Table[]> {
   // A file of a few columns has little else to tell its header by.
   const known = updates ? [...UPDATE_NAMES, ...updates.details] : [];
   const spellings = known.flatMap((name) => [
@@ -108,7 +107,10 @@ async function openAlike(files: DataFile[], { encoding, updates }: CatalogueOpti
     name[0].toUpperCase() + name.slice(1),
   ]);
   const tables: Table[] = [];
-  for await (const table of openParts(files, { encoding }, spellings)) tables.push(table);
+  for await (const table of openParts(files, { encoding, header }, spellings)) tables.push(table);
+  // No item has such an id. With its header read as a row, a file would hide which columns are private.
+  if (!header && !tables[0].dialect.header && OF_IDS.test(tables[0].head[0]?.[0] ?? ""))
+    return openAlike(files, { encoding, updates }, true);
   const odd = tables.find(({ names, dialect }) => dialect.header && names.join("\n") !== tables[0].names.join("\n"));
   if (odd) throw new Error(`${odd.file.name} does not have the columns of ${files[0].name}. Give --items one file.`);
   return tables;
@@ -134,7 +136,8 @@ function report(
     );
   if (options.updates) return;
   const hasTitles = [...catalogue.values()].some(({ title }) => title !== undefined);
-  if (!hasTitles) reporter.warn(`${name} has no column of titles. Name one "title" or "name".`);
+  if (!hasTitles)
+    reporter.warn(`${name} has no column of titles. Name one "title" or "name", or name it in --public-columns.`);
   const isKaggle = ["id", "imdbid"].every((wanted) => table.names.map(plainName).includes(wanted));
   const remedy = isKaggle
     ? "Its ids look like TMDB's: put MovieLens's links.csv beside it to join through that."

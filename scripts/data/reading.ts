@@ -1,5 +1,6 @@
 // What a caller can say about how to read ratings, and what reading says back.
 import type { Feedback } from "../../src/model/objective.ts";
+import type { ColumnFlags, KeptColumns } from "./attributes/column-notes.ts";
 import type { DecimalMark } from "./cells.ts";
 import type { DateOrder } from "./dates.ts";
 import type { Events } from "./events/events.ts";
@@ -25,7 +26,7 @@ export const MAX_WEIGHT = 1e6;
 
 export type FileShape = (typeof SHAPES)[number];
 
-export interface ReadOptions extends TableOptions, ColumnOptions, MeaningOptions {
+export interface ReadOptions extends TableOptions, ColumnOptions, MeaningOptions, ColumnFlags {
   shape?: FileShape;
   /** Whether the rows are in order of time, though they have no times. */
   ordered?: boolean;
@@ -39,8 +40,8 @@ export interface ReadOptions extends TableOptions, ColumnOptions, MeaningOptions
   blank?: "auto" | "unrated" | "skip";
   decimal?: DecimalMark;
   dateOrder?: DateOrder;
-  /** The catalogue's columns that only the owner may see, filter or boost by. */
-  privateColumns?: string[];
+  /** What an earlier model made public and private. */
+  keptColumns?: KeptColumns;
   /** The share of rows that may be skipped. */
   maxSkipped?: number;
   /** The share of the pairs of user and item to keep. */

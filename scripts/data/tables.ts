@@ -28,7 +28,7 @@ export interface CatalogueItem {
   categories: string[];
   /** The catalogue's other columns, as pairs of name and value. */
   details: [string, string][];
-  /** Those that only the owner may know of. */
+  /** Private ones that are kept apart, so that nothing is made of them. */
   privateDetails?: [string, string][];
   /** Other ids that stand for this item, such as the SKUs of its sizes and colours. */
   aliases?: string[];

@@ -4,7 +4,7 @@ import { MAX_WEIGHT, type ReadOptions, SHAPES } from "../data/reading.ts";
 import { SETTING_RULES, type Settings } from "../fit/als/settings.ts";
 import { UsageError } from "../shared/usage-error.ts";
 
-export interface CommonOptions extends Settings, Omit<ReadOptions, "times" | "keptWeights"> {
+export interface CommonOptions extends Settings, Omit<ReadOptions, "times" | "keptWeights" | "keptColumns"> {
   /** Keeps progress, notices and warnings off standard error. */
   quiet?: boolean;
 }
@@ -60,6 +60,7 @@ const COMMON: Checks<CommonOptions> = {
   ordered: z.boolean(),
   eventWeights: z.record(z.string(), z.number().min(0).max(MAX_WEIGHT)),
   guest: z.string(),
+  publicColumns: z.array(z.string().min(1)),
   privateColumns: z.array(z.string().min(1)),
   feedback: z.enum(["auto", "ratings", "binary", "counts", "interactions"]),
   zero: z.enum(["auto", "unrated", "rating"]),

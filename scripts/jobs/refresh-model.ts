@@ -4,12 +4,13 @@ import type { ColumnNotes } from "../../src/model/attributes.ts";
 import { hasNoEvents } from "../../src/model/capabilities.ts";
 import type { ModelCard } from "../../src/model/card.ts";
 import type { Entry } from "../../src/model/entries.ts";
-import { withPrivateApart } from "../data/attributes/private-columns.ts";
+import { keptColumns } from "../data/attributes/column-notes.ts";
+import { secretsOf, withPrivateApart } from "../data/attributes/private-columns.ts";
 import { allItemIds } from "../data/item-files.ts";
 import { counted, listed } from "../data/wording.ts";
 import { withContentNeighbours } from "../fit/content-neighbours.ts";
 import { type ModelFolder, readLocalFiles, readManifest } from "../pack/folder.ts";
-import { checkOutFolder } from "../pack/out-folder.ts";
+import { withOutFolder } from "../pack/out-folder.ts";
 import { packModel } from "../pack/pack.ts";
 import { packChanges } from "../pack/pack-changes.ts";
 import { entriesIn, readItemEntries } from "../pack/stored-entries.ts";
@@ -39,16 +40,22 @@ export interface RefreshResult {
 }
 
 export async function refreshModel(job: RefreshJob): Promise<RefreshResult> {
-  const { model: folder, out = folder } = job;
+  const { model: folder, out = folder, reporter } = job;
+  // A model that is missing is told of before any folder is made for it.
+  await readManifest(folder);
+  return withOutFolder(out, reporter, () => refreshInto(out, job));
+}
+
+async function refreshInto(out: string, job: RefreshJob): Promise<RefreshResult> {
   const started = performance.now();
-  const model = { folder, manifest: await readManifest(folder) };
-  await checkOutFolder(out);
+  const model = { folder: job.model, manifest: await readManifest(job.model) };
   const entries = await readItemEntries(model);
   const ids = entries.map(({ header }) => header.id);
   const stored = await readStoredCatalogue(model, entriesIn(entries));
   const { attributes, sections } = model.manifest.layout;
-  const update = await readUpdate(job, ids, stored.catalogue, attributes?.notes);
-  const { columnNotes } = update;
+  const kept = keptColumns(attributes?.notes, stored.catalogue);
+  const update = await readUpdate(job, ids, stored.catalogue, kept);
+  const { columnNotes, secrets } = update;
 
   const hidden = new Set((job.onlyListed ? ids : [...stored.hidden]).filter((id) => !update.listed.has(id)));
   const newlyHidden = [...hidden].filter((id) => !stored.hidden.has(id));
@@ -64,11 +71,12 @@ export async function refreshModel(job: RefreshJob): Promise<RefreshResult> {
   const items = { added: update.added.length, changed: update.changed.size, hidden: newlyHidden.length, restored };
 
   const changes = entries.filter(({ header }) => update.changed.has(header.id));
-  const newlyPrivate = columnNotes.private?.filter((name) => !attributes?.notes.private?.includes(name)) ?? [];
-  const reworded = (newlyPrivate.length > 0 ? entries : changes).filter(({ header }) =>
-    isReworded(header.id, stored.catalogue, update, newlyPrivate),
+  const before = secretsOf(kept.notes);
+  const moved = [...before, ...secrets].filter((name) => before.includes(name) !== secrets.includes(name));
+  const reworded = (moved.length > 0 ? entries : changes).filter(({ header }) =>
+    isReworded(header.id, stored.catalogue, update, moved),
   );
-  const catalogue = withPrivateApart(update.catalogue, columnNotes.private);
+  const catalogue = withPrivateApart(update.catalogue, secrets);
   const keepsPages = sections && attributes && items.added + items.hidden + restored + reworded.length === 0;
   const { card: earlier } = model.manifest;
   // A blend that lists every item has items with no events among the neighbours of the others.

@@ -7,7 +7,8 @@ import { DIAGNOSTICS_FILE } from "../evaluate/diagnostics.ts";
 import { removeCheckpoints } from "../fit/als/checkpoint.ts";
 import { checkSettings, type Settings } from "../fit/als/settings.ts";
 import { shrinkTowardContent } from "../fit/predicted-taste.ts";
-import { checkOutFolder } from "../pack/out-folder.ts";
+import { keptPrivateIn } from "../pack/kept-private.ts";
+import { withOutFolder } from "../pack/out-folder.ts";
 import { packModel } from "../pack/pack.ts";
 import { pickWords } from "../shared/ordering.ts";
 import { catalogueModel } from "./content-model.ts";
@@ -30,9 +31,15 @@ export interface TrainResult {
 
 /** Reads the ratings, trains, and writes a model folder. Run again after being stopped, it goes on where it was. */
 export async function trainModel(options: TrainJob): Promise<TrainResult> {
-  const { ratings, out, settings = {}, validate = true, items, features, reporter } = options;
+  const { out, settings = {}, reading, reporter } = options;
   checkSettings(settings);
-  await checkOutFolder(out);
+  return withOutFolder(out, reporter, async () =>
+    trainInto({ ...options, reading: { ...reading, keptColumns: await keptPrivateIn(out) } }),
+  );
+}
+
+function trainInto(options: TrainJob): Promise<TrainResult> {
+  const { ratings, out, settings = {}, validate = true, items, features, reporter } = options;
   if (ratings === undefined) return trainCatalogue(options);
   const checkpoints = `${resolve(out)}.checkpoint`;
   const started = performance.now();

@@ -3,11 +3,14 @@
 import * as fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { MANIFEST_FILE } from "../../src/model/manifest.ts";
+import { isLockedHere, withLock } from "../shared/file-lock.ts";
 import { isRunning } from "../shared/machine.ts";
+import { type Reporter, silent } from "../shared/progress.ts";
 import { UsageError } from "../shared/usage-error.ts";
 import { PACK_FILE_NAME } from "./pack-file.ts";
 
 const STAGING_NAME = /^\.packing-(\d+)-\w{6}$/;
+const LOCK_NAME = /\.lock-\d+$/;
 const MANIFEST_OPENING = /^\{"version":"[0-9a-f]{16}","format":\d+,/;
 
 /** Refuses a place where a model cannot be written, or where it would be mixed with other things. */
@@ -19,10 +22,20 @@ export async function checkOutFolder(out: string): Promise<void> {
   throw new UsageError(`${out} is not a model folder, and is not empty. Give --out a new or empty folder.`);
 }
 
+/** Runs that write one model folder take turns, so that each starts from what the one before it left. */
+export async function withOutFolder<Result>(
+  out: string,
+  reporter: Reporter,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  await checkOutFolder(out);
+  return withLock(lockedFileOf(targetOf(out)), reporter, work);
+}
+
 /** `write` fills an empty folder with a whole model, which then takes the place of any model in `out`. */
 export async function replaceModel<Result>(out: string, write: (folder: string) => Promise<Result>): Promise<Result> {
-  await checkOutFolder(out);
-  const target = fs.existsSync(out) ? fs.realpathSync(out) : resolve(out);
+  const target = targetOf(out);
+  if (!isLockedHere(lockedFileOf(target))) return withOutFolder(out, silent, () => replaceModel(out, write));
   const staging = makeStaging(target);
   const removeStaging = (): void => fs.rmSync(staging, { recursive: true, force: true });
   process.once("exit", removeStaging);
@@ -40,6 +53,9 @@ export async function replaceModel<Result>(out: string, write: (folder: string) 
   }
 }
 
+const targetOf = (out: string): string => (fs.existsSync(out) ? fs.realpathSync(out) : resolve(out));
+const lockedFileOf = (target: string): string => join(homeOf(target), basename(target));
+
 function nearestExisting(path: string): string {
   return fs.existsSync(path) ? path : nearestExisting(dirname(path));
 }
@@ -55,7 +71,7 @@ function isWritable(folder: string): boolean {
 
 /** A damaged model counts too, so that training again mends it. */
 function holdsModelOrNothing(folder: string): boolean {
-  const names = fs.readdirSync(folder).filter((name) => !STAGING_NAME.test(name));
+  const names = fs.readdirSync(folder).filter((name) => !STAGING_NAME.test(name) && !LOCK_NAME.test(name));
   if (!names.includes(MANIFEST_FILE)) return names.every((name) => PACK_FILE_NAME.test(name));
   return names.some((name) => PACK_FILE_NAME.test(name)) || MANIFEST_OPENING.test(manifestText(folder));
 }
@@ -65,11 +81,14 @@ function manifestText(folder: string): string {
 }
 
 /** Beside the target; or inside it where it is a mounted volume, since a file cannot be renamed across those. */
-function makeStaging(target: string): string {
+function homeOf(target: string): string {
   const parent = dirname(target);
-  fs.mkdirSync(parent, { recursive: true });
   const apart = fs.existsSync(target) && (!isWritable(parent) || fs.statSync(target).dev !== fs.statSync(parent).dev);
-  const home = apart ? target : parent;
+  return apart ? target : parent;
+}
+
+function makeStaging(target: string): string {
+  const home = homeOf(target);
   for (const name of fs.readdirSync(home)) {
     const owner = STAGING_NAME.exec(name)?.[1];
     if (owner && !isRunning(Number(owner)) && isWritable(join(home, name)))

@@ -9,6 +9,7 @@ import { damaged } from "../../src/model/errors.ts";
 import type { Manifest, Side } from "../../src/model/manifest.ts";
 import { PageDirectory } from "../../src/model/pages.ts";
 import { readTastePrior } from "../../src/model/taste-prior.ts";
+import { keptColumns } from "../data/attributes/column-notes.ts";
 import { withPrivateApart } from "../data/attributes/private-columns.ts";
 import type { Timelines } from "../data/events/timelines.ts";
 import type { Features } from "../data/tables.ts";
@@ -40,7 +41,8 @@ export async function readContents(folder: string): Promise<StoredContents> {
   return {
     ...trained,
     card: model.manifest.card,
-    catalogue: catalogue.size > 0 ? withPrivateApart(catalogue, notes.private) : undefined,
+    catalogue:
+      catalogue.size > 0 ? withPrivateApart(catalogue, keptColumns(notes, catalogue).notes.private) : undefined,
     ...(notes.private && { columnNotes: notes }),
     ...(hidden.size > 0 && { hidden }),
   };

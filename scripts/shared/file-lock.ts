@@ -1,5 +1,5 @@
-// Lets one process at a time use a file. A process that is killed blocks nobody.
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+// Lets one run at a time use a file. A process that is killed blocks nobody.
+import { existsSync, mkdirSync, readdirSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isRunning } from "./machine.ts";
@@ -7,13 +7,22 @@ import type { Reporter } from "./progress.ts";
 
 const MOST_PAUSE_MS = 500;
 
+/** The lock files of this process, whose own runs take turns too. */
+const held = new Set<string>();
+
+const lockFileOf = (file: string): string => join(realpathSync(dirname(file)), `${basename(file)}.lock-${process.pid}`);
+
+export const isLockedHere = (file: string): boolean => existsSync(dirname(file)) && held.has(lockFileOf(file));
+
 /**
- * `heldBy` is the path of another process's lock file. Each process writes its own before it looks for others, so two
+ * `heldBy` is the path of another run's lock file. Each process writes its own before it looks for others, so two
  * cannot both get the lock.
  */
 export function tryLock(file: string): { heldBy?: string; release(): void } {
   const [folder, prefix] = [dirname(file), `${basename(file)}.lock-`];
-  const own = join(folder, prefix + process.pid);
+  mkdirSync(folder, { recursive: true });
+  const own = lockFileOf(file);
+  if (held.has(own)) return { heldBy: own, release() {} };
   function isHeld(name: string): boolean {
     const pid = name.startsWith(prefix) ? Number(name.slice(prefix.length)) : Number.NaN;
     if (!Number.isInteger(pid) || pid === process.pid) return false;
@@ -23,10 +32,11 @@ export function tryLock(file: string): { heldBy?: string; release(): void } {
   }
   function release(): void {
     process.off("exit", release);
+    held.delete(own);
     rmSync(own, { force: true });
   }
-  mkdirSync(folder, { recursive: true });
   writeFileSync(own, "");
+  held.add(own);
   process.once("exit", release);
   const other = readdirSync(folder).find(isHeld);
   if (other !== undefined) release();

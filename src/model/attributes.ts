@@ -25,6 +25,10 @@ export interface StoredAttribute extends Attribute {
 export interface ColumnNotes {
   /** The details that only the owner may know of. */
   private?: string[];
+  /** All the other details. Missing in a model that was made when any column was public unless it was named. */
+  public?: string[];
+  /** The columns that `--private-columns` and `--public-columns` named. */
+  named?: Record<"private" | "public", string[]>;
   /** What the file calls the columns of the built-in attributes. */
   sources?: Partial<Record<BuiltInName, string>>;
   /** The details that were written as JSON lists. */
@@ -55,8 +59,21 @@ export function findAttribute<Found extends Attribute>(attributes: Found[], name
   return attributes.find((attribute) => attributeKey(attribute.name) === key);
 }
 
+/** Stored models that do not list their public details show all but these, so a word must never be added or removed. */
+const SECRET_NAME =
+  /(^| )((unit|item|net)?costs?(price)?|cogs|margins?|mark ?up|profits?|wholesale|suppliers?|(purchase|purchasing|buy|buying|trade) price|commission|revenue|internal|private|secret|confidential|password|token|e ?mail|ek|einkaufspreis|marge|margen|lieferant|fournisseur|costo)( |$)/;
+
+export function looksSecret(name: string): boolean {
+  return SECRET_NAME.test(name.replace(/(?<=\p{Ll})(?=\p{Lu})|[^\p{L}]+/gu, " ").toLowerCase());
+}
+
+/** Whether only the owner may know of a detail. A model of format 1 has no notes. */
+export function isPrivate(name: string, notes: ColumnNotes = {}): boolean {
+  return notes.public ? !notes.public.includes(name) : notes.private?.includes(name) || looksSecret(name);
+}
+
 export function publicAttributes({ stored, notes }: AttributeLayout): StoredAttribute[] {
-  return stored.filter(({ name, builtIn }) => builtIn || !notes.private?.includes(name));
+  return stored.filter(({ name, builtIn }) => builtIn || !isPrivate(name, notes));
 }
 
 export function entriesOf(text: string, separator: string): string[] {

@@ -1,5 +1,6 @@
 // Prices and stock change daily, and items' records are most of a model. So changed details lie in pages of their
 // own, each for a run of the items' buckets, and are laid over the records when they are read.
+import { isPrivate } from "./attributes.ts";
 import { bucketOfKey } from "./buckets.ts";
 import type { Entry } from "./entries.ts";
 import type { Buckets } from "./manifest.ts";
@@ -54,6 +55,5 @@ export async function detailsOf({ layout, pages }: StoredModel, item: Entry): Pr
 
 /** Without the private columns. */
 export async function publicDetailsOf(model: StoredModel, item: Entry): Promise<Details> {
-  const withheld = model.layout.attributes?.notes.private;
-  return (await detailsOf(model, item)).filter(([name]) => !withheld?.includes(name));
+  return (await detailsOf(model, item)).filter(([name]) => !isPrivate(name, model.layout.attributes?.notes));
 }

@@ -1,5 +1,5 @@
 // The one file that says where everything else is. Its version is a hash of all that follows the version.
-import type { AttributeLayout } from "./attributes.ts";
+import { type AttributeLayout, publicAttributes } from "./attributes.ts";
 import type { FactorName, ModelCard } from "./card.ts";
 import { damaged, QueryError } from "./errors.ts";
 import { textPart } from "./parts.ts";
@@ -217,7 +217,18 @@ export async function parseManifest(bytes: Uint8Array): Promise<Manifest> {
     );
   }
   if (version !== (await versionOf(bytes.subarray(HEAD_BYTES)))) throw damaged(`${MANIFEST_FILE} has been altered`);
+  withdrawSecrets(manifest);
   return { ...manifest, card: { version, format, ...manifest.card } };
+}
+
+/** A model that does not list its public details may have stored a private one as public. */
+function withdrawSecrets({ card, layout: { attributes } }: ManifestContents): void {
+  if (!attributes || attributes.notes.public) return;
+  const shown = publicAttributes(attributes);
+  const hidden = attributes.stored.filter((attribute) => !shown.includes(attribute)).map(({ name }) => name);
+  if (hidden.length === 0) return;
+  attributes.notes.private = [...new Set([...(attributes.notes.private ?? []), ...hidden])];
+  card.attributes = card.attributes?.filter(({ name }) => !hidden.includes(name));
 }
 
 function parseJson(bytes: Uint8Array): ManifestContents & Pick<ModelCard, "version" | "format"> {

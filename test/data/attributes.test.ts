@@ -3,7 +3,6 @@ import { attributesOf } from "../../scripts/data/attributes/catalogue-attributes
 import { typeOfColumn } from "../../scripts/data/attributes/column-type.ts";
 import { wordVectorsOf } from "../../scripts/fit/word-vectors.ts";
 import { silent } from "../../scripts/shared/progress.ts";
-import { cliJson, runCli } from "../support/cli.ts";
 import { fileOf, read, times } from "./reader.ts";
 
 const RATINGS = "user,item\nann,a\nann,b\nbo,a\nbo,c\n";
@@ -149,15 +148,6 @@ test("a link is kept whole or not at all, and a list longer than prose", async (
 describe("private columns", () => {
   const CATALOGUE = "id,title,price,Cost (GBP),Supplier name,costume\na,Mug,5,2,Zorn,no\nb,Cup,6,3,Zorn,no\n";
 
-  test("a name that looks private is warned of, unless it is made so", async () => {
-    const warnings = async (privateColumns?: string[]) =>
-      (await readWith(CATALOGUE, { privateColumns })).warnings.filter((text) => /private/.test(text));
-    expect(await warnings()).toEqual([
-      expect.stringMatching(/'s "Cost \(GBP\)", "Supplier name" look private.*--private-columns/),
-    ]);
-    expect(await warnings(["cost", "supplier_name"])).toEqual([]);
-  });
-
   test("they are no details, words, title or categories", async () => {
     const { catalogue } = await readWith("id,label,supplier_title,type\na,Mug,Zorn,Zug\nb,Cup,Zorn,Zug\n", {
       privateColumns: ["supplier_title", "TYPE"],
@@ -192,14 +182,5 @@ describe("private columns", () => {
     );
     await expect(readWith(CATALOGUE, { privateColumns: ["id"] })).rejects.toThrow("Ids are always public");
     await expect(read(RATINGS, { privateColumns: ["cost"] })).rejects.toThrow("--items");
-  });
-
-  test("inspect shows each name and type, and marks them", async () => {
-    const call = ["inspect", fileOf(RATINGS), "--items", fileOf(CATALOGUE), "--private-columns", "cost"];
-    expect((await cliJson(call)).attributes.filter(({ type }) => type === "number")).toEqual([
-      { name: "price", type: "number" },
-      { name: "Cost (GBP)", type: "number", private: true },
-    ]);
-    expect((await runCli(call)).stdout).toMatch(/^price +number$.*^Cost \(GBP\) +number +private$/ms);
   });
 });

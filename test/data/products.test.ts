@@ -224,6 +224,6 @@ describe("the catalogue that events give", () => {
     const { catalogue } = await readAt(pairs, {
       items: fileOf("business_id,name,email\nS0,Cafe,hello@cafe.example\n"),
     });
-    expect(catalogue?.get("S0")?.details).toEqual([["email", "hello@cafe.example"]]);
+    expect(catalogue?.get("S0")?.privateDetails).toEqual([["email", "hello@cafe.example"]]);
   });
 });

@@ -1,4 +1,4 @@
-import { cp, readdir, readFile } from "node:fs/promises";
+import { cp, readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { describeAccess, workerVariables } from "../../scripts/deploy/serve/variables.ts";
@@ -7,6 +7,7 @@ import { CLI, cliJson, runCli } from "../support/cli.ts";
 import { dataFile, outside } from "../support/environment.ts";
 import { folderWithRatings } from "../support/files.ts";
 import { scratchFolder } from "../support/scratch.ts";
+import { startWorker } from "../support/worker.ts";
 import { eventually, SERVING, type SmallModel, smallModels, startServer } from "./support.ts";
 
 let model: SmallModel;
@@ -54,6 +55,25 @@ describe("serve", () => {
     expect((await server.get(`/v1/users/${model.contents.userIds[0]}/ratings`)).status).toBe(403);
     server.child.kill("SIGTERM");
     await eventually(async () => expect(await server.processes()).toEqual([]));
+  });
+
+  testWithPs("SIGKILL ends workerd too, and the events are free for the next server", async () => {
+    const call = ["serve", "--model", model.folder, "--events", await scratchFolder()];
+    const server = await run(call, { env: { TMPDIR: await scratchFolder() } });
+    server.child.kill("SIGKILL");
+    await eventually(async () => expect(await server.processes()).toEqual([]));
+    expect((await (await run(call)).get("/v1/popular")).status).toBe(200);
+  });
+
+  test("no second workerd gets the events of one that still runs, even once the lock is gone", async () => {
+    const folder = await scratchFolder();
+    const first = await startWorker({ events: { folder } });
+    onTestFinished(first.stop);
+    await expect(startWorker({ events: { folder } })).rejects.toThrow("Another server is using");
+    await first.restart();
+    await rm(join(folder, `events.lock-${process.pid}`));
+    const second = await runCli(["serve", "--model", model.folder, "--events", folder, "--port", "0"]);
+    expect(second).toMatchObject({ code: 1, stderr: expect.stringContaining("workerd is still using") });
   });
 
   test.each([

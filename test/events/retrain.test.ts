@@ -182,6 +182,30 @@ test("of two runs at once, one publishes; and a new catalogue keeps its private 
   expect(readFileSync(at("pulled.jsonl"), "utf8")).toBe(readFileSync(at("elsewhere.jsonl"), "utf8"));
 });
 
+test("columns stay public and private with the live catalogue and with a new one, whose new columns go by their names", async () => {
+  const withColumns = (columns: object) =>
+    CATALOGUE.map((item) => ({ ...item, grape: "Syrah", brand: "Zorn", ...columns }));
+  const settings = { method: "ials", rank: 4, validate: false, threads: 1, quiet: true } as const;
+  const { worker, again, at, ratings } = await site(({ ratings, items, out }) =>
+    train(ratings, {
+      ...settings,
+      out,
+      items: writeRows(items, withColumns({ rack: "B2" })),
+      publicColumns: ["grape"],
+      privateColumns: ["brand"],
+    }),
+  );
+  async function shownAfter(options: object) {
+    await again({ ratings, validate: false, force: true, ...options });
+    await worker.reread();
+    return Object.keys((await worker.json("/v1/items/craze")).details).sort();
+  }
+  expect(await shownAfter({})).toEqual(["grape"]);
+  expect(await shownAfter({ reading: { publicColumns: ["rack"] } })).toEqual(["grape", "rack"]);
+  const items = writeRows(at("wider.csv"), withColumns({ rack: "B3", colour: "red", remark: "Slow" }));
+  expect(await shownAfter({ items })).toEqual(["colour", "grape", "rack"]);
+});
+
 test("a site starts from its catalogue, answers from content and live events, and grows a full model", async () => {
   const { worker, again, at, out } = await site(({ items, out }) =>
     cliJson(["train", "--items", items, "--out", out, "--rank", "8", "--private-columns", "cost"]),

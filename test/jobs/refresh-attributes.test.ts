@@ -1,10 +1,12 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, expect, test } from "vitest";
+import { train } from "../../scripts/index.ts";
 import { refreshModel } from "../../scripts/jobs/refresh-model.ts";
 import { readManifest } from "../../scripts/pack/folder.ts";
 import { openModel } from "../../scripts/pack/open.ts";
 import { listener } from "../data/reader.ts";
+import { BOUTIQUE_OPTIONS, boutiqueEvents } from "../support/boutique.ts";
 import { runCli } from "../support/cli.ts";
 import { filesIn } from "../support/files.ts";
 import { idsOf } from "../support/plain-lists.ts";
@@ -50,15 +52,42 @@ test("a column that is made private leaves the card, and the items' words", asyn
   const before = await similar(plain);
   const rows = OFFERS.map(({ item }, number) => `${item},Maker ${"abcde"[number % 5]},${number}`);
   const shown = await refresh(["item,maker,margin", ...rows].join("\n"));
-  expect([shown.names.slice(-2), shown.warnings]).toEqual([
-    ["maker", "margin"],
-    [expect.stringContaining('"margin" looks private')],
+  expect([shown.names.at(-1), shown.notices.join()]).toEqual([
+    "maker",
+    expect.stringMatching(/anyone can see.*"maker"\.\nPrivate columns.*"margin"/),
   ]);
   expect(shown.card.vectors.content.rank).toBe(plain.card.vectors.content.rank + 5);
+
+  const whenShown = await similar(shown);
 
   const withheld = await refresh("item,in_stock\np0,no\n", { privateColumns: ["maker", "margin"] });
   expect([withheld.names, await similar(withheld)]).toEqual([plain.names, before]);
   expect(idsOf(await withheld.model.popular({ filter: "margin = 9" }))).toEqual(["p9"]);
+
+  const opened = await refresh("item,in_stock\np0,no\n", { publicColumns: ["maker"] });
+  expect([opened.names, await similar(opened)]).toEqual([shown.names, whenShown]);
+});
+
+test("what was made public stays so, and a private column never updates a public one", async () => {
+  const { details: before } = await (await openModel(join(cwd, "model"))).item("p0");
+  await refresh("item,grape\np0,Syrah\n", { publicColumns: ["grape"] });
+  const { names, model } = await refresh(
+    "item,GRAPE,Price (wholesale),remarks\np0,Soave,1,Ask Zorn\nnew,Soave,1,Zorn\n",
+  );
+  expect(names.filter((name) => /grape|wholesale|remarks/i.test(name))).toEqual(["grape"]);
+  expect((await model.item("p0")).details).toMatchObject({ grape: "Soave", price: before.price });
+  expect((await model.item("new")).title).toBeUndefined();
+});
+
+test("a second training keeps private what was named so, until it is named public", async () => {
+  const options = { ...BOUTIQUE_OPTIONS, validate: false, items: join(cwd, "items.csv"), out: join(cwd, "model") };
+  const shown = async (flags = {}) =>
+    (await train(boutiqueEvents(), { ...options, ...flags })).card.attributes
+      .map(({ name }) => name)
+      .filter((name) => /price|category|landed/.test(name));
+  expect(await shown({ privateColumns: ["price", "category"], publicColumns: ["landed"] })).toEqual(["landed"]);
+  expect(await shown()).toEqual([]);
+  expect(await shown({ publicColumns: ["price"] })).toEqual(["price"]);
 });
 
 test("a misspelt private column, or one that is the categories, changes nothing", async () => {

@@ -20,7 +20,7 @@ export type DistinctCells = Map<string, number>;
 /** A few bad cells decide nothing, and nor does one phrase, such as "on request", in up to half of a column. */
 const MOST_UNREAD = { share: 0.1, onePhrase: 0.5 };
 export const OF_A_LIST =
-  /(^|[\W_])(tags|keywords|labels|genres|categories|collections|colou?rs|sizes|materials|topics|themes|cast|actors|authors|artists|studios|producers|licensors|languages|countries|platforms|allergens|ingredients)$/i;
+  /(^|[\W_])(tags|flags|keywords|labels|genres|categories|collections|colou?rs|sizes|materials|topics|themes|cast|actors|authors|artists|studios|producers|licensors|languages|countries|platforms|allergens|ingredients)$/i;
 const LONGEST_ENTRY_WORDS = 6;
 /** A list's later entries also come first in other cells, unlike the ends of `Acme, Inc.` and `Paris, France`. */
 const LEAST_SHARE_ALSO_FIRST = 0.3;

@@ -1,14 +1,16 @@
 // Makes an item of a catalogue's row.
-import type { ColumnNotes } from "../../../src/model/attributes.ts";
+import { looksSecret } from "../../../src/model/attributes.ts";
+import { isPublicKind } from "../../../src/model/public-kinds.ts";
+import type { ColumnChoices, FoundNotes } from "../attributes/column-notes.ts";
 import { OF_A_LIST } from "../attributes/column-type.ts";
-import { isNamedIn } from "../attributes/private-columns.ts";
+import { isNamedIn, namedAmong } from "../attributes/named-columns.ts";
 import { isNumber, mostly } from "../cells.ts";
-import { isIndexName, plainName } from "../column-names.ts";
+import { headerKey, isIndexName, plainName } from "../column-names.ts";
 import { isDate } from "../dates.ts";
 import { filledCells, type Row, type Table } from "../formats/table.ts";
 import type { CatalogueItem } from "../tables.ts";
 import { cleanText, isLink, isNoValue, LONGEST_LINK } from "./catalogue-text.ts";
-import { categoryReader, RECBOLE_TYPE, splitList } from "./categories.ts";
+import { categoryReader, FLAGS, RECBOLE_TYPE, splitList } from "./categories.ts";
 import { type KnownItems, mayBeTitle } from "./update-columns.ts";
 
 export interface ItemReader {
@@ -17,18 +19,16 @@ export interface ItemReader {
   /** Repairs a row that can be repaired, and marks the fault of one that cannot. */
   mend(row: Row): Row;
   read(cells: string[]): CatalogueItem;
-  notes: ColumnNotes;
+  notes: FoundNotes;
   /** The names of the columns that there was no room for. */
   leftOut: string[];
 }
 
-export interface ItemReading {
+export interface ItemReading extends ColumnChoices {
   /** How many items have ratings. */
   ratedCount: number;
   /** Where the file updates these items, a column that is named as one of their details is a detail. */
   known?: KnownItems;
-  /** These are details, whatever they look like. */
-  privateColumns?: string[];
 }
 
 const TITLES = [
@@ -59,7 +59,7 @@ export const detailName = ({ names }: Table, column: number): string =>
 export async function itemReader(
   table: Table,
   idColumn: number,
-  { ratedCount, known, privateColumns = [] }: ItemReading,
+  { ratedCount, known, privateColumns = [], publicColumns = [], categories: shown }: ItemReading,
 ): Promise<ItemReader> {
   const { names, dialect } = table;
   const detailKeys = new Set([...(known?.details ?? [])].map((name) => name.toLowerCase()));
@@ -67,19 +67,32 @@ export async function itemReader(
   const others = [...names.keys()].filter((column) => column !== idColumn);
   const withheld = others.filter((column) => isNamedIn(privateColumns, nameOf(column)));
   const taken = others.filter((column) => withheld.includes(column) || detailKeys.has(nameOf(column).toLowerCase()));
-  const guess = titleColumn(table, idColumn, taken);
+  const columns = names.map((_, column) => nameOf(column));
+  const opened = namedAmong(publicColumns, [...columns, FLAGS]);
+  const isPublic = (column: number): boolean => opened.includes(columns[column]) || isPublicKind(columns[column]);
+  const mayNameItems = (column: number): boolean =>
+    !dialect.header || isPublic(column) || isNamedAsIds(columns[column], columns[idColumn]);
+  const guess = titleColumn(table, idColumn, [...taken, ...others.filter((column) => !mayNameItems(column))]);
   const isSure =
     guess === undefined || TITLES.slice(0, SURE_TITLES).some((pattern) => pattern.test(plainName(names[guess])));
   const title = isSure || !known || mayBeTitle(known, table, idColumn, guess) ? guess : undefined;
-  const categories = await categoryReader(table, [idColumn, title ?? idColumn, ...taken], known);
+  const categories = await categoryReader(table, [idColumn, title ?? idColumn, ...taken], {
+    known,
+    isPublic,
+    shown,
+    opensFlags: opened.includes(FLAGS) && !isNamedIn(privateColumns, FLAGS),
+  });
   const used = [idColumn, title ?? idColumn, ...categories.columns];
   const rest = others.filter((column) => !used.includes(column) && !(dialect.header && isIndexName(names[column])));
   const room = Math.min(MOST_DETAIL_COLUMNS, Math.ceil(MOST_DETAILS / Math.max(ratedCount, 1)));
-  const details = rest.filter((column, place) => place < room || withheld.includes(column));
+  const details = rest.filter(
+    (column, place) => place < room || withheld.includes(column) || opened.includes(columns[column]),
+  );
   const labels = details.map(nameOf);
   const sourceOf = (column?: number): string | undefined =>
     column === undefined || !dialect.header ? undefined : nameOf(column);
   const notes = {
+    columns: categories.columns.length > 1 ? [...columns, FLAGS] : columns,
     private: withheld.map(nameOf),
     sources: {
       id: sourceOf(idColumn),
@@ -98,9 +111,16 @@ export async function itemReader(
       categories: categories.read(cells),
       details: details
         .map((column, index): [string, string] => [labels[index], detailText(cells[column] ?? "", labels[index])])
+        .concat(categories.details?.(cells) ?? [])
         .filter(([, text]) => !isNoValue(text)),
     }),
   };
+}
+
+/** Such as `plant_name` beside `plant_id`. */
+function isNamedAsIds(name: string, idName: string): boolean {
+  const [, thing] = /^(.+)(name|title)$/.exec(headerKey(name)) ?? [];
+  return thing !== undefined && headerKey(idName).startsWith(thing) && !looksSecret(name);
 }
 
 function repairRow(row: Row, title: number, { names, dialect }: Table): Row {

@@ -1,4 +1,6 @@
 // Finds an item's categories, however the catalogue writes them.
+import { looksSecret } from "../../../src/model/attributes.ts";
+import type { Details } from "../../../src/model/detail-changes.ts";
 import { plainName } from "../column-names.ts";
 import { depthOf } from "../formats/json-values.ts";
 import { parseLoose } from "../formats/loose-json.ts";
@@ -12,7 +14,22 @@ export interface CategoryReader {
   /** The columns that it reads. */
   columns: number[];
   read(cells: string[]): string[];
+  /** What it reads that may not be public. */
+  details?(cells: string[]): Details;
 }
+
+/** Categories are public, so a column gives them only if it may be. */
+export interface CategoryChoices {
+  known?: KnownItems;
+  isPublic(column: number): boolean;
+  /** The categories that are public already. */
+  shown?: Set<string>;
+  /** Whether any column of 0 and 1 may be a category. */
+  opensFlags: boolean;
+}
+
+/** The detail that lists an item's columns of 0 and 1, where nothing shows that they are categories. */
+export const FLAGS = "flags";
 
 const NAMES = `genres genre categories category categoryname productcategory productcategoryname maincategory
   listedin class department tags tag kategorie kategorien categoria categorie generos genero producttype type`.split(
@@ -23,6 +40,14 @@ const NAMES = `genres genre categories category categoryname productcategory pro
 const MOVIELENS_GENRES = `unknown Action Adventure Animation Children's Comedy Crime Documentary Drama Fantasy
   Film-Noir Horror Musical Mystery Romance Sci-Fi Thriller War Western`.split(/\s+/);
 
+const GENRES = new Set(
+  `${MOVIELENS_GENRES.join(" ")} Children Kids Family Biography History Music Sport Sports News Short IMAX ScienceFiction
+  Fiction NonFiction Poetry Comics Rock Pop Jazz Classical HipHop Folk Blues Country Metal`
+    .split(/\s+/)
+    .map(plainName),
+);
+const OF_A_CATEGORY = /^(genres?|category)[_.:]/i;
+
 /** RecBole writes a type after each name, and separates the entries of a `token_seq` with spaces. */
 export const RECBOLE_TYPE = /:(token|float)(_seq)?$/;
 
@@ -30,19 +55,32 @@ const LEAST_FLAGS = 3;
 /** A flag with such a name says how an item is offered. It is a detail, and no category. */
 const OF_A_STATE = /stock|sale|avail|active|enabled|publish|visible|featured|discontinued|shipping|^(is[\W_]?)?new$/i;
 
-export async function categoryReader(table: Table, taken: number[], known?: KnownItems): Promise<CategoryReader> {
+export async function categoryReader(table: Table, taken: number[], choices: CategoryChoices): Promise<CategoryReader> {
+  const { known, isPublic, shown, opensFlags } = choices;
   const free = [...table.names.keys()].filter((column) => !taken.includes(column));
   const rank = (column: number): number => NAMES.indexOf(plainName(table.names[column]));
-  const candidates = free.filter((column) => rank(column) >= 0).sort((a, b) => rank(a) - rank(b));
+  const candidates = free.filter((column) => rank(column) >= 0 && isPublic(column)).sort((a, b) => rank(a) - rank(b));
   const named = candidates.find((column) => !filledCells(table.head, column).every(isNoValue)) ?? candidates.at(0);
-  const flags = free.filter((column) => isFlagColumn(table, column) && !OF_A_STATE.test(table.names[column]));
+  const isState = (name: string): boolean => OF_A_STATE.test(name) || looksSecret(name.replace(RECBOLE_TYPE, ""));
+  const flags = free.filter((column) => isFlagColumn(table, column) && !isState(table.names[column]));
   const isWeak = named === undefined || /type$/i.test(table.names[named]);
   if (isWeak && flags.length >= LEAST_FLAGS && flags.length > free.length / 2) {
     const names = await flagNames(table, flags);
-    if (!known || mayBeCategories(known, names)) return flagReader(flags, names);
+    const isCategory = (name: string, flag: number): boolean =>
+      opensFlags ||
+      !table.dialect.header ||
+      isPublic(flags[flag]) ||
+      OF_A_CATEGORY.test(table.names[flags[flag]]) ||
+      GENRES.has(plainName(name)) ||
+      Boolean(shown?.has(name));
+    if (!known || known.details.has(FLAGS) || mayBeCategories(known, names))
+      return flagReader(flags, names, new Set(names.filter(isCategory)));
   }
-  const column =
-    named ?? (table.dialect.header ? undefined : free.find((column) => looksLikeCategories(table, column)));
+  // With no header, only lists tell categories from suppliers.
+  const isGuessed = (column: number): boolean =>
+    looksLikeCategories(table, column) &&
+    (isPublic(column) || filledCells(table.head, column).some((cell) => cell.includes("|") || shown?.has(cell)));
+  const column = named ?? (table.dialect.header ? undefined : free.find(isGuessed));
   if (column === undefined) return { columns: [], read: () => [] };
   const cells = filledCells(table.head, column);
   // Where pipes separate, a comma is part of a name.
@@ -69,15 +107,19 @@ function isFlagColumn({ head }: Table, column: number): boolean {
   return cells.length > 0 && cells.every((cell) => /^([01](\.0)?|true|false)$/i.test(cell));
 }
 
-function flagReader(columns: number[], names: string[]): CategoryReader {
+function flagReader(columns: number[], names: string[], categories: Set<string>): CategoryReader {
+  const setIn = (row: string[]): string[] =>
+    names.filter((name, flag) => /^[1t]/i.test(row[columns[flag]] ?? "") && !isNoValue(name));
+  const othersIn = (row: string[]): string[] => setIn(row).filter((name) => !categories.has(name));
   return {
     columns,
-    read: (row) => names.filter((name, flag) => /^[1t]/i.test(row[columns[flag]] ?? "") && !isNoValue(name)),
+    read: (row) => setIn(row).filter((name) => categories.has(name)),
+    details: (row) => [[FLAGS, othersIn(row).join("|")]],
   };
 }
 
 async function flagNames({ names, dialect, file }: Table, flags: number[]): Promise<string[]> {
-  if (dialect.header) return flags.map((column) => names[column].replace(/^(genres?|category)[_.:]/i, ""));
+  if (dialect.header) return flags.map((column) => names[column].replace(OF_A_CATEGORY, ""));
   const list = await file.sibling?.(/\.genre$/);
   const listed = list ? filledCells((await openTable(list, { header: false })).head, 0) : [];
   if (listed.length === flags.length) return listed;

@@ -1,8 +1,8 @@
 // Reads a catalogue that has a row for each item, joined to the ratings by the column that matches most of their ids.
 import { stat } from "node:fs/promises";
-import type { ColumnNotes } from "../../../src/model/attributes.ts";
 import { MAX_ID_LENGTH } from "../../../src/model/text-limits.ts";
 import type { Reporter } from "../../shared/progress.ts";
+import type { FoundNotes } from "../attributes/column-notes.ts";
 import type { DataFile } from "../files/data-file.ts";
 import type { Row, Table } from "../formats/table.ts";
 import { speller } from "../ids.ts";
@@ -37,7 +37,7 @@ export async function readPlainCatalogue(
   tables: Table[],
   { itemIds, links, ...reading }: ItemReading & { itemIds: string[]; links?: DataFile },
   reporter: Reporter,
-): Promise<ReadItems & { notes: ColumnNotes; columnsLeftOut: string[] }> {
+): Promise<ReadItems & { notes: FoundNotes; columnsLeftOut: string[] }> {
   const [table] = tables;
   const spell = speller("items", itemIds);
   // Training kept the columns that it did not join by as details, and an update must not be joined by those either.

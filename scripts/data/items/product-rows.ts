@@ -1,7 +1,7 @@
 // Reads a shop's product export, in which a product may have a row for each variant and image.
 
-import type { ColumnNotes } from "../../../src/model/attributes.ts";
-import { isNamedIn } from "../attributes/private-columns.ts";
+import type { FoundNotes } from "../attributes/column-notes.ts";
+import { isNamedIn, namedAmong } from "../attributes/named-columns.ts";
 import { isPlaceholder } from "../cells.ts";
 import { headerKey } from "../column-names.ts";
 import type { Table } from "../formats/table.ts";
@@ -50,7 +50,7 @@ export async function readShopProducts(
   tables: Table[],
   tool: ProductExport,
   reading: ItemReading,
-): Promise<{ products: ShopProduct[]; skipped: SkippedRow[]; notes: ColumnNotes }> {
+): Promise<{ products: ShopProduct[]; skipped: SkippedRow[]; notes: FoundNotes }> {
   const { columns: privateColumns, details: privateDetails } = privateIn(tool, reading.privateColumns);
   const shown = (names: string[] = []): string[] => names.filter((name) => !isNamedIn(privateColumns, name));
   const keys = tables[0].names.map(headerKey);
@@ -66,8 +66,9 @@ export async function readShopProducts(
   ];
   const [id = 0] = columnsOf([...(tool.fields.id ?? []), ...(tool.fields.sku ?? [])]);
   const reader = await itemReader(tables[0], id, { ...reading, privateColumns });
-  const isKept = ([name]: [string, string]): boolean =>
-    !PRIVATE_PRODUCT_COLUMNS.test(name) || Boolean(reader.notes.private?.includes(name));
+  const { columns: names = [], private: withheld = [] } = reader.notes;
+  const named = [...withheld, ...namedAmong(reading.publicColumns ?? [], names)];
+  const isKept = ([name]: [string, string]): boolean => !PRIVATE_PRODUCT_COLUMNS.test(name) || named.includes(name);
   // A column such as `Tags` would give any other catalogue its categories. Beside the tool's own, it is a detail.
   const { title, category } = reader.notes.sources ?? {};
   const isOwn = [...paths, ...lists].some((column) => tables[0].names[column] === category);
@@ -103,7 +104,8 @@ export async function readShopProducts(
     }
   }
   const notes = {
-    private: [...(reader.notes.private ?? []), ...privateDetails],
+    columns: names,
+    private: [...withheld, ...privateDetails],
     sources: { title, category: spare ? undefined : category },
     lists: reader.notes.lists,
   };

@@ -1,4 +1,5 @@
 // The columns of a file of events that are about the product. No other may reach the catalogue, which is public.
+import { isPublicKind } from "../../../src/model/public-kinds.ts";
 import { isNumber, mostly } from "../cells.ts";
 import { plainName } from "../column-names.ts";
 import type { Table } from "../formats/table.ts";
@@ -10,7 +11,7 @@ export type SoldField = (typeof SOLD_FIELDS)[number];
 const PRODUCT = "(line|order)?(product|item|article|artikel|movie|film|book|game|anime|track|song|course|recipe)";
 
 /** The first name says that it is the product's. The second might be the buyer's or the order's, and the cells must show. */
-const NAMES: Record<SoldField, [sure: RegExp, possible: RegExp]> = {
+const NAMES: Record<SoldField, [sure: RegExp, possible?: RegExp]> = {
   title: [
     new RegExp(`^${PRODUCT}(title|name|description|bezeichnung)$`),
     /^(title|name|description|bezeichnung|movie|film|book|game|product)$/,
@@ -22,14 +23,14 @@ const NAMES: Record<SoldField, [sure: RegExp, possible: RegExp]> = {
   brand: [new RegExp(`^${PRODUCT}brand$|^brand(name)?$`), /^(vendor|manufacturer)$/],
   image: [new RegExp(`^${PRODUCT}image(url|link|src)?$`), /^image(url|link|src)?$/],
   link: [new RegExp(`^${PRODUCT}(url|link)$`), /^(url|link)$/],
-  price: [new RegExp(`^(unit|${PRODUCT})?price(perunit|each)?$`), /^itemcost$/],
+  price: [new RegExp(`^(unit|${PRODUCT})?price(perunit|each)?$`)],
 };
 
 export function mayDescribeProducts(names: string[]): boolean {
   return names.some((name) =>
     Object.values(NAMES)
       .flat()
-      .some((pattern) => pattern.test(plainName(name))),
+      .some((pattern) => pattern?.test(plainName(name))),
   );
 }
 
@@ -40,7 +41,8 @@ export function soldColumns(
   item: number,
   person?: number,
 ): Partial<Record<SoldField, number>> {
-  const plain = names.map(plainName);
+  // Brackets may hold a currency or a language, but may also say that this is the `Price (wholesale)`.
+  const plain = names.map((name) => (isPublicKind(name.replace(/^[^([]*/, "price")) ? plainName(name) : ""));
   const rows = head.filter((cells) => cells[item] !== "");
   const found = SOLD_FIELDS.flatMap((field) => {
     const [sure, possible] = NAMES[field];
@@ -58,7 +60,7 @@ export function soldColumns(
       [...plain.keys()].find((column) => sure.test(plain[column]) && fits(column)) ??
       [...plain.keys()].find(
         (column) =>
-          possible.test(plain[column]) &&
+          possible?.test(plain[column]) &&
           fits(column) &&
           (field === "title" ? isTitle(column) : followsItem(rows, column, item, person)),
       );

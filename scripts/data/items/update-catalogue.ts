@@ -1,6 +1,9 @@
 // Lays a catalogue's rows over the one that a model has. What the file leaves out stays as it was.
 import { canonicalId } from "../../../src/model/aliases.ts";
+import { looksSecret } from "../../../src/model/attributes.ts";
 import { applyChanges, type DetailChanges, type Details } from "../../../src/model/detail-changes.ts";
+import { isPublicKind } from "../../../src/model/public-kinds.ts";
+import { detailNames } from "../attributes/private-columns.ts";
 import { parseNumber } from "../cells.ts";
 import { plainName } from "../column-names.ts";
 import type { Catalogue, CatalogueItem } from "../tables.ts";
@@ -26,12 +29,15 @@ const NOTHING: CatalogueItem = { categories: [], details: [] };
 /** A catalogue that came from orders calls their unit price `price`. */
 const nameKey = (name: string): string => (plainName(name) || name).replace(/^unitprice$/, "price");
 
+/** `Price (GBP)` updates `price`, and `Price (wholesale)` must not. */
+const updateKey = (name: string): string => [nameKey(name), isPublicKind(name), looksSecret(name)].join();
+
 /** `ids` are all of the model's items, and `stored` has those that are described. */
 export function updateCatalogue(ids: Set<string>, stored: Catalogue, { rows, clears }: CatalogueRows): CatalogueUpdate {
   const known = detailNames(stored);
-  const storedNames = new Map([...known].map((name) => [nameKey(name), name]));
+  const storedNames = new Map([...known].map((name) => [updateKey(name), name]));
   const names = new Map(
-    [...detailNames(rows), ...(clears ?? [])].map((name) => [name, storedNames.get(nameKey(name)) ?? name]),
+    [...detailNames(rows), ...(clears ?? [])].map((name) => [name, storedNames.get(updateKey(name)) ?? name]),
   );
   // A file may have both of two names that are spelled alike.
   for (const name of known) if (names.has(name)) names.set(name, name);
@@ -82,12 +88,6 @@ export function isNamedAlike(a: CatalogueItem = NOTHING, b: CatalogueItem = NOTH
     a.categories.length === b.categories.length &&
     a.categories.every((name, place) => name === b.categories[place])
   );
-}
-
-export function detailNames(catalogue: Catalogue): Set<string> {
-  const names = new Set<string>();
-  for (const { details } of catalogue.values()) for (const detail of details) names.add(detail[0]);
-  return names;
 }
 
 /** A row that goes by one of a product's other ids is that product's. */

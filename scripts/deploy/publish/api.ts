@@ -31,6 +31,8 @@ export interface Connection {
   /** Gets them anew, since a login lapses after an hour. */
   renew?(): Promise<Record<string, string>>;
   dispatcher: Dispatcher;
+  /** Ends every call, with its reason. */
+  signal?: AbortSignal;
 }
 
 /** Calls Cloudflare's API, or the local gateway. Every call here is safe to repeat. */
@@ -57,6 +59,7 @@ export class Api {
       const answer = await this.#sendSignedIn(path, call);
       const outcome = outcomeOf(answer);
       if (outcome === "done") return answer;
+      this.#connection.signal?.throwIfAborted();
       if (outcome === "missing") return undefined;
       const failure = `${nameOf(path, call)} failed: ${describeFailure(answer)}.`;
       if (outcome !== "transient" || tries === MOST_TRIES) throw new Error(`${failure} ${remedyFor(answer)}`);
@@ -83,7 +86,7 @@ export class Api {
   }
 
   async #sendOnce(path: string, { method, body, headers, isBinary, onProgress }: ApiRequest): Promise<ApiResponse> {
-    const { base, dispatcher, headers: credentials } = this.#connection;
+    const { base, dispatcher, signal, headers: credentials } = this.#connection;
     const length: Record<string, string> = body ? { "Content-Length": String(body.length) } : {};
     const request = {
       method,
@@ -91,6 +94,7 @@ export class Api {
       body: body && inChunks(body, onProgress),
       duplex: "half",
       dispatcher,
+      signal,
     } as const;
     try {
       const response = await undici().fetch(base + path, request);

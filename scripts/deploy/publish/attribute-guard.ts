@@ -1,8 +1,10 @@
-// Keeps a model from going live without what the site's rules count on.
-import { findAttribute, publicAttributes } from "../../../src/model/attributes.ts";
+// Keeps a model from going live without what the site's rules count on, or with a column that the owner hid.
+import { findAttribute, looksSecret, publicAttributes } from "../../../src/model/attributes.ts";
 import { type Layout, MANIFEST_FILE, parseManifest } from "../../../src/model/manifest.ts";
 import { objectKey } from "../../../src/model/pointer.ts";
 import { faultOfDefaultFilter } from "../../../src/query/default-filter.ts";
+import { keptColumns } from "../../data/attributes/column-notes.ts";
+import { isSpelledIn } from "../../data/attributes/named-columns.ts";
 import { listed } from "../../data/wording.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import type { ModelStore } from "./store.ts";
@@ -29,6 +31,32 @@ export function checkDefaultFilter(version: string, layout: Layout, { defaultFil
   );
 }
 
+/** The columns that `--private-columns` named for the live model, and that the next one shows. */
+function exposedBy({ attributes }: Layout, live: Layout | undefined): string[] {
+  const { named } = keptColumns(live?.attributes?.notes).notes;
+  // Format 1 does not say which columns it has.
+  if (!attributes) return named.private.filter((name) => !looksSecret(name));
+  return named.private.filter((name) => findAttribute(publicAttributes(attributes), name));
+}
+
+const exposure = (version: string, names: string[]): string =>
+  `Version ${version} would show everyone ${listed(names)}, which the live model keeps private, so nothing was changed.`;
+
+/** A model that was trained in a new folder knows nothing of the flags that the live one had. */
+export function checkPublishKeepsPrivate(version: string, next: Layout, live: Layout | undefined): void {
+  const meant = next.attributes?.notes.named?.public ?? [];
+  const exposed = exposedBy(next, live).filter((name) => !isSpelledIn(meant, name));
+  if (exposed.length === 0) return;
+  throw new Error(
+    `${exposure(version, exposed)} Train or refresh it with --private-columns, or with --public-columns if that is meant.`,
+  );
+}
+
+export function checkRollbackKeepsPrivate(version: string, next: Layout, live: Layout | undefined): void {
+  const exposed = exposedBy(next, live);
+  if (exposed.length > 0) throw new Error(`${exposure(version, exposed)} --force rolls back anyway.`);
+}
+
 /** Pages and programs may filter by any attribute of the live model. */
 export function warnOfAttributes(
   version: string,
@@ -46,13 +74,16 @@ export function warnOfAttributes(
   const exposed = before.filter(
     (attribute) => !wasPublic.includes(attribute) && findAttribute(isPublic, attribute.name),
   );
+  const withdrawn = wasPublic.filter(({ name }) => findAttribute(after, name) && !findAttribute(isPublic, name));
   const warn = (attributes: typeof before, text: (names: string) => string): void => {
     if (attributes.length > 0) reporter?.warn(`Version ${version} ${text(listed(attributes.map(({ name }) => name)))}`);
   };
   warn(lost, (names) => `lacks attributes that the live model has: ${names}. A request that names one will fail.`);
   warn(retyped, (names) => `gives other types than the live model to ${names}. A filter that names one may fail.`);
+  warn(exposed, (names) => `shows everyone ${names}, which the live model keeps private.`);
   warn(
-    exposed,
-    (names) => `shows everyone ${names}, which the live model keeps private. Train with --private-columns.`,
+    withdrawn,
+    (names) =>
+      `keeps private ${names}, which the live model shows. A public request that names one will fail, unless you name it in --public-columns.`,
   );
 }

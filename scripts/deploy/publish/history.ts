@@ -9,6 +9,7 @@ import {
   POINTER_TTL_SECONDS,
   parsePointer,
 } from "../../../src/model/pointer.ts";
+import { DiskFull } from "./full-disk.ts";
 import type { ModelStore } from "./store.ts";
 
 const HISTORY_KEY = "history.json";
@@ -101,7 +102,10 @@ export async function movePointer(
   await writeHistory(store, { releases: marked(new Date().toISOString()) });
   await store.writePointer(formatPointer({ ...pointer, manifest }));
   const at = new Date().toISOString();
-  await writeHistory(store, { releases: marked(at), lastMove: { ...pointer, at } });
+  await writeHistory(store, { releases: marked(at), lastMove: { ...pointer, at } }).catch((error: Error) => {
+    // The move is made, and local KV is never behind, so nothing there needs this record.
+    if (!(error instanceof DiskFull)) throw error;
+  });
 }
 
 /** A copy in the pointer spares a new isolate a round of reads, which matters for a model large enough for a shelf. */

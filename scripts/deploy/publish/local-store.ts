@@ -4,6 +4,7 @@ import type { Reporter } from "../../shared/progress.ts";
 import { Api } from "./api.ts";
 import { bundleWorker, ownModule } from "./bundle.ts";
 import type { WorkerFormat } from "./deployed-worker.ts";
+import { type DiskWatch, watchDisk } from "./full-disk.ts";
 import type { Project } from "./project.ts";
 import { ModelStore } from "./store.ts";
 import { startMiniflare, undici, type WorkerOptions } from "./toolchain.ts";
@@ -19,7 +20,11 @@ interface Gateway {
   connect(url: URL, reporter: Reporter): ModelStore;
 }
 
-export async function localGateway(storage: LocalStorage, workerFormat: WorkerFormat): Promise<Gateway> {
+export async function localGateway(
+  storage: LocalStorage,
+  workerFormat: WorkerFormat,
+  { signal }: DiskWatch,
+): Promise<Gateway> {
   const token = randomUUID();
   const bundle = await bundleWorker(ownModule("scripts/deploy/publish/gateway"));
   // Its own dispatcher, since users' histories must not pass through a proxy on their way to loopback.
@@ -28,7 +33,7 @@ export async function localGateway(storage: LocalStorage, workerFormat: WorkerFo
     worker: { name: "gateway", ...bundle, ...storage, bindings: { TOKEN: token } } as WorkerOptions,
     connect: (url, reporter) =>
       new ModelStore(
-        new Api({ ...connection, base: url.origin }, reporter),
+        new Api({ ...connection, base: url.origin, signal }, reporter),
         { bucket: "", namespace: "" },
         async () => workerFormat,
       ),
@@ -47,9 +52,10 @@ export async function withLocalStore<Result>(
     r2Buckets: { MODELS: bucket.preview_bucket_name ?? bucket.bucket_name ?? "MODELS" },
     kvNamespaces: { POINTER: namespace.preview_id ?? namespace.id ?? "POINTER" },
   };
-  const gateway = await localGateway(storage, { unknown: "With --local, there is no deployed Worker to ask." });
   const stateFolder = join(resolve(persistTo ?? join(project.folder, ".wrangler", "state")), "v3");
-  const miniflare = await startMiniflare({ workers: [gateway.worker], stateFolder });
+  const disk = watchDisk(stateFolder);
+  const gateway = await localGateway(storage, { unknown: "With --local, there is no deployed Worker to ask." }, disk);
+  const miniflare = await startMiniflare({ workers: [gateway.worker], stateFolder, disk });
   try {
     return await work(gateway.connect(await miniflare.ready, reporter));
   } finally {

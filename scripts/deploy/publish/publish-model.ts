@@ -2,7 +2,13 @@ import type { Layout } from "../../../src/model/manifest.ts";
 import { shortfalls } from "../../../src/model/scores.ts";
 import { publishedFiles } from "../../pack/folder.ts";
 import type { Reporter } from "../../shared/progress.ts";
-import { type AttributeGuard, checkDefaultFilter, storedLayout, warnOfAttributes } from "./attribute-guard.ts";
+import {
+  type AttributeGuard,
+  checkDefaultFilter,
+  checkPublishKeepsPrivate,
+  storedLayout,
+  warnOfAttributes,
+} from "./attribute-guard.ts";
 import { checkWorker, type Fallback, fallbackFor, type GuardOptions } from "./format-guard.ts";
 import { movePointer, type PublishState, type Release, readState, writeHistory } from "./history.ts";
 import type { ModelStore } from "./store.ts";
@@ -63,7 +69,9 @@ export async function publishModel(
   }
   const before = await currentState();
   if (before.live !== undefined && before.live !== version) {
-    warnOfAttributes(version, model.layout, await storedLayout(store, before.live), { reporter });
+    const live = await storedLayout(store, before.live);
+    checkPublishKeepsPrivate(version, model.layout, live);
+    warnOfAttributes(version, model.layout, live, { reporter });
   }
   // Recorded first, so that `prune` can clear an upload that was abandoned, and never has to guess at what is ours.
   await writeHistory(store, withRelease(before, upload));

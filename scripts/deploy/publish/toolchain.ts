@@ -6,6 +6,8 @@ import type * as Esbuild from "esbuild";
 import type * as Miniflare from "miniflare";
 import type * as Undici from "undici";
 import type * as Wrangler from "wrangler";
+import type { DiskWatch } from "./full-disk.ts";
+import { watchWorkerd } from "./watchdog.ts";
 
 /** Miniflare 4 takes these as they are, and Miniflare 5 converts them. */
 export type WorkerOptions = Miniflare.V4WorkerOptions;
@@ -47,23 +49,35 @@ export interface RuntimeOptions {
   /** Where R2, KV and Durable Objects keep their data. Without it they last as long as the runtime. */
   stateFolder?: string;
   inspectorPort?: number;
+  disk: DiskWatch;
 }
 
-export function miniflareOptions({ workers, stateFolder, inspectorPort }: RuntimeOptions): Miniflare.MiniflareOptions {
+export function miniflareOptions({
+  workers,
+  stateFolder,
+  inspectorPort,
+  disk,
+}: RuntimeOptions): Miniflare.MiniflareOptions {
   const { convertV4MiniflareOptions: convert } = load<Partial<typeof Miniflare>>("miniflare");
-  const options = { workers, inspectorPort, host: "127.0.0.1", port: 0, cf: false };
+  function handleStructuredLogs({ level, message }: Miniflare.WorkerdStructuredLog): void {
+    disk.hear(message);
+    (level === "error" || level === "warn" ? console.error : console.log)(message);
+  }
+  const options = { workers, inspectorPort, handleStructuredLogs, host: "127.0.0.1", port: 0, cf: false };
   if (convert) return convert({ ...options, resourcePersistencePath: stateFolder });
   return { ...options, defaultPersistRoot: stateFolder } as unknown as Miniflare.MiniflareOptions;
 }
 
-/** Starts workerd. Miniflare ends it when this process exits or gets SIGINT, SIGTERM or SIGHUP. */
+/** Starts workerd, which ends when this process does. */
 export async function startMiniflare(options: RuntimeOptions): Promise<Miniflare.Miniflare> {
+  watchWorkerd();
   const miniflare = new (load<typeof Miniflare>("miniflare").Miniflare)(miniflareOptions(options));
   try {
     await miniflare.ready;
     return miniflare;
   } catch (error) {
     await miniflare.dispose().catch(() => {});
+    options.disk.signal.throwIfAborted();
     throw error;
   }
 }

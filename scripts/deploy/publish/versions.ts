@@ -1,5 +1,11 @@
 import { MODELS_PREFIX, objectKey } from "../../../src/model/pointer.ts";
-import { type AttributeGuard, checkDefaultFilter, storedLayout, warnOfAttributes } from "./attribute-guard.ts";
+import {
+  type AttributeGuard,
+  checkDefaultFilter,
+  checkRollbackKeepsPrivate,
+  storedLayout,
+  warnOfAttributes,
+} from "./attribute-guard.ts";
 import { checkWorker, fallbackFor, type GuardOptions } from "./format-guard.ts";
 import { isRecent, movePointer, type PublishState, type Release, readState, writeHistory } from "./history.ts";
 import type { Move } from "./publish-model.ts";
@@ -42,7 +48,7 @@ export async function listVersions(store: ModelStore): Promise<Version[]> {
 export async function rollBack(
   store: ModelStore,
   wanted?: string,
-  options: GuardOptions & AttributeGuard = {},
+  options: GuardOptions & AttributeGuard & { force?: boolean } = {},
 ): Promise<Move> {
   const state = await readState(store);
   const version = wanted ?? rollbackPath(state)[0];
@@ -61,6 +67,7 @@ export async function rollBack(
     [version, state.live].map((own) => (own ? storedLayout(store, own) : undefined)),
   );
   if (layout) checkDefaultFilter(version, layout, options);
+  if (layout && !options.force) checkRollbackKeepsPrivate(version, layout, live);
   const fallback = fallbackFor(state, await checkWorker(store, release, options));
   if (layout) warnOfAttributes(version, layout, live, options);
   await movePointer(store, state, { version, fallback: fallback?.version }, layout);

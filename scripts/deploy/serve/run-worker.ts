@@ -1,7 +1,9 @@
+import { tmpdir } from "node:os";
 import type { Miniflare } from "miniflare";
 import { FORMAT } from "../../../src/model/manifest.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import { bundleWorker, ownModule } from "../publish/bundle.ts";
+import { watchDisk } from "../publish/full-disk.ts";
 import { type LocalStorage, localGateway } from "../publish/local-store.ts";
 import type { ModelStore } from "../publish/store.ts";
 import { miniflareOptions, type RuntimeOptions, startMiniflare, type WorkerOptions } from "../publish/toolchain.ts";
@@ -37,7 +39,8 @@ export interface RunningWorker {
 /** Runs the real Worker in workerd, with nothing published yet. */
 export async function runWorker(options: RunOptions): Promise<RunningWorker> {
   const { host = "127.0.0.1", port = 0, variables, entry = ownModule("src/index"), inspectorPort, reporter } = options;
-  const [gateway, bundle] = await Promise.all([localGateway(STORAGE, { newest: FORMAT }), bundleWorker(entry)]);
+  const disk = watchDisk(tmpdir());
+  const [gateway, bundle] = await Promise.all([localGateway(STORAGE, { newest: FORMAT }, disk), bundleWorker(entry)]);
   // A socket of its own leads straight to the Worker. Miniflare's port, which obeys debugging headers, stays on loopback.
   const unsafeDirectSockets = [{ host, port }];
   const worker = {
@@ -48,14 +51,22 @@ export async function runWorker(options: RunOptions): Promise<RunningWorker> {
     durableObjects: options.events && { EVENTS: { className: "EventStore", useSQLite: true } },
     unsafeDirectSockets,
   } as WorkerOptions;
-  const state = options.events?.folder === undefined ? undefined : stateWithEventsIn(options.events.folder);
-  const runtime: RuntimeOptions = { workers: [gateway.worker, worker], inspectorPort, stateFolder: state?.path };
-  const miniflare = await startMiniflare(runtime);
+  const state = options.events?.folder === undefined ? undefined : await stateWithEventsIn(options.events.folder);
+  const runtime: RuntimeOptions = { workers: [gateway.worker, worker], inspectorPort, stateFolder: state?.path, disk };
+  const miniflare = await startMiniflare(runtime).catch(async (error: Error) => {
+    await state?.release();
+    throw error;
+  });
+  const stop = (): Promise<void> => miniflare.dispose().finally(state?.release);
+  await state?.heldBy(await miniflare.ready).catch(async (error: Error) => {
+    await stop();
+    throw error;
+  });
   return {
     url: (await miniflare.unsafeGetDirectURL(WORKER_NAME)).origin,
     store: async () => gateway.connect(await miniflare.ready, reporter),
     miniflare,
     restart: () => miniflare.setOptions(miniflareOptions(runtime)),
-    stop: () => miniflare.dispose().finally(state?.remove),
+    stop,
   };
 }

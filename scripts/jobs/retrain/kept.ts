@@ -2,10 +2,9 @@
 // settings.
 import type { FactorName } from "../../../src/model/card.ts";
 import type { Manifest } from "../../../src/model/manifest.ts";
-import { settleNotes } from "../../data/attributes/column-notes.ts";
-import { withPrivateApart } from "../../data/attributes/private-columns.ts";
+import { keptColumns, settleNotes } from "../../data/attributes/column-notes.ts";
+import { secretsOf, withPrivateApart } from "../../data/attributes/private-columns.ts";
 import { type ItemFileOptions, type ItemFiles, readItemFiles } from "../../data/item-files.ts";
-import { detailNames } from "../../data/items/update-catalogue.ts";
 import type { ReadOptions } from "../../data/reading.ts";
 import type { Source } from "../../data/source.ts";
 import type { Engine, EngineTrainOptions, Trained } from "../../engines/engine.ts";
@@ -24,7 +23,7 @@ import type { Reporter } from "../../shared/progress.ts";
 export type LiveContents = ModelContents & { manifest: Manifest };
 export type KeptItems = ItemFiles & Pick<ModelContents, "hidden">;
 
-/** A catalogue found beside the ratings is used only if the live model has none. A private column stays private. */
+/** A catalogue found beside the ratings is used only if the live model has none. Columns stay public or private. */
 export async function keptItems(
   live: LiveContents,
   { source, itemIds }: { source?: Source; itemIds?: string[] },
@@ -32,19 +31,18 @@ export async function keptItems(
   reporter: Reporter,
 ): Promise<KeptItems> {
   const { catalogue: kept, features, hidden } = live;
-  const notes = live.manifest.layout.attributes?.notes ?? {};
+  const columns = keptColumns(live.manifest.layout.attributes?.notes, kept);
   const isKept = kept !== undefined && options.items === undefined;
   const given = await readItemFiles(
     kept ? undefined : source,
-    isKept ? { ...options, privateColumns: undefined } : { ...options, keptNotes: notes },
+    isKept ? { ...options, privateColumns: undefined, publicColumns: undefined } : { ...options, keptColumns: columns },
     itemIds ?? live.itemIds,
     reporter,
   );
   const files = { ...given, features: given.features ?? features };
   if (!isKept) return { ...files, hidden: new Set([...(hidden ?? [])].filter((id) => !given.catalogue?.has(id))) };
-  const details = detailNames(kept);
-  const columnNotes = settleNotes({ details: [...details], found: {}, earlier: { details, notes } }, options, reporter);
-  return { ...files, catalogue: withPrivateApart(kept, columnNotes.private), columnNotes, hidden };
+  const columnNotes = settleNotes({ catalogue: kept, kept: columns }, options, reporter);
+  return { ...files, catalogue: withPrivateApart(kept, secretsOf(columnNotes)), columnNotes, hidden };
 }
 
 /** A file that the live model was trained on is read as it was then. */
