@@ -1,4 +1,5 @@
 // What reading a user's files produces.
+import type { Rejection } from "../../src/model/histories.ts";
 import type { Feedback } from "../../src/model/objective.ts";
 
 /** One row for each pair of user and item, grouped by user, with each user's items in ascending order (CSR). */
@@ -23,7 +24,7 @@ export interface EventOutcomes {
   /** How many people bought each item, where there are purchases beside other events. */
   buyers?: Map<string, number>;
   /** By user: the items that they disliked or returned. */
-  rejected?: Map<string, string[]>;
+  rejected?: Map<string, Rejection[]>;
 }
 
 /** Each user's rows, laid out as in `Ratings`. */

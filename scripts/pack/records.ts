@@ -2,7 +2,7 @@
 
 import { canonicalId } from "../../src/model/aliases.ts";
 import { type EntryContents, entryParts } from "../../src/model/entries.ts";
-import { type History, historyParts, ratersParts, TIMELINE_EVENTS } from "../../src/model/histories.ts";
+import { type History, historyParts, type Rejection, ratersParts, TIMELINE_EVENTS } from "../../src/model/histories.ts";
 import type { Buckets, Side } from "../../src/model/manifest.ts";
 import { NEIGHBOUR_KINDS } from "../../src/model/neighbour-lists.ts";
 import type { RecordParts } from "../../src/model/parts.ts";
@@ -124,7 +124,7 @@ function placeLists(ids: string[], listBytes: number, { sizes }: PackContext): P
 export function writeHistories(packing: PackContext, inputs: PackInputs, histories: Histories): Promise<Buckets> {
   const { ids: trained } = inputs.users;
   // Someone whose only events were dislikes or returns is no user of the model, and has a record for those alone.
-  const { rejected = new Map<string, string[]>() } = inputs.contents;
+  const { rejected = new Map<string, Rejection[]>() } = inputs.contents;
   const isTrained = new Set(rejected.size > 0 ? trained : []);
   const others = [...rejected.keys()].filter((id) => !isTrained.has(id)).sort();
   const ids = trained.concat(others.map((id) => canonicalId("users", id)));

@@ -1,5 +1,5 @@
 import { bucketOfKey, placeOfKey } from "../../src/model/buckets.ts";
-import { decodeHistory, type History } from "../../src/model/histories.ts";
+import { decodeHistory, type History, type Rejection } from "../../src/model/histories.ts";
 import type { Manifest } from "../../src/model/manifest.ts";
 import type { Timelines } from "../data/events/timelines.ts";
 import type { EventOutcomes, Histories } from "../data/tables.ts";
@@ -18,7 +18,7 @@ export async function readHistories(
   if (!buckets) return {};
   const users = new Map(userIds.map((id, user) => [id, user]));
   const userOfKey: number[][] = Array.from({ length: buckets.count }, () => []);
-  const rejected = new Map<string, string[]>();
+  const rejected = new Map<string, Rejection[]>();
   const forEachHistory = (visit: (user: number, history: History) => void): Promise<void> =>
     forEachRecord(folder, manifest, buckets, (record, key) => {
       const known = userOfKey[bucketOfKey(key)];

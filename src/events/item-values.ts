@@ -72,7 +72,7 @@ export function itemValues(
 
   function valueAfter(item: string, own: WeighedEvent[]): ItemValue {
     const state = storedState(rowOf(item));
-    let [isRejected, isGone] = [stored?.rejected?.includes(item) ?? false, false];
+    let [isRejected, isGone] = [stored?.rejected?.some(([id]) => id === item) ?? false, false];
     for (const event of own) {
       const { kind, value, units, isAgainst = false } = event;
       if (kind === "return") takeBack(state, event);

@@ -15,9 +15,12 @@ export interface History {
   /** Each item's position. Not in format 1. */
   positions?: Uint32Array;
   timeline?: Timeline;
-  /** The ids of the items that they disliked or returned, which need not be among the others. */
-  rejected?: string[];
+  /** The items that they disliked or returned, which need not be among the others. */
+  rejected?: Rejection[];
 }
+
+/** An item's id, and the time in seconds up to which the person's events with it are accounted for; 0 if none is known. */
+export type Rejection = [item: string, until: number];
 
 /** The most events of one person that a list is made from, and that are stored with their times. */
 export const TIMELINE_EVENTS = 1000;

@@ -4,7 +4,7 @@ import { type HistoryEvent, parseTime, withImpliedType } from "../events/history
 import type { LiveModel } from "../events/live.ts";
 import { markedAmong } from "../events/store/marks.ts";
 import type { StoredEvent } from "../events/store/protocol.ts";
-import { storedId } from "../model/aliases.ts";
+import { storedId, storedIds } from "../model/aliases.ts";
 import { entryById } from "../model/entries.ts";
 import { HISTORY_READS, type History, historyOf } from "../model/histories.ts";
 
@@ -42,7 +42,8 @@ export async function readUser(model: LiveModel, given: string, { showsHistory =
   if (live?.isHidden) return { ...NOBODY, events };
   const known = { id, history: async () => stored };
   if (!live) return { ...known, events, mayBeErased: true };
-  return { ...known, events: model.layout.retrained ? events : await untrained(model, events, stored) };
+  const newer = await sinceRejections(model, events, stored);
+  return { ...known, events: model.layout.retrained ? newer : await untrained(model, newer, stored) };
 }
 
 /** A model from `train` has no place in the store's log, yet its file may have held some of the same events. */
@@ -69,6 +70,22 @@ async function untrained(model: LiveModel, events: StoredEvent[], history?: Hist
     matched.add(same);
     return same < 0;
   });
+}
+
+/** A returned sale is no event of the model, so its copy in the store would look like buying the item again. */
+async function sinceRejections(model: LiveModel, events: StoredEvent[], history?: History): Promise<StoredEvent[]> {
+  if (!history?.rejected) return events;
+  const until = new Map(history.rejected);
+  const isBefore = ({ time }: StoredEvent, seconds = 0): boolean => parseTime(time) <= 1000 * seconds;
+  const latest = history.rejected.reduce((most, [, seconds]) => Math.max(most, seconds), 0);
+  const older = events.filter((event) => isBefore(event, latest)).slice(-2 * HISTORY_READS);
+  const items = await storedIds(
+    model,
+    "items",
+    older.map(({ item }) => item),
+  );
+  const settled = new Set(older.filter((event, place) => isBefore(event, until.get(items[place]))));
+  return events.filter((event) => !settled.has(event));
 }
 
 /** Those of the users whom the model must treat as unknown: none, if the store does not answer. */

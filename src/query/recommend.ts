@@ -151,12 +151,13 @@ function rankPersonal(
   const history = async (reads?: number): Promise<HistoryItem[]> => (await read(reads)).items;
 
   const sortedKeys = stored.then((found) => found?.keys.toSorted());
+  const rejectedIds = async (): Promise<string[]> => (await stored)?.rejected?.map(([item]) => item) ?? [];
   const seenAnd = async (exclude: string[]): Promise<ExclusionSet> => {
-    const ids = [...((await stored)?.rejected ?? []), ...events.map(({ item }) => item)];
+    const ids = [...(await rejectedIds()), ...events.map(({ item }) => item)];
     return exclusionsOf(model, { ...list, exclude }, { keys: await sortedKeys, ids });
   };
   async function unwanted(): Promise<ExclusionSet> {
-    const earlier = (await stored)?.rejected ?? [];
+    const earlier = await rejectedIds();
     const isNeeded =
       options.includeBrowsed === false || earlier.length > 0 || events.some(({ isAgainst }) => isAgainst);
     const { items = [], rejected = [], changed } = isNeeded && events.length > 0 ? await read() : {};

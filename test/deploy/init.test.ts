@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { initProject } from "../../scripts/deploy/init/init-project.ts";
 import { readProject } from "../../scripts/deploy/publish/project.ts";
 import { wranglerApi } from "../../scripts/deploy/publish/toolchain.ts";
-import { runCli } from "../support/cli.ts";
+import { cliJson, runCli } from "../support/cli.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
 async function projectWith(files: Record<string, string>) {
@@ -133,4 +133,23 @@ test.each([
   const { folder } = await projectWith({ "wrangler.toml": `name = "shop"\n${text}` });
   expect(() => initProject(folder, { events: true })).toThrow(message);
   expect(await readdir(folder)).toEqual(["wrangler.toml"]);
+});
+
+test.each([
+  ["no project", {}, "wrangler.toml"],
+  ["a TOML file with no variables", { "wrangler.toml": 'name = "shop"\n# [vars]' }, "wrangler.toml"],
+  [
+    "a TOML file with some",
+    { "wrangler.toml": 'name = "shop"\n[vars] # mine\nA = "b"\n[limits]\ncpu_ms = 9' },
+    "wrangler.toml",
+  ],
+  ["a JSON file with some", { "wrangler.json": '{"name": "shop", "vars": {"A": "b"}}' }, "wrangler.json"],
+])("the store's location and jurisdiction are added to %s, and never changed", async (name, files, file) => {
+  const { folder } = await projectWith(files);
+  await cliJson(["init", folder, "--location", "weur", "--jurisdiction", "eu"]);
+  const config = () => wranglerApi().experimental_readRawConfig({ config: join(folder, file) }).rawConfig;
+  const vars = { EVENT_LOCATION: "weur", EVENT_JURISDICTION: "eu", ...(name.endsWith("some") && { A: "b" }) };
+  expect([config().vars, config().durable_objects.bindings]).toEqual([vars, [BINDING]]);
+  expect(initProject(folder, { events: true, jurisdiction: "eu" }).extended).toEqual([]);
+  expect(() => initProject(folder, { events: true, jurisdiction: "us" })).toThrow(/"eu".*cannot move/);
 });

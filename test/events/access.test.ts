@@ -1,5 +1,7 @@
 import { decode } from "hono/jwt";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { request } from "undici";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { withLocalOwner, workerVariables } from "../../scripts/deploy/serve/variables.ts";
 import { LOCAL_OWNER } from "../../src/http/bindings.ts";
 import {
   awkwardModel,
@@ -182,4 +184,37 @@ describe("with a store", () => {
     await worker.erase("é".normalize("NFD"));
     expect(await users()).not.toContain("é");
   });
+});
+
+test("`serve` with no secret takes a caller under another name, or behind any proxy, for the public", async () => {
+  const variables = withLocalOwner(workerVariables("127.0.0.1", VISITORS));
+  const worker = await startWorker({ model: await awkwardModel(), variables, events: {} });
+  onTestFinished(worker.stop);
+  const paths = [
+    "/v1/events",
+    `/v1/items/${ITEM}/top-users`,
+    `/v1/predict?user=${USER}&item=${ITEM}`,
+    ...["ratings", "recommendations", "similar", "erasure"].map((route) => `/v1/users/${USER}/${route}`),
+  ];
+  const statusOf = async (path: string, headers: object, method = "GET") => {
+    const { statusCode, body } = await request(worker.url + path, { method, headers });
+    await body.dump();
+    return statusCode;
+  };
+  const statusesOf = async (headers: object) => [
+    ...new Set([
+      ...(await Promise.all(paths.map((path) => statusOf(path, headers)))),
+      await statusOf("/v1/visitors", headers, "POST"),
+    ]),
+  ];
+  expect([await statusesOf({}), await statusesOf({ Host: "localhost:8787" })]).toEqual([[200], [200]]);
+  const names =
+    "Forwarded X-Forwarded-For X-Forwarded-Host X-Forwarded-Proto X-Real-IP Via CF-Connecting-IP CF-Ray True-Client-IP X-Client-IP X-Original-Host Tailscale-User-Login";
+  for (const headers of [
+    { Host: "shop.example" },
+    { Host: "localhost.example" },
+    ...names.split(" ").map((name) => ({ [name]: "127.0.0.1" })),
+  ]) {
+    expect([headers, await statusesOf(headers), await statusOf("/v1/popular", headers)]).toEqual([headers, [403], 200]);
+  }
 });

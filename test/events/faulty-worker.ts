@@ -33,12 +33,17 @@ export class EventStore {
 
 /** By an object's name: `throws`, `errs` or `hangs`. */
 let faults = {};
+const trueNow = Date.now;
+/** The location hints that objects were asked for with. */
+const hints = new Set();
 let bindings: object | undefined;
 
 const faulty = (namespace) => ({
   idFromName: (name) => ({ name }),
-  get: ({ name }) => ({
+  jurisdiction: (name) => faulty(namespace.jurisdiction(name)),
+  get: ({ name }, options) => ({
     async fetch(...call) {
+      hints.add(options?.locationHint);
       if (faults[name] === "throws") throw new Error("Durable Object is overloaded.");
       if (faults[name] === "errs") return new Response("internal error", { status: 500 });
       if (faults[name] === "hangs") await scheduler.wait(60_000);
@@ -55,6 +60,13 @@ export default {
       faults = await request.json();
       return Response.json({});
     }
+    if (route === "clock") {
+      // The objects share this isolate, and so its clock.
+      const { aheadMs } = await request.json();
+      Date.now = () => trueNow() + aheadMs;
+      return Response.json({});
+    }
+    if (route === "hints") return Response.json([...hints]);
     if (route === "reread") {
       bindings = undefined;
       return Response.json({});

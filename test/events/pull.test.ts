@@ -57,6 +57,21 @@ test("a killed pull resumes to the same file, which `inspect` reads", async () =
   expect(await cliJson(["inspect", whole])).toMatchObject({ users: 50, items: 7, events: 600 });
 });
 
+test("a pull asks for small pages, and for smaller ones where those are too much", async () => {
+  const limits = [];
+  const relay = createServer(async (request, response) => {
+    const limit = Number(new URL(request.url, worker.url).searchParams.get("limit"));
+    limits.push(limit);
+    if (limit > 300) return response.writeHead(503).end("error code: 1102");
+    response.end(await (await fetch(worker.url + request.url, { headers: OWNER })).text());
+  });
+  await once(relay.listen(0, "127.0.0.1"), "listening");
+  const path = await newFile();
+  await pull(path, { url: `http://127.0.0.1:${relay.address().port}` }).finally(() => relay.close());
+  expect(limits.slice(0, 5)).toEqual([1000, 500, 250, 250, 250]);
+  expect(eventsIn(path)).toEqual(await worker.stored());
+});
+
 test("the next pull removes an erased user, and has a joined visitor's events once, as the user's", async () => {
   const path = await newFile();
   await worker.add([

@@ -1,7 +1,5 @@
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { retrain } from "../../scripts/deploy/events/retrain.ts";
 import { rollBack } from "../../scripts/deploy/publish/versions.ts";
 import { openModel, train } from "../../scripts/index.ts";
 import { refreshModel } from "../../scripts/jobs/refresh-model.ts";
@@ -11,50 +9,14 @@ import { startCloudflare } from "../deploy/cloudflare.ts";
 import { writeFiles } from "../deploy/support.ts";
 import { problemDetail } from "../http/fixture.ts";
 import { cliJson, runCli } from "../support/cli.ts";
-import { scratchFolder } from "../support/scratch.ts";
-import { dayOf, shopEvents, writeRows } from "../support/shop.ts";
-import { crowd, idsOf, OWNER, startLive, WITH_TOKEN } from "./support.ts";
-
-const EVENTS = shopEvents({ customers: 200 });
-const [PAST, FUTURE] = [
-  EVENTS.filter(({ time }) => time < dayOf(150)),
-  EVENTS.filter(({ time }) => time >= dayOf(150)),
-];
-const CATALOGUE = [...new Set(EVENTS.map(({ item }) => item))].map((item, place) => ({
-  item,
-  title: `The ${item.replace("-", " ")}`,
-  categories: item.replace(/[^a-z]/g, ""),
-  cost: place,
-}));
+import { dayOf, writeRows } from "../support/shop.ts";
+import { CATALOGUE, EVENTS, FUTURE, PAST, site } from "./site.ts";
+import { crowd, idsOf, OWNER, WITH_TOKEN } from "./support.ts";
 
 const STORAGE = {
   r2_buckets: [{ binding: "MODELS", bucket_name: "edge-als-models" }],
   kv_namespaces: [{ binding: "POINTER", id: "pointer" }],
 };
-
-/** A Worker whose model `make` has written, and `retrain` against it. */
-async function site(make: (files: { out: string; items: string; ratings: string }) => Promise<unknown>) {
-  const folder = await scratchFolder();
-  const at = (name: string) => join(folder, name);
-  const files = {
-    out: at("model"),
-    items: writeRows(at("items.csv"), CATALOGUE),
-    ratings: writeRows(at("past.csv"), PAST),
-  };
-  await make(files);
-  const worker = await startLive(files.out, { folder: at("events") });
-  onTestFinished(worker.stop);
-  async function again(options = {}) {
-    const access = {
-      url: worker.url,
-      token: WITH_TOKEN.API_TOKEN,
-      onStore: async (work) => work(await worker.store(), {}),
-    };
-    const usual = { pulled: at("pulled.jsonl"), out: files.out, settings: {}, reading: {}, validate: true, threads: 1 };
-    return retrain({ ...access, ...usual, allowsLosses: true, reporter: silent, ...options });
-  }
-  return { ...files, at, worker, again };
-}
 
 const shop = (options = {}) =>
   site(({ ratings, ...files }) =>
@@ -121,21 +83,6 @@ test("no event counts twice or is missed, after a retrain, a refresh and a rollb
   expect(worse).toMatchObject({ published: false, reason: "worse", version: first.card.version });
   expect(worse.comparison.next).toBeLessThan(worse.comparison.live - worse.comparison.noise);
   expect(await (await worker.store()).readPointer()).toContain(first.card.version);
-});
-
-test("a view is still no purchase after a retrain, though a file of orders alone weighs them alike", async () => {
-  const orders = PAST.filter(({ type }) => type === "purchase").map(({ type, ...line }) => line);
-  const { worker, again, ratings } = await site(({ ratings, out }) =>
-    train(writeRows(ratings, orders), { out, rank: 8, validate: false, threads: 1, quiet: true }),
-  );
-  const repeats = async (query: string) => idsOf(await worker.list("c1", `?by=repeat&limit=100${query}`)).sort();
-  const bought = await repeats("");
-  await worker.add([{ user: "c1", item: "saga19-0", type: "view" }]);
-  const { version } = await again({ ratings, validate: false });
-  await worker.reread();
-  expect((await worker.get("/v1/model")).version).toBe(version);
-  expect([await repeats(""), await repeats("&includeBrowsed=false")]).toEqual([[...bought, "saga19-0"].sort(), bought]);
-  expect(bought).not.toContain("saga19-0");
 });
 
 test("a file of other people is found to be worse, on one event of each user that was posted late", async () => {

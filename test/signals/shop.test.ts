@@ -36,8 +36,12 @@ describe("each signal finds its habit", () => {
 
   test("trending: what sold in the last days of the data, however long ago those were", async () => {
     expect(idsOf(await model.trending())[0]).toBe("craze");
-    const leadIn = ({ results: [first, second] }) => first.score / second.score;
-    expect(leadIn(await model.trending())).toBeGreaterThan(2 * leadIn(await model.popular()));
+    const lateBuyers = (item: string) =>
+      events.filter((event) => event.item === item && event.time > dayOf(190)).length;
+    const [trending, popular] = [await model.trending(), await model.popular()].map((list) =>
+      idsOf(list).reduce((sum, item) => sum + lateBuyers(item), 0),
+    );
+    expect(trending).toBeGreaterThan(popular);
     expect(await model.recommendFrom([], { by: "trending" })).toMatchObject(await model.trending());
   });
 

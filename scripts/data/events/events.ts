@@ -1,5 +1,7 @@
 // What people did, event by event. The table of pairs is derived from it.
+
 import type { EventType } from "../../../src/events/event-types.ts";
+import type { Rejection } from "../../../src/model/histories.ts";
 
 /**
  * Grouped by user, and within a user in the order of the file. Repeats are kept.
@@ -30,7 +32,7 @@ export interface Events {
   /** Only after, where some views add less than their weight: the share of each event that counts. */
   shares?: Float32Array;
   /** Only after: by user, the items that they disliked or returned. Neither need have an event left. */
-  rejected?: Map<string, string[]>;
+  rejected?: Map<string, Rejection[]>;
 }
 
 /** A line of an order that says itself that it did not stand, in whole or in part. With no item, it is the whole order. */
@@ -42,6 +44,9 @@ export interface UndoneSale {
   /** Whether all of it came back. A cancelled or unpaid order says nothing against its items. */
   isReturn: boolean;
 }
+
+/** How far apart two records of one sale may be. It may have been posted with no time, a little later. */
+export const SAME_SALE_SECONDS = 300;
 
 export const MOST_TYPES = 256;
 export const ORDER_CODES = 2 ** 24;
@@ -112,3 +117,7 @@ export function forEachPair(
 export function latestTime({ times }: Events, counts: (row: number) => boolean = () => true): number {
   return times?.reduce((latest, time, row) => (counts(row) ? Math.max(latest, time || 0) : latest), 0) ?? 0;
 }
+
+/** The latest that another record of a file's sale may be dated: a few minutes on, or the end of a day with no time. */
+export const latestSameSale = (seconds: number): number =>
+  seconds + (seconds % 86_400 === 0 ? 86_399 : SAME_SALE_SECONDS);

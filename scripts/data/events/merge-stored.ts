@@ -3,9 +3,11 @@ import type { Feedback } from "../../../src/model/objective.ts";
 import { sortedNumbering } from "../ids.ts";
 import {
   type Events,
+  latestSameSale,
   latestTime,
   NO_ORDER,
   orderOfTag,
+  SAME_SALE_SECONDS,
   selectEvents,
   typeAt,
   typeOfTag,
@@ -14,9 +16,8 @@ import {
 import { settled, settlementOf } from "./settle.ts";
 import type { StoredColumns } from "./stored-events.ts";
 
-/** How far apart two records of one event may be. A purchase may have been posted with no time, a little later. */
-const SAME_SECONDS = { event: 1, purchase: 300 };
-const DAY_SECONDS = 86_400;
+/** A file and the store may round one moment differently. */
+const SAME_SECONDS = 1;
 
 type FullEvents = Events & Required<Pick<Events, "ratings" | "quantities" | "times" | "tags">>;
 
@@ -163,15 +164,15 @@ function areOneEvent(events: FullEvents, inFile: number, stored: number): boolea
     return isAlike && isOneTrade(momentAt(events, inFile), momentAt(events, stored));
   }
   const isAlike = isUnknown ? ours.weight > 0 : theirs.kind === ours.kind;
-  return isAlike && Math.abs(events.times[inFile] - events.times[stored]) <= SAME_SECONDS.event;
+  return isAlike && Math.abs(events.times[inFile] - events.times[stored]) <= SAME_SECONDS;
 }
 
 function isOneTrade(inFile: Moment, stored: Moment): boolean {
   const apart = Math.abs(inFile.time - stored.time);
   // An export and a webhook may name one order differently, so events of one moment match even if their orders differ.
   if (inFile.order !== NO_ORDER && stored.order !== NO_ORDER)
-    return inFile.order === stored.order || apart <= SAME_SECONDS.event;
-  return inFile.time === stored.time - (stored.time % DAY_SECONDS) || apart <= SAME_SECONDS.purchase;
+    return inFile.order === stored.order || apart <= SAME_SECONDS;
+  return stored.time >= inFile.time - SAME_SALE_SECONDS && stored.time <= latestSameSale(inFile.time);
 }
 
 /** Whether a stored event is the sale that a line of the file has undone, or its return. */
