@@ -46,7 +46,7 @@ describe.each(fixtures)("fixture $number", ({ folder }) => {
     await page.evaluate(
       (storage) => {
         Object.assign(localStorage, storage);
-        document.body.innerHTML = '<edge-als-list kind="recently-viewed" consent></edge-als-list>';
+        document.body.innerHTML = '<edge-als-list kind="recently-viewed" consent="true"></edge-als-list>';
       },
       JSON.parse(JSON.stringify(browser.storage).replaceAll("URL", worker.url)),
     );

@@ -27,7 +27,7 @@ export const FORMATS = {
   cursor: CURSOR_FORMAT,
   // From the source's text, since it runs only in a browser.
   browser: Number(
-    /`edge-als:(\d+):/.exec(readFileSync(new URL("../../src/widget/browser/memory.ts", import.meta.url), "utf8"))[1],
+    /`edge-als:(\d+):/.exec(readFileSync(new URL("../../src/widget/browser/storage.ts", import.meta.url), "utf8"))[1],
   ),
 };
 

@@ -15,6 +15,7 @@ export const outside = {
   chromium:
     process.env.EDGE_ALS_CHROMIUM ??
     onPath("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome").at(0),
+  firefox: process.env.EDGE_ALS_FIREFOX ?? onPath("firefox-esr", "firefox").at(0),
   /** The `bin` folder of a Python environment that has pyspark and schemathesis. */
   python: process.env.EDGE_ALS_PYTHON_BIN,
   curl: onPath("curl").at(0),

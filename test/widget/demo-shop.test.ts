@@ -5,7 +5,7 @@ import { accessFaults, openPage, PATIENCE } from "../explorer/browser.ts";
 import { CLI } from "../support/cli.ts";
 import { outside } from "../support/environment.ts";
 import { scratchFolder } from "../support/scratch.ts";
-import { expectGone, titlesIn } from "./support.ts";
+import { expectGone, memoryOf, titlesIn } from "./support.ts";
 
 test.skipIf(!outside.chromium)(
   "in the shop that `start` serves, views, a cart and an order change the rows",
@@ -54,6 +54,7 @@ test.skipIf(!outside.chromium)(
 
     await follow("button", "Forget me");
     await expectGone(page, "[kind=buy-again]");
-    expect([await events(), await page.evaluate(() => localStorage.length)]).toEqual([[], 0]);
+    expect([await events(), await memoryOf(page)]).toEqual([[], {}]);
+    await expectAccessible();
   },
 );

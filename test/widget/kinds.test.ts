@@ -59,7 +59,7 @@ describe.skipIf(!outside.chromium).each([
   });
 
   test("for-you starts from the bestsellers, and follows views over page loads", async () => {
-    const page = await shop.open('<edge-als-list kind="for-you" limit="4" consent></edge-als-list>');
+    const page = await shop.open('<edge-als-list kind="for-you" limit="4" consent="true"></edge-als-list>');
     await expectCards(page, await shop.get("/v1/popular?limit=4"));
     for (const item of ["saga5-2", "saga5-3"]) await shop.call(page, "track", { item });
     const personal = await shop.send("/v1/recommendations", { history: views("saga5-2", "saga5-3"), limit: 4 });
@@ -74,7 +74,7 @@ describe.skipIf(!outside.chromium).each([
 
   test("for-you goes by a customer's orders and their views", async () => {
     const page = await shop.open(
-      `<edge-als-list kind="for-you" limit="4" ${await signIn("c1")} consent></edge-als-list>`,
+      `<edge-als-list kind="for-you" limit="4" ${await signIn("c1")} consent="true"></edge-als-list>`,
     );
     const before = await shop.list("c1", "?limit=4");
     await expectCards(page, before);
@@ -87,7 +87,7 @@ describe.skipIf(!outside.chromium).each([
 
   test("buy-again has what a customer bought, and nothing that they viewed", async () => {
     const page = await shop.open(
-      `<edge-als-list kind="buy-again" item="saga0-0" limit="50" ${await signIn("c2")} consent></edge-als-list>`,
+      `<edge-als-list kind="buy-again" item="saga0-0" limit="50" ${await signIn("c2")} consent="true"></edge-als-list>`,
     );
     await shop.call(page, "track", { item: "oddment3", type: "cart" });
     const bought = EVENTS.filter(({ user, type, item }) => user === "c2" && type === "purchase" && item !== "saga0-0");
@@ -101,7 +101,7 @@ describe.skipIf(!outside.chromium).each([
   });
 
   test("buy-again has a guest's purchases, which are never posted as events", async () => {
-    const page = await shop.open('<edge-als-list kind="buy-again" item="camera1" consent></edge-als-list>');
+    const page = await shop.open('<edge-als-list kind="buy-again" item="camera1" consent="true"></edge-als-list>');
     await expectGone(page);
     await shop.call(page, "track", { item: "staple9", type: "purchase" });
     await expectCards(page, ["staple9"]);
@@ -111,7 +111,9 @@ describe.skipIf(!outside.chromium).each([
   });
 
   test("recently-viewed is latest first, without the page's own item, and under the rules", async () => {
-    const page = await shop.open('<edge-als-list kind="recently-viewed" item="camera1" consent></edge-als-list>');
+    const page = await shop.open(
+      '<edge-als-list kind="recently-viewed" item="camera1" consent="true"></edge-als-list>',
+    );
     await expectGone(page);
     for (const item of ["strap2", "no such item", "camera3", "camera1", "saga1-3"]) {
       await setAttributes(page, "edge-als-list", { item });

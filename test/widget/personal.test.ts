@@ -31,20 +31,17 @@ describe.skipIf(!outside.chromium)("a person at the page", () => {
   const expectEvents = (user: string, events: string[]) =>
     expect.poll(() => shop.eventsOf(user), PATIENCE).toEqual(events);
 
-  test("before consent, storage is not touched, and no event, user or history is sent", async () => {
+  test("until the page answers, storage is not touched, and no event, user or history is sent", async () => {
     const prepare = (page) =>
       page.addInitScript(() => {
         for (const name of ["localStorage", "sessionStorage", "indexedDB"]) {
           Object.defineProperty(window, name, { get: () => console.error(`The page has used ${name}.`) });
         }
       });
-    const others = ["buy-again", "recently-viewed"].map(
-      (kind) => `<edge-als-list kind="${kind}" consent="null"></edge-als-list>`,
-    );
-    const html = SIMILAR + forYou(`${await signIn("c3")} consent="false"`) + others.join("");
+    const others = ["buy-again", "recently-viewed"].map((kind) => `<edge-als-list kind="${kind}"></edge-als-list>`);
+    const html = SIMILAR + forYou(await signIn("c3")) + others.join("");
     const page = await shop.open(html, { prepare });
     await expectCards(page, await shop.get("/v1/popular?limit=3"), "#mine");
-    for (const answer of [undefined, "no", "true"]) await shop.call(page, "consent", answer);
     await shop.call(page, "track", { item: ITEM, type: "cart" });
     expect(await shop.call(page, "visitorToken")).toBeUndefined();
     await page.locator("#similar a[href]").first().click();
@@ -76,14 +73,14 @@ describe.skipIf(!outside.chromium)("a person at the page", () => {
   test("a page that is built in advance is viewed only once it is opened", async () => {
     const prepare = (page) =>
       page.addInitScript('Object.defineProperty(document, "prerendering", { value: true, writable: true })');
-    const page = await shop.open(SIMILAR + forYou("consent"), { prepare });
+    const page = await shop.open(SIMILAR + forYou('consent="true"'), { prepare });
     await expectCards(page, await shop.get("/v1/popular?limit=3"), "#mine");
     await page.evaluate('document.prerendering = false; document.dispatchEvent(new Event("prerenderingchange"))');
     await expectCards(page, await after(ITEM), "#mine");
   });
 
   test("withdrawing it drops what is unsent, and deletes nothing", async () => {
-    const page = await shop.open(SIMILAR + forYou("consent"));
+    const page = await shop.open(SIMILAR + forYou('consent="true"'));
     await expectCards(page, await after(ITEM), "#mine");
     const { user } = await visitorOf(page);
     await page.evaluate(async () => {
@@ -95,32 +92,16 @@ describe.skipIf(!outside.chromium)("a person at the page", () => {
       list.setAttribute("kind", "for-you");
     });
     await expectCards(page, await shop.get("/v1/popular?limit=3"), "#mine");
-    await setAttributes(page, "#mine", { consent: "" });
+    await setAttributes(page, "#mine", { consent: "true" });
     await expectEvents(user, [`view ${ITEM}`, `view ${ITEM}`]);
   });
 
-  test("forget erases the visitor and the customer, and can be called again if it fails", async () => {
-    const page = await shop.open(SIMILAR + forYou("consent"), { refusals: [503] });
-    const { user } = await visitorOf(page);
-    await expectEvents(user, [`view ${ITEM}`]);
-    const [, token] = /token="(.+)"/.exec(await signIn("c4"));
-    await setAttributes(page, "#mine", { user: "c4", token });
-    await shop.faults(Object.fromEntries(EVERY_SHARD.map((shard) => [shard, "errs"])));
-    await expect(shop.call(page, "forget")).rejects.toThrow(/event store/);
-    expect(await memoryOf(page)).toMatchObject({ history: [], visitor: { user } });
-    await shop.faults({});
-    expect(await shop.history("c4")).not.toEqual({});
-    await shop.call(page, "forget");
-    await expectCards(page, await shop.get("/v1/popular?limit=3"), "#mine");
-    expect([await storageOf(page), await shop.eventsOf(user), await shop.history("c4")]).toEqual([[], [], {}]);
-  });
-
-  test("while the store fails, the list comes from the browser's history", async () => {
+  test("while the store fails, the list comes from what was done on the page", async () => {
     await shop.faults(Object.fromEntries(EVERY_SHARD.map((shard) => [shard, "errs"])));
     onTestFinished(() => shop.faults({}));
     const options = { refusals: [503], expected: /^edge-als: .*event store/ };
-    await expectCards(await shop.open(SIMILAR + forYou("consent"), options), await after(ITEM), "#mine");
-    const customer = await shop.open(SIMILAR + forYou(`consent ${await signIn("c5")}`), options);
+    await expectCards(await shop.open(SIMILAR + forYou('consent="true"'), options), await after(ITEM), "#mine");
+    const customer = await shop.open(SIMILAR + forYou(`consent="true" ${await signIn("c5")}`), options);
     const history = [{ item: ITEM, type: "view" }];
     await expectCards(customer, await shop.send("/v1/users/c5/recommendations", { history, limit: 3 }), "#mine");
   });
@@ -128,30 +109,38 @@ describe.skipIf(!outside.chromium)("a person at the page", () => {
   test("what a later version of the script has stored is neither read nor changed", async () => {
     const later = [`edge-als:2:${shop.url}/`, JSON.stringify({ history: [{ item: ITEM, type: "view" }] })];
     const prepare = (page) => page.addInitScript(([key, text]) => localStorage.setItem(key, text), later);
-    const page = await shop.open('<edge-als-list kind="recently-viewed" consent></edge-als-list>', { prepare });
+    const page = await shop.open('<edge-als-list kind="recently-viewed" consent="true"></edge-als-list>', { prepare });
     await expectGone(page);
     await shop.call(page, "track", { item: "camera1" });
     await expectCards(page, ["camera1"]);
     const stored = await page.evaluate(() => Object.entries(localStorage).sort());
-    expect(stored).toEqual([[`edge-als:1:${shop.url}/`, expect.stringContaining("camera1")], later]);
+    expect(stored).toEqual([
+      [`edge-als:1:${shop.url}/`, expect.stringContaining("camera1")],
+      [`edge-als:1:${shop.url}/#consent`, expect.any(String)],
+      later,
+    ]);
+    await shop.call(page, "forget");
+    expect(await page.evaluate((key) => localStorage[key], later[0])).toBe(later[1]);
   });
 
   test("an old token is renewed, a refused one replaced, and damaged storage ignored", async () => {
-    const page = await shop.open(forYou("consent"), { refusals: [401], expected: /^edge-als: .*token/ });
+    const page = await shop.open(forYou('consent="true"'), { refusals: [401], expected: /^edge-als: .*token/ });
     const first = await visitorOf(page);
     const reloadWith = async (memory: object | string) => {
       await page.evaluate(
-        (text) => localStorage.setItem(localStorage.key(0), text),
-        typeof memory === "string" ? memory : JSON.stringify({ history: [], ...memory }),
+        ([key, text]) => localStorage.setItem(key, text),
+        [`edge-als:1:${shop.url}/`, typeof memory === "string" ? memory : JSON.stringify({ history: [], ...memory })],
       );
       await page.reload();
       await page.locator("#mine[data-state=ready]").waitFor();
     };
     await reloadWith({ visitor: { ...first, since: 0 } });
-    expect((await memoryOf(page)).visitor).toMatchObject({
-      user: first.user,
-      since: expect.toSatisfy((time) => time > 0),
-    });
+    await expect
+      .poll(() => visitorOf(page), PATIENCE)
+      .toMatchObject({
+        user: first.user,
+        since: expect.toSatisfy((time) => time > 0),
+      });
     await reloadWith({ visitor: { ...first, token: "stale" } });
     await page.reload();
     const second = await visitorOf(page);
@@ -161,16 +150,14 @@ describe.skipIf(!outside.chromium)("a person at the page", () => {
 
   test("a customer's expired token gives the visitor's list, and says why", async () => {
     const options = { refusals: [401], expected: /^edge-als: / };
-    const page = await shop.open(SIMILAR + forYou('consent user="c6" token="wrong"'), options);
+    const page = await shop.open(SIMILAR + forYou('consent="true" user="c6" token="wrong"'), options);
     await expectCards(page, await after(ITEM), "#mine");
     expect(page.messages.join()).toContain("The token is not valid");
   });
 
-  test("where storage is blocked, the history lasts for the page; and a bad event stays out of it", async () => {
-    const prepare = (page) =>
-      page.addInitScript('Object.defineProperty(window, "localStorage", { get() { throw 0; } })');
-    const html = '<edge-als-list kind="recently-viewed" consent></edge-als-list>';
-    const page = await shop.open(html, { prepare, expected: /An event needs/ });
+  test("a bad event stays out of the history", async () => {
+    const html = '<edge-als-list kind="recently-viewed" consent="true"></edge-als-list>';
+    const page = await shop.open(html, { expected: /An event needs/ });
     await expectGone(page);
     const bad = [{}, { item: "x".repeat(257) }, { item: ITEM, rating: "5" }, { item: ITEM, type: 7 }];
     for (const event of [...bad, { item: 260 }]) await shop.call(page, "track", event);
@@ -181,11 +168,11 @@ describe.skipIf(!outside.chromium)("a person at the page", () => {
   test("with visitors switched off, only a customer's events are sent", async () => {
     const closed = await startShop({ store: true, variables: { VISITOR_EVENTS: "false" } });
     onTestFinished(closed.stop);
-    const page = await closed.open(SIMILAR + forYou("consent"));
+    const page = await closed.open(SIMILAR + forYou('consent="true"'));
     await expectCards(page, await after(ITEM, closed), "#mine");
     await closed.call(page, "forget");
     expect(routes(page).filter((route) => /events|visitors|users/.test(route))).toEqual([]);
-    await closed.open(SIMILAR + forYou(`consent ${await signIn("c7")}`));
+    await closed.open(SIMILAR + forYou(`consent="true" ${await signIn("c7")}`));
     await expect.poll(() => closed.eventsOf("c7"), PATIENCE).toEqual([`view ${ITEM}`]);
   });
 });

@@ -1,6 +1,6 @@
 // A generated shop's Worker, and its site on another origin.
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join, resolve } from "node:path";
 import type { Page } from "playwright-core";
@@ -120,6 +120,12 @@ export async function startShop({ store = false, variables = {}, model = undefin
   };
 }
 
+/** The manual's examples in one language, for the Worker at this address. */
+export const examplesIn = (language: string, url: string) =>
+  [...readFileSync("docs/widget.md", "utf8").matchAll(new RegExp(`\`\`\`${language}\\n(.*?)\`\`\``, "gs"))].map(
+    ([, code]) => code.replaceAll("https://recs.example", url),
+  );
+
 export const signIn = async (user: string) =>
   `user="${user}" token="${await signed({ sub: user, exp: inSeconds(600) })}"`;
 
@@ -151,7 +157,9 @@ export async function storageOf(page: Page) {
   return [...cookies, ...origins, ...(await page.evaluate(() => Object.keys(sessionStorage)))];
 }
 
-export const memoryOf = (page: Page) => page.evaluate(() => JSON.parse(Object.values(localStorage)[0] ?? "{}"));
+/** The anonymous person's. */
+export const memoryOf = (page: Page) =>
+  page.evaluate(() => JSON.parse(Object.entries(localStorage).find(([key]) => key.endsWith("/"))?.[1] ?? "{}"));
 
 export async function visitorOf(page: Page) {
   await expect.poll(async () => (await memoryOf(page)).visitor, PATIENCE).toBeDefined();

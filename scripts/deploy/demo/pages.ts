@@ -20,24 +20,34 @@ export interface ShopPage {
 
 /** All that the shop runs itself. Views and clicks need no code. */
 const SCRIPT = `
-import { forget, track } from "/edge-als.js";
+import { consent, forget, track } from "/edge-als.js";
 
-addEventListener("submit", async (event) => {
-  const form = event.target;
+addEventListener("submit", ({ target: form, submitter }) => {
+  if (submitter?.name === "agrees") consent(submitter.value === "true");
   for (const item of new FormData(form).getAll("item")) {
     if (form.dataset.track) track({ item, type: form.dataset.track });
   }
-  if (form.id !== "forget") return;
-  event.preventDefault();
-  await forget();
-  form.submit();
+});
+
+const [form, failure] = [document.querySelector("#forgetting"), document.querySelector("#failure")];
+document.querySelector("#forget").addEventListener("click", async () => {
+  failure.hidden = true;
+  try {
+    await forget();
+    form.submit();
+  } catch {
+    // Consent has ended all the same, so the shop's own cookie must say so too.
+    await fetch(form.action, { method: "POST", body: new FormData(form), redirect: "manual" }).catch(() => {});
+    document.querySelector("#withdraw")?.remove();
+    failure.hidden = false;
+  }
 });
 `;
 
 export function layout(
   { title, content }: ShopPage,
   { cart, agrees }: Shopper,
-  { path, nonce }: { path: string; nonce: string },
+  { path, nonce, isForgotten }: { path: string; nonce: string; isForgotten: boolean },
 ): EscapedHtml {
   const back = html`<input type="hidden" name="back" value="${path}">`;
   const question = html`<form class="question" method="post" action="/shop/consent">
@@ -46,7 +56,9 @@ export function layout(
     <button class="primary" name="agrees" value="true">Yes, personalise</button>
     ${agrees === undefined && html`<button name="agrees" value="false">No</button>`}
   </form>`;
-  const forgetting = html`<form id="forget" method="post" action="/shop/consent">${back}<button>Forget me</button></form>`;
+  const withdrawing = html`<form id="withdraw" method="post" action="/shop/consent">
+    ${back}<button name="agrees" value="false">Stop personalising</button>
+  </form>`;
   return html`<!doctype html>
 <html lang="en-GB">
 <head>
@@ -61,9 +73,16 @@ export function layout(
 <body>
   <header>
     <a class="name" href="/shop">The Generated Bookshop</a>
-    ${agrees && forgetting}
+    ${agrees && withdrawing}
+    <form id="forgetting" method="post" action="/shop/consent">
+      ${back}<input type="hidden" name="forgotten" value="true">
+      <button id="forget" type="button">Forget me</button>
+    </form>
     <a href="/shop/cart">Cart (${cart.length})</a>
     <nav aria-label="Shelves">${SHELVES.map((shelf) => html`<a href="/shop/shelves/${shelf}">${shelf}</a>`)}</nav>
+    <p id="failure" class="notice" role="alert" hidden><b>We could not forget you.</b> Nothing new is being recorded, but
+    we still hold what you looked at. Please press “Forget me” again in a moment.</p>
+    ${isForgotten && html`<p class="notice" role="status"><b>You are forgotten.</b> What you looked at has been erased.</p>`}
     ${agrees === undefined && question}
   </header>
   <main>${content}</main>

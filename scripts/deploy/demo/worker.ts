@@ -25,7 +25,8 @@ function keepCart(c: Context, cart: string[]): void {
 
 async function show(c: Context, page: (shopper: Shopper) => ShopPage): Promise<Response> {
   const [shopper, nonce] = [shopperOf(c), crypto.randomUUID()];
-  return c.html(layout(page(shopper), shopper, { path: c.req.path, nonce }), 200, {
+  const isForgotten = c.req.query("forgotten") !== undefined && !shopper.agrees;
+  return c.html(layout(page(shopper), shopper, { path: c.req.path, nonce, isForgotten }), 200, {
     "Cache-Control": "no-store",
     "Content-Security-Policy": `default-src 'self'; script-src 'self' 'nonce-${nonce}'; require-trusted-types-for 'script'`,
   });
@@ -60,9 +61,10 @@ const shop = new Hono<{ Bindings: Bindings }>()
     return c.redirect("/shop/cart", 303);
   })
   .post("/consent", async (c) => {
-    const { agrees = "", back } = await c.req.parseBody();
-    setCookie(c, "demo-agrees", String(agrees), COOKIE);
-    return c.redirect(/^\/shop[\w/]*$/.exec(String(back))?.[0] ?? "/shop", 303);
+    const { agrees, back, forgotten } = await c.req.parseBody();
+    setCookie(c, "demo-agrees", String(agrees === "true"), COOKIE);
+    const path = /^\/shop[\w/]*$/.exec(String(back))?.[0] ?? "/shop";
+    return c.redirect(forgotten ? `${path}?forgotten` : path, 303);
   })
   .get("/covers/:file", async (c) => {
     const book = BOOK_OF.get(c.req.param("file").replace(/\.svg$/, ""));

@@ -1,15 +1,19 @@
 // What a page may call.
 import type { HistoryEvent } from "../../query/answers.ts";
-import { recall } from "./memory.ts";
-import { hasConsent, setConsent } from "./page.ts";
-import { discardEvents, erase, record } from "./person.ts";
+import { BY_FORGETTING, withdraw } from "./answer.ts";
+import { consentCalled, pageConsent } from "./consent.ts";
+import { erase } from "./erase.ts";
+import { ANONYMOUS, recall } from "./memory.ts";
+import { dropStaleEvents } from "./outbox.ts";
+import { currentPerson } from "./person.ts";
+import { record } from "./record.ts";
 import { scheduleUpdate, updatePersonalLists } from "./updates.ts";
 
 export const calls = {
-  /** Says whether the visitor agrees; only `true` is a yes. It holds until the page is left. */
+  /** Says whether the visitor agrees; only `true` is a yes. A no holds on every page of the site. */
   consent(agrees: boolean): void {
-    setConsent(agrees === true);
-    if (!hasConsent()) discardEvents();
+    consentCalled(agrees === true);
+    dropStaleEvents();
     scheduleUpdate();
   },
 
@@ -21,10 +25,17 @@ export const calls = {
 
   /** Ends consent, and erases the person from this browser and from the event store. */
   forget(): Promise<void> {
-    calls.consent(false);
+    // What the lists say is heard first, or it would seem to come after the withdrawal.
+    pageConsent();
+    withdraw(BY_FORGETTING, Infinity);
+    dropStaleEvents();
+    scheduleUpdate();
     return erase();
   },
 
   /** For the owner's server, to join the visitor to a customer. */
-  visitorToken: (): string | undefined => (hasConsent() ? recall().visitor?.token : undefined),
+  visitorToken(): string | undefined {
+    const person = currentPerson();
+    return person && (recall(ANONYMOUS).visitor ?? recall(person.name).earlier?.at(-1))?.token;
+  },
 };

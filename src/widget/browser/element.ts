@@ -1,9 +1,11 @@
 // <edge-als-list>: reads its attributes, and shows its list, a placeholder or nothing.
 import type { ItemResult, RecommendOptions } from "../../query/answers.ts";
 import { cardFor, create, fieldsOf, USUAL_CARD } from "./cards.ts";
+import { consentChanged } from "./consent.ts";
 import { KINDS, type ListRequest, PERSONAL } from "./kinds.ts";
 import { isOn, lists } from "./page.ts";
-import { record } from "./person.ts";
+import type { Person } from "./person.ts";
+import { record } from "./record.ts";
 import css from "./style.css";
 import { scheduleUpdate } from "./updates.ts";
 import { warn } from "./worker.ts";
@@ -26,6 +28,7 @@ export class EdgeAlsList extends HTMLElement {
   readonly #row = create("div", { part: "list", role: "list" });
   /** What the latest load was for. */
   #asked?: string;
+  #follows?: Person;
   #loads = 0;
   /** While it loads again, it keeps its cards; and one person's empty list, which likely stays so, keeps hidden. */
   #keepsState = false;
@@ -47,18 +50,25 @@ export class EdgeAlsList extends HTMLElement {
     scheduleUpdate();
   }
 
-  attributeChangedCallback(): void {
+  attributeChangedCallback(name: string, _: string | null, value: string | null): void {
+    if (name === "consent") {
+      if (value !== "true" && isOn(this, name)) warn(new Error(`consent="${value}" is a no. A yes is consent="true".`));
+      if (lists.has(this)) consentChanged(value === "true");
+    }
     scheduleUpdate();
   }
 
-  /** Loads the list, if its attributes have changed, or the `person` that it follows. */
-  async update(person: string): Promise<void> {
+  /** Loads the list, if its attributes have changed, or the `person` that it follows, or their `revision`. */
+  async update(person: Person | undefined, revision: number): Promise<void> {
     const kind = this.#attribute("kind") ?? "similar";
     this.#row.ariaLabel = this.#heading.textContent = this.#attribute("heading") ?? "";
     const isPersonal = PERSONAL.includes(kind);
-    const asked = JSON.stringify([OF_THE_LIST.map((name) => this.#attribute(name)), isPersonal && person]);
-    if (asked === this.#asked) return;
-    this.#asked = asked;
+    const follows = isPersonal ? person : undefined;
+    const asked = JSON.stringify([OF_THE_LIST.map((name) => this.#attribute(name)), follows && revision]);
+    if (asked === this.#asked && follows === this.#follows) return;
+    // One person's cards are not left up for the next, however long the next list takes.
+    if (this.#follows && follows !== this.#follows) this.#keepsState = false;
+    [this.#asked, this.#follows] = [asked, follows];
     const load = ++this.#loads;
     const template = this.querySelector("template")?.content;
     let results: ItemResult[] | undefined;

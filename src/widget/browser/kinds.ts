@@ -1,7 +1,8 @@
 // The call to the API behind each kind of list.
-import type { ItemResult, List, ListOptions, RecommendOptions } from "../../query/answers.ts";
-import { customer, hasConsent } from "./page.ts";
-import { history, personalList } from "./person.ts";
+import type { HistoryEvent, ItemResult, List, ListOptions, RecommendOptions } from "../../query/answers.ts";
+import { history, mayHave } from "./history.ts";
+import { currentPerson } from "./person.ts";
+import { personalList } from "./personal-list.ts";
 import { anonymous } from "./worker.ts";
 
 export interface ListRequest {
@@ -17,6 +18,19 @@ const all = ({ results }: List<ItemResult>): ItemResult[] => results;
 
 /** The bestsellers would not be what the heading says. */
 const unlessPopular = (list: List<ItemResult>): ItemResult[] => (list.by === "popular" ? [] : list.results);
+
+/** A list from those of the person's events that match. */
+function fromHistory(
+  matches: (event: HistoryEvent) => boolean,
+  ask: (events: HistoryEvent[]) => Promise<ItemResult[]>,
+): ReturnType<ListLoader> {
+  const person = currentPerson();
+  return (
+    person &&
+    mayHave(person, matches) &&
+    history(person).then((events) => (events.some(matches) ? ask(events.filter(matches)) : []))
+  );
+}
 
 /** Those that follow the person are loaded again when they do something. */
 export const PERSONAL: string[] = ["for-you", "buy-again", "recently-viewed"];
@@ -36,20 +50,21 @@ export const KINDS: Record<string, ListLoader> = {
   trending: ({ options }) => anonymous.trending(options).then(all),
 
   "buy-again"({ options }) {
-    const bought = history().filter(({ type }) => type === "purchase");
     const repeats: RecommendOptions = { ...options, by: "repeat", includeBrowsed: false };
-    if (hasConsent() && customer()) return personalList(repeats).then(unlessPopular);
-    return bought.length > 0 && anonymous.recommendFrom(bought, repeats).then(unlessPopular);
-  },
-
-  "recently-viewed"({ options }) {
-    const viewed = history().filter(({ item, type }) => type === "view" && !options.exclude?.includes(item));
-    const latestFirst = viewed.map(({ item }) => item).reverse();
-    return (
-      viewed.length > 0 &&
-      anonymous
-        .rank(latestFirst, { ...options, by: "given" })
-        .then(({ results, unknown }) => results.filter(({ id }) => !unknown.includes(id)))
+    if (currentPerson()?.customer) return personalList(repeats).then(unlessPopular);
+    return fromHistory(
+      ({ type }) => type === "purchase",
+      (bought) => anonymous.recommendFrom(bought, repeats).then(unlessPopular),
     );
   },
+
+  "recently-viewed": ({ options }) =>
+    fromHistory(
+      ({ item, type }) => type === "view" && !options.exclude?.includes(item),
+      async (viewed) => {
+        const latestFirst = viewed.map(({ item }) => item).reverse();
+        const { results, unknown } = await anonymous.rank(latestFirst, { ...options, by: "given" });
+        return results.filter(({ id }) => !unknown.includes(id));
+      },
+    ),
 };

@@ -1,7 +1,7 @@
 // The script at /edge-als.js. It defines <edge-als-list>, and exports the calls that a page may make.
 import { calls } from "./calls.ts";
 import { EdgeAlsList } from "./element.ts";
-import { updatePersonalLists } from "./updates.ts";
+import { scheduleUpdate, updatePersonalLists } from "./updates.ts";
 
 const TAG = "edge-als-list";
 
@@ -11,5 +11,7 @@ if (!customElements.get(TAG)) customElements.define(TAG, Object.assign(EdgeAlsLi
 export const { consent, track, forget, visitorToken } = customElements.get(TAG) as unknown as typeof calls;
 
 document.addEventListener("prerenderingchange", updatePersonalLists);
+// Another tab may have withdrawn consent, or given it again.
+addEventListener("storage", scheduleUpdate);
 // Back may restore the page as it was left.
 addEventListener("pageshow", ({ persisted }) => persisted && updatePersonalLists());

@@ -1,9 +1,12 @@
 // Brings all the lists up to date at once, after the page has finished changing them and before it is painted.
-import { customer, hasConsent, isOn, lists } from "./page.ts";
-import { discardEvents, record } from "./person.ts";
+import { checkErasure } from "./history.ts";
+import { dropStaleEvents } from "./outbox.ts";
+import { isOn, lists } from "./page.ts";
+import { currentPerson, type Person } from "./person.ts";
+import { record } from "./record.ts";
 
 interface Updatable extends HTMLElement {
-  update(person: string): void;
+  update(person: Person | undefined, revision: number): void;
 }
 
 let isScheduled = false;
@@ -11,6 +14,8 @@ let isScheduled = false;
 let revision = 0;
 /** The items that the page showed at the last update. */
 let shown = new Set<string>();
+/** The person of the last update. */
+let previous: Person | undefined;
 
 export function scheduleUpdate(): void {
   if (!isScheduled) queueMicrotask(update);
@@ -24,11 +29,13 @@ export function updatePersonalLists(): void {
 
 function update(): void {
   isScheduled = false;
-  const agrees = hasConsent();
-  // Between two views of a single-page app there may be no list, which withdraws nothing.
-  if (!agrees && lists.size > 0) discardEvents();
+  const person = currentPerson();
+  dropStaleEvents();
+  // An erased person's history goes even if no list would show it.
+  if (person && person !== previous) checkErasure(person);
+  previous = person;
   // A browser may build a page in case it is opened.
-  const isViewing = agrees && !(document as { prerendering?: boolean }).prerendering;
+  const isViewing = person && !(document as { prerendering?: boolean }).prerendering;
   const showing = [...lists].filter((list) => isViewing && !isOn(list, "no-view"));
   const items = new Set(showing.flatMap((list) => list.getAttribute("item") || []));
   for (const item of items) {
@@ -37,6 +44,5 @@ function update(): void {
     revision++;
   }
   shown = items;
-  const person = JSON.stringify(agrees && [revision, customer()]);
-  for (const list of lists) (list as Updatable).update(person);
+  for (const list of lists) (list as Updatable).update(person, revision);
 }

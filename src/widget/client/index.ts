@@ -33,8 +33,10 @@ export interface Client extends EventQueue {
   visitor(): Promise<{ user: string; token: string }>;
   /** Gives a visitor's events to a user. It needs `API_TOKEN`. */
   join(user: string, visitor: string): Promise<{ joined: number }>;
-  /** Erases a user, for good. */
+  /** Erases a user's past. */
   erase(user: string): Promise<{ erased: number }>;
+  /** When a user was last erased, if ever. */
+  erasure(user: string): Promise<{ erasedAt?: string }>;
 }
 
 /**
@@ -65,5 +67,6 @@ export function createClient({ url, token, onError = console.warn }: ClientOptio
     visitor: () => request("visitors", { method: "POST" }),
     join: (user, visitor) => about("users", user, "/join", { body: { visitor } }),
     erase: (user) => about("users", user, "", { method: "DELETE", outlastsPage: true }),
+    erasure: (user) => about("users", user, "/erasure", {}),
   };
 }

@@ -1,0 +1,28 @@
+// Erases everyone whom this browser remembers from it, and its visitors and the page's customer from the store.
+import type { RequestError } from "../client/index.ts";
+import { everyName, recall, unstored } from "./memory.ts";
+import { type Credentials, namedCustomer } from "./page.ts";
+import { save } from "./storage.ts";
+import { clientOf, storeUse } from "./worker.ts";
+
+const eraseFromStore = async (who?: Credentials): Promise<unknown> =>
+  who && storeUse !== "nobody" && clientOf(who).erase(who.user);
+
+/** A visitor's token is kept until the store has erased them, so that a call that fails can be made again. */
+async function eraseEntry(name: string): Promise<void> {
+  const { visitor, earlier = [] } = recall(name);
+  const visitors = visitor ? [visitor] : earlier;
+  if (visitors.length > 0) {
+    save(name, visitor ? { history: [], visitor } : { history: [], earlier });
+    // A token that the store refuses will never erase anyone.
+    const unlessRefused = (error: RequestError): unknown => error.status === 401 || Promise.reject(error);
+    await Promise.all(visitors.map((visitor) => eraseFromStore(visitor).catch(unlessRefused)));
+  }
+  save(name);
+}
+
+/** Every request starts at once, so that neither a failure nor the page's closing holds back another. */
+export async function erase(): Promise<void> {
+  unstored.clear();
+  await Promise.all([...everyName().map(eraseEntry), eraseFromStore(namedCustomer())]);
+}

@@ -1,0 +1,129 @@
+// A site for one test, which reaches the Worker through a relay that notes every call and can hold or fail it.
+import { once } from "node:events";
+import { createServer, type RequestListener } from "node:http";
+import { text } from "node:stream/consumers";
+import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
+import { type LiveWorker, startLive } from "../events/support.ts";
+import { PATIENCE } from "../explorer/browser.ts";
+import { cardsIn, eventually, type Tab, type TabOpener } from "./browsers.ts";
+import { shopModel } from "./support.ts";
+
+/** A Worker with the event store for the tests of a file. */
+export function workerForFile() {
+  const shared = {} as { worker: LiveWorker };
+  beforeAll(async () => {
+    shared.worker = await startLive(await shopModel(), { variables: { CORS_ORIGINS: "*" } });
+  });
+  afterAll(() => shared.worker.stop());
+  return shared;
+}
+
+async function listen(answer: RequestListener) {
+  const server = createServer(answer);
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => server.close().closeAllConnections());
+  return `http://127.0.0.1:${server.address().port}`;
+}
+
+interface Call {
+  route: string;
+  token?: string;
+  body: string;
+  /** Whether the browser has broken it off. */
+  isClosed: boolean;
+}
+
+/** A status to answer with, or something to wait for before the call goes on. */
+type Fault = (call: Call) => number | Promise<unknown> | false | undefined;
+
+export async function relayTo(url: string) {
+  const relay = { calls: [] as Call[], fault: undefined as Fault | undefined };
+  const address = await listen(async (request, response) => {
+    const { method, headers } = request;
+    const [route, body] = [`${method} ${request.url.split("?")[0]}`, await text(request).catch(() => "")];
+    const call = { route, token: headers.authorization, body, isClosed: false };
+    response.on("close", () => Object.assign(call, { isClosed: true }));
+    const isCall = route.includes("/v1/") && method !== "OPTIONS";
+    if (isCall) relay.calls.push(call);
+    const fault = isCall && relay.fault?.(call);
+    if (typeof fault === "number") return response.writeHead(fault, { "Access-Control-Allow-Origin": "*" }).end();
+    await fault;
+    if (fault && call.isClosed) return;
+    const passed = Object.entries(headers).filter(([name]) => /^(auth|content-type|origin|cookie|access)/.test(name));
+    const answer = await fetch(url + request.url, {
+      method,
+      headers: passed,
+      body: body || undefined,
+      redirect: "manual",
+    });
+    const given = [...answer.headers].filter(([name]) => !/^(content-(encoding|length)|transfer)/.test(name));
+    response.writeHead(answer.status, given.flat()).end(Buffer.from(await answer.arrayBuffer()));
+  });
+  return Object.assign(relay, { url: address });
+}
+
+/** Pages may stay in the browser's caches, as a real site's do. */
+export async function startSite(worker: LiveWorker, openTab: TabOpener) {
+  const relay = await relayTo(worker.url);
+  const pages: { html: string; headers?: object }[] = [];
+  const origin = await listen((request, response) => {
+    const { html = "", headers } = pages[Number(request.url.slice(1))] ?? {};
+    response.writeHead(200, { "Content-Type": "text/html", ...headers }).end(`<!doctype html>${html}`);
+  });
+  const script = `${relay.url}/edge-als.js`;
+  const prelude = `<script>addEventListener("pageshow", ({ persisted }) => (window.isRestored = persisted))</script>
+    <script type="module">import * as calls from "${script}"; Object.assign(window, calls)</script>`;
+  /** The address of a new page, on which the script's exports are globals. */
+  const page = (html: string, headers?: object) => `${origin}/${pages.push({ html: prelude + html, headers }) - 1}`;
+  const callsTo = (route: string) => relay.calls.filter((call) => call.route === route);
+  const sentItems = () =>
+    callsTo("POST /v1/events").flatMap(({ body }) => JSON.parse(body).events.map(({ item }) => item));
+
+  return Object.assign(relay, {
+    page,
+    callsTo,
+    sentItems,
+    open: (html: string, headers?: object) => openTab(page(html, headers)),
+    /** Waits for the last of these items, and fails if any other has left the browser as an event. */
+    async expectSent(...items: string[]) {
+      await expect.poll(sentItems, PATIENCE).toContain(items.at(-1));
+      expect(sentItems()).toEqual(items);
+    },
+  });
+}
+
+/** The lists that follow a person, with these attributes on the first. */
+export const personalLists = (attributes = "") =>
+  `<edge-als-list kind="for-you" limit="3" ${attributes}></edge-als-list>
+   <edge-als-list kind="recently-viewed"></edge-als-list><edge-als-list kind="buy-again"></edge-als-list>`;
+
+export const YES = 'consent="true"';
+export const NO = 'consent="false"';
+
+export const track = (tab: Tab, item: string, type = "view") =>
+  tab.evaluate(`track(${JSON.stringify({ item, type })})`);
+
+export const expectViewed = (tab: Tab, ...items: string[]) =>
+  cardsIn(tab, "recently-viewed").toEqual(items.map((item) => `The ${item}`));
+
+export const expectForYou = (tab: Tab, { results }) =>
+  cardsIn(tab, "for-you").toEqual(results.map(({ title }) => title));
+
+/** Tracks a view, and waits until the page shows it. */
+export async function view(tab: Tab, item: string) {
+  await track(tab, item);
+  await cardsIn(tab, "recently-viewed").toContain(`The ${item}`);
+}
+
+/** Goes back, and checks whether the page came out of the back/forward cache with its variables. */
+export async function goBack(tab: Tab, { isRestored }: { isRestored: boolean }) {
+  await tab.evaluate("window.isRestored = undefined; history.back()");
+  await eventually(tab, "window.isRestored").toBe(isRestored);
+}
+
+/** The id in the token of this browser's visitor. */
+export async function visitorIn(tab: Tab): Promise<string> {
+  await eventually(tab, "visitorToken()").toBeDefined();
+  const [, claims] = (await tab.evaluate("visitorToken()")).split(".");
+  return JSON.parse(Buffer.from(claims, "base64url").toString()).sub;
+}
