@@ -6,6 +6,7 @@ import {
   expectForYou,
   expectViewed,
   goBack,
+  goTo,
   NO,
   personalLists,
   startSite,
@@ -101,7 +102,7 @@ inBothBrowsers((newProfile) => {
       await view(tab, "strap1");
       await expect.poll(site.sentItems, PATIENCE).toContain("strap1");
       await expect.poll(() => site.calls.every(({ isClosed }) => isClosed), PATIENCE).toBe(true);
-      await tab.goto(site.page(personalLists(way === "forget()" ? "" : NO)));
+      await goTo(tab, site.page(personalLists(way === "forget()" ? "" : NO)));
       if (way === "forget()") await tab.evaluate("forget()");
       site.calls.length = 0;
       await goBack(tab, { isRestored });

@@ -6,6 +6,7 @@ import {
   expectForYou,
   expectViewed,
   goBack,
+  goTo,
   NO,
   personalLists,
   startSite,
@@ -106,7 +107,7 @@ inBothBrowsers((newProfile) => {
       const user = customer?.user ?? (await visitorIn(tab));
       await expect.poll(() => eventsOf(user), PATIENCE).toHaveLength(past === "camera1" ? 1 : 2);
       await expect.poll(() => site.calls.every(({ isClosed }) => isClosed), PATIENCE).toBe(true);
-      if (on === "a restored page") await tab.goto(site.page(""));
+      if (on === "a restored page") await goTo(tab, site.page(""));
       await shared.worker.erase(user);
       site.calls.length = 0;
       if (on === "a restored page") await goBack(tab, { isRestored: true });
@@ -119,7 +120,7 @@ inBothBrowsers((newProfile) => {
       const traces = new RegExp(`${past}|oddment3`);
       expect(site.calls.filter(({ body }) => traces.test(body))).toEqual([]);
       expect(await storedText(tab)).not.toMatch(traces);
-      await tab.goto(site.page(page()));
+      await goTo(tab, site.page(page()));
       await expectViewed(tab, present);
     }
   });

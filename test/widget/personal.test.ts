@@ -6,7 +6,6 @@ import {
   expectCards,
   expectGone,
   ITEM,
-  memoryOf,
   type Shop,
   setAttributes,
   signIn,

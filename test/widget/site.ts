@@ -115,6 +115,12 @@ export async function view(tab: Tab, item: string) {
   await cardsIn(tab, "recently-viewed").toContain(`The ${item}`);
 }
 
+/** Puppeteer's `goto` never ends in Firefox once the tab has had a page restored. */
+export async function goTo(tab: Tab, url: string) {
+  await tab.evaluate(`window.isRestored = undefined; location.assign("${url}")`);
+  await eventually(tab, "window.isRestored").toBe(false);
+}
+
 /** Goes back, and checks whether the page came out of the back/forward cache with its variables. */
 export async function goBack(tab: Tab, { isRestored }: { isRestored: boolean }) {
   await tab.evaluate("window.isRestored = undefined; history.back()");
