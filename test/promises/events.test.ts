@@ -3,10 +3,12 @@ import { cp, readFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { type LiveWorker, startLive, WITH_TOKEN } from "../events/support.ts";
-import { openPage, PATIENCE } from "../explorer/browser.ts";
+import { inSeconds, signed } from "../http/fixture.ts";
 import { cliJson } from "../support/cli.ts";
-import { outside } from "../support/environment.ts";
 import { scratchFolder } from "../support/scratch.ts";
+import { cardsIn, inBothBrowsers } from "../widget/browsers.ts";
+import { personalLists, startSite, visitorIn, YES } from "../widget/site.ts";
+import { signIn } from "../widget/support.ts";
 import { type ExpectedEvents, fixtureFolders, nearly, readExpected } from "./fixture.ts";
 
 // The first release had no live events.
@@ -23,7 +25,7 @@ describe.each(fixtures)("fixture $number", ({ folder }) => {
     cwd = await scratchFolder();
     await cp(folder, cwd, { recursive: true });
     // The frozen events must not expire as the years pass.
-    const variables = { EVENT_RETENTION_DAYS: "36500" };
+    const variables = { EVENT_RETENTION_DAYS: "36500", CORS_ORIGINS: "*" };
     worker = await startLive(join(cwd, "retrained"), { folder: join(cwd, "store"), variables });
   });
   afterAll(() => worker.stop());
@@ -41,17 +43,22 @@ describe.each(fixtures)("fixture $number", ({ folder }) => {
     expect(lines.map((line) => JSON.parse(line))).toEqual(await worker.stored());
   });
 
-  test.skipIf(!outside.chromium)("the widget shows what the browser had viewed", async () => {
-    const page = await openPage(`${worker.url}/openapi.json`, { refusals: [401, 404] });
-    await page.evaluate(
-      (storage) => {
-        Object.assign(localStorage, storage);
-        document.body.innerHTML = '<edge-als-list kind="recently-viewed" consent="true"></edge-als-list>';
-      },
-      JSON.parse(JSON.stringify(browser.storage).replaceAll("URL", worker.url)),
-    );
-    await page.evaluate('import("/edge-als.js").then(() => {})');
-    const titles = browser.viewed.map((item) => `Generated Café ${item}`).reverse();
-    await expect.poll(() => page.locator("[part=title]").allTextContents(), PATIENCE).toEqual(titles);
+  inBothBrowsers((newProfile) => {
+    test("the widget shows what each person had viewed, and is still the same visitor", async () => {
+      const site = await startSite(worker, await newProfile());
+      const stored = JSON.stringify(browser.storage).replaceAll("URL", site.url);
+      // The frozen token must not expire as the years pass either.
+      const { user, token: frozen } = JSON.parse(browser.storage["edge-als:1:URL/"]).visitor;
+      const token = await signed({ sub: user, exp: inSeconds(600), visitor: true });
+      const tab = await site.open(`<script>Object.assign(localStorage, ${stored.replace(frozen, token)})</script>`);
+      async function expectHistory(attributes: string, items: string[]) {
+        await tab.goto(site.page(personalLists(`${YES} ${attributes}`)));
+        await cardsIn(tab, "recently-viewed").toEqual(items.map((item) => `Generated Café ${item}`).reverse());
+        expect(await visitorIn(tab)).toBe(user);
+      }
+      await expectHistory("", browser.viewed);
+      const { user: customer = "Zoë", viewed = [] } = browser.customer ?? {};
+      await expectHistory(await signIn(customer), [...viewed, ...browser.viewed]);
+    });
   });
 });

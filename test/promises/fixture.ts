@@ -66,7 +66,8 @@ export interface ExpectedEvents {
   resent: object;
   /** How many events came after the pulled file's last. */
   unpulled: number;
-  browser: { storage: Record<string, string>; viewed: string[] };
+  /** What the anonymous visitor has viewed; and, from the third fixture on, a customer before them. */
+  browser: { storage: Record<string, string>; viewed: string[]; customer?: { user: string; viewed: string[] } };
 }
 
 export const readExpected = <Contents>(folder: string): Contents =>

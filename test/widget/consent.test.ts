@@ -52,7 +52,7 @@ inBothBrowsers((newProfile) => {
     const suspects = ["consent", 'consent=""', 'consent="1"', 'consent="yes"', 'consent="TRUE"'];
     for (const attribute of [...suspects, NO, 'consent="null"', ""]) {
       tab.messages.length = 0;
-      await tab.goto(site.page(personalLists(`item="oddment3" ${attribute} ${customer}`)));
+      await tab.goto(site.page(personalLists(`item="strap1" ${attribute} ${customer}`)));
       await track(tab, "camera1");
       await expectForYou(tab, await bestsellers());
       const warnings = () => tab.messages.filter((text) => text.includes('A yes is consent="true"')).length;
@@ -95,15 +95,16 @@ inBothBrowsers((newProfile) => {
     { from: "the HTTP cache", isRestored: false },
   ])("a page that comes back from $from after a no stays stopped", async ({ isRestored }) => {
     const site = await newSite();
-    // Neither browser keeps a page that holds a lock.
-    const lock = isRestored ? "" : '<script>navigator.locks.request("a", () => new Promise(() => {}))</script>';
-    const tab = await site.open(personalLists(`item="camera1" ${YES}`) + lock, { "Cache-Control": "max-age=600" });
+    // A message for a page in the back/forward cache throws it out.
+    const listener = '<script>const channel = new BroadcastChannel("a"); channel.onmessage = () => {}</script>';
+    const tab = await site.open(personalLists(`item="camera1" ${YES}`) + listener, { "Cache-Control": "max-age=600" });
     for (const way of ["a page that says no", "forget()"]) {
       await view(tab, "strap1");
       await expect.poll(site.sentItems, PATIENCE).toContain("strap1");
       await expect.poll(() => site.calls.every(({ isClosed }) => isClosed), PATIENCE).toBe(true);
       await goTo(tab, site.page(personalLists(way === "forget()" ? "" : NO)));
       if (way === "forget()") await tab.evaluate("forget()");
+      if (!isRestored) await tab.evaluate('new BroadcastChannel("a").postMessage(0)');
       site.calls.length = 0;
       await goBack(tab, { isRestored });
       await track(tab, "camera2");
@@ -117,7 +118,8 @@ inBothBrowsers((newProfile) => {
 
   test("events that are queued, under way or due to be retried go with the consent", async () => {
     const site = await newSite();
-    const lists = `<edge-als-list kind="trending" ${YES} ${await signIn("c11")}></edge-als-list>`;
+    const user = crypto.randomUUID();
+    const lists = `<edge-als-list kind="trending" ${YES} ${await signIn(user)}></edge-als-list>`;
     // These tabs hear nothing of the others, as if frozen, and their timers wait to be run.
     const frozen = `<script>
       addEventListener("storage", (event) => event.stopImmediatePropagation());
@@ -136,9 +138,11 @@ inBothBrowsers((newProfile) => {
     await site.expectSent("camera1", "camera2");
     await track(closing, "camera3");
 
-    await acting.evaluate("forget()");
-    await expect.poll(() => site.callsTo("POST /v1/events")[1].isClosed, PATIENCE).toBe(true);
+    // The post that was under way reaches the store after the erasure.
+    const forgetting = acting.evaluate("forget()");
+    await expect.poll(() => site.callsTo(`DELETE /v1/users/${user}`)[0]?.isClosed, PATIENCE).toBe(true);
     held.resolve();
+    await forgetting;
     site.fault = undefined;
     // Not even a new yes brings them back.
     await acting.evaluate("consent(true)");
@@ -150,7 +154,7 @@ inBothBrowsers((newProfile) => {
     await track(retrying, "camera4");
     await retrying.evaluate("runTimers()");
     await site.expectSent("camera1", "camera2", "camera4");
-    await expect.poll(() => shared.worker.history("c11"), PATIENCE).toEqual({ camera4: expect.anything() });
+    await expect.poll(() => shared.worker.history(user), PATIENCE).toEqual({ camera4: expect.anything() });
   });
 
   test("a token that comes after forget() is not kept or used", async () => {
@@ -171,7 +175,7 @@ inBothBrowsers((newProfile) => {
 
   test("after forget(), a yes that the site only repeats is none, and one that follows its no is", async () => {
     const site = await newSite();
-    const customer = await signIn("c12");
+    const customer = await signIn(crypto.randomUUID());
     const pages = {
       attribute: (item) => personalLists(`item="${item}" ${YES} ${customer}`),
       call: (item) => personalLists(`item="${item}" ${customer}`) + CALLED_ON_LOAD,
@@ -186,7 +190,7 @@ inBothBrowsers((newProfile) => {
     await tab.evaluate("forget()");
     site.calls.length = 0;
     for (const page of Object.values(pages)) {
-      await follow(page("oddment3"));
+      await follow(page("strap1"));
       await expectForYou(tab, await bestsellers());
     }
     expect(site.calls.filter(({ token }) => token)).toEqual([]);
@@ -195,7 +199,7 @@ inBothBrowsers((newProfile) => {
 
     await tab.evaluate("forget()");
     await follow('<script type="module">consent(false)</script>');
-    await follow(pages.attribute("oddment3"));
+    await follow(pages.attribute("strap1"));
     await follow(pages.call("camera2"));
     await site.expectSent("camera1", "camera2");
   });

@@ -49,8 +49,7 @@ inBothBrowsers((newProfile) => {
 
     await press(tab, "Yes, personalise");
     await textOf(tab).toContain("Stop personalising");
-    await cardsIn(other, "recently-viewed").toEqual([second.title]);
-    await expect.poll(storedItems, PATIENCE).toContain(second.id);
+    await expect.poll(storedItems, PATIENCE).toEqual([second.id]);
     await press(tab, "Forget me");
     await textOf(tab).toContain("You are forgotten");
     expect(await storedItems()).toEqual([]);

@@ -29,7 +29,7 @@ interface Call {
   route: string;
   token?: string;
   body: string;
-  /** Whether the browser has broken it off. */
+  /** Whether it has been answered, or broken off. */
   isClosed: boolean;
 }
 
@@ -48,7 +48,6 @@ export async function relayTo(url: string) {
     const fault = isCall && relay.fault?.(call);
     if (typeof fault === "number") return response.writeHead(fault, { "Access-Control-Allow-Origin": "*" }).end();
     await fault;
-    if (fault && call.isClosed) return;
     const passed = Object.entries(headers).filter(([name]) => /^(auth|content-type|origin|cookie|access)/.test(name));
     const answer = await fetch(url + request.url, {
       method,
@@ -68,7 +67,9 @@ export async function startSite(worker: LiveWorker, openTab: TabOpener) {
   const pages: { html: string; headers?: object }[] = [];
   const origin = await listen((request, response) => {
     const { html = "", headers } = pages[Number(request.url.slice(1))] ?? {};
-    response.writeHead(200, { "Content-Type": "text/html", ...headers }).end(`<!doctype html>${html}`);
+    response
+      .writeHead(200, { "Content-Type": "text/html", ...headers })
+      .end(`<!doctype html><meta charset="utf-8">${html}`);
   });
   const script = `${relay.url}/edge-als.js`;
   const prelude = `<script>addEventListener("pageshow", ({ persisted }) => (window.isRestored = persisted))</script>

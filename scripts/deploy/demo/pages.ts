@@ -22,8 +22,8 @@ export interface ShopPage {
 const SCRIPT = `
 import { consent, forget, track } from "/edge-als.js";
 
-addEventListener("submit", ({ target: form, submitter }) => {
-  if (submitter?.name === "agrees") consent(submitter.value === "true");
+addEventListener("submit", ({ target: form }) => {
+  if (form.id === "withdraw") consent(false);
   for (const item of new FormData(form).getAll("item")) {
     if (form.dataset.track) track({ item, type: form.dataset.track });
   }
@@ -36,7 +36,8 @@ document.querySelector("#forget").addEventListener("click", async () => {
     await forget();
     form.submit();
   } catch {
-    // Consent has ended all the same, so the shop's own cookie must say so too.
+    // Consent has ended all the same, so the shop's own page and cookie must say so too.
+    document.querySelector("[consent]").setAttribute("consent", "false");
     await fetch(form.action, { method: "POST", body: new FormData(form), redirect: "manual" }).catch(() => {});
     document.querySelector("#withdraw")?.remove();
     failure.hidden = false;

@@ -4,7 +4,6 @@ import { BY_FORGETTING, withdraw } from "./answer.ts";
 import { consentCalled, pageConsent } from "./consent.ts";
 import { erase } from "./erase.ts";
 import { ANONYMOUS, recall } from "./memory.ts";
-import { dropStaleEvents } from "./outbox.ts";
 import { currentPerson } from "./person.ts";
 import { record } from "./record.ts";
 import { scheduleUpdate, updatePersonalLists } from "./updates.ts";
@@ -13,7 +12,6 @@ export const calls = {
   /** Says whether the visitor agrees; only `true` is a yes. A no holds on every page of the site. */
   consent(agrees: boolean): void {
     consentCalled(agrees === true);
-    dropStaleEvents();
     scheduleUpdate();
   },
 
@@ -28,7 +26,6 @@ export const calls = {
     // What the lists say is heard first, or it would seem to come after the withdrawal.
     pageConsent();
     withdraw(BY_FORGETTING, Infinity);
-    dropStaleEvents();
     scheduleUpdate();
     return erase();
   },

@@ -1,6 +1,7 @@
 // Erases everyone whom this browser remembers from it, and its visitors and the page's customer from the store.
 import type { RequestError } from "../client/index.ts";
 import { everyName, recall, unstored } from "./memory.ts";
+import { awaitPosts } from "./outbox.ts";
 import { type Credentials, namedCustomer } from "./page.ts";
 import { save } from "./storage.ts";
 import { clientOf, storeUse } from "./worker.ts";
@@ -21,8 +22,14 @@ async function eraseEntry(name: string): Promise<void> {
   save(name);
 }
 
+/** Their token goes on working, so an event that arrives after the erasure is stored, and must be erased in turn. */
+async function eraseCustomer(customer?: Credentials): Promise<void> {
+  const [, werePosts] = await Promise.all([eraseFromStore(customer), customer && awaitPosts()]);
+  if (werePosts) await eraseFromStore(customer);
+}
+
 /** Every request starts at once, so that neither a failure nor the page's closing holds back another. */
 export async function erase(): Promise<void> {
   unstored.clear();
-  await Promise.all([...everyName().map(eraseEntry), eraseFromStore(namedCustomer())]);
+  await Promise.all([...everyName().map(eraseEntry), eraseCustomer(namedCustomer())]);
 }

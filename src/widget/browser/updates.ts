@@ -1,6 +1,5 @@
 // Brings all the lists up to date at once, after the page has finished changing them and before it is painted.
 import { checkErasure } from "./history.ts";
-import { dropStaleEvents } from "./outbox.ts";
 import { isOn, lists } from "./page.ts";
 import { currentPerson, type Person } from "./person.ts";
 import { record } from "./record.ts";
@@ -30,7 +29,6 @@ export function updatePersonalLists(): void {
 function update(): void {
   isScheduled = false;
   const person = currentPerson();
-  dropStaleEvents();
   // An erased person's history goes even if no list would show it.
   if (person && person !== previous) checkErasure(person);
   previous = person;

@@ -24,10 +24,13 @@ export interface EventQueue {
 
 export type LossHandler = (error: RequestError, events: TrackedEvent[]) => void;
 
+/** `isParting` is set for a page that is hidden, and may be closing. */
+type Poster = (events: TrackedEvent[], isParting?: boolean) => Promise<unknown>;
+
 export const sleep = (milliseconds: number): Promise<void> =>
   new Promise((resolve) => setTimeout(resolve, milliseconds));
 
-export function eventQueue(post: (events: TrackedEvent[]) => Promise<unknown>, onError: LossHandler): EventQueue {
+export function eventQueue(post: Poster, onError: LossHandler): EventQueue {
   /** Each event that is not stored yet, and whether it is on its way. */
   const queue = new Map<TrackedEvent, boolean>();
   let timer: ReturnType<typeof setTimeout> | undefined;
@@ -37,12 +40,12 @@ export function eventQueue(post: (events: TrackedEvent[]) => Promise<unknown>, o
     for (const event of events) queue.delete(event);
   };
 
-  async function send(events: TrackedEvent[]): Promise<void> {
+  async function send(events: TrackedEvent[], isParting?: boolean): Promise<void> {
     const mark = (isSent: boolean): void => {
       for (const event of events) if (queue.has(event)) queue.set(event, isSent);
     };
     mark(true);
-    await post(events).finally(() => mark(false));
+    await post(events, isParting).finally(() => mark(false));
     remove(events);
   }
 
@@ -85,7 +88,7 @@ export function eventQueue(post: (events: TrackedEvent[]) => Promise<unknown>, o
   /** Nothing may run after this, so it waits for no answer. */
   function sendTheRest(): void {
     const rest = [...queue.keys()].filter((event) => !queue.get(event));
-    while (rest.length > 0) send(rest.splice(0, BATCH)).catch(() => {});
+    while (rest.length > 0) send(rest.splice(0, BATCH), true).catch(() => {});
   }
 
   return {

@@ -25,23 +25,17 @@ export interface RequestParts {
   body?: object;
   /** Whether it should be finished even if the page closes. */
   outlastsPage?: boolean;
-  signal?: AbortSignal;
 }
 
 export type RequestSender = <Answer>(path: string, parts?: RequestParts) => Promise<Answer>;
 
 export function requester(url: string, token?: string): RequestSender {
-  return async (path, { method, query = {}, body, outlastsPage, signal } = {}) => {
+  return async (path, { method, query = {}, body, outlastsPage } = {}) => {
     const pairs = Object.entries(query).flatMap(([name, values]) =>
       // Only a boost is an object.
       [values ?? []].flat().map((value) => [name, value.weight ? `${value.filter}:${value.weight}` : value]),
     );
     const text = body && JSON.stringify(body);
-    // `AbortSignal.any` is missing before Safari 17.4.
-    const stop = new AbortController();
-    for (const cause of [signal, AbortSignal.timeout(TIMEOUT_MILLISECONDS)]) {
-      cause?.addEventListener("abort", () => stop.abort(cause.reason));
-    }
     let response: Response;
     try {
       response = await fetch(`${url.replace(/\/$/, "")}/v1/${path}?${new URLSearchParams(pairs)}`.replace(/\?$/, ""), {
@@ -52,7 +46,7 @@ export function requester(url: string, token?: string): RequestSender {
         },
         body: text,
         keepalive: outlastsPage && "document" in globalThis && (text ?? "").length < LONGEST_KEPT_BODY,
-        signal: stop.signal,
+        signal: AbortSignal.timeout(TIMEOUT_MILLISECONDS),
       });
     } catch (cause) {
       // A browser does not tell a page whether the network failed or CORS refused.

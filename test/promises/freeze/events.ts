@@ -5,6 +5,7 @@ import { chromium } from "playwright-core";
 import { retrain } from "../../../scripts/deploy/events/retrain.ts";
 import { silent } from "../../../scripts/shared/progress.ts";
 import { crowd, type LiveWorker, OWNER, startLive, WITH_TOKEN } from "../../events/support.ts";
+import { inSeconds, signed } from "../../http/fixture.ts";
 import { outside } from "../../support/environment.ts";
 import { dayOf } from "../../support/shop.ts";
 import { type ExpectedEvents, writeExpected } from "../fixture.ts";
@@ -21,6 +22,7 @@ const LATER = [
   { user: "Zoë", item: "5", type: "rate", rating: 4, time: dayOf(53) },
   ...crowd("6", 5).map((event) => ({ ...event, time: dayOf(54) })),
 ];
+const BROWSED = { customer: { user: "Zoë", viewed: ["9", "10"] }, viewed: ["11", "12"] };
 const QUESTIONS = [
   "/v1/events",
   ...["1", "ann@example.com", "Zoë"].map((user) => `/v1/users/${user}/ratings`),
@@ -29,16 +31,23 @@ const QUESTIONS = [
   "/v1/trending?limit=3",
 ];
 
-/** What the widget keeps after a visitor has viewed two items, with `URL` for the Worker's address. */
-async function browserStorage({ url }: LiveWorker, viewed: string[]) {
+/** What the widget keeps after a customer and then a visitor have viewed items, with `URL` for the Worker's address. */
+async function browserStorage({ url }: LiveWorker) {
   const browser = await chromium.launch({ executablePath: outside.chromium });
   try {
     const page = await browser.newPage();
-    await page.goto(`${url}/openapi.json`);
-    await page.evaluate(`import("/edge-als.js").then(({ consent, track }) => {
-      consent(true);
-      for (const item of ${JSON.stringify(viewed)}) track({ item });
-    })`);
+    const { user, viewed } = BROWSED.customer;
+    const token = await signed({ sub: user, exp: inSeconds(600) });
+    for (const [attributes, items] of [
+      [`user="${user}" token="${token}"`, viewed],
+      ["", BROWSED.viewed],
+    ]) {
+      await page.goto(`${url}/openapi.json`);
+      await page.evaluate(`import("/edge-als.js").then(({ track }) => {
+        document.body.innerHTML = '<edge-als-list consent="true" ${attributes}></edge-als-list>';
+        for (const item of ${JSON.stringify(items)}) track({ item });
+      })`);
+    }
     await page.waitForFunction(() => Object.values(localStorage).join().includes("token"));
     return JSON.parse((await page.evaluate(() => JSON.stringify(localStorage))).replaceAll(url, "URL"));
   } finally {
@@ -65,14 +74,13 @@ export async function freezeEvents(models: string, folder: string) {
     await worker.mergeTrends();
     const answers = [];
     for (const path of QUESTIONS) answers.push({ path, answer: await worker.json(path, { headers: OWNER }) });
-    const viewed = ["11", "12"];
     const other = await startLive(join(models, "shop"));
-    const storage = await browserStorage(other, viewed).finally(other.stop);
+    const storage = await browserStorage(other).finally(other.stop);
     const expected: ExpectedEvents = {
       answers,
       resent: LATER[0],
       unpulled: LATER.length,
-      browser: { storage, viewed },
+      browser: { storage, ...BROWSED },
     };
     await writeExpected(folder, expected);
   } finally {
