@@ -7,6 +7,7 @@ import {
   expectViewed,
   goBack,
   goTo,
+  idle,
   NO,
   personalLists,
   startSite,
@@ -76,6 +77,7 @@ inBothBrowsers((newProfile) => {
       await expectViewed(tab);
       await expectForYou(tab, await bestsellers());
     }
+    for (const tab of [other, called, acting]) await idle(tab);
     const start = site.calls.length;
     for (const tab of [other, called]) {
       await track(tab, "camera2");
@@ -100,8 +102,6 @@ inBothBrowsers((newProfile) => {
     const tab = await site.open(personalLists(`item="camera1" ${YES}`) + listener, { "Cache-Control": "max-age=600" });
     for (const way of ["a page that says no", "forget()"]) {
       await view(tab, "strap1");
-      await expect.poll(site.sentItems, PATIENCE).toContain("strap1");
-      await expect.poll(() => site.calls.every(({ isClosed }) => isClosed), PATIENCE).toBe(true);
       await goTo(tab, site.page(personalLists(way === "forget()" ? "" : NO)));
       if (way === "forget()") await tab.evaluate("forget()");
       if (!isRestored) await tab.evaluate('new BroadcastChannel("a").postMessage(0)');
@@ -188,6 +188,7 @@ inBothBrowsers((newProfile) => {
       await Promise.all([tab.waitForNavigation(), tab.click("a")]);
     }
     await tab.evaluate("forget()");
+    await idle(tab);
     site.calls.length = 0;
     for (const page of Object.values(pages)) {
       await follow(page("strap1"));

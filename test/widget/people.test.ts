@@ -7,6 +7,7 @@ import {
   expectViewed,
   goBack,
   goTo,
+  idle,
   NO,
   personalLists,
   startSite,
@@ -48,6 +49,7 @@ inBothBrowsers((newProfile) => {
     await view(tab, "camera2");
     await track(tab, "camera3", "purchase");
     await expectStored(ann.user, "camera2");
+    await idle(tab);
 
     for (const next of [bob.attributes, ""]) {
       site.calls.length = 0;
@@ -106,7 +108,7 @@ inBothBrowsers((newProfile) => {
       await track(tab, "oddment3", "purchase");
       const user = customer?.user ?? (await visitorIn(tab));
       await expect.poll(() => eventsOf(user), PATIENCE).toHaveLength(past === "camera1" ? 1 : 2);
-      await expect.poll(() => site.calls.every(({ isClosed }) => isClosed), PATIENCE).toBe(true);
+      await idle(tab);
       if (on === "a restored page") await goTo(tab, site.page(""));
       await shared.worker.erase(user);
       site.calls.length = 0;
@@ -156,6 +158,7 @@ inBothBrowsers((newProfile) => {
       site.fault = undefined;
       await tab.goto(site.page(personalLists(`${YES} ${who}`)));
       await expectViewed(tab, "saga5-2", "camera1");
+      await idle(tab);
       site.calls.length = 0;
     }
   });
