@@ -149,7 +149,9 @@ test("a visitor posts, is joined to a user, and that user is erased", async () =
   expect((await visitor.visitor()).user).toBe(user);
   expect(await owner().join("..", user)).toEqual({ joined: 1 });
   expect(await itemsOf("..")).toEqual([ITEM]);
+  expect(await owner().erasure("..")).toEqual({});
   expect(await owner().erase("..")).toEqual({ erased: 1 });
+  expect(await owner().erasure("..")).toEqual({ erasedAt: expect.any(String) });
 });
 
 test("it runs in workerd too", async () => {

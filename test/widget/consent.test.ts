@@ -5,6 +5,7 @@ import { eventually, inBothBrowsers, storedIn } from "./browsers.ts";
 import {
   expectForYou,
   expectViewed,
+  GOING_BACK,
   goBack,
   goTo,
   idle,
@@ -95,7 +96,7 @@ inBothBrowsers((newProfile) => {
   test.for([
     { from: "the back/forward cache", isRestored: true },
     { from: "the HTTP cache", isRestored: false },
-  ])("a page that comes back from $from after a no stays stopped", async ({ isRestored }) => {
+  ])("a page that comes back from $from after a no stays stopped", GOING_BACK, async ({ isRestored }) => {
     const site = await newSite();
     // A message for a page in the back/forward cache throws it out.
     const listener = '<script>const channel = new BroadcastChannel("a"); channel.onmessage = () => {}</script>';

@@ -5,6 +5,7 @@ import { cardsIn, eventually, inBothBrowsers, storedIn, type Tab } from "./brows
 import {
   expectForYou,
   expectViewed,
+  GOING_BACK,
   goBack,
   goTo,
   idle,
@@ -94,38 +95,42 @@ inBothBrowsers((newProfile) => {
     { who: "customer", on: "the next page", hours: 48 },
     { who: "customer", on: "the open page", hours: -48 },
     { who: "customer", on: "a restored page", hours: 0 },
-  ])("a $who whom the owner erases has no past on $on, with the clock $hours hours out", async ({ who, on, hours }) => {
-    const [site, customer] = [await newSite(), who === "customer" ? await newCustomer() : undefined];
-    const clock = `<script>{ const { now } = Date; Date.now = () => now() + ${hours} * 3600000 }</script>`;
-    const page = (attributes = "") => clock + personalLists(`${YES} ${customer?.attributes ?? ""} ${attributes}`);
-    const tab = await site.open(page());
-    // The second erasure must be told from the first.
-    for (const [past, present] of [
-      ["camera1", "saga5-2"],
-      ["saga5-2", "saga1-3"],
-    ]) {
-      await view(tab, past);
-      await track(tab, "oddment3", "purchase");
-      const user = customer?.user ?? (await visitorIn(tab));
-      await expect.poll(() => eventsOf(user), PATIENCE).toHaveLength(past === "camera1" ? 1 : 2);
-      await idle(tab);
-      if (on === "a restored page") await goTo(tab, site.page(""));
-      await shared.worker.erase(user);
-      site.calls.length = 0;
-      if (on === "a restored page") await goBack(tab, { isRestored: true });
-      if (on === "the next page") await tab.goto(site.page(page(`item="${present}"`)));
-      else await track(tab, present);
-      await expectViewed(tab, present);
-      await cardsIn(tab, "buy-again").toEqual([]);
-      await expectForYou(tab, await after(present));
-      await expectStored(customer?.user ?? (await visitorIn(tab)), present);
-      const traces = new RegExp(`${past}|oddment3`);
-      expect(site.calls.filter(({ body }) => traces.test(body))).toEqual([]);
-      expect(await storedText(tab)).not.toMatch(traces);
-      await goTo(tab, site.page(page()));
-      await expectViewed(tab, present);
-    }
-  });
+  ])(
+    "a $who whom the owner erases has no past on $on, with the clock $hours hours out",
+    GOING_BACK,
+    async ({ who, on, hours }) => {
+      const [site, customer] = [await newSite(), who === "customer" ? await newCustomer() : undefined];
+      const clock = `<script>{ const { now } = Date; Date.now = () => now() + ${hours} * 3600000 }</script>`;
+      const page = (attributes = "") => clock + personalLists(`${YES} ${customer?.attributes ?? ""} ${attributes}`);
+      const tab = await site.open(page());
+      // The second erasure must be told from the first.
+      for (const [past, present] of [
+        ["camera1", "saga5-2"],
+        ["saga5-2", "saga1-3"],
+      ]) {
+        await view(tab, past);
+        await track(tab, "oddment3", "purchase");
+        const user = customer?.user ?? (await visitorIn(tab));
+        await expect.poll(() => eventsOf(user), PATIENCE).toHaveLength(past === "camera1" ? 1 : 2);
+        await idle(tab);
+        if (on === "a restored page") await goTo(tab, site.page(""));
+        await shared.worker.erase(user);
+        site.calls.length = 0;
+        if (on === "a restored page") await goBack(tab, { isRestored: true });
+        if (on === "the next page") await tab.goto(site.page(page(`item="${present}"`)));
+        else await track(tab, present);
+        await expectViewed(tab, present);
+        await cardsIn(tab, "buy-again").toEqual([]);
+        await expectForYou(tab, await after(present));
+        await expectStored(customer?.user ?? (await visitorIn(tab)), present);
+        const traces = new RegExp(`${past}|oddment3`);
+        expect(site.calls.filter(({ body }) => traces.test(body))).toEqual([]);
+        expect(await storedText(tab)).not.toMatch(traces);
+        await goTo(tab, site.page(page()));
+        await expectViewed(tab, present);
+      }
+    },
+  );
 
   test("an erased visitor's history goes on a page with no personal list, and is not handed to a customer", async () => {
     const [site, { attributes }] = [await newSite(), await newCustomer()];

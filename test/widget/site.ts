@@ -145,8 +145,12 @@ export async function goTo(tab: Tab, url: string) {
 /** Goes back, and checks whether the page came out of the back/forward cache with its variables. */
 export async function goBack(tab: Tab, { isRestored }: { isRestored: boolean }) {
   await tab.evaluate("window.isRestored = undefined; history.back()");
-  await eventually(tab, "window.isRestored").toBe(isRestored);
+  await eventually(tab, "window.isRestored").toBeDefined();
+  expect(await tab.evaluate("window.isRestored"), "The choice of cache").toBe(isRestored);
 }
+
+/** For a test that goes back. Firefox declines to keep about one page in ten, and only that is tried again. */
+export const GOING_BACK = { retry: { count: 8, condition: /The choice of cache/ } };
 
 /** The id in the token of this browser's visitor. */
 export async function visitorIn(tab: Tab): Promise<string> {

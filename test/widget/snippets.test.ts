@@ -29,11 +29,11 @@ const wordPress = (settings: object) => `<script>
 const SHOPIFY = `<script>
   const Shopify = { loadFeatures: (_, loaded) => (window.loaded = loaded) };
   function load() {
-    Shopify.customerPrivacy = { preferencesProcessingAllowed: () => window.choice === true };
+    Shopify.customerPrivacy = { preferencesProcessingAllowed: () => window.choice === "allow" };
     loaded();
   }
   function choose(agrees) {
-    window.choice = agrees;
+    window.choice = agrees ? "allow" : "deny";
     document.dispatchEvent(new Event("visitorConsentCollected"));
   }
 </script>`;
@@ -50,7 +50,7 @@ inBothBrowsers((newProfile) => {
   ])("$name waits for the banner, and then follows it", async ({ language, api }) => {
     const site = await startSite(shared.worker, await newProfile());
     const snippet = api + scriptIn(language, site.url);
-    const tab = await site.open(snippet + personalLists('item="oddment3" no-view'));
+    const tab = await site.open(snippet + personalLists());
     await track(tab, "camera1");
     await tab.evaluate('load("optin")');
     await track(tab, "camera2");
@@ -62,7 +62,7 @@ inBothBrowsers((newProfile) => {
     const other = await site.open(snippet);
     await view(tab, "camera4");
     await site.expectSent("camera3", "camera4");
-    await other.evaluate('window.choice = load.length ? "allow" : true; load("optin")');
+    await other.evaluate('window.choice = "allow"; load("optin")');
     expect(await other.evaluate("visitorToken()")).toBeDefined();
     await other.evaluate("choose(false)");
     await expectViewed(tab);
