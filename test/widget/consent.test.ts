@@ -117,6 +117,27 @@ inBothBrowsers((newProfile) => {
     }
   });
 
+  test("a yes in a page that was written before the no is not a new one", async () => {
+    const site = await newSite();
+    const cached = site.page(personalLists(`item="camera1" ${YES}`), { "Cache-Control": "max-age=600" });
+    const tab = await site.open("");
+    await tab.goto(cached);
+    await site.expectSent("camera1");
+    // This page's lists come late, as on a slow network.
+    const slow = await site.open("");
+    await tab.goto(site.page(personalLists(NO)));
+    await eventually(slow, "JSON.stringify(localStorage)").not.toContain('state\\":4');
+    await slow.evaluate(`document.body.innerHTML = ${JSON.stringify(personalLists(`item="camera2" ${YES}`))}`);
+    await tab.goto(cached);
+    for (const stale of [tab, slow]) {
+      await expectForYou(stale, await bestsellers());
+      expect(await stale.evaluate("visitorToken()")).toBeUndefined();
+    }
+    for (const stale of [tab, slow]) await stale.goto(site.page(""));
+    await tab.goto(site.page(personalLists(`item="camera3" ${YES}`)));
+    await site.expectSent("camera1", "camera3");
+  });
+
   test("events that are queued, under way or due to be retried go with the consent", async () => {
     const site = await newSite();
     const user = crypto.randomUUID();
@@ -211,11 +232,11 @@ inBothBrowsers((newProfile) => {
     const blocked = (attributes) =>
       site.open(personalLists(attributes), { "Content-Security-Policy": "sandbox allow-scripts" });
     const full = (attributes) => site.open(`<script>${FILL_STORAGE}</script>${personalLists(attributes)}`);
-    const after = await shared.worker.send("/v1/recommendations", { history: [{ item: "camera1" }], limit: 3 });
+    const after = await shared.worker.send("/v1/recommendations", { history: [{ item: "saga5-2" }], limit: 3 });
     for (const open of [blocked, full]) {
       const [visitor, customer] = [await open(YES), await open(`${YES} ${await signIn("new")}`)];
       for (const tab of [visitor, customer]) {
-        await view(tab, "camera1");
+        await view(tab, "saga5-2");
         await expectForYou(tab, after);
       }
       await visitor.evaluate("forget()");

@@ -76,8 +76,8 @@ inBothBrowsers((newProfile) => {
   test("when the customer changes on an open page, the first one's cards go before the next list comes", async () => {
     const [site, ann, bob] = [await newSite(), await newCustomer(), await newCustomer()];
     const tab = await site.open(personalLists(`${YES} ${ann.attributes}`));
-    await view(tab, "camera1");
-    await expectForYou(tab, await after("camera1"));
+    await view(tab, "saga5-2");
+    await expectForYou(tab, await after("saga5-2"));
     const held = Promise.withResolvers();
     site.fault = () => held.promise;
     const [, token] = /token="(.+)"/.exec(bob.attributes);

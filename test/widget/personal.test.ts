@@ -112,7 +112,11 @@ describe.skipIf(!outside.chromium)("a person at the page", () => {
     await expectGone(page);
     await shop.call(page, "track", { item: "camera1" });
     await expectCards(page, ["camera1"]);
-    const stored = await page.evaluate(() => Object.entries(localStorage).sort());
+    const stored = await page.evaluate(() =>
+      Object.keys(localStorage)
+        .sort()
+        .map((key) => [key, localStorage[key]]),
+    );
     expect(stored).toEqual([
       [`edge-als:1:${shop.url}/`, expect.stringContaining("camera1")],
       [`edge-als:1:${shop.url}/#consent`, expect.any(String)],

@@ -2,11 +2,11 @@
 import { agree, BY_ATTRIBUTE, BY_CALL, consentSpell, withdraw } from "./answer.ts";
 import { lists } from "./page.ts";
 
-/** When the site wrote this page. Back may bring one of any age out of the browser's cache. */
-const WRITTEN_AT =
-  (performance.getEntriesByType("navigation")[0] as PerformanceNavigationTiming)?.type === "back_forward"
-    ? 0
-    : Date.now() - performance.now();
+const [loading] = performance.getEntriesByType("navigation") as (PerformanceNavigationTiming | undefined)[];
+/** What a service worker answers has no size either. */
+const isCached = loading?.type === "back_forward" || (loading?.transferSize === 0 && !loading.workerStart);
+/** When the site wrote this page. One from the browser's cache may be of any age. */
+const WRITTEN_AT = isCached ? 0 : Date.now() - performance.now();
 
 /** What `consent` was last called with. It overrides the attribute. */
 let called: boolean | undefined;

@@ -9,17 +9,22 @@ import { clientOf, storeUse } from "./worker.ts";
 const eraseFromStore = async (who?: Credentials): Promise<unknown> =>
   who && storeUse !== "nobody" && clientOf(who).erase(who.user);
 
+function visitorsOf(name: string): Credentials[] {
+  const { visitor, earlier = [] } = recall(name);
+  return visitor ? [visitor] : earlier;
+}
+
 /** A visitor's token is kept until the store has erased them, so that a call that fails can be made again. */
 async function eraseEntry(name: string): Promise<void> {
-  const { visitor, earlier = [] } = recall(name);
-  const visitors = visitor ? [visitor] : earlier;
+  const visitors = visitorsOf(name);
   if (visitors.length > 0) {
-    save(name, visitor ? { history: [], visitor } : { history: [], earlier });
+    save(name, { ...recall(name), history: [] });
     // A token that the store refuses will never erase anyone.
     const unlessRefused = (error: RequestError): unknown => error.status === 401 || Promise.reject(error);
     await Promise.all(visitors.map((visitor) => eraseFromStore(visitor).catch(unlessRefused)));
   }
-  save(name);
+  // A new yes may have brought a new visitor meanwhile.
+  if (visitorsOf(name).at(-1)?.user === visitors.at(-1)?.user) save(name);
 }
 
 /** Their token goes on working, so an event that arrives after the erasure is stored, and must be erased in turn. */
