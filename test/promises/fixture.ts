@@ -27,7 +27,7 @@ export const FORMATS = {
   cursor: CURSOR_FORMAT,
   // From the source's text, since it runs only in a browser.
   browser: Number(
-    /`edge-als:(\d+):/.exec(readFileSync(new URL("../../src/widget/browser/memory.ts", import.meta.url), "utf8"))[1],
+    /`edge-als:(\d+):/.exec(readFileSync(new URL("../../src/widget/browser/storage.ts", import.meta.url), "utf8"))[1],
   ),
 };
 
@@ -66,7 +66,8 @@ export interface ExpectedEvents {
   resent: object;
   /** How many events came after the pulled file's last. */
   unpulled: number;
-  browser: { storage: Record<string, string>; viewed: string[] };
+  /** What the anonymous visitor has viewed; and, from the third fixture on, a customer before them. */
+  browser: { storage: Record<string, string>; viewed: string[]; customer?: { user: string; viewed: string[] } };
 }
 
 export const readExpected = <Contents>(folder: string): Contents =>
