@@ -3,12 +3,13 @@ import type { ModelBindings } from "./http/bindings.ts";
 import { liveRecommender, type RequestContext } from "./http/live-model.ts";
 import app from "./index.ts";
 import kernel from "./kernel/kernel.wasm";
-import type { Recommender } from "./query/recommender.ts";
+import type { ShownCard } from "./model/shown-card.ts";
+import type { Recommender as RecommenderWith } from "./query/recommender.ts";
 
 export { EventStore } from "./events/store/event-store.ts";
 export type { Bindings } from "./http/bindings.ts";
 export { QueryError } from "./model/errors.ts";
-export type { Recommender };
+export type Recommender = RecommenderWith<ShownCard>;
 
 /** The whole API. Export it as a Worker, or mount it: `host.route("/recs", edgeAls)`. */
 export default app;
@@ -19,7 +20,7 @@ export type AppType = typeof app;
 /**
  * The live model, for a handler of your own. It applies no access rule, and it keeps to one version, so ask for it
  * in each request. With `visit`, pages are also kept in the data centre's cache. Its lists obey
- * `DEFAULT_FILTER` and follow the event store, and it knows of private columns only with `{ owner: true }`.
+ * `DEFAULT_FILTER` and follow the event store, and it answers as to the public, unless it has `{ owner: true }`.
  *
  * @example
  * const model = await recommender(env, { request, ctx });

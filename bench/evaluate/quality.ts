@@ -12,6 +12,7 @@ import { choosingCost } from "./choosing.ts";
 import { nextItemRows, REPLAY_COLUMNS, replayRows } from "./future.ts";
 import { leaveOneOut } from "./leave-one-out.ts";
 import { newItemRows } from "./new-items.ts";
+import { publicRows } from "./public-lists.ts";
 import { RULES_COLUMNS, rulesRows } from "./rules.ts";
 import { compareWithServed } from "./served.ts";
 import { sparkAtItsBest } from "./spark.ts";
@@ -71,6 +72,7 @@ const PARTS: Record<string, () => Promise<string>> = {
   next: async () => table(["The next item", "users", "HR@10", "NDCG@10"], await nextItemRows()),
   new: async () => table(["Recall@20", "new items", "customers", "train", "refresh", "chance"], await newItemRows()),
   rules: async () => table(RULES_COLUMNS, await rulesRows()),
+  public: async () => table(["NDCG@10", "list", "lists", "owner", "public"], await publicRows()),
   splits: randomSplits,
   async spark() {
     const rows: string[][] = [];

@@ -6,9 +6,11 @@ import type { Ratings } from "../../scripts/data/tables.ts";
 import { sampleVisits, visitsAfter } from "../../scripts/evaluate/blend/visits.ts";
 import { eventAt, ndcgOf, servedList } from "../../scripts/evaluate/served-lists.ts";
 import { type EventRow, openModel, type TrainOptions, train } from "../../scripts/index.ts";
+import { modelIn } from "../../scripts/pack/open.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
+import type { ShownCard } from "../../src/model/shown-card.ts";
 import type { HistoryEvent, ItemResult, List, RecommendOptions } from "../../src/query/answers.ts";
-import type { Recommender } from "../../src/query/recommender.ts";
+import { Recommender } from "../../src/query/recommender.ts";
 
 export interface ServedReplay {
   ids: Pick<Ratings, "userIds" | "itemIds">;
@@ -22,9 +24,13 @@ export interface ServedReplay {
 
 export interface ServedVisit {
   model: Recommender;
+  /** The same model, as it answers a caller who is not its owner. */
+  forPublic: Recommender<ShownCard>;
   user: string;
   /** The user's events that the model was not trained on. */
   history: HistoryEvent[];
+  /** All of their events before the visit. */
+  earlier(): HistoryEvent[];
   includeSeen: boolean;
   /** What a list leaves out, and what it should hold. */
   seen: string[];
@@ -56,6 +62,7 @@ export async function replayVisits(
     const out = join(scratch.path, "model");
     await train(rowsOf(past, ids), { ...options, feedback: past.pairs.feedback, out, quiet: true });
     const model = await openModel(out);
+    const forPublic = new Recommender<ShownCard>({ ...(await modelIn(out)), audience: { isOwner: false } });
     const { offsets, items } = future.whole.timelines;
     let visits = 0;
     for (const visit of sampleVisits(visitsAfter(future).visits, mostVisits)) {
@@ -64,11 +71,11 @@ export async function replayVisits(
       const wanted = new Set([...visit.items].filter((item) => !seen.has(item)).map((item) => ids.itemIds[item]));
       if (wanted.size === 0) continue;
       const firstNew = offsets[user] + past.timelines.offsets[user + 1] - past.timelines.offsets[user];
-      const history = Array.from({ length: start - firstNew }, (_, place) =>
-        eventAt(future.whole, ids.itemIds, firstNew + place),
-      );
+      const eventsFrom = (first: number): HistoryEvent[] =>
+        Array.from({ length: start - first }, (_, place) => eventAt(future.whole, ids.itemIds, first + place));
+      const events = { history: eventsFrom(firstNew), earlier: () => eventsFrom(offsets[user]) };
       const seenIds = [...seen].map((item) => ids.itemIds[item]);
-      await judge({ model, user: ids.userIds[user], history, includeSeen, seen: seenIds, wanted });
+      await judge({ model, forPublic, user: ids.userIds[user], ...events, includeSeen, seen: seenIds, wanted });
       visits++;
     }
     return visits;

@@ -1,6 +1,6 @@
 // Words and numbers that the explorer and the report share.
 import type { BlendCard, VectorName } from "../model/card.ts";
-import type { Feedback } from "../model/objective.ts";
+import { type Feedback, hasRatings } from "../model/objective.ts";
 import { type ReplayRule, RULE_NAMES } from "../model/scores.ts";
 import type { ItemFacts, ItemResult, List } from "../query/answers.ts";
 
@@ -41,10 +41,6 @@ export function ruleName(rule: ReplayRule): string {
 export function blendText({ weights, note }: BlendCard): string {
   const origin = weights === "fixed" ? "The blend has fixed weights." : "The blend was learnt on held-out visits.";
   return weights === "fixed" && note ? `${origin} ${note}` : (note ?? origin);
-}
-
-export function hasRatings(feedback: Feedback): boolean {
-  return feedback === "ratings" || feedback === "binary";
 }
 
 /** What one row of the data is called. */

@@ -1,7 +1,7 @@
 // The answers, as OpenAPI describes them. The compiler holds each handler's result to its schema.
 import { z } from "@hono/zod-openapi";
 import { VECTOR_NAMES } from "../model/card.ts";
-import { SIGNAL_NAMES } from "../signals/index.ts";
+import { FALLBACKS, SIGNAL_NAMES } from "../signals/index.ts";
 
 const model = z.string().describe("The version of the model that answered.");
 const vectorName = z.enum(VECTOR_NAMES);
@@ -9,7 +9,10 @@ const score = z.number();
 
 const userFacts = z.object({
   id: z.string(),
-  ratingCount: z.int().describe("Its rows in the training data, unrated ones too.").optional(),
+  ratingCount: z
+    .int()
+    .describe("Its rows in the training data, unrated ones too. For orders or clicks, only the owner gets it.")
+    .optional(),
   meanRating: z.number().optional(),
 });
 
@@ -31,6 +34,7 @@ const itemResult = listedItem.extend({
   score,
   display: display.optional(),
   pinned: z.boolean().describe("Set for an item that `pin` put here.").optional(),
+  by: z.enum(FALLBACKS).describe("What put it here, where the list's own `by` ran short.").optional(),
 });
 
 const rulePart = z.object({

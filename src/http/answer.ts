@@ -1,5 +1,8 @@
 import type { Context, TypedResponse } from "hono";
 import type { ModelCard } from "../model/card.ts";
+import { hasRatings } from "../model/objective.ts";
+import { hidesCounts } from "../model/privacy.ts";
+import type { ShownCard } from "../model/shown-card.ts";
 import { Recommender } from "../query/recommender.ts";
 import { authorize, isProvenOwner } from "./access.ts";
 import type { AppEnv } from "./bindings.ts";
@@ -23,14 +26,14 @@ interface AnswerOptions {
 /** Runs one query on one version of the live model, and sends the answer with its caching headers. */
 export type Responder = <Body extends object>(
   c: Context<AppEnv>,
-  ask: (recommender: Recommender) => Body | Promise<Body>,
+  ask: (recommender: Recommender<ShownCard>) => Body | Promise<Body>,
   options?: AnswerOptions,
 ) => Promise<Response & TypedResponse<Body, 200, "json">>;
 
 export function answerWith(kernel: WebAssembly.Module): Responder {
   const answer = async (
     c: Context<AppEnv>,
-    ask: (recommender: Recommender) => object,
+    ask: (recommender: Recommender<ShownCard>) => object,
     { users = [], fresh = false, followsTrends }: AnswerOptions = {},
   ): Promise<Response> => {
     const isPublic = authorize(c, users).role === "anyone";
@@ -41,11 +44,12 @@ export function answerWith(kernel: WebAssembly.Module): Responder {
       isOwner: await isProvenOwner(c),
     });
     const report = (): void => {
-      const timing = `storage;desc="reads=${usage.reads} bytes=${usage.bytes} held=${isolateOf(kernel).held}"`;
-      c.header("Server-Timing", timing, { append: true });
+      // The sizes of pages grow with the numbers of users and events.
+      const sizes = hidesCounts(model) ? "" : ` bytes=${usage.bytes} held=${isolateOf(kernel).held}`;
+      c.header("Server-Timing", `storage;desc="reads=${usage.reads}${sizes}"`, { append: true });
     };
 
-    const hasPrivate = Boolean(model.layout.attributes?.notes.private?.length);
+    const hasPrivate = !hasRatings(model.card.feedback) || Boolean(model.layout.attributes?.notes.private?.length);
     const live = followsTrends?.(model.card) ? model.live : undefined;
     const etag = entityTag(c.req, model, (await live?.trends())?.stamp);
     const isOwn = !isPublic || (hasPrivate && model.audience.isOwner);

@@ -3,6 +3,7 @@
 import { z } from "@hono/zod-openapi";
 import { ATTRIBUTE_TYPES } from "../model/attributes.ts";
 import { VECTOR_NAMES } from "../model/card.ts";
+import { WITHHELD } from "../model/shown-card.ts";
 import { SIGNAL_CHOICES } from "../signals/index.ts";
 
 const search = z
@@ -17,9 +18,9 @@ const search = z
 const factors = z
   .object({
     rank: z.int(),
-    settings: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])),
+    settings: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])).optional(),
     objective: z.object({ method: z.string() }).describe("What was minimised, with its parameters.").optional(),
-    search: z.object({ similar: search, recommendations: search, topUsers: search, similarUsers: search }),
+    search: z.object({ similar: search, recommendations: search, topUsers: search, similarUsers: search }).optional(),
   })
   .openapi("Factors");
 
@@ -84,7 +85,7 @@ export const modelCard = z
     source: z.enum(["edge-als", "spark", "spark-import"]),
     feedback: z.enum(["ratings", "binary", "counts", "interactions"]),
     counts: z.object({
-      users: z.int(),
+      users: z.int().optional(),
       items: z.int(),
       unratedItems: z.int(),
       hiddenItems: z.int().optional().describe("Items that `refresh` has taken out of every list."),
@@ -92,9 +93,15 @@ export const modelCard = z
       titles: z.int(),
       categories: z.int(),
     }),
+    withheld: z
+      .array(z.enum(WITHHELD))
+      .describe(
+        "For orders or clicks, to all but the owner: what the model has and this card leaves out. So are `settings`, `search` and `note`.",
+      )
+      .optional(),
     scale: z.object({ min: z.number(), max: z.number() }).optional(),
     meanRating: z.number().optional(),
-    minRatings: z.object({ items: z.int(), users: z.int() }).describe("The default of `minRatings`."),
+    minRatings: z.object({ items: z.int(), users: z.int().optional() }).describe("The default of `minRatings`."),
     by: z.array(z.enum(VECTOR_NAMES)).describe("The vectors that `by` may name, the default first."),
     signals: z
       .array(z.enum(SIGNAL_CHOICES))

@@ -29,7 +29,7 @@ import {
 const limit = whole(1, LIMITS.limit).describe(`How many results to give; ${DEFAULT_LIMIT} by default.`);
 const offset = whole(0, LIMITS.offset).describe("How many results to skip.");
 const minRatings = whole(0, 2 ** 31 - 1).describe(
-  "Leaves out rows with fewer ratings. The model's card has the default.",
+  "Leaves out rows with fewer ratings. The model's card has the default. For orders or clicks, more than 1 means that default to all but the owner.",
 );
 const category = listOf(text(MAX_ID_LENGTH), LIMITS.category).describe(
   "Keeps items that have any of these categories.",

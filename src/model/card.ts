@@ -1,4 +1,4 @@
-// What anyone may know about a model. It names no user.
+// What a model says of itself. It names no user.
 import type { Attribute } from "./attributes.ts";
 import type { Feedback, Objective } from "./objective.ts";
 import type { Scores } from "./scores.ts";

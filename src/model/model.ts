@@ -14,7 +14,7 @@ export interface StoredModel {
 
 /** Whom a model answers. */
 export interface Audience {
-  /** Whether they may know of private columns. */
+  /** Whether they may know of private columns, of a shop's counts, and of what was learned from rare items. */
   isOwner: boolean;
   /** The filter that every list of items must pass too. It may name private columns, whoever asks. */
   defaultFilter?: string;

@@ -3,6 +3,8 @@
 /** What the values in a ratings file mean. `binary` is 0 for no and 1 for yes; `interactions` have no values. */
 export type Feedback = "ratings" | "binary" | "counts" | "interactions";
 
+export const hasRatings = (feedback: Feedback): boolean => feedback === "ratings" || feedback === "binary";
+
 export type WeightingKind = "rating" | "log" | "none";
 
 /** How a rating or a count becomes the weight c of an implicit objective. */

@@ -4,7 +4,7 @@ import type { HistoryEvent } from "../events/history-events.ts";
 import type { VectorName } from "../model/card.ts";
 import type { Metric } from "../model/manifest.ts";
 import type { RulePart } from "../search/candidate.ts";
-import type { SignalChoice, SignalName } from "../signals/index.ts";
+import type { FallbackName, SignalChoice, SignalName } from "../signals/index.ts";
 
 export type { HistoryEvent, Metric };
 
@@ -39,7 +39,7 @@ export interface RuleOptions extends SelectOptions {
 }
 
 export interface FilterOptions extends RuleOptions {
-  /** Leaves out rows with fewer ratings. The default is in the model's card. */
+  /** Leaves out rows with fewer ratings. The default is in the model's card. Where counts are hidden, more than 1 means that. */
   minRatings?: number;
   /** Ids to leave out. Unknown ones are ignored. */
   exclude?: string[];
@@ -89,7 +89,7 @@ export interface Pair {
 
 export interface UserFacts {
   id: string;
-  /** Its rows in the training data, unrated ones too. Missing for an import with no ratings. */
+  /** Its rows in the training data, unrated ones too. Missing for an import with no ratings, and where counts are hidden. */
   ratingCount?: number;
   /** Missing where none of those rows has a rating. */
   meanRating?: number;
@@ -128,6 +128,8 @@ export interface ItemResult extends ListedItem {
   score: number;
   /** Set for an item that `pin` put here. */
   pinned?: boolean;
+  /** What put it here, where the list's own `by` ran short. */
+  by?: FallbackName;
 }
 
 export interface Reason {

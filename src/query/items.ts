@@ -18,7 +18,7 @@ export async function itemDetails(model: Model, id: string): Promise<ItemDetails
   const details = await (model.audience.isOwner ? detailsOf : publicDetailsOf)(model, entry);
   return {
     model: model.card.version,
-    ...factsOf(entry),
+    ...factsOf(model, entry),
     ...(entry.header.hidden && { hidden: true }),
     details: Object.fromEntries(details),
     vectors: VECTOR_NAMES.filter((name) => entry.floats(name)),

@@ -7,17 +7,15 @@ import { type Entry, entryById } from "../model/entries.ts";
 import { QueryError } from "../model/errors.ts";
 import { ratersOf } from "../model/histories.ts";
 import type { Model } from "../model/model.ts";
-import { MOST_STRENGTH, positionOfVote, strengthOfVote } from "../model/neighbour-lists.ts";
 import type { CandidateSource } from "../ranking/candidates.ts";
 import { rankWithDetails } from "../ranking/pipeline.ts";
 import { TableSearch } from "../search/table-search.ts";
+import type { SignalName } from "../signals/index.ts";
 import type { ItemResult, List, ListOptions, TopUsersOptions, UserResult } from "./answers.ts";
+import { dampingByCooccurrence, fallbackSources } from "./item-sources.ts";
 import { requireItem } from "./items.ts";
 import { type CheckedList, checkBy, checkChoice, checkList, exclusionsOf } from "./options.ts";
 import { listOf } from "./results.ts";
-
-/** The share of a content cosine that an item loses if nobody chose it together with the other. */
-const COOCCURRENCE_WEIGHT = 0.25;
 
 export async function similarItems(model: Model, id: string, options: ListOptions): Promise<List<ItemResult>> {
   const { card } = model;
@@ -27,27 +25,17 @@ export async function similarItems(model: Model, id: string, options: ListOption
   const item = await requireItem(model, id);
   const isUnrated = item.header.index >= card.counts.items;
   if (!options.by && isUnrated && item.content) return similarItems(model, id, { ...options, by: "content" });
+  const others = { keys: Uint32Array.of(item.key) };
+  if (list.isRare?.(item.header.count)) return rankFrom(model, list, others, ...fallbackSources(model, list, item));
   const vector = vectorOf(card, item, by);
+  const damping = by === "content" ? dampingByCooccurrence(card, item, list.isRare) : undefined;
   return rankFrom(
     model,
     list,
-    { keys: Uint32Array.of(item.key) },
-    {
-      name: by,
-      candidates: (request) =>
-        search.nearest(vector, "cosine", request, by === "content" ? dampingByCooccurrence(card, item) : undefined),
-    },
+    others,
+    { name: by, candidates: (request) => search.nearest(vector, "cosine", request, damping) },
+    ...fallbackSources(model, list, item, by),
   );
-}
-
-/** Many items are described almost alike, so co-occurrence with this one breaks their near ties. */
-function dampingByCooccurrence(card: ModelCard, item: Entry): ((position: number) => number) | undefined {
-  if (card.vectors.content?.source === "features" || !card.signals) return undefined;
-  const { votes } = item.neighbours("together");
-  const shares = new Map(
-    Array.from(votes, (vote) => [positionOfVote(vote), (1 + strengthOfVote(vote) / MOST_STRENGTH) / 2]),
-  );
-  return votes.length > 0 ? (position) => 1 - COOCCURRENCE_WEIGHT * (1 - (shares.get(position) ?? 0)) : undefined;
 }
 
 export async function topUsers(model: LiveModel, id: string, options: TopUsersOptions): Promise<List<UserResult>> {
@@ -102,17 +90,17 @@ async function rankFrom(
   model: Model,
   list: CheckedList,
   { keys, marks = [] }: { keys?: Uint32Array; marks?: string[] },
-  source: CandidateSource<VectorName>,
+  ...sources: CandidateSource<SignalName>[]
 ): Promise<List<ItemResult>> {
   const excluded = exclusionsOf(model, list, { keys, hashes: marks.map(hashesOfMark) });
-  const found = await listOf(model.card, list, await rankWithDetails(model, { ...list, excluded, sources: [source] }));
+  const found = await listOf(model, list, await rankWithDetails(model, { ...list, excluded, sources }));
   // The search knows a user by the spelling that the model stores, which need not be that of their mark.
   const missed = await markedAmong(
     found.results.map(({ id }) => id),
     marks,
   );
   if (missed.size === 0) return found;
-  return rankFrom(model, { ...list, exclude: [...list.exclude, ...missed] }, { keys, marks }, source);
+  return rankFrom(model, { ...list, exclude: [...list.exclude, ...missed] }, { keys, marks }, ...sources);
 }
 
 function userVectorsFor(card: ModelCard, wanted?: VectorName): FactorName {

@@ -7,6 +7,8 @@ import type { Entry } from "../model/entries.ts";
 import { QueryError } from "../model/errors.ts";
 import type { Side } from "../model/manifest.ts";
 import type { Model } from "../model/model.ts";
+import { hidesCounts, rareTestOf, scoresTellCounts } from "../model/privacy.ts";
+import type { Filter } from "../search/candidate.ts";
 import { ExclusionSet } from "../search/exclusion-set.ts";
 import type { FilterOptions, PageOptions } from "./answers.ts";
 import { checkLength, DEFAULT_LIMIT, LIMITS } from "./limits.ts";
@@ -45,7 +47,7 @@ export function checkBy<Choice extends string>(
   return by;
 }
 
-export interface CheckedList extends Required<PageOptions>, CheckedRules {
+export interface CheckedList extends Required<PageOptions>, CheckedRules, Pick<Filter, "isRare" | "isScoredByPlace"> {
   side: Side;
   minRatings?: number;
   exclude: string[];
@@ -57,8 +59,7 @@ export function checkList(model: Model, side: Side, options: FilterOptions): Che
   const { card } = model;
   const { exclude = [], category = [] } = options;
   const page = pageOf(options);
-  const minRatings = options.minRatings === undefined ? undefined : Math.min(options.minRatings, MAX_COUNT);
-  checkRange("minRatings", minRatings ?? 0, 0, MAX_COUNT);
+  const minRatings = checkMinRatings(model, side, options.minRatings);
   checkLength("exclude", exclude);
   checkLength("category", category);
   if (minRatings) requireRatings(card, "minRatings");
@@ -69,7 +70,16 @@ export function checkList(model: Model, side: Side, options: FilterOptions): Che
     return list;
   }
   if (category.length > 0 && card.counts.categories === 0) throw missingCapability(card, "categories", "category");
-  return { ...list, ...checkRules(model, options) };
+  const isScoredByPlace = hidesCounts(model) ? (by: string) => scoresTellCounts(card, by) : undefined;
+  return { ...list, ...checkRules(model, options), isRare: rareTestOf(model), isScoredByPlace };
+}
+
+/** Where counts are hidden, every value above 1 means the model's default, so that raising it finds no count. */
+function checkMinRatings(model: Model, side: Side, given: number | undefined): number | undefined {
+  if (given === undefined) return undefined;
+  const wanted = Math.min(given, MAX_COUNT);
+  checkRange("minRatings", wanted, 0, MAX_COUNT);
+  return wanted > 1 && hidesCounts(model) ? Math.max(model.card.minRatings[side], 1) : wanted;
 }
 
 /** The `exclude` option, and whatever else the list leaves out. `keys` are in ascending order. */

@@ -19,5 +19,5 @@ export async function bestsellers(model: Model, options: PopularOptions): Promis
     excluded: exclusionsOf(model, list),
     sources: [{ name: "popular", candidates: (request) => popularItems(model, sort, request) }],
   });
-  return listOf(model.card, list, page);
+  return listOf(model, list, page);
 }

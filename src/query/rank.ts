@@ -66,7 +66,7 @@ async function inGivenOrder(model: Model, list: CheckedList): Promise<List<ItemR
     excluded: exclusionsOf(model, list),
     sources: [{ name: "given" as const, candidates: () => ({ candidates }) }],
   });
-  return listOf(model.card, list, page);
+  return listOf(model, list, page);
 }
 
 /** The counted signals know items by position, and not by their records. */

@@ -34,7 +34,7 @@ export async function userRatings(model: Model, given: string, options: SelectOp
   const rows = all.filter(({ position }) => selection?.items.has(position) !== false);
   const results = rows.slice(offset, offset + limit).map(async ({ item, value }) => {
     const { id, ...facts } =
-      typeof item === "string" ? { id: item } : await listedItem(await entryByKey(model, "items", item), rules);
+      typeof item === "string" ? { id: item } : await listedItem(model, await entryByKey(model, "items", item), rules);
     const isBare = Number.isNaN(value) || model.card.feedback === "interactions";
     return omitUndefined({ id, rating: isBare ? undefined : roundToFloat32Digits(value), ...facts });
   });

@@ -11,7 +11,14 @@ import { blend } from "../ranking/blend/blend.ts";
 import { type RankedPage, rankWithDetails } from "../ranking/pipeline.ts";
 import type { DetailedCandidate } from "../search/candidate.ts";
 import type { ExclusionSet } from "../search/exclusion-set.ts";
-import { SIGNAL_CHOICES, SIGNALS, type SignalChoice, type SignalName, signalsFor } from "../signals/index.ts";
+import {
+  fallbacksIn,
+  SIGNAL_CHOICES,
+  SIGNALS,
+  type SignalChoice,
+  type SignalName,
+  signalsFor,
+} from "../signals/index.ts";
 import type { Signal, UserContext } from "../signals/shared/signal.ts";
 import type { List, Recommendation, RecommendOptions, VisitorList } from "./answers.ts";
 import { type ReadHistory, readHistory } from "./history.ts";
@@ -20,6 +27,7 @@ import { type KnownUser, NOBODY, readUser } from "./live-users.ts";
 import { type CheckedList, checkBy, checkList, exclusionsOf } from "./options.ts";
 import { predictRating, type RatingFactors, ratingFactorsOf, visitorRatingFactors } from "./predict.ts";
 import { type ProfiledHistory, readProfiledHistory } from "./profiled-history.ts";
+import { withoutRare } from "./rare-items.ts";
 import { omitUndefined, reasonsOf, resultOf } from "./results.ts";
 import { readInputs } from "./signal-inputs.ts";
 
@@ -116,10 +124,13 @@ async function listForEvents(
     model,
     history.map((event, place) => ({ ...event, item: ids[place] })),
   );
-  const ranking = rankPersonal(model, options, { stored: user.history(), events });
+  const stored = user.history();
+  const ranking = rankPersonal(model, options, { stored, events });
   const foldingIn = ranking.read().then(({ items }) => visitorRatingFactors(model, items));
   const [page, { items, unknown }, factors] = await Promise.all([ranking.page, ranking.read(), foldingIn]);
-  const used = items.filter(({ entry }) => signalNamed(options.by).uses?.(entry) ?? true).length;
+  const { uses, needsPeople } = signalNamed(page.by === "content" ? page.by : options.by);
+  const usable = needsPeople ? withoutRare(items, options.list.isRare, await stored) : items;
+  const used = usable.filter(({ entry }) => uses?.(entry) ?? true).length;
   const results = await recommendationsOf(model, options.list, page, factors);
   const asGiven = unknown.map((id) => history[ids.indexOf(id)].item);
   return { model: model.card.version, by: page.by, used, unknown: asGiven, results };
@@ -131,7 +142,9 @@ function rankPersonal(
   options: PersonalOptions,
   { stored, events, record }: HistorySources,
 ): { page: Promise<PersonalPage>; read(): Promise<ReadHistory> } {
-  const { by, list } = options;
+  const { by } = options;
+  // A stored history is the user's own. Anyone may post an event, so one brings no right to another's history.
+  const list = events.length > 0 ? options.list : { ...options.list, isRare: undefined };
   const { listsSeen, isCounted } = signalNamed(by);
   const includeSeen = Boolean(listsSeen || options.includeSeen);
   const isOrdered =
@@ -161,32 +174,45 @@ function rankPersonal(
   const excluded = includeSeen
     ? sortedKeys.then(browsedKeys).then((keys) => exclusionsOf(model, list, { keys }))
     : seenAnd(list.exclude);
-  const user: UserContext = {
+  const contextFor = (name: SignalName): UserContext => ({
     record,
-    history,
+    history: async () =>
+      signalNamed(name).needsPeople ? withoutRare(await history(), list.isRare, await stored) : history(),
     inputs: () =>
       readInputs(model, {
         list,
         includeSeen,
         isOrdered,
-        followsTrends: followsTrends(model, by),
+        followsTrends: followsTrends(model, name),
         history: readProfiled(),
-        blend: by === "blend" ? { record, seen: seenAnd([]) } : undefined,
+        own: sortedKeys,
+        blend: name === "blend" ? { record, seen: seenAnd([]) } : undefined,
       }),
-  };
+  });
   // The results' own records come out of the same budget, unless the model is small enough to read whole.
   const readsForReasons = HISTORY_READS - (list.among || model.layout.items.count <= HISTORY_READS ? 0 : list.limit);
   const page = rankWithDetails(model, {
     ...list,
     excluded,
-    sources: signalsFor(by).map((name) => ({
+    sources: namesFor(model, by, list).map((name) => ({
       name,
-      candidates: (wanted) =>
-        signalNamed(name === "popular" && hasNoEvents(model.card) ? "trending" : name).candidates(model, user, wanted),
+      async candidates(wanted) {
+        // With no known item there is nothing to go on from, and the bestsellers answer.
+        if (name !== by && name !== "popular" && (await history()).length === 0) return undefined;
+        const signal = signalNamed(name === "popular" && hasNoEvents(model.card) ? "trending" : name);
+        return signal.candidates(model, contextFor(name), wanted);
+      },
     })),
     explainFrom: options.explain ? () => history(readsForReasons) : undefined,
   });
   return { page, read };
+}
+
+/** The signals in the order that they are tried. A list that keeps rare items out has more to fall back on. */
+function namesFor({ card }: Model, by: SignalName, { isRare }: CheckedList): SignalName[] {
+  return isRare && by !== "trending" && by !== "repeat"
+    ? [...new Set([by, ...fallbacksIn(card), ...signalsFor(by)])]
+    : signalsFor(by);
 }
 
 function recommendationsOf(
@@ -197,7 +223,7 @@ function recommendationsOf(
 ): Promise<Recommendation[]> {
   const recommendationOf = async (candidate: DetailedCandidate): Promise<Recommendation> => {
     const predicted = model.card.vectors.rating && predictRating(model, user, ratingFactorsOf(candidate.entry));
-    const result = await resultOf(candidate, list);
+    const result = await resultOf(model, candidate, list);
     return omitUndefined({ ...result, predictedRating: predicted?.rating, ...reasonsOf(candidate, result.score) });
   };
   return Promise.all(results.map(recommendationOf));

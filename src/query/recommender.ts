@@ -2,6 +2,7 @@ import type { LiveModel } from "../events/live.ts";
 import { storedId } from "../model/aliases.ts";
 import type { ModelCard } from "../model/card.ts";
 import type { Side } from "../model/manifest.ts";
+import { type ShownCard, shownCard } from "../model/shown-card.ts";
 import type * as Answers from "./answers.ts";
 import { itemsTogether, trendingItems } from "./counted-lists.ts";
 import { withStoredIds } from "./ids.ts";
@@ -16,14 +17,14 @@ import { searchTitles } from "./titles.ts";
 
 /**
  * Answers queries from one version of a model. Every method may reject with a `QueryError`.
- * An unknown user is never an error.
+ * An unknown user is never an error. `Card` is `ShownCard` where the caller may not be the owner.
  */
-export class Recommender {
-  readonly card: ModelCard;
+export class Recommender<Card extends ShownCard = ModelCard> {
+  readonly card: Card;
   readonly #model: LiveModel;
 
   constructor(model: LiveModel) {
-    this.card = model.card;
+    this.card = shownCard(model) as Card;
     this.#model = model;
   }
 

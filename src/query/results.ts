@@ -1,7 +1,8 @@
 // What a list shows of a record.
 
-import type { ModelCard } from "../model/card.ts";
 import type { Entry } from "../model/entries.ts";
+import type { Model } from "../model/model.ts";
+import { hidesCounts } from "../model/privacy.ts";
 import { roundToFloat32Digits } from "../model/rounding.ts";
 import type { RankedPage } from "../ranking/pipeline.ts";
 import type { DetailedCandidate } from "../search/candidate.ts";
@@ -15,30 +16,42 @@ export function omitUndefined<Fields extends object>(fields: Fields): Fields {
 }
 
 /** A user has no title or categories, so this serves both sides. */
-export function factsOf({ header }: Entry): ItemFacts {
+export function factsOf(model: Model, { header }: Entry): ItemFacts {
   const { id, title, categories, count, mean } = header;
-  return omitUndefined({ id, title, categories, ratingCount: count, meanRating: mean });
+  return omitUndefined({
+    id,
+    title,
+    categories,
+    ratingCount: hidesCounts(model) ? undefined : count,
+    meanRating: mean,
+  });
 }
 
 /** The same, with what the query's `fields` and `display` ask for. */
-export async function listedItem(entry: Entry, { fields, display }: CheckedRules): Promise<ListedItem> {
-  const item: ListedItem = factsOf(entry);
+export async function listedItem(model: Model, entry: Entry, { fields, display }: CheckedRules): Promise<ListedItem> {
+  const item: ListedItem = factsOf(model, entry);
   if (fields) item.attributes = await fields(entry);
   if (display) item.display = omitUndefined(await display(entry));
   return item;
 }
 
-export async function resultOf({ entry, score, rules }: DetailedCandidate, list: CheckedRules): Promise<ItemResult> {
-  const { id, ...facts } = await listedItem(entry, list);
-  return { id, score: roundToFloat32Digits(score), ...facts, ...(rules?.[0]?.rule === "pin" && { pinned: true }) };
+export async function resultOf(
+  model: Model,
+  { entry, score, rules, by }: DetailedCandidate,
+  list: CheckedRules,
+): Promise<ItemResult> {
+  const { id, ...facts } = await listedItem(model, entry, list);
+  const pinned = rules?.[0]?.rule === "pin" || undefined;
+  return omitUndefined({ id, score: roundToFloat32Digits(score), ...facts, pinned, by: by as ItemResult["by"] });
 }
 
 export async function listOf<By>(
-  card: ModelCard,
+  model: Model,
   list: CheckedRules,
   { by, results }: RankedPage<By, DetailedCandidate>,
 ): Promise<List<ItemResult, By>> {
-  return { model: card.version, by, results: await Promise.all(results.map((result) => resultOf(result, list))) };
+  const shown = await Promise.all(results.map((result) => resultOf(model, result, list)));
+  return { model: model.card.version, by, results: shown };
 }
 
 /** `rest` is worked out from the rounded figures, so that what is shown adds up to the `score` that is shown. */

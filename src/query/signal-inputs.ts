@@ -8,9 +8,10 @@ import type { Model } from "../model/model.ts";
 import type { ExclusionSet } from "../search/exclusion-set.ts";
 import { TableSearch } from "../search/table-search.ts";
 import { readGram } from "../signals/shared/factors.ts";
-import type { SignalInputs, TasteSpace } from "../signals/shared/inputs.ts";
+import type { ItemRecord, SignalInputs, TasteSpace } from "../signals/shared/inputs.ts";
 import { type CheckedList, exclusionsOf } from "./options.ts";
 import type { ProfiledHistory } from "./profiled-history.ts";
+import { recordWithoutRare } from "./rare-items.ts";
 
 export interface InputsRequest {
   list: CheckedList;
@@ -19,6 +20,8 @@ export interface InputsRequest {
   /** Whether live events add to the trends. */
   followsTrends: boolean;
   history: Promise<Pick<ProfiledHistory, "items" | "profile">>;
+  /** The keys of the items that the model has in this user's own history. */
+  own?: Promise<Uint32Array | undefined>;
   /** What the blend alone needs, to search by taste. */
   blend?: { record?: Promise<Entry | undefined>; seen: Promise<ExclusionSet> };
 }
@@ -41,11 +44,12 @@ export async function readInputs(model: LiveModel, request: InputsRequest): Prom
     ]);
   const given = among?.map(({ header }) => header.position as number) ?? [];
   const usual = columnPagesFor(signals, minRatings, given);
-  const [{ items, profile }, taste, first, trends] = await Promise.all([
+  const [{ items, profile }, taste, first, trends, own] = await Promise.all([
     history,
     tasteSpaceOf(model, { ...request, list }),
     readPages(usual),
     request.followsTrends ? model.live?.trends() : undefined,
+    request.own,
   ]);
   const all = includeSeen
     ? columnPagesFor(signals, minRatings, [...given, ...profile.items.map(({ position }) => position)])
@@ -54,13 +58,17 @@ export async function readInputs(model: LiveModel, request: InputsRequest): Prom
   const { columns, hot } = await withLiveTrends(model, stored, trends);
   const entries = new Map(items.map(({ entry }) => [entry.header.position, entry]));
   const entryOf = (position: number): Entry | undefined => entries.get(position);
+  const recordOf = (position: number): ItemRecord | undefined => {
+    const entry = entryOf(position);
+    return entry && list.isRare && !own?.includes(entry.key) ? recordWithoutRare(entry, list.isRare, columns) : entry;
+  };
   const limit = countPassing(columns, minRatings);
   const accepts = withoutHidden(columns, inCategory);
   return {
     kernel,
     profile,
     isOrdered,
-    recordOf: entryOf,
+    recordOf,
     entryOf,
     taste,
     newItems,

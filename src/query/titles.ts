@@ -28,7 +28,7 @@ export async function searchTitles(model: Model, query: string, options: SelectO
   const selection = await rules.selection;
   const passing = selection ? lines.filter(({ order }) => selection.items.has(order)) : lines;
   const keys = rank(passing, words).slice(offset, offset + limit);
-  const results = keys.map(async (key) => listedItem(await entryByKey(model, "items", key), rules));
+  const results = keys.map(async (key) => listedItem(model, await entryByKey(model, "items", key), rules));
   return { model: model.card.version, results: await Promise.all(results) };
 }
 

@@ -9,11 +9,11 @@ import {
   type DetailedCandidate,
   type Filter,
 } from "../search/candidate.ts";
-import type { CandidateSource } from "./candidates.ts";
+import { type CandidateSource, filteredPool } from "./candidates.ts";
 import { addDetails } from "./details.ts";
 import { type PageRange, takePage } from "./page.ts";
 import { withPins } from "./pins.ts";
-import { filteredPool, type OrderRules, ruledPool } from "./pools.ts";
+import { type OrderRules, ruledPool } from "./pools.ts";
 import { addReasons } from "./reasons.ts";
 
 export interface RankRequest<Name> extends Filter, PageRange {

@@ -1,10 +1,10 @@
 // The stages up to the page: candidates → filter → boost → variety.
 import type { Kernel } from "../kernel/kernel.ts";
 import { ItemSet } from "../model/item-set.ts";
-import { type Candidate, type CandidatePool, type CandidateRequest, POOL_SIZE } from "../search/candidate.ts";
+import { type Candidate, type CandidateRequest, POOL_SIZE } from "../search/candidate.ts";
 import { RESCORE_MARGIN } from "../search/nearest.ts";
 import { applyBoosts, type ReadBoost } from "./boost.ts";
-import { type CandidateSource, findCandidates } from "./candidates.ts";
+import { type CandidateSource, type FoundPool, filteredPool } from "./candidates.ts";
 import { applyFilter } from "./filter.ts";
 import { type Quota, Variety } from "./variety.ts";
 
@@ -22,25 +22,6 @@ export interface OrderRules {
   boosts: ReadBoost[];
   quotas: Quota[];
   pins: Candidate[];
-}
-
-export interface FoundPool<Name> {
-  /** The source that answered. */
-  by: Name;
-  pool: CandidatePool;
-}
-
-export async function filteredPool<Name>(
-  sources: CandidateSource<Name>[],
-  request: CandidateRequest,
-): Promise<FoundPool<Name>> {
-  const [{ by, pool }, excluded, selection] = await Promise.all([
-    findCandidates(sources, request),
-    request.excluded,
-    request.selection,
-  ]);
-  const candidates = applyFilter(pool.candidates, { excluded, selection, minRatings: request.minRatings });
-  return { by, pool: { ...pool, candidates } };
 }
 
 /**
@@ -70,16 +51,17 @@ export async function ruledPool<Name>(
 
   const depth = Math.max(request.depth, pinned.length + 1);
   const reorders = boosts.length + quotas.length > 0;
-  const first = { depth: boosts.length > 0 ? POOL_SIZE : FIRST_VARIED_POOL, enough: LEAST_POOL };
-  const { by, pool } = await addPool(sources, reorders ? first : { depth });
-  const source = sources.filter(({ name }) => name === by);
+  const firstPool = { depth: boosts.length > 0 ? POOL_SIZE : FIRST_VARIED_POOL, enough: LEAST_POOL };
+  const { by, pool } = await addPool(sources, reorders ? firstPool : { depth });
+  const first = sources.findIndex(({ name }) => name === by);
+  const answering = sources.slice(first, request.isRare ? undefined : first + 1);
   const wanted = depth + (pool.rescore ? RESCORE_MARGIN : 0);
   let found = reorders ? pool.candidates.length : 0;
   for (let pools = 1; found >= LEAST_POOL && kept.length < wanted && pools < MOST_POOLS; pools++) {
     const others = ItemSet.of(rows, offered).not();
     const open = { items: variety.narrow(selection?.items.and(others) ?? others), reads: selection?.reads ?? 0 };
     const next = { selection: Promise.resolve(open), depth: POOL_SIZE, enough: LEAST_POOL, skipped: offered.size };
-    found = (await addPool(source, next)).pool.candidates.length;
+    found = (await addPool(answering, next)).pool.candidates.length;
   }
   return { by, pool: { ...pool, candidates: kept }, pinned };
 }

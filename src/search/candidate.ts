@@ -2,6 +2,7 @@ import { checkOfId } from "../model/buckets.ts";
 import type { Entry } from "../model/entries.ts";
 import type { HistoryItem } from "../model/histories.ts";
 import type { ItemSet } from "../model/item-set.ts";
+import type { RareTest } from "../model/privacy.ts";
 import type { ExclusionSet } from "./exclusion-set.ts";
 
 /** The deepest place that a list can reach. A search finds this many rows, however few are asked for. */
@@ -29,6 +30,8 @@ export interface Candidate {
   rules?: RulePart[];
   /** Set where the score did not come from the source, as for a pin. There are then no reasons for it. */
   isUnscored?: boolean;
+  /** The later source that it came from, where the list's own ran short. */
+  by?: string;
 }
 
 export interface RulePart {
@@ -75,6 +78,10 @@ export interface Filter {
   selection?: Promise<Selection>;
   /** The only items that may be listed. They are scored from these records, and no table is searched. */
   among?: Entry[];
+  /** Present where nothing that was learned from a rare item's people may lead to it, or from it. */
+  isRare?: RareTest;
+  /** Present where counts are hidden. Tells the sources whose scores must not be shown. */
+  isScoredByPlace?(source: string): boolean;
 }
 
 export interface CandidateRequest extends Filter {
@@ -100,6 +107,8 @@ export interface Contributions {
 export interface CandidatePool {
   /** Best first. */
   candidates: Candidate[];
+  /** Set by a source that fills its own list, so that no other need follow it. */
+  isComplete?: boolean;
   /** Present where the scores are estimates. Gives the same candidates with true ones, at a read each. */
   rescore?(candidates: Candidate[]): Promise<Candidate[]>;
   /** The score to show, where that is not the one that was ranked by. It must keep the order. */

@@ -102,7 +102,7 @@ class TableScanner {
   }
 
   #scanSpan(page: Parts, span: Span): number {
-    const { table, query, metric, minCount, excluded, selection, damping } = this.#scan;
+    const { table, query, metric, minCount, excluded, selection, damping, isRare } = this.#scan;
     const { topK } = this;
     const rows = decodeRows(page, table, span.start, span.end);
     const { vectors, counts, keys, checks, orders, positions } = rows;
@@ -118,9 +118,9 @@ class TableScanner {
     const rowScan = { ...weights, vectors, counts, minCount, threshold: topK.threshold, picked };
     return scanRows(this.#model.kernel, rowScan, query, (row, product) => {
       const position = positions?.[row];
-      const score = damping && position !== undefined ? Math.fround(product * damping(position)) : product;
+      const score = damping && position !== undefined ? Math.fround(product * damping(position, counts[row])) : product;
       if (!topK.admits(score, orders[row]) || items?.has(position as number) === false) return;
-      if (excluded.has(keys[row], checks[row])) return;
+      if (excluded.has(keys[row], checks[row]) || isRare?.(counts[row])) return;
       topK.add({ key: keys[row], check: checks[row], count: counts[row], order: orders[row], position, score });
     });
   }

@@ -1,6 +1,7 @@
 // What one scan of a table looks for, and how widely.
 import type { Query } from "../kernel/scan.ts";
 import type { Metric, Span, VectorTable } from "../model/manifest.ts";
+import type { RareTest } from "../model/privacy.ts";
 import type { Segment } from "../model/segment.ts";
 import type { Selection } from "./candidate.ts";
 import type { ExclusionSet } from "./exclusion-set.ts";
@@ -15,6 +16,8 @@ export interface TableScan {
   query: Query;
   metric: Metric;
   minCount: number;
+  /** Leaves out further rows by their counts. */
+  isRare?: RareTest;
   excluded: ExclusionSet;
   selection?: Selection;
   /** As in a `CandidateRequest`. */
@@ -22,7 +25,7 @@ export interface TableScan {
   /** Set for a search that the query makes only because of its filter. */
   isFurther?: boolean;
   /** Multiplies the score of the item at a position, by at most 1. Only for a table whose scores are exact, and not negative. */
-  damping?(position: number): number;
+  damping?(position: number, count: number): number;
   /**
    * How many pages to probe: the number that packing measured; fewer for each of the blend's two searches; more for a
    * category or another `minRatings`; or all that could matter.

@@ -23,7 +23,7 @@ import { scoreRecords, storedVector } from "./score-records.ts";
 /** A search of one table that is waiting for its query vector. */
 export class TableSearch {
   readonly #model: Model;
-  readonly #query: Pick<NearestQuery, "table" | "side" | "by" | "minCount" | "probe">;
+  readonly #query: Pick<NearestQuery, "table" | "side" | "by" | "minCount" | "probe" | "isRare">;
   readonly #hasRow: (item: Entry) => boolean;
   readonly #segments: Promise<Segment[]>;
   readonly #locator?: number;
@@ -32,7 +32,7 @@ export class TableSearch {
   constructor(
     model: Model,
     name: TableName,
-    { minRatings, category = [], selection, among }: Omit<Filter, "excluded">,
+    { minRatings, category = [], selection, among, isRare }: Omit<Filter, "excluded">,
     metric: Metric = "dot",
   ) {
     const signal = name.slice(0, name.lastIndexOf("-"));
@@ -49,7 +49,7 @@ export class TableSearch {
     if (side === "items" && !among && model.layout.shelf)
       model.pages.read(model.layout.shelf.directory).catch(() => {});
     this.#model = model;
-    this.#query = { table, side, by, minCount, probe };
+    this.#query = { table, side, by, minCount, probe, isRare: signal === "taste" ? isRare : undefined };
     this.#hasRow = (item) =>
       VECTOR_NAMES.includes(by) && storedVector(item, by) !== undefined && !(signal === "new" && item.header.count);
     if (among) this.#segments = Promise.resolve([]);
@@ -99,7 +99,7 @@ export class TableSearch {
   }
 
   #scoreAmong(among: Entry[], vector: Float32Array, metric: Metric, excluded: ExclusionSet): Candidate[] {
-    const entries = among.filter(this.#hasRow);
+    const entries = among.filter((item) => this.#hasRow(item) && !this.#query.isRare?.(item.header.count));
     return scoreRecords(this.#model.kernel, entries, { by: this.#query.by, vector, metric })
       .map((score, row) => candidateOf(entries[row], score))
       .filter(({ key, check }) => !excluded.has(key, check))

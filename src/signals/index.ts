@@ -1,4 +1,6 @@
 // The list of signals. Routes, flags and the library take their names from here.
+import { hasNoEvents } from "../model/capabilities.ts";
+import type { ModelCard } from "../model/card.ts";
 import { content } from "./content.ts";
 import { next } from "./next.ts";
 import { popular } from "./popular.ts";
@@ -34,4 +36,18 @@ export const SIGNAL_CHOICES: SignalChoice[] = SIGNAL_NAMES.filter((name) => name
 /** The signals of a personal list, in the order that they are tried. */
 export function signalsFor(by: SignalName): SignalName[] {
   return by === FALLBACK ? [by] : [by, FALLBACK];
+}
+
+/** The signals that owe nothing to any one history, the most telling first. */
+export const FALLBACKS = ["content", "trending", FALLBACK] as const;
+
+export type FallbackName = (typeof FALLBACKS)[number];
+
+export function fallbacksIn(card: ModelCard): FallbackName[] {
+  const has = {
+    content: card.by.includes("content"),
+    trending: card.signals?.includes("trending"),
+    popular: !hasNoEvents(card),
+  };
+  return FALLBACKS.filter((name) => has[name]);
 }

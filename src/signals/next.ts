@@ -12,7 +12,7 @@ function votes(inputs: SignalInputs): Votes[] {
   ];
 }
 
-export const next: Signal & VotingSignal = countedSignal(
-  "next",
-  summedVotes(votes, { "next.last": 0.5, "next.fast": 0.5 }),
-);
+export const next: Signal & VotingSignal = {
+  ...countedSignal("next", summedVotes(votes, { "next.last": 0.5, "next.fast": 0.5 })),
+  needsPeople: true,
+};

@@ -8,7 +8,7 @@ function votes(inputs: SignalInputs): Votes[] {
   return neighbourVotes(inputs, "together", "together.whole", ({ fast, last }) => [1, fast, last]);
 }
 
-export const together: Signal & VotingSignal = countedSignal(
-  "together",
-  summedVotes(votes, { "together.whole": 0.2, "together.fast": 0.8 }),
-);
+export const together: Signal & VotingSignal = {
+  ...countedSignal("together", summedVotes(votes, { "together.whole": 0.2, "together.fast": 0.8 })),
+  needsPeople: true,
+};

@@ -3,6 +3,7 @@ import { cp, readFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { listVersions, rollBack } from "../../scripts/deploy/publish/versions.ts";
+import { OWNER, WITH_TOKEN } from "../events/support.ts";
 import { cliJson } from "../support/cli.ts";
 import { filesIn } from "../support/files.ts";
 import { scratchFolder } from "../support/scratch.ts";
@@ -16,7 +17,7 @@ const fixtures = fixtureFolders().map((folder) => ({
 }));
 
 async function openWorker(model?: string) {
-  const worker = await startWorker({ model, variables: { PUBLIC_USER_ROUTES: "true" } });
+  const worker = await startWorker({ model, variables: WITH_TOKEN });
   onTestFinished(worker.stop);
   return worker;
 }
@@ -24,7 +25,9 @@ async function openWorker(model?: string) {
 async function expectAnswers(worker: TestWorker, answers: Answer[]) {
   expect(answers).not.toEqual([]);
   for (const question of answers) {
-    expect(await worker.json(question.path, requestOf(question)), question.path).toMatchObject(nearly(question.answer));
+    const request = requestOf(question);
+    const asOwner = { ...request, headers: { ...request?.headers, ...OWNER } };
+    expect(await worker.json(question.path, asOwner), question.path).toMatchObject(nearly(question.answer));
   }
 }
 

@@ -1,9 +1,10 @@
 // All that the report knows of a model. It comes from the model's folder alone, so the ratings file may be gone.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { hasRatings, itemName, rowNoun } from "../../../src/explorer/wording.ts";
+import { itemName, rowNoun } from "../../../src/explorer/wording.ts";
 import type { ModelCard } from "../../../src/model/card.ts";
 import { MANIFEST_FILE } from "../../../src/model/manifest.ts";
+import { hasRatings } from "../../../src/model/objective.ts";
 import type { Recommender } from "../../../src/query/recommender.ts";
 import { DIAGNOSTICS_FILE, DIAGNOSTICS_FORMAT, type Diagnostics } from "../../evaluate/diagnostics.ts";
 import { type RatingStats, ratingStatsOf } from "../../fit/rating-stats.ts";

@@ -1,4 +1,4 @@
-import type { ModelCard } from "../../model/card.ts";
+import type { ShownCard } from "../../model/shown-card.ts";
 import { type Child, element } from "./dom.ts";
 import { field, href, hrefWith } from "./route.ts";
 
@@ -16,7 +16,7 @@ export function tabs(name: string, entries: Tab[]): HTMLElement {
   return element("nav", { class: "tabs", "aria-label": name }, links);
 }
 
-export function categoryFilter({ categories }: ModelCard): Child {
+export function categoryFilter({ categories }: ShownCard): Child {
   if (categories.length === 0) return undefined;
   const chosen = field("category");
   const names = new Set([...categories.map(({ name }) => name), chosen ?? []].flat());

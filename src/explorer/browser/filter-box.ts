@@ -1,6 +1,6 @@
 // A box for the filter of a view's lists, with a button for each attribute that it may name.
 import type { Attribute, AttributeType } from "../../model/attributes.ts";
-import type { ModelCard } from "../../model/card.ts";
+import type { ShownCard } from "../../model/shown-card.ts";
 import { type Child, element } from "./dom.ts";
 import { field, hrefWith } from "./route.ts";
 
@@ -22,7 +22,7 @@ export function narrowing(): { category?: string; filter?: string } {
 const spelled = (name: string): string =>
   /^(?!not$)[\p{L}\p{N}_.-]+$/iu.test(name) ? name : `"${name.replace(/["\\]/g, "\\$&")}"`;
 
-export function filterBox({ attributes = [] }: ModelCard): Child {
+export function filterBox({ attributes = [] }: ShownCard): Child {
   // With no catalogue, an item has only its id.
   if (attributes.length <= 1) return undefined;
   const input = element("input", {

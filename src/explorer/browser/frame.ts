@@ -1,5 +1,5 @@
 // What stands around every view: the search box, the links, and the model's version.
-import type { ModelCard } from "../../model/card.ts";
+import type { ShownCard } from "../../model/shown-card.ts";
 import { LIMITS } from "../../query/limits.ts";
 import { API } from "./api.ts";
 import { onTyping } from "./controls.ts";
@@ -11,7 +11,7 @@ import { visitorHref } from "./visitor-history.ts";
 export type NavSection = "Items" | "Users" | "Visitor";
 
 /** Puts the frame around `main`. The function that it returns brings the frame up to date with the view. */
-export function drawFrame(card: ModelCard, main: HTMLElement): (section: NavSection) => void {
+export function drawFrame(card: ShownCard, main: HTMLElement): (section: NavSection) => void {
   const input = searchInput(card);
   const nav = element("nav", { "aria-label": "Views" });
   const skip = element("button", { class: "skip", click: () => main.querySelector("h1")?.focus() }, "Skip to the view");
@@ -40,7 +40,7 @@ function forgetToken(): void {
   redraw();
 }
 
-function searchInput({ counts }: ModelCard): HTMLInputElement {
+function searchInput({ counts }: ShownCard): HTMLInputElement {
   const label = counts.titles > 0 ? "Search for a title" : "Open an item by its id";
   const input = element("input", { type: "search", placeholder: label, "aria-label": label, autocomplete: "off" });
   if (counts.titles > 0) {

@@ -1,4 +1,4 @@
-import type { ModelCard } from "../../model/card.ts";
+import type { ShownCard } from "../../model/shown-card.ts";
 import { ask } from "./api.ts";
 import { element, fill, latestIn } from "./dom.ts";
 import { drawFrame, type NavSection } from "./frame.ts";
@@ -11,7 +11,7 @@ import { searchView } from "./views/search.ts";
 import { usersView, userView } from "./views/user.ts";
 import { visitorView } from "./views/visitor.ts";
 
-function open(card: ModelCard): [NavSection, Promise<View>] {
+function open(card: ShownCard): [NavSection, Promise<View>] {
   const [item, user, query, view] = ["item", "user", "q", "view"].map(field);
   if (item) return ["Items", itemView(card, item)];
   if (user) return ["Users", userView(card, user)];
@@ -25,7 +25,7 @@ function failedView(error: unknown): View {
   return page("Error", "This cannot be shown", element("div", { class: "card narrow" }, failure(error)));
 }
 
-function start(card: ModelCard, main: HTMLElement): void {
+function start(card: ShownCard, main: HTMLElement): void {
   const updateFrame = drawFrame(card, main);
   const show = latestIn(main);
   let shown: string | undefined;
@@ -57,7 +57,7 @@ function moveFocus(main: HTMLElement, earlier: Element | null, isNewPage: boolea
 
 const main = element("main");
 document.body.append(main);
-ask<ModelCard>({ path: "/v1/model" }).then(
+ask<ShownCard>({ path: "/v1/model" }).then(
   ({ body }) => start(body, main),
   (error) => fill(main, failedView(error).content),
 );

@@ -1,4 +1,4 @@
-import type { ModelCard } from "../../model/card.ts";
+import type { ShownCard } from "../../model/shown-card.ts";
 import type { HistoryEvent, ItemFacts } from "../../query/answers.ts";
 import { itemName } from "../wording.ts";
 import { element } from "./dom.ts";
@@ -11,7 +11,7 @@ interface RatingChoice {
 }
 
 /** What a visitor may say of an item, worst first. */
-export function choicesOf({ feedback, scale }: ModelCard): RatingChoice[] {
+export function choicesOf({ feedback, scale }: ShownCard): RatingChoice[] {
   if (feedback === "binary") return ["No", "Yes"].map((label, rating) => ({ label, rating }));
   if (feedback !== "ratings") return [{ label: "Like" }];
   // An import may not know its scale. Rating vectors still need numbers, and five stars is the likeliest.
@@ -32,7 +32,7 @@ function steps(min: number, max: number): number[] {
 
 /** Stars, or buttons where there are fewer choices. `rate` gets `undefined` when a like is taken back. */
 export function ratingControl(
-  card: ModelCard,
+  card: ShownCard,
   item: ItemFacts,
   given: HistoryEvent | undefined,
   rate: (event: HistoryEvent | undefined) => void,

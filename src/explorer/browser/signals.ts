@@ -1,5 +1,5 @@
 // The signals that a personal list can go by, and the tabs that choose among them.
-import type { ModelCard } from "../../model/card.ts";
+import type { ShownCard } from "../../model/shown-card.ts";
 import type { SignalChoice } from "../../signals/index.ts";
 import { tabs } from "./controls.ts";
 import type { Child } from "./dom.ts";
@@ -17,12 +17,12 @@ const SIGNALS: Record<SignalChoice, { label: string; note: string }> = {
 };
 
 /** The default first. */
-export function signalsOf({ signals, by }: ModelCard): SignalChoice[] {
+export function signalsOf({ signals, by }: ShownCard): SignalChoice[] {
   return signals ?? by;
 }
 
 /** An import whose settings are not known can neither solve for a visitor by its factors, nor explain by them. */
-export function canSolve({ vectors }: ModelCard, by: SignalChoice): boolean {
+export function canSolve({ vectors }: ShownCard, by: SignalChoice): boolean {
   return (by !== "taste" && by !== "rating") || vectors[by]?.objective !== undefined;
 }
 

@@ -1,5 +1,5 @@
 // A visitor's ratings, oldest first, kept in the URL as `rated=5:ID`, or `rated=:ID` for a click.
-import type { ModelCard } from "../../model/card.ts";
+import type { ShownCard } from "../../model/shown-card.ts";
 import type { HistoryEvent } from "../../query/answers.ts";
 import type { SignalChoice } from "../../signals/index.ts";
 import { currentRoute, field, href } from "./route.ts";
@@ -9,7 +9,7 @@ import { canSolve, signalsOf } from "./signals.ts";
 let events: HistoryEvent[] = [];
 
 /** The signals that can answer a visitor, the default first. There may be none. */
-export function visitorSignals(card: ModelCard): SignalChoice[] {
+export function visitorSignals(card: ShownCard): SignalChoice[] {
   return signalsOf(card).filter((by) => canSolve(card, by));
 }
 

@@ -70,6 +70,7 @@ export async function blendedPool(
   const added = withChances(found, inputs, weights, { shortlist, chances });
   return {
     candidates: added.length > 0 ? [...candidates, ...added].sort(bestFirst) : candidates,
+    isComplete: true,
     contributions: async (targets) => explainBlend(inputs, weights, { shortlist, chances, added }, targets),
   };
 }

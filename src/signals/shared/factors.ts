@@ -28,6 +28,8 @@ export function factorSignal(by: FactorName, foldInHistory: FoldInHistory): Sign
       if (hasEvents || explain) objectiveOf(card, by, hasEvents ? "solving for a visitor" : "explain");
     },
 
+    needsPeople: true,
+
     uses: (item) => item.floats(by) !== undefined,
 
     async candidates(model, user, request) {

@@ -22,6 +22,8 @@ export interface Signal {
   check?(card: ModelCard, request: { hasEvents: boolean; explain: boolean }): void;
   /** Whether this item of a history counts. By default all do. */
   uses?(item: Entry): boolean;
+  /** Whether all that it knows of an item comes from the people who had it. */
+  needsPeople?: boolean;
   /** Whether it goes by `inputs`, and not by `history`. */
   isCounted?: boolean;
   /** Whether it lists the person's own items, whatever `includeSeen` says. */

@@ -1,4 +1,5 @@
-import { amount, capitalised, hasRatings, rowNoun, whole } from "../../../../src/explorer/wording.ts";
+import { amount, capitalised, rowNoun, whole } from "../../../../src/explorer/wording.ts";
+import { hasRatings } from "../../../../src/model/objective.ts";
 import { categoryKey } from "../../../../src/model/segment.ts";
 import type { Catalogue } from "../../../data/tables.ts";
 import { type CatalogueColumn, describeColumns } from "../catalogue-columns.ts";

@@ -1,6 +1,7 @@
 // What the model was trained on. The counts come from the code that `inspect` uses.
-import { amount, capitalised, hasRatings, rowNoun, whole } from "../../../../src/explorer/wording.ts";
+import { amount, capitalised, rowNoun, whole } from "../../../../src/explorer/wording.ts";
 import { hasNoEvents } from "../../../../src/model/capabilities.ts";
+import { hasRatings } from "../../../../src/model/objective.ts";
 import { type MostActive, profileRatings, type RatingsProfile } from "../../../data/profile.ts";
 import { type SideStats, shrunkMeanOf } from "../../../fit/rating-stats.ts";
 import { barChart } from "../charts/bars.ts";

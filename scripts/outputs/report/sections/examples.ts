@@ -3,7 +3,6 @@ import { html } from "hono/html";
 import { wordedReasons } from "../../../../src/explorer/reasons.ts";
 import {
   amount,
-  hasRatings,
   LIKENESS,
   learntNothing,
   listsBy,
@@ -12,6 +11,7 @@ import {
   scoreText,
 } from "../../../../src/explorer/wording.ts";
 import { QueryError } from "../../../../src/model/errors.ts";
+import { hasRatings } from "../../../../src/model/objective.ts";
 import type { ItemResult, Recommendation } from "../../../../src/query/answers.ts";
 import { largestFirst, type ReportInputs } from "../inputs.ts";
 import { card, grid, type HtmlContent, type Markup, paragraph } from "../markup.ts";

@@ -1,18 +1,20 @@
-import type { ModelCard } from "../../../model/card.ts";
+import { hasRatings } from "../../../model/objective.ts";
+import type { ShownCard } from "../../../model/shown-card.ts";
 import type { ItemResult, List } from "../../../query/answers.ts";
-import { hasRatings, rowNoun, whole } from "../../wording.ts";
+import { rowNoun, whole } from "../../wording.ts";
 import { categoryFilter, columns, idForm, toolbar } from "../controls.ts";
 import { type Child, element } from "../dom.ts";
 import { filterBox, narrowing } from "../filter-box.ts";
 import { itemRow, list, meter } from "../lists.ts";
 import { box, panel } from "../panel.ts";
 import { href } from "../route.ts";
+import { hasHistories, showsScores } from "../shown.ts";
 import { lead, page, type View } from "../view.ts";
 import { visitorHref } from "../visitor-history.ts";
 import { modelPanel } from "./model-panel.ts";
 
-export async function homeView(card: ModelCard): Promise<View> {
-  const counted = card.counts.ratings !== undefined;
+export async function homeView(card: ShownCard): Promise<View> {
+  const counted = hasHistories(card);
   const introduction = lead(
     card.counts.titles > 0 ? "Search for a title" : "Open an item",
     " to see what is like it, ",
@@ -23,7 +25,7 @@ export async function homeView(card: ModelCard): Promise<View> {
   );
   const panels = await Promise.all([
     card.signals?.includes("trending") && trending(card),
-    counted ? card.counts.users > 0 && bestsellers(card, "count") : startingPoint(),
+    counted ? card.counts.items > 0 && bestsellers(card, "count") : startingPoint(),
     hasRatings(card.feedback) && card.meanRating !== undefined && bestsellers(card, "mean"),
     modelPanel(card),
   ]);
@@ -38,7 +40,7 @@ export async function homeView(card: ModelCard): Promise<View> {
   );
 }
 
-function figures({ counts, feedback }: ModelCard): Child {
+function figures({ counts, feedback }: ShownCard): Child {
   const entries = {
     users: counts.users,
     items: counts.items || counts.unratedItems,
@@ -51,11 +53,12 @@ function figures({ counts, feedback }: ModelCard): Child {
   return element("dl", { class: "figures" }, pairs);
 }
 
-function trending(card: ModelCard): Promise<Child> {
+function trending(card: ShownCard): Promise<Child> {
   const heading = { title: "Trending", note: "By the people who chose them lately", by: "trending" };
   const call = { path: "/v1/trending", query: narrowing() };
   return panel<List<ItemResult>>(heading, call, ({ results }) => {
-    const figure = ({ score }: ItemResult): Child => meter(score, results[0].score, score.toFixed(1));
+    const figure = ({ score }: ItemResult): Child =>
+      showsScores(card, "trending") && meter(score, results[0].score, score.toFixed(1));
     return list(
       results.map((item) => itemRow(card, item, figure(item))),
       "No such item is trending.",
@@ -63,7 +66,7 @@ function trending(card: ModelCard): Promise<Child> {
   });
 }
 
-function bestsellers(card: ModelCard, sort: "count" | "mean"): Promise<Child> {
+function bestsellers(card: ShownCard, sort: "count" | "mean"): Promise<Child> {
   const heading =
     sort === "count"
       ? { title: "Most popular", note: `By their number of ${rowNoun(card.feedback)}s` }
@@ -71,7 +74,9 @@ function bestsellers(card: ModelCard, sort: "count" | "mean"): Promise<Child> {
   const call = { path: "/v1/popular", query: { sort, ...narrowing() } };
   return panel<List<ItemResult>>(heading, call, ({ results }) => {
     const figure = ({ score }: ItemResult): Child =>
-      sort === "count" ? meter(score, results[0].score, whole(score)) : meter(score, card.scale?.max ?? score);
+      sort === "mean"
+        ? meter(score, card.scale?.max ?? score)
+        : showsScores(card, "popular") && meter(score, results[0].score, whole(score));
     const rows = results.map((item) => itemRow(card, item, figure(item)));
     // The count already stands at the right.
     if (sort === "count") for (const { facts } of rows) facts.shift();

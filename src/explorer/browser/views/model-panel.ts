@@ -1,15 +1,16 @@
 // What the model holds, and how well it did.
-import type { ModelCard } from "../../../model/card.ts";
+
 import { openRules, type ReplayScores, shortfalls } from "../../../model/scores.ts";
+import type { ShownCard } from "../../../model/shown-card.ts";
 import { amount, blendText, listsBy, ruleName, whole } from "../../wording.ts";
 import { type Child, element } from "../dom.ts";
 import { notice, panel } from "../panel.ts";
 
 type Statement = [term: string, text: string];
 
-export function modelPanel(card: ModelCard): Promise<Child> {
+export function modelPanel(card: ShownCard): Promise<Child> {
   const heading = { title: "The model", note: "What it holds, and how well it did", by: "content" };
-  return panel<ModelCard>(heading, { path: "/v1/model" }, (live) => [
+  return panel<ShownCard>(heading, { path: "/v1/model" }, (live) => [
     live.version !== card.version && notice("A newer model is live. Reload the page to see all of it."),
     element(
       "dl",
@@ -21,7 +22,9 @@ export function modelPanel(card: ModelCard): Promise<Child> {
   ]);
 }
 
-function scoreStatements({ scores, by }: ModelCard): Statement[] {
+function scoreStatements({ scores, by, withheld }: ShownCard): Statement[] {
+  if (withheld)
+    return [["Private", "The numbers of people and events, and any scores, are given only for the API token."]];
   if (!scores) return [["Not scored", "No rows were held out, so how it compares with the bestsellers is not known."]];
   const { ranking, rating, replay, replayWithRepeats, heldOut } = scores;
   const against = (model: number, baseline: number): string => `${model.toFixed(3)}, against ${baseline.toFixed(3)}`;
@@ -49,7 +52,7 @@ function replayStatement(replay: ReplayScores): Statement {
   ];
 }
 
-function signalStatements({ blend, vectors: { taste, rating, content } }: ModelCard): Statement[] {
+function signalStatements({ blend, vectors: { taste, rating, content } }: ShownCard): Statement[] {
   const statements: Statement[] = [];
   if (blend) statements.push(["Blend", blendText(blend)]);
   if (taste) statements.push(["Taste vectors", `${amount(taste.rank, "factor")}, learnt from who chose what.`]);

@@ -1,5 +1,5 @@
 // Where a visitor finds items to rate: among the bestsellers, by title, or by id.
-import type { ModelCard } from "../../../model/card.ts";
+import type { ShownCard } from "../../../model/shown-card.ts";
 import type { ItemFacts } from "../../../query/answers.ts";
 import { LIMITS } from "../../../query/limits.ts";
 import { type ApiCall, about, ask } from "../api.ts";
@@ -7,6 +7,7 @@ import { inputForm, onTyping } from "../controls.ts";
 import { type Child, element, fill, latestIn } from "../dom.ts";
 import { itemRow, type ListRow, list } from "../lists.ts";
 import { failure, notice } from "../panel.ts";
+import { hasHistories } from "../shown.ts";
 
 const OFFERED = 6;
 
@@ -16,7 +17,7 @@ export interface Picker {
   refresh(): void;
 }
 
-export async function picker(card: ModelCard, control: (item: ItemFacts) => Child): Promise<Picker> {
+export async function picker(card: ShownCard, control: (item: ItemFacts) => Child): Promise<Picker> {
   const results = element("div", { class: "offered" });
   const show = latestIn(results);
   const more = element("button", { type: "button", click: () => turn() }, "Show others");
@@ -39,7 +40,7 @@ export async function picker(card: ModelCard, control: (item: ItemFacts) => Chil
     return show(items.then(draw, failure));
   };
   const search = (q: string): Promise<boolean> => {
-    const popular = card.counts.ratings === undefined ? undefined : { path: "/v1/popular" };
+    const popular = hasHistories(card) ? { path: "/v1/popular" } : undefined;
     [source, offset] = [q ? { path: "/v1/items", query: { q } } : popular, 0];
     return offer(pageOf(source, 0));
   };

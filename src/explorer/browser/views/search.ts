@@ -1,4 +1,4 @@
-import type { ModelCard } from "../../../model/card.ts";
+import type { ShownCard } from "../../../model/shown-card.ts";
 import type { TitleMatches } from "../../../query/answers.ts";
 import { columns } from "../controls.ts";
 import { element } from "../dom.ts";
@@ -9,7 +9,7 @@ import { page, type View } from "../view.ts";
 
 const MATCHES = 20;
 
-export async function searchView(card: ModelCard, q: string): Promise<View> {
+export async function searchView(card: ShownCard, q: string): Promise<View> {
   const heading = { title: "Matching titles", note: "The closest first, then the most popular" };
   const matches = await panel<TitleMatches>(
     heading,

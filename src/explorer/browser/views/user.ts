@@ -1,30 +1,33 @@
-import type { ModelCard, VectorName } from "../../../model/card.ts";
+import type { VectorName } from "../../../model/card.ts";
+import { hasRatings } from "../../../model/objective.ts";
+import type { ShownCard } from "../../../model/shown-card.ts";
 import type { ItemResult, List, Recommendation, UserRatings, UserResult } from "../../../query/answers.ts";
 import { LIMITS } from "../../../query/limits.ts";
 import type { SignalChoice } from "../../../signals/index.ts";
-import { amount, hasRatings, itemName, rowNoun, whole } from "../../wording.ts";
+import { amount, itemName, rowNoun, whole } from "../../wording.ts";
 import { about, ask } from "../api.ts";
 import { categoryFilter, columns, idForm, tabs, toolbar } from "../controls.ts";
 import { type Child, element } from "../dom.ts";
 import { filterBox, narrowing } from "../filter-box.ts";
-import { itemRow, list, recommendationRows, userRows } from "../lists.ts";
+import { fallbackNotice, itemRow, list, recommendationRows, userRows } from "../lists.ts";
 import { box, notice, panel } from "../panel.ts";
 import { privately } from "../private-view.ts";
 import { field, href, hrefWith } from "../route.ts";
+import { hasHistories } from "../shown.ts";
 import { canSolve, chosenSignal, signalNote, signalsOf, signalTabs } from "../signals.ts";
 import { lead, page, type View } from "../view.ts";
 
 const HISTORY_PAGE = 15;
 
-export async function usersView(card: ModelCard): Promise<View> {
+export async function usersView(card: ShownCard): Promise<View> {
   const form = box({ title: "Open a user", note: "By the id that the ratings file uses" }, idForm("user"));
   const introduction = lead("See a user's history beside what they are offered, and the reasons for it.");
   return page("Users", "Whose list?", introduction, columns(form, await privately(() => someUsers(card))));
 }
 
 /** No route lists users, so the bestseller's top users stand in. */
-async function someUsers(card: ModelCard): Promise<Child> {
-  if (card.counts.ratings === undefined) return undefined;
+async function someUsers(card: ShownCard): Promise<Child> {
+  if (!hasHistories(card)) return undefined;
   const [item] = (await ask<List<ItemResult>>({ path: "/v1/popular", query: { limit: 1 } })).body.results;
   if (!item) return undefined;
   const heading = { title: "Some to start with", note: `The top users of ${itemName(item)}` };
@@ -33,7 +36,7 @@ async function someUsers(card: ModelCard): Promise<Child> {
   );
 }
 
-export async function userView(card: ModelCard, id: string): Promise<View> {
+export async function userView(card: ShownCard, id: string): Promise<View> {
   const neighbours = field("view") === "similar";
   const choice = tabs("About this user", [
     { label: "Recommendations", href: href({ user: id }), current: !neighbours },
@@ -41,7 +44,7 @@ export async function userView(card: ModelCard, id: string): Promise<View> {
   ]);
   const vectors = card.by.filter((by) => by !== "content");
   // A content profile is made from the history.
-  const signals = signalsOf(card).filter((by) => by !== "content" || card.counts.ratings !== undefined);
+  const signals = signalsOf(card).filter((by) => by !== "content" || hasHistories(card));
   const by = chosenSignal(signals);
   const offersRepeats = !neighbours && by !== "repeat" && hasRepeats(card);
   const includeSeen = offersRepeats && field("includeSeen") === "true";
@@ -63,9 +66,9 @@ export async function userView(card: ModelCard, id: string): Promise<View> {
 }
 
 /** Whether people come back to items, so that a list with repeats is worth a look. */
-function hasRepeats({ scores, feedback, signals }: ModelCard): boolean {
+function hasRepeats({ scores, feedback, signals, withheld }: ShownCard): boolean {
   if (scores?.replay) return scores.replay.includeSeen || scores.replayWithRepeats !== undefined;
-  return signals !== undefined && feedback === "counts";
+  return signals !== undefined && (feedback === "counts" || withheld !== undefined);
 }
 
 function repeatTabs(includeSeen: boolean): Child {
@@ -75,8 +78,8 @@ function repeatTabs(includeSeen: boolean): Child {
   ]);
 }
 
-async function history(card: ModelCard, id: string): Promise<Child> {
-  if (card.counts.ratings === undefined) {
+async function history(card: ShownCard, id: string): Promise<Child> {
+  if (!hasHistories(card)) {
     const remedy = ["Import it again with ", element("code", {}, "--ratings"), " to see them."];
     return box({ title: "History", by: "none" }, notice("This model was imported without its histories. ", remedy));
   }
@@ -105,8 +108,8 @@ function pager(offset: number, summary: string, total: number): Child {
   );
 }
 
-function recommendations(card: ModelCard, id: string, by: SignalChoice, includeSeen: boolean): Promise<Child> {
-  const counted = card.counts.ratings !== undefined;
+function recommendations(card: ShownCard, id: string, by: SignalChoice, includeSeen: boolean): Promise<Child> {
+  const counted = hasHistories(card);
   const note = counted ? signalNote(by) : "The best for them, seen or not";
   const call = about("users", id, "/recommendations", {
     by,
@@ -115,12 +118,14 @@ function recommendations(card: ModelCard, id: string, by: SignalChoice, includeS
     ...narrowing(),
   });
   return panel<List<Recommendation>>({ title: "Recommendations", note, by }, call, (answer) => [
-    answer.by === "popular" && notice("With nothing to go on, the model offers the bestsellers."),
+    answer.by === "popular"
+      ? notice("With nothing to go on, the model offers the bestsellers.")
+      : fallbackNotice(by, answer.by),
     list(recommendationRows(card, answer.by, answer.results), "No item is left to offer."),
   ]);
 }
 
-function similarUsers(card: ModelCard, id: string, by: VectorName): Promise<Child> {
+function similarUsers(card: ShownCard, id: string, by: VectorName): Promise<Child> {
   const heading = { title: "Similar users", note: `The nearest in ${by}, by cosine`, by };
   return panel<List<UserResult>>(heading, about("users", id, "/similar", { by }), ({ results }) =>
     list(userRows(card, results, 1), "No user is like this one."),

@@ -1,14 +1,15 @@
-import type { ModelCard } from "../../../model/card.ts";
+import type { ShownCard } from "../../../model/shown-card.ts";
 import type { HistoryEvent, ItemFacts, VisitorList } from "../../../query/answers.ts";
 import { amount, itemName } from "../../wording.ts";
 import { about, ask } from "../api.ts";
 import { columns, toolbar } from "../controls.ts";
 import { type Child, element, fill, latestIn } from "../dom.ts";
 import { filterBox } from "../filter-box.ts";
-import { list, recommendationRows } from "../lists.ts";
+import { fallbackNotice, list, recommendationRows } from "../lists.ts";
 import { box, failure, notice, receipt } from "../panel.ts";
 import { choicesOf, ratingControl } from "../rating-control.ts";
 import { field } from "../route.ts";
+import { hasHistories } from "../shown.ts";
 import { chosenSignal, signalNote, signalsOf, signalTabs } from "../signals.ts";
 import { lead, page, type View } from "../view.ts";
 import { readVisitor, visitorHref, visitorSignals, without } from "../visitor-history.ts";
@@ -22,7 +23,7 @@ const BY_ORDER = ["blend", "together", "next", "repeat"];
 /** Kept between views, since a URL holds only ids. */
 const names = new Map<string, string>();
 
-export async function visitorView(card: ModelCard): Promise<View> {
+export async function visitorView(card: ShownCard): Promise<View> {
   const signals = visitorSignals(card);
   if (signals.length === 0) return page("Visitor", TITLE, undefined, unsolvable());
   const by = chosenSignal(signals);
@@ -106,12 +107,12 @@ interface LoadedList {
 }
 
 async function loadList(
-  card: ModelCard,
+  card: ShownCard,
   by: string | undefined,
   events: HistoryEvent[],
   earlier: string[] | undefined,
 ): Promise<LoadedList> {
-  if (events.length === 0 && card.counts.ratings === undefined) return { content: notice("Rate an item to begin.") };
+  if (events.length === 0 && !hasHistories(card)) return { content: notice("Rate an item to begin.") };
   const call = { path: "/v1/recommendations", body: { history: events, by, explain: true, filter: field("filter") } };
   try {
     const reply = await ask<VisitorList>(call);
@@ -123,7 +124,9 @@ async function loadList(
     }));
     const cause = events.length === 0 ? "Until you like something" : "With nothing to go on";
     const content = [
-      reply.body.by === "popular" && notice(`${cause}, these are the bestsellers.`),
+      reply.body.by === "popular"
+        ? notice(`${cause}, these are the bestsellers.`)
+        : fallbackNotice(by ?? signalsOf(card)[0], reply.body.by),
       unknown.length > 0 && notice(`Skipped ${amount(unknown.length, "unknown item")}: ${unknown.join(", ")}.`),
       list(rows, "No item is left to offer."),
       receipt(call, reply),
@@ -134,7 +137,7 @@ async function loadList(
   }
 }
 
-async function learnNames(card: ModelCard, events: HistoryEvent[], unknown: string[]): Promise<void> {
+async function learnNames(card: ShownCard, events: HistoryEvent[], unknown: string[]): Promise<void> {
   const nameless = events.filter(({ item }) => card.counts.titles > 0 && !names.has(item) && !unknown.includes(item));
   const learn = async ({ item }: HistoryEvent): Promise<void> =>
     void names.set(item, itemName((await ask<ItemFacts>(about("items", item))).body));
