@@ -3,13 +3,12 @@ import type { ModelBindings } from "./http/bindings.ts";
 import { liveRecommender, type RequestContext } from "./http/live-model.ts";
 import app from "./index.ts";
 import kernel from "./kernel/kernel.wasm";
-import type { ShownCard } from "./model/shown-card.ts";
-import type { Recommender as RecommenderWith } from "./query/recommender.ts";
+import type { ShownRecommender } from "./query/recommender.ts";
 
 export { EventStore } from "./events/store/event-store.ts";
 export type { Bindings } from "./http/bindings.ts";
 export { QueryError } from "./model/errors.ts";
-export type Recommender = RecommenderWith<ShownCard>;
+export type { ShownRecommender as Recommender };
 
 /** The whole API. Export it as a Worker, or mount it: `host.route("/recs", edgeAls)`. */
 export default app;
@@ -30,6 +29,6 @@ export function recommender(
   env: ModelBindings,
   visit?: RequestContext,
   options?: { owner?: boolean },
-): Promise<Recommender> {
+): Promise<ShownRecommender> {
   return liveRecommender(kernel, env, visit, options);
 }

@@ -5,14 +5,11 @@ import { createScratch } from "../../scripts/shared/scratch.ts";
 import { hasRatings } from "../../src/model/objective.ts";
 import type { ItemResult, List } from "../../src/query/answers.ts";
 import { LIMITS } from "../../src/query/limits.ts";
+import type { ShownRecommender } from "../../src/query/recommender.ts";
 import { read, replaySets, SHARE } from "./future.ts";
 import { replayVisits, type ServedVisit } from "./served-replay.ts";
 
-type Question = [
-  name: string,
-  ask: (model: ServedVisit["forPublic"]) => Promise<List<ItemResult>>,
-  wanted: Set<string>,
-];
+type Question = [name: string, ask: (model: ShownRecommender) => Promise<List<ItemResult>>, wanted: Set<string>];
 
 /** An item's lists are asked for the visit's first item, and should hold the rest of the visit. */
 async function questionsOf({ model, user, history, earlier, includeSeen, wanted }: ServedVisit): Promise<Question[]> {

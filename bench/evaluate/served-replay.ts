@@ -8,9 +8,8 @@ import { eventAt, ndcgOf, servedList } from "../../scripts/evaluate/served-lists
 import { type EventRow, openModel, type TrainOptions, train } from "../../scripts/index.ts";
 import { modelIn } from "../../scripts/pack/open.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
-import type { ShownCard } from "../../src/model/shown-card.ts";
 import type { HistoryEvent, ItemResult, List, RecommendOptions } from "../../src/query/answers.ts";
-import { Recommender } from "../../src/query/recommender.ts";
+import { Recommender, type ShownRecommender } from "../../src/query/recommender.ts";
 
 export interface ServedReplay {
   ids: Pick<Ratings, "userIds" | "itemIds">;
@@ -25,7 +24,7 @@ export interface ServedReplay {
 export interface ServedVisit {
   model: Recommender;
   /** The same model, as it answers a caller who is not its owner. */
-  forPublic: Recommender<ShownCard>;
+  forPublic: ShownRecommender;
   user: string;
   /** The user's events that the model was not trained on. */
   history: HistoryEvent[];
@@ -62,7 +61,7 @@ export async function replayVisits(
     const out = join(scratch.path, "model");
     await train(rowsOf(past, ids), { ...options, feedback: past.pairs.feedback, out, quiet: true });
     const model = await openModel(out);
-    const forPublic = new Recommender<ShownCard>({ ...(await modelIn(out)), audience: { isOwner: false } });
+    const forPublic = new Recommender({ ...(await modelIn(out)), audience: { isOwner: false } });
     const { offsets, items } = future.whole.timelines;
     let visits = 0;
     for (const visit of sampleVisits(visitsAfter(future).visits, mostVisits)) {

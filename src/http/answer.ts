@@ -2,8 +2,7 @@ import type { Context, TypedResponse } from "hono";
 import type { ModelCard } from "../model/card.ts";
 import { hasRatings } from "../model/objective.ts";
 import { hidesCounts } from "../model/privacy.ts";
-import type { ShownCard } from "../model/shown-card.ts";
-import { Recommender } from "../query/recommender.ts";
+import { Recommender, type ShownRecommender } from "../query/recommender.ts";
 import { authorize, isProvenOwner } from "./access.ts";
 import type { AppEnv } from "./bindings.ts";
 import { entityTag, matchesTag } from "./entity-tag.ts";
@@ -26,14 +25,14 @@ interface AnswerOptions {
 /** Runs one query on one version of the live model, and sends the answer with its caching headers. */
 export type Responder = <Body extends object>(
   c: Context<AppEnv>,
-  ask: (recommender: Recommender<ShownCard>) => Body | Promise<Body>,
+  ask: (recommender: ShownRecommender) => Body | Promise<Body>,
   options?: AnswerOptions,
 ) => Promise<Response & TypedResponse<Body, 200, "json">>;
 
 export function answerWith(kernel: WebAssembly.Module): Responder {
   const answer = async (
     c: Context<AppEnv>,
-    ask: (recommender: Recommender<ShownCard>) => object,
+    ask: (recommender: ShownRecommender) => object,
     { users = [], fresh = false, followsTrends }: AnswerOptions = {},
   ): Promise<Response> => {
     const isPublic = authorize(c, users).role === "anyone";

@@ -8,9 +8,8 @@ import { type ModelPointer, POINTER_KEY, POINTER_TTL_SECONDS, parsePointer } fro
 import { ReadClaims } from "../model/read-claims.ts";
 import type { Remote, Usage } from "../model/remote-storage.ts";
 import { RequestBudget } from "../model/request-budget.ts";
-import type { ShownCard } from "../model/shown-card.ts";
 import { Isolate } from "../query/isolate.ts";
-import { Recommender } from "../query/recommender.ts";
+import { Recommender, type ShownRecommender } from "../query/recommender.ts";
 import type { ModelBindings, PointerStore } from "./bindings.ts";
 import { FORMAT_MARKER } from "./format-marker.ts";
 
@@ -55,7 +54,7 @@ export async function liveRecommender(
   env: ModelBindings,
   visit?: RequestContext,
   { owner }: { owner?: boolean } = {},
-): Promise<Recommender<ShownCard>> {
+): Promise<ShownRecommender> {
   return new Recommender(await liveModel(kernel, env, { visit, isOwner: owner === true }));
 }
 

@@ -15,9 +15,12 @@ import { userRatings } from "./ratings.ts";
 import { checkPersonal, listForHistory, listForUser } from "./recommend.ts";
 import { searchTitles } from "./titles.ts";
 
+/** For a caller who may not be the owner, and whose card may lack the counts. */
+export type ShownRecommender = Recommender<ShownCard>;
+
 /**
  * Answers queries from one version of a model. Every method may reject with a `QueryError`.
- * An unknown user is never an error. `Card` is `ShownCard` where the caller may not be the owner.
+ * An unknown user is never an error.
  */
 export class Recommender<Card extends ShownCard = ModelCard> {
   readonly card: Card;

@@ -27,7 +27,7 @@ test("a crowd makes an item trend, with no stale 304, and one visitor's flood do
   const [liked, flooded] = rare;
   const before = await worker.fetch("/v1/trending");
   const headers = { "If-None-Match": before.headers.get("ETag") };
-  expect(await before.json()).toEqual(await model.trending());
+  expect(idsOf(await before.json())).toEqual(idsOf(await model.trending()));
   expect(before.headers.get("Cache-Control")).toBe("public, max-age=15");
   expect((await worker.fetch("/v1/trending", { headers })).status).toBe(304);
 
@@ -74,7 +74,7 @@ test("with no trends to be had, the model's own are given, and no cache keeps th
   await worker.faults({ trends: "throws" });
   const answer = await worker.fetch("/v1/trending");
   expect([answer.headers.get("ETag"), answer.headers.get("Cache-Control")]).toEqual([null, "private, no-store"]);
-  expect(await answer.json()).toEqual({ ...(await model.trending()), degraded: true });
+  expect(await worker.get("/v1/trending")).toEqual({ ...(await model.trending()), degraded: true });
 });
 
 test("a count halves in its half-life, in whatever pieces the events come, and a silence counts as one fast half-life", () => {

@@ -1,6 +1,8 @@
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { outside } from "../support/environment.ts";
 import { generatedContents, packedModel } from "../support/models.ts";
+import { trainedShop } from "../support/trained-shop.ts";
 import { accessFaults, openPage } from "./browser.ts";
 import { expectHeading, expectList, history, link, panel, visit, workerFor } from "./explorer.ts";
 import { clickContents, importedContents, MARKUP, markupContents } from "./models.ts";
@@ -29,6 +31,30 @@ describe.skipIf(!outside.chromium)("the explorer", () => {
     expect(await accessFaults(page)).toEqual([]);
     await like.uncheck();
     await expectList(page, "Your list", popular);
+  });
+
+  test("shows the public a shop with no counts, and says what a rare item's lists go by", async () => {
+    const worker = await workerFor(join(await trainedShop(), "model"));
+    const page = await openPage(worker.url);
+    const expectWhole = async () =>
+      expect(await page.locator("main").textContent()).not.toMatch(
+        /NaN|undefined|\d interactions?(?!s| in all)|imported/,
+      );
+    await expectList(page, "Most popular", await worker.json("/v1/popular"));
+    expect([await page.locator(".figures dt").allTextContents(), await page.locator(".meter").count()]).toEqual([
+      ["items"],
+      0,
+    ]);
+    await expectWhole();
+    const { counts } = await worker.json("/v1/model");
+    const [rare] = (await worker.json(`/v1/popular?minRatings=0&offset=${counts.items - 1}`)).results;
+    await visit(page, `item=${rare.id}`, rare.title);
+    await expectList(page, "Goes together", await worker.json(`/v1/items/${rare.id}/together`));
+    expect(await panel(page, "Goes together").textContent()).toContain("these are alike in content");
+    await expectWhole();
+    await visit(page, "user=c1", "User c1");
+    await expectList(page, "History", await worker.json("/v1/users/c1/ratings?limit=15"));
+    await expectWhole();
   });
 
   test("holds back similar items by rating where nothing shows that the factors tell, and marks a hidden item", async () => {

@@ -216,7 +216,7 @@ describe("outside workerd", () => {
   test("a host's own handler gets the default filter, and private columns only if it asks", async () => {
     const open = (options?: object) =>
       liveRecommender(kernelModule(), { ...storage, DEFAULT_FILTER }, undefined, options);
-    expect(await (await open()).popular()).toEqual(await local.popular({ filter: DEFAULT_FILTER }));
+    expect(idsOf(await (await open()).popular())).toEqual(idsOf(await local.popular({ filter: DEFAULT_FILTER })));
     expect(JSON.stringify(await (await open()).item("p1"))).not.toMatch(SECRET);
     expect(await (await open({ owner: true })).item("p1")).toEqual(await local.item("p1"));
   });

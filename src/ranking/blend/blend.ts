@@ -5,7 +5,7 @@ import { requireSignal } from "../../model/capabilities.ts";
 import type { Blend, SignalLayout } from "../../model/manifest.ts";
 import { bestFirst, type CandidatePool, type CandidateRequest, POOL_SIZE } from "../../search/candidate.ts";
 import { VOTING } from "../../signals/index.ts";
-import { candidateAt, type SignalInputs } from "../../signals/shared/inputs.ts";
+import { candidateAt, recentItems, type SignalInputs } from "../../signals/shared/inputs.ts";
 import type { Signal } from "../../signals/shared/signal.ts";
 import { applyFilter, passes } from "../filter.ts";
 import { explainBlend } from "./explain.ts";
@@ -19,8 +19,13 @@ export const blend: Signal = {
   isCounted: true,
   check: (card) => requireSignal(card, "blend"),
 
-  candidates: async ({ layout }, user, request) =>
-    blendedPool(await user.inputs(), (layout.signals as SignalLayout).blend, request),
+  async candidates({ card, layout }, user, request) {
+    const inputs = await user.inputs();
+    // With only rare items to go on, trends would drown their content, unless the weights were made for a new site.
+    const needsPeople = request.isRare && card.blend?.minRatings !== 0;
+    if (needsPeople && !recentItems(inputs).some(({ record }) => record.floats("taste"))) return undefined;
+    return blendedPool(inputs, (layout.signals as SignalLayout).blend, request);
+  },
 };
 
 export async function blendedPool(

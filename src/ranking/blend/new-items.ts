@@ -32,8 +32,7 @@ export async function findNewItems(inputs: SignalInputs, request: CandidateReque
     }
   }
   const lifts = found.slice(0, RESCORED).map(({ position }) => likeness.get(position as number) ?? 0);
-  // With no taste to go by, likeness alone orders them.
-  const unit = (LIKENESS_WEIGHT * Math.abs(found[0]?.score || 1)) / Math.max(...lifts, 1e-9);
+  const unit = (LIKENESS_WEIGHT * Math.abs(found[0]?.score ?? 0)) / Math.max(...lifts, 1e-9);
   return found.map((item, place) => ({ ...item, score: item.score + unit * (lifts[place] ?? 0) })).sort(bestFirst);
 }
 
