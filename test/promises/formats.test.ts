@@ -4,6 +4,7 @@ import { basename, join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { listVersions, rollBack } from "../../scripts/deploy/publish/versions.ts";
 import { OWNER, WITH_TOKEN } from "../events/support.ts";
+import { OPEN } from "../http/fixture.ts";
 import { cliJson } from "../support/cli.ts";
 import { filesIn } from "../support/files.ts";
 import { scratchFolder } from "../support/scratch.ts";
@@ -16,8 +17,8 @@ const fixtures = fixtureFolders().map((folder) => ({
   expected: readExpected<Expected>(folder),
 }));
 
-async function openWorker(model?: string) {
-  const worker = await startWorker({ model, variables: WITH_TOKEN });
+async function openWorker(model?: string, variables: Record<string, string> = WITH_TOKEN) {
+  const worker = await startWorker({ model, variables });
   onTestFinished(worker.stop);
   return worker;
 }
@@ -38,6 +39,14 @@ test("the formats that this release writes have a fixture", () => {
 describe.each(fixtures)("fixture $number", ({ folder, expected: { models, published, tuning } }) => {
   test.each(Object.keys(models))("the folder %s is published, and gives the same answers", async (model) => {
     await expectAnswers(await openWorker(join(folder, model)), models[model]);
+  });
+
+  test.each(Object.keys(models))("the folder %s answers the public too, with counts only of ratings", async (model) => {
+    const worker = await openWorker(join(folder, model), OPEN);
+    const answers = await Promise.all(models[model].map((question) => worker.json(question.path, requestOf(question))));
+    const { feedback } = await worker.json("/v1/model");
+    const hasCounts = (found: unknown) => /"(ratingCount|users)":/.test(JSON.stringify(found));
+    expect(hasCounts(answers)).toBe(feedback === "ratings");
   });
 
   test("what was published is served as it stands, and can be rolled back", async () => {

@@ -21,12 +21,19 @@ export const blend: Signal = {
 
   async candidates({ card, layout }, user, request) {
     const inputs = await user.inputs();
-    // With only rare items to go on, trends would drown their content, unless the weights were made for a new site.
-    const needsPeople = request.isRare && card.blend?.minRatings !== 0;
-    if (needsPeople && !recentItems(inputs).some(({ record }) => record.floats("taste"))) return undefined;
+    // Trends would drown the content of a few rare items, unless the weights were made for a new site.
+    if (request.isRare && card.blend?.minRatings !== 0 && hasOnlyContent(inputs)) return undefined;
     return blendedPool(inputs, (layout.signals as SignalLayout).blend, request);
   },
 };
+
+function hasOnlyContent(inputs: SignalInputs): boolean {
+  const records = recentItems(inputs).map(({ record }) => record);
+  return (
+    !records.some((record) => record.floats("taste")) &&
+    records.some((record) => record.neighbours("content").votes.length > 0)
+  );
+}
 
 export async function blendedPool(
   inputs: SignalInputs,
