@@ -144,7 +144,8 @@ function rankPersonal(
 ): { page: Promise<PersonalPage>; read(): Promise<ReadHistory> } {
   const { by } = options;
   // A stored history is the user's own. Anyone may post an event, so one brings no right to another's history.
-  const list = events.length > 0 ? options.list : { ...options.list, isRare: undefined };
+  const mayTellOfOthers = events.length > 0 && by !== "repeat" && by !== "trending";
+  const list = mayTellOfOthers ? options.list : { ...options.list, isRare: undefined };
   const { listsSeen, isCounted } = signalNamed(by);
   const includeSeen = Boolean(listsSeen || options.includeSeen);
   const isOrdered =
@@ -210,9 +211,7 @@ function rankPersonal(
 
 /** The signals in the order that they are tried. A list that keeps rare items out has more to fall back on. */
 function namesFor({ card }: Model, by: SignalName, { isRare }: CheckedList): SignalName[] {
-  return isRare && by !== "trending" && by !== "repeat"
-    ? [...new Set([by, ...fallbacksIn(card), ...signalsFor(by)])]
-    : signalsFor(by);
+  return isRare ? [...new Set([by, ...fallbacksIn(card), ...signalsFor(by)])] : signalsFor(by);
 }
 
 function recommendationsOf(

@@ -102,6 +102,11 @@ test("`by` names what a list went by, and each result that another signal added"
   }
 });
 
+test("buy again lists a rare item of the history, and nothing after it", async () => {
+  const list = await worker.json("/v1/recommendations", post({ history: [{ item: "lone" }], by: "repeat" }));
+  expect([list.by, idsOf(list)]).toEqual(["repeat", ["lone"]]);
+});
+
 test("a well-bought item does not lead back to the rare ones in one person's basket", async () => {
   const history = [{ item: "crutch" }];
   const roads = (headers) => [
