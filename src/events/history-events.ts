@@ -1,7 +1,7 @@
 // The events that a request brings, as the model would have read them in a file.
 import { QueryError } from "../model/errors.ts";
 import type { Model } from "../model/model.ts";
-import type { Feedback } from "../model/objective.ts";
+import { type Feedback, hasRatings } from "../model/objective.ts";
 import {
   type EventKind,
   type EventType,
@@ -75,10 +75,8 @@ export function viewLimit(model: Model, events: WeighedEvent[]): number {
   const weights = weightsOfModel(model);
   const isLimited = hasPurchases(weights) || events.some(({ kind }) => kind === "purchase");
   const [view, purchase] = ["view", "purchase"].map((name) => typeInModel(name, weights).weight);
-  return isLimited && !areRatings(model.card.feedback) ? mostForViews(view, purchase) : Number.POSITIVE_INFINITY;
+  return isLimited && !hasRatings(model.card.feedback) ? mostForViews(view, purchase) : Number.POSITIVE_INFINITY;
 }
-
-export const areRatings = (feedback: Feedback): boolean => feedback === "ratings" || feedback === "binary";
 
 /** Oldest first, without the events that count for nothing, such as impressions. */
 export function weighEvents(model: Model, events: HistoryEvent[]): WeighedEvent[] {
@@ -118,7 +116,7 @@ export function weighEvents(model: Model, events: HistoryEvent[]): WeighedEvent[
     if (!meaning) continue;
     const event = { item: given.item, visit, ...meaning };
     weighed.push(event);
-    if (event.kind !== "view" || (given.rating !== undefined && areRatings(model.card.feedback))) continue;
+    if (event.kind !== "view" || (given.rating !== undefined && hasRatings(model.card.feedback))) continue;
     const own = views.get(event.item) ?? [];
     views.set(event.item, own);
     own.push({ event, seconds: moment[0] / 1000, isClick: isClick(type), value: event.value || event.weight });
@@ -154,7 +152,7 @@ function weigh(
   const isSale = kind === "purchase" || (name === "" && (quantity ?? order) !== undefined);
   const facts = { weight, kind, units: isSale ? (quantity ?? 1) : undefined };
   const within = (value: number, min: number, max: number): number => Math.max(min, Math.min(max, value));
-  if (areRatings(card.feedback)) {
+  if (hasRatings(card.feedback)) {
     const { min = -LARGEST_VALUE, max = LARGEST_VALUE } = card.scale ?? {};
     return { ...facts, value: within(rating ?? Number.NaN, min, max) };
   }

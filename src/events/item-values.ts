@@ -1,8 +1,9 @@
 // What a person's newer events make of each item, on top of what the model has stored of them.
 import type { History } from "../model/histories.ts";
 import type { Model } from "../model/model.ts";
+import { hasRatings } from "../model/objective.ts";
 import { hasPurchases, typeInModel, weightsOfModel } from "./event-types.ts";
-import { areRatings, combineValues, viewLimit, type WeighedEvent } from "./history-events.ts";
+import { combineValues, viewLimit, type WeighedEvent } from "./history-events.ts";
 import { REJECTED } from "./preference.ts";
 
 /** What is left of a quantity, below which rounding alone has kept it. */
@@ -78,7 +79,7 @@ export function itemValues(
       if (kind === "return") takeBack(state, event);
       const isHeld =
         state.units > NOTHING ||
-        (kind === "removal" && areRatings(feedback) && !Number.isNaN(state.value ?? Number.NaN));
+        (kind === "removal" && hasRatings(feedback) && !Number.isNaN(state.value ?? Number.NaN));
       if (value === REJECTED) {
         isGone ||= !isHeld;
         isRejected ||= isAgainst && (kind === "removal" || !isHeld);
@@ -86,7 +87,7 @@ export function itemValues(
       }
       add(state, event);
       isGone = false;
-      if (units || kind === "like" || (areRatings(feedback) && value >= meanRating)) isRejected = false;
+      if (units || kind === "like" || (hasRatings(feedback) && value >= meanRating)) isRejected = false;
     }
     return { value: isRejected || isGone ? REJECTED : (state.value as number), isRejected };
   }

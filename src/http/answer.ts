@@ -1,6 +1,7 @@
 import type { Context, TypedResponse } from "hono";
 import type { ModelCard } from "../model/card.ts";
-import { Recommender } from "../query/recommender.ts";
+import { hidesCounts, keepsSecrets } from "../model/privacy.ts";
+import { Recommender, type ShownRecommender } from "../query/recommender.ts";
 import { authorize, isProvenOwner } from "./access.ts";
 import type { AppEnv } from "./bindings.ts";
 import { entityTag, matchesTag } from "./entity-tag.ts";
@@ -24,14 +25,14 @@ interface AnswerOptions {
 /** Runs one query on one version of the live model, and sends the answer with its caching headers. */
 export type Responder = <Body extends object>(
   c: Context<AppEnv>,
-  ask: (recommender: Recommender) => Body | Promise<Body>,
+  ask: (recommender: ShownRecommender) => Body | Promise<Body>,
   options?: AnswerOptions,
 ) => Promise<Response & TypedResponse<Body, 200, "json">>;
 
 export function answerWith(kernel: WebAssembly.Module): Responder {
   const answer = async (
     c: Context<AppEnv>,
-    ask: (recommender: Recommender) => object,
+    ask: (recommender: ShownRecommender) => object,
     { users = [], fresh = false, followsTrends }: AnswerOptions = {},
   ): Promise<Response> => {
     const caller = authorize(c, users);
@@ -43,11 +44,12 @@ export function answerWith(kernel: WebAssembly.Module): Responder {
       isOwner: await isProvenOwner(c),
     });
     const report = (): void => {
-      const timing = `storage;desc="reads=${usage.reads} bytes=${usage.bytes} held=${isolateOf(kernel).held}"`;
-      c.header("Server-Timing", timing, { append: true });
+      // The sizes of pages grow with the numbers of users and events.
+      const sizes = hidesCounts(model) ? "" : ` bytes=${usage.bytes} held=${isolateOf(kernel).held}`;
+      c.header("Server-Timing", `storage;desc="reads=${usage.reads}${sizes}"`, { append: true });
     };
 
-    const hasPrivate = Boolean(model.layout.attributes?.notes.private?.length);
+    const hasPrivate = keepsSecrets(model);
     const live = followsTrends?.(model.card) ? model.live : undefined;
     const etag = entityTag(c.req, model, (await live?.trends())?.stamp);
     const isOwn = !isPublic || (hasPrivate && model.audience.isOwner);

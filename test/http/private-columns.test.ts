@@ -88,6 +88,7 @@ test("a model with no attributes, as in format 1, keeps what it shows but for se
     const worker = await serve(folder);
     const path = `/v1/items/${encodeURIComponent(id)}`;
     expect((await worker.json(path)).details).toEqual(shown);
+    expect((await worker.fetch(path, OWNER)).headers.get("Cache-Control")).toBe("private, no-store");
     expect((await worker.json(path, OWNER)).details).toMatchObject(details);
   }
 });

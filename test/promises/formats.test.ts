@@ -3,6 +3,8 @@ import { cp, readFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { listVersions, rollBack } from "../../scripts/deploy/publish/versions.ts";
+import { OWNER, WITH_TOKEN } from "../events/support.ts";
+import { OPEN } from "../http/fixture.ts";
 import { cliJson } from "../support/cli.ts";
 import { filesIn } from "../support/files.ts";
 import { scratchFolder } from "../support/scratch.ts";
@@ -15,8 +17,8 @@ const fixtures = fixtureFolders().map((folder) => ({
   expected: readExpected<Expected>(folder),
 }));
 
-async function openWorker(model?: string) {
-  const worker = await startWorker({ model, variables: { PUBLIC_USER_ROUTES: "true" } });
+async function openWorker(model?: string, variables: Record<string, string> = WITH_TOKEN) {
+  const worker = await startWorker({ model, variables });
   onTestFinished(worker.stop);
   return worker;
 }
@@ -30,8 +32,11 @@ function withoutCost(name: string, value: unknown) {
 async function expectAnswers(worker: TestWorker, answers: Answer[]) {
   expect(answers).not.toEqual([]);
   for (const question of answers) {
-    const answer = JSON.parse(JSON.stringify(question.answer), withoutCost);
-    expect(await worker.json(question.path, requestOf(question)), question.path).toMatchObject(nearly(answer));
+    const request = requestOf(question);
+    const asOwner = { ...request, headers: { ...request?.headers, ...OWNER } };
+    expect(await worker.json(question.path, asOwner), question.path).toMatchObject(
+      nearly(JSON.parse(JSON.stringify(question.answer), withoutCost)),
+    );
   }
 }
 
@@ -42,6 +47,14 @@ test("the formats that this release writes have a fixture", () => {
 describe.each(fixtures)("fixture $number", ({ folder, expected: { models, published, tuning } }) => {
   test.each(Object.keys(models))("the folder %s is published, and gives the same answers", async (model) => {
     await expectAnswers(await openWorker(join(folder, model)), models[model]);
+  });
+
+  test.each(Object.keys(models))("the folder %s answers the public too, with counts only of ratings", async (model) => {
+    const worker = await openWorker(join(folder, model), OPEN);
+    const answers = await Promise.all(models[model].map((question) => worker.json(question.path, requestOf(question))));
+    const { feedback } = await worker.json("/v1/model");
+    const hasCounts = (found: unknown) => /"(ratingCount|users)":/.test(JSON.stringify(found));
+    expect(hasCounts(answers)).toBe(feedback === "ratings");
   });
 
   test("what was published is served as it stands, and can be rolled back", async () => {

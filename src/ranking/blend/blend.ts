@@ -5,7 +5,7 @@ import { requireSignal } from "../../model/capabilities.ts";
 import type { Blend, SignalLayout } from "../../model/manifest.ts";
 import { bestFirst, type CandidatePool, type CandidateRequest, POOL_SIZE } from "../../search/candidate.ts";
 import { VOTING } from "../../signals/index.ts";
-import { candidateAt, type SignalInputs } from "../../signals/shared/inputs.ts";
+import { candidateAt, recentItems, type SignalInputs } from "../../signals/shared/inputs.ts";
 import type { Signal } from "../../signals/shared/signal.ts";
 import { applyFilter, passes } from "../filter.ts";
 import { explainBlend } from "./explain.ts";
@@ -19,9 +19,21 @@ export const blend: Signal = {
   isCounted: true,
   check: (card) => requireSignal(card, "blend"),
 
-  candidates: async ({ layout }, user, request) =>
-    blendedPool(await user.inputs(), (layout.signals as SignalLayout).blend, request),
+  async candidates({ card, layout }, user, request) {
+    const inputs = await user.inputs();
+    // Trends would drown the content of a few rare items, unless the weights were made for a new site.
+    if (request.isRare && card.blend?.minRatings !== 0 && hasOnlyContent(inputs)) return undefined;
+    return blendedPool(inputs, (layout.signals as SignalLayout).blend, request);
+  },
 };
+
+function hasOnlyContent(inputs: SignalInputs): boolean {
+  const records = recentItems(inputs).map(({ record }) => record);
+  return (
+    !records.some((record) => record.floats("taste")) &&
+    records.some((record) => record.neighbours("content").votes.length > 0)
+  );
+}
 
 export async function blendedPool(
   inputs: SignalInputs,
@@ -70,6 +82,7 @@ export async function blendedPool(
   const added = withChances(found, inputs, weights, { shortlist, chances });
   return {
     candidates: added.length > 0 ? [...candidates, ...added].sort(bestFirst) : candidates,
+    isComplete: true,
     contributions: async (targets) => explainBlend(inputs, weights, { shortlist, chances, added }, targets),
   };
 }
