@@ -4,6 +4,7 @@ import { type Activity, keepEvents, withTimelines } from "../data/events/timelin
 import { fixedBlend } from "../evaluate/blend/fixed-blend.ts";
 import { type BlendRequest, learnBlend, type SignalEngine } from "../evaluate/blend/learn-blend.ts";
 import { fitCountedSignals } from "../fit/counted-signals.ts";
+import { loneLists } from "../fit/lone-lists.ts";
 import type { FittedSignals } from "../pack/contents.ts";
 import { scramble } from "../shared/random.ts";
 
@@ -50,7 +51,13 @@ export async function signalsWithFixedBlend(
   const task = engine.reporter.task("Counting signals");
   const counted = await fitCountedSignals(engine, activity, items);
   task.finish();
-  return { counted, blend: fixedBlend(activity), card: { weights: "fixed", note }, isDefault: true };
+  return {
+    counted,
+    lone: loneLists(counted),
+    blend: fixedBlend(activity),
+    card: { weights: "fixed", note },
+    isDefault: true,
+  };
 }
 
 /** A sample of the users. Events with no order are not sampled if `fitted` has a split, since the blend learns on that. */

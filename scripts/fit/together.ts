@@ -64,7 +64,7 @@ export function togetherSequence(inputs: CountingInputs): GroupSequence {
 }
 
 /** The orders, unless most events are alone in theirs. A shop whose orders have one line each goes by its customers. */
-function basketsOf({ activity }: CountingInputs): Uint32Array | undefined {
+export function basketsOf({ activity }: CountingInputs): Uint32Array | undefined {
   const { offsets, orders } = activity.timelines;
   if (!orders) return undefined;
   let baskets = 0;

@@ -14,6 +14,8 @@ type StoredField = "byPopularity" | "positions" | "counts" | "blendMinRatings" |
 export interface FittedSignals {
   /** Of the same histories, and of the same catalogue and features, as the model. */
   counted: Pick<CountedSignals, StoredField> & { activity: Pick<Activity, "timelines" | "types" | "hasSessions"> };
+  /** By position, the flags of `LONE`. */
+  lone?: Uint8Array;
   blend: Blend;
   card: Omit<BlendCard, "minRatings" | "listsNewItems">;
   /** Whether recommendations go by the blend unless they are told otherwise. */

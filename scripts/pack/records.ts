@@ -58,6 +58,7 @@ export function itemRecord(inputs: PackInputs, item: number): RecordParts {
   entry.header.position = positions[item];
   entry.details = catalogue[item] && allDetails(catalogue[item]);
   entry.content = content?.vectorOf(item);
+  entry.header.lone = contents.signals?.lone?.[positions[item]] || undefined;
   const counted = contents.signals?.counted;
   if (counted)
     entry.neighbours = NEIGHBOUR_KINDS.map((kind) => neighboursOf(counted.neighbours[kind], positions[item]));

@@ -60,5 +60,6 @@ export async function readSignals(
     trends,
     activity: { timelines, types, hasSessions },
   };
-  return { counted, blend, card: { weights, note }, isDefault: card.signals?.[0] === "blend" };
+  const lone = Uint8Array.from(byPopularity.subarray(0, trained), (item) => entries[item].header.lone ?? 0);
+  return { counted, lone, blend, card: { weights, note }, isDefault: card.signals?.[0] === "blend" };
 }

@@ -42,6 +42,7 @@ export function answerWith(kernel: WebAssembly.Module): Responder {
       visit: requestContextOf(c),
       usage,
       isOwner: await isProvenOwner(c),
+      isVisitor: caller.role === "user" && caller.isVisitor,
     });
     const report = (): void => {
       // The sizes of pages grow with the numbers of users and events.

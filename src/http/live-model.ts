@@ -4,6 +4,7 @@ import type { LiveModel } from "../events/live.ts";
 import { hasEventStore } from "../events/store/location.ts";
 import { StoreSource } from "../events/store-source.ts";
 import { QueryError } from "../model/errors.ts";
+import type { Audience } from "../model/model.ts";
 import { type ModelPointer, POINTER_KEY, POINTER_TTL_SECONDS, parsePointer } from "../model/pointer.ts";
 import { ReadClaims } from "../model/read-claims.ts";
 import type { Remote, Usage } from "../model/remote-storage.ts";
@@ -39,12 +40,12 @@ export function isolateOf(kernel: WebAssembly.Module): Isolate {
 export async function liveModel(
   kernel: WebAssembly.Module,
   env: ModelBindings,
-  { visit, usage, isOwner }: { visit?: RequestContext; usage?: Usage; isOwner: boolean },
+  { visit, usage, ...caller }: { visit?: RequestContext; usage?: Usage } & Omit<Audience, "defaultFilter">,
 ): Promise<LiveModel> {
   const { version, manifest } = await livePointer(env, visit);
   const remote = { bucket: env.MODELS, manifest, usage, ...(visit && (await remoteOf(visit))) };
   // A variable in wrangler's configuration may be any JSON. Such a filter fails to parse, and so fails closed.
-  const audience = { isOwner, defaultFilter: String(env.DEFAULT_FILTER ?? "") };
+  const audience = { ...caller, defaultFilter: String(env.DEFAULT_FILTER ?? "") };
   const model = await isolateOf(kernel).model(version, remote, audience);
   return hasEventStore(env) ? { ...model, live: new StoreSource(env, model, remote.waitUntil) } : model;
 }

@@ -16,6 +16,8 @@ export interface EntryHeader {
   count?: number;
   /** How many of those people bought it, where the data had purchases beside other events. */
   buyers?: number;
+  /** The flags of `LONE`, where any is set. */
+  lone?: number;
   mean?: number;
   shrunkMean?: number;
   biases?: Partial<Record<VectorName, number>>;

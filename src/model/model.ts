@@ -16,6 +16,8 @@ export interface StoredModel {
 export interface Audience {
   /** Whether they may know of private columns, of a shop's counts, and of what was learned from rare items. */
   isOwner: boolean;
+  /** Anyone can be a visitor and view an item, so even their trained history gives no right to another's. */
+  isVisitor?: boolean;
   /** The filter that every list of items must pass too. It may name private columns, whoever asks. */
   defaultFilter?: string;
 }

@@ -5,7 +5,7 @@ import type { ModelCard } from "../model/card.ts";
 import type { Entry } from "../model/entries.ts";
 import type { Model } from "../model/model.ts";
 import { MOST_STRENGTH, positionOfVote, strengthOfVote } from "../model/neighbour-lists.ts";
-import type { RareTest } from "../model/privacy.ts";
+import { isWithheld, type RareTest } from "../model/privacy.ts";
 import type { CandidateSource } from "../ranking/candidates.ts";
 import type { TableScan } from "../search/table-scan.ts";
 import { TableSearch } from "../search/table-search.ts";
@@ -68,7 +68,8 @@ export function fallbackSources(
 
 /** Many items are described almost alike, so co-occurrence with this one breaks their near ties. */
 export function dampingByCooccurrence(card: ModelCard, item: Entry, isRare?: RareTest): TableScan["damping"] {
-  if (card.vectors.content?.source === "features" || !card.signals || isRare?.(item.header.count)) return undefined;
+  if (card.vectors.content?.source === "features" || !card.signals || isWithheld(item.header, "together", isRare))
+    return undefined;
   const { votes } = item.neighbours("together");
   if (votes.length === 0) return undefined;
   const shares = new Map(

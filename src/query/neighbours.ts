@@ -7,6 +7,7 @@ import { type Entry, entryById } from "../model/entries.ts";
 import { QueryError } from "../model/errors.ts";
 import { ratersOf } from "../model/histories.ts";
 import type { Model } from "../model/model.ts";
+import { isWithheld } from "../model/privacy.ts";
 import type { CandidateSource } from "../ranking/candidates.ts";
 import { rankWithDetails } from "../ranking/pipeline.ts";
 import { TableSearch } from "../search/table-search.ts";
@@ -26,7 +27,8 @@ export async function similarItems(model: Model, id: string, options: ListOption
   const isUnrated = item.header.index >= card.counts.items;
   if (!options.by && isUnrated && item.content) return similarItems(model, id, { ...options, by: "content" });
   const others = { keys: Uint32Array.of(item.key) };
-  if (list.isRare?.(item.header.count)) return rankFrom(model, list, others, ...fallbackSources(model, list, item));
+  if (isWithheld(item.header, "taste", list.isRare))
+    return rankFrom(model, list, others, ...fallbackSources(model, list, item));
   const vector = vectorOf(card, item, by);
   const damping = by === "content" ? dampingByCooccurrence(card, item, list.isRare) : undefined;
   return rankFrom(

@@ -3,12 +3,14 @@ import type { Entry } from "../model/entries.ts";
 import type { History, HistoryItem } from "../model/histories.ts";
 import { type ColumnPage, pageOfPosition, rowOfPosition } from "../model/item-columns.ts";
 import { positionOfVote } from "../model/neighbour-lists.ts";
-import type { RareTest } from "../model/privacy.ts";
+import { isWithheld, type RareTest } from "../model/privacy.ts";
 import type { ItemRecord } from "../signals/shared/inputs.ts";
 
 /** The items that are not rare, or that the model has in the user's own history. */
 export function withoutRare(items: HistoryItem[], isRare: RareTest | undefined, stored?: History): HistoryItem[] {
-  return isRare ? items.filter(({ entry }) => !isRare(entry.header.count) || stored?.keys.includes(entry.key)) : items;
+  return isRare
+    ? items.filter(({ entry }) => !isWithheld(entry.header, "taste", isRare) || stored?.keys.includes(entry.key))
+    : items;
 }
 
 /**
@@ -16,16 +18,19 @@ export function withoutRare(items: HistoryItem[], isRare: RareTest | undefined, 
  * one would spell out the same basket.
  */
 export function recordWithoutRare(entry: Entry, isRare: RareTest, columns: ColumnPage[]): ItemRecord {
-  const isCommon = !isRare(entry.header.count);
   const isKept = (vote: number): boolean => {
     const position = positionOfVote(vote);
-    return isCommon && !isRare(columns[pageOfPosition(position)]?.counts[rowOfPosition(position)]);
+    return !isRare(columns[pageOfPosition(position)]?.counts[rowOfPosition(position)]);
   };
   return {
-    floats: (name) => (isCommon ? entry.floats(name) : undefined),
+    floats: (name) => (isWithheld(entry.header, name, isRare) ? undefined : entry.floats(name)),
     neighbours(kind) {
       const list = entry.neighbours(kind);
-      return kind === "content" || kind === "new" ? list : { ...list, votes: list.votes.filter(isKept) };
+      if (kind === "content" || kind === "new") return list;
+      return {
+        ...list,
+        votes: isWithheld(entry.header, kind, isRare) ? new Uint32Array(0) : list.votes.filter(isKept),
+      };
     },
   };
 }

@@ -60,7 +60,7 @@ export function checkPersonal(model: Model, options: RecommendOptions, hasEvents
 export async function listForUser(model: Model, given: string, asked: PersonalOptions): Promise<List<Recommendation>> {
   const [user, options] = await readUserFor(model, given, asked);
   const { id, events } = user;
-  if (events.length > 0 && canFoldIn(model, options)) {
+  if ((events.length > 0 || (model.audience.isVisitor && options.list.isRare)) && canFoldIn(model, options)) {
     const { used, unknown, ...list } = await listForEvents(model, events, user, options);
     return list;
   }
@@ -129,12 +129,16 @@ async function listForEvents(
   const foldingIn = ranking.read().then(({ items }) => visitorRatingFactors(model, items));
   const [page, { items, unknown }, factors] = await Promise.all([ranking.page, ranking.read(), foldingIn]);
   const { uses, needsPeople } = signalNamed(page.by === "content" ? page.by : options.by);
-  const usable = needsPeople ? withoutRare(items, options.list.isRare, await stored) : items;
+  const usable = needsPeople ? withoutRare(items, options.list.isRare, await ownOf(model, stored)) : items;
   const used = usable.filter(({ entry }) => uses?.(entry) ?? true).length;
   const results = await recommendationsOf(model, options.list, page, factors);
   const asGiven = unknown.map((id) => history[ids.indexOf(id)].item);
   return { model: model.card.version, by: page.by, used, unknown: asGiven, results };
 }
+
+/** A customer's stored history is their own. Anyone may post an event, so one brings no right to another's history. */
+const ownOf = ({ audience }: Model, stored: HistorySources["stored"]): HistorySources["stored"] | undefined =>
+  audience.isVisitor ? undefined : stored;
 
 /** `read` gives the history that the list was made from, and reads it only once. */
 function rankPersonal(
@@ -143,8 +147,8 @@ function rankPersonal(
   { stored, events, record }: HistorySources,
 ): { page: Promise<PersonalPage>; read(): Promise<ReadHistory> } {
   const { by } = options;
-  // A stored history is the user's own. Anyone may post an event, so one brings no right to another's history.
-  const mayTellOfOthers = events.length > 0 && by !== "repeat" && by !== "trending";
+  const own = ownOf(model, stored);
+  const mayTellOfOthers = (events.length > 0 || model.audience.isVisitor) && by !== "repeat" && by !== "trending";
   const list = mayTellOfOthers ? options.list : { ...options.list, isRare: undefined };
   const { listsSeen, isCounted } = signalNamed(by);
   const includeSeen = Boolean(listsSeen || options.includeSeen);
@@ -185,7 +189,7 @@ function rankPersonal(
   const contextFor = (name: SignalName): UserContext => ({
     record,
     history: async () =>
-      signalNamed(name).needsPeople ? withoutRare(await history(), list.isRare, await stored) : history(),
+      signalNamed(name).needsPeople ? withoutRare(await history(), list.isRare, await own) : history(),
     inputs: () =>
       readInputs(model, {
         list,
@@ -193,7 +197,7 @@ function rankPersonal(
         isOrdered,
         followsTrends: followsTrends(model, name),
         history: readProfiled(),
-        own: sortedKeys,
+        own: own?.then((found) => found?.keys),
         blend: name === "blend" ? { record, seen: seenAnd([]) } : undefined,
       }),
   });

@@ -2,12 +2,14 @@
 import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
 import { type TrainOptions, train } from "../../scripts/index.ts";
+import { refreshModel } from "../../scripts/jobs/refresh-model.ts";
 import { modelIn, openModel } from "../../scripts/pack/open.ts";
+import { silent } from "../../scripts/shared/progress.ts";
 import { Recommender } from "../../src/query/recommender.ts";
 import { asUser, idsOf, OWNER, startLive } from "../events/support.ts";
 import { scratchFolder } from "../support/scratch.ts";
 import { dayOf, shopEvents, writeRows } from "../support/shop.ts";
-import { bearer, post } from "./fixture.ts";
+import { bearer, inSeconds, post, signed } from "./fixture.ts";
 
 const order = (user: string, day: number, items: string[]) =>
   items.map((item) => ({ user, order: `${user}-${day}`, time: dayOf(day), item, type: "purchase" }));
@@ -81,7 +83,9 @@ describe.each(ROADS)("%s", (name, ask) => {
   });
 
   test("goes by what was learned once three people had the item", async () => {
-    expect((await ask("trio", {})).by).toBe((await ask("trio", OWNER)).by);
+    // Only one of the three came back after `trio`.
+    const item = name.endsWith("next") ? "saga1-3" : "trio";
+    expect((await ask(item, {})).by).toBe((await ask(item, OWNER)).by);
   });
 });
 
@@ -123,6 +127,38 @@ test("a well-bought item does not lead back to the rare ones in one person's bas
     (await Promise.all(roads(headers))).map((list) => idsOf(list).some((id) => RARE.includes(id)));
   expect(await rareIn(OWNER)).not.toContain(false);
   expect(await rareIn({})).not.toContain(true);
+});
+
+test("nor is a list one person's history where the item's other buyers had nothing with it, or after it", async () => {
+  const leaks = async (item: string, headers: Record<string, string>) => {
+    const lists = await Promise.all(ROADS.map(([, ask]) => ask(item, headers)));
+    return ROADS.filter((_, road) => secretsIn(lists[road]).some((id) => id !== item)).map(([name]) => name);
+  };
+  expect(await leaks("crutch", OWNER)).toEqual(ROADS.map(([name]) => name));
+  expect(await leaks("crutch", {})).toEqual([]);
+
+  const staying = ["dan", "eve", "fay"].flatMap((user) => order(user, 2, ["kettle", "staple1"]));
+  const events = [...EVENTS, ...staying, ...order("dan", 3, NEXT_ORDER)];
+  const out = await trained(events, undefined, { validate: false, rank: 4 });
+  await refreshModel({
+    model: out,
+    items: writeRows(join(out, "../new.csv"), [{ item: "x", title: "X" }]),
+    reporter: silent,
+  });
+  const from = async (model: Recommender, by: string) =>
+    idsOf(await model.recommendFrom([{ item: "kettle" }], { by, limit: 2 }));
+  expect((await from(await openModel(out), "next")).sort()).toEqual(NEXT_ORDER.toSorted());
+  expect(await from(await forPublic(out), "next")).not.toContain("wig");
+  expect((await from(await forPublic(out), "together"))[0]).toBe("staple1");
+});
+
+test.each(SIGNALS)("by=%s, a visitor's trained history unlocks nobody's basket", async (by) => {
+  const path = `/v1/users/bob/recommendations?by=${by}&explain=true&minRatings=0&limit=100`;
+  const headers = bearer(await signed({ sub: "bob", exp: inSeconds(600), visitor: true }));
+  const tracedIn = ({ results }) =>
+    results.filter(({ id, because }) => SECRETS.includes(id) && because.some(({ id }) => id === "pair"));
+  expect(tracedIn(await worker.json(path, { headers: await asUser("bob") }))).not.toEqual([]);
+  expect(tracedIn(await worker.json(path, { headers }))).toEqual([]);
 });
 
 test("a cosine by content does not show which of two rare items was bought with a third", async () => {

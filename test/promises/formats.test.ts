@@ -23,10 +23,9 @@ async function openWorker(model?: string, variables: Record<string, string> = WI
   return worker;
 }
 
-/** Some stored models showed the column `cost`, which is private in all of them. */
+/** The cards of some stored models named the column `cost`, which is private in all of them. */
 function withoutCost(name: string, value: unknown) {
-  if (Array.isArray(value)) return value.filter((entry) => entry?.name !== "cost");
-  return name === "cost" ? undefined : value;
+  return name === "attributes" && Array.isArray(value) ? value.filter((entry) => entry.name !== "cost") : value;
 }
 
 async function expectAnswers(worker: TestWorker, answers: Answer[]) {

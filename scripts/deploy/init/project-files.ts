@@ -62,6 +62,7 @@ export function wranglerToml(name: string, main: string, more: object = {}): str
   return `name = "${name}"
 main = "${main}"
 compatibility_date = "${COMPATIBILITY_DATE}"
+minify = true
 
 # \`wrangler deploy\` creates the bucket and the namespace, so there are no ids to fill in.${bindingsToml({ ...bindingsFor(name), ...more })}
 # Routes about users stay closed until \`wrangler secret put API_TOKEN\` has been run.

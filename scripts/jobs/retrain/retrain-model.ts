@@ -120,7 +120,7 @@ async function trainInto(
     const { signals, itemIds } = trained;
     const hasTooFew = signals?.card.weights === "fixed" && !signals.isDefault;
     if (live.growing && signals && (hasTooFew || keepsToContent)) {
-      trained.signals = await byContent(signals.counted, { ...files, itemIds }, threads);
+      trained.signals = { ...signals, ...(await byContent(signals.counted, { ...files, itemIds }, threads)) };
       // These were measured on the lists that it no longer serves.
       [trained.scores, trained.diagnostics] = [undefined, undefined];
     }
