@@ -6,6 +6,7 @@ import { expect, test } from "vitest";
 const pages = [
   "README.md",
   "CONTRIBUTING.md",
+  "CHANGELOG.md",
   ...readdirSync("docs", { recursive: true, encoding: "utf8" }).map((name) => join("docs", name)),
 ].filter((path) => path.endsWith(".md"));
 

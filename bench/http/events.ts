@@ -9,6 +9,7 @@ import { seededRandom } from "../../scripts/shared/random.ts";
 import { createScratch } from "../../scripts/shared/scratch.ts";
 import { STORE_LIMITS } from "../../src/events/store/limits.ts";
 import type { UserEvent } from "../../src/events/store/protocol.ts";
+import { DEFAULT_PAGE } from "../../src/http/event-schemas.ts";
 import { type LiveWorker, liveWorker } from "../support/live-worker.ts";
 import { median } from "../support/rounds.ts";
 import { timed } from "./measures.ts";
@@ -115,6 +116,14 @@ for (const user of flags.tiny ? [] : idle.slice(0, ROUNDS)) {
   afterChange.push(await timed(() => many.call(pathOf(user))));
 }
 if (!flags.tiny) console.log(`The first list after the trends have changed: ${median(afterChange).toFixed(1)} ms`);
+
+// The whole answer's time, with the shards' work and the client's, is more than the Worker's CPU time.
+for (const limit of [DEFAULT_PAGE, STORE_LIMITS.page]) {
+  const times: number[] = [];
+  for (let round = 0; round < 3 * ROUNDS; round++)
+    times.push(await timed(() => many.call(`/v1/events?limit=${limit}`)));
+  console.log(`A page of ${limit} events of the log: ${median(times).toFixed(1)} ms`);
+}
 
 await Promise.all([off, few, many].map((worker) => worker.stop()));
 const files = readdirSync(folders.many, { recursive: true, encoding: "utf8" }).filter((name) =>

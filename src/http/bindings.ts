@@ -1,4 +1,4 @@
-import type { StoreBindings } from "../events/store/location.ts";
+import type { EventNamespace } from "../events/store/location.ts";
 import type { ObjectStore } from "../model/object-store.ts";
 
 /** The part of a KV namespace that the Worker uses. */
@@ -7,11 +7,17 @@ export interface PointerStore {
 }
 
 /** Where the published models are, and what holds for all their lists. */
-export interface ModelBindings extends Partial<StoreBindings> {
+export interface ModelBindings {
   MODELS: ObjectStore;
   POINTER: PointerStore;
   /** A filter that every list of items must pass, such as `in_stock = true`. */
   DEFAULT_FILTER?: string;
+  /** The event store: Durable Objects of the class `EventStore`. */
+  EVENTS?: EventNamespace;
+  /** The region in which Cloudflare should create the store's objects, such as `weur`. */
+  EVENT_LOCATION?: string;
+  /** The jurisdiction that the store's objects never leave, such as `eu`. It cannot change after the first event. */
+  EVENT_JURISDICTION?: string;
 }
 
 export interface Bindings extends ModelBindings {
@@ -27,6 +33,8 @@ export interface Bindings extends ModelBindings {
   EXPLORER?: string | boolean;
   /** `"true"` lets anyone get a visitor's token, and post events with it. */
   VISITOR_EVENTS?: string | boolean;
+  /** How long the store keeps an event; 90 by default. */
+  EVENT_RETENTION_DAYS?: string | number;
 }
 
 /** The variable that `serve` sets where only this machine can call it, and no secret is set. */

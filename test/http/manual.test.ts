@@ -67,8 +67,9 @@ test("the order webhook stores a signed order, once", async () => {
   const shop = await startWorker({ entry, variables: { ...secrets, SHOPIFY_SECRET: "shop" }, events: {} });
   onTestFinished(shop.stop);
   const line_items = [
-    { sku: "MUG", quantity: 2 },
-    { sku: null, quantity: 1 },
+    { id: 1, sku: "MUG", quantity: 2 },
+    { id: 2, sku: null, quantity: 1 },
+    { id: 3, sku: "MUG", quantity: 2 },
   ];
   const body = JSON.stringify({
     name: "#1001",
@@ -82,14 +83,15 @@ test("the order webhook stores a signed order, once", async () => {
     statuses.push((await shop.fetch("/orders", { method: "POST", headers, body })).status);
   }
   expect(statuses).toEqual([401, 200, 200]);
-  expect((await shop.json("/v1/events", { headers: { Authorization: "Bearer token" } })).events).toEqual([
-    {
+  expect((await shop.json("/v1/events", { headers: { Authorization: "Bearer token" } })).events).toEqual(
+    ["1", "3"].map((id) => ({
+      id,
       user: "ann@shop.example",
       item: "MUG",
       type: "purchase",
       quantity: 2,
       order: "#1001",
       time: "2026-01-31T14:30:00.000Z",
-    },
-  ]);
+    })),
+  );
 });

@@ -12,6 +12,7 @@ import { TUNING_FORMAT } from "../../scripts/jobs/tune/summary.ts";
 import { SCHEMA_VERSION } from "../../src/events/store/database.ts";
 import { FORMAT } from "../../src/model/manifest.ts";
 import { formatPointer } from "../../src/model/pointer.ts";
+import { OWNER } from "../events/support.ts";
 
 export const FIXTURES = fileURLToPath(new URL("../fixtures", import.meta.url));
 
@@ -79,6 +80,11 @@ export const writeExpected = (folder: string, contents: object) =>
 /** A later kernel may add in another order, which moves the last digits. */
 export const nearly = (value: unknown) =>
   JSON.parse(JSON.stringify(value), (_, part) => (typeof part === "number" ? expect.closeTo(part, 4) : part));
+
+export function ownersRequestOf(question: Pick<Answer, "body">): RequestInit {
+  const request = requestOf(question);
+  return { ...request, headers: { ...request?.headers, ...OWNER } };
+}
 
 export function requestOf({ body }: Pick<Answer, "body">): RequestInit | undefined {
   return body && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };

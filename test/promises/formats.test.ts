@@ -3,13 +3,22 @@ import { cp, readFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { listVersions, rollBack } from "../../scripts/deploy/publish/versions.ts";
-import { OWNER, WITH_TOKEN } from "../events/support.ts";
+import { WITH_TOKEN } from "../events/support.ts";
 import { OPEN } from "../http/fixture.ts";
 import { cliJson } from "../support/cli.ts";
 import { filesIn } from "../support/files.ts";
 import { scratchFolder } from "../support/scratch.ts";
 import { startWorker, type TestWorker } from "../support/worker.ts";
-import { type Answer, type Expected, FORMATS, fixtureFolders, nearly, readExpected, requestOf } from "./fixture.ts";
+import {
+  type Answer,
+  type Expected,
+  FORMATS,
+  fixtureFolders,
+  nearly,
+  ownersRequestOf,
+  readExpected,
+  requestOf,
+} from "./fixture.ts";
 
 const fixtures = fixtureFolders().map((folder) => ({
   folder,
@@ -31,9 +40,7 @@ function withoutCost(name: string, value: unknown) {
 async function expectAnswers(worker: TestWorker, answers: Answer[]) {
   expect(answers).not.toEqual([]);
   for (const question of answers) {
-    const request = requestOf(question);
-    const asOwner = { ...request, headers: { ...request?.headers, ...OWNER } };
-    expect(await worker.json(question.path, asOwner), question.path).toMatchObject(
+    expect(await worker.json(question.path, ownersRequestOf(question)), question.path).toMatchObject(
       nearly(JSON.parse(JSON.stringify(question.answer), withoutCost)),
     );
   }

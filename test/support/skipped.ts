@@ -7,7 +7,8 @@ const NEEDS = `They need one of these (see CONTRIBUTING.md):
   EDGE_ALS_PYTHON_BIN  the bin folder of a Python environment with test/requirements.txt, and Java for Spark
   EDGE_ALS_CHROMIUM    a Chromium or Chrome program, if none is on the PATH
   EDGE_ALS_FIREFOX     a Firefox program, if none is on the PATH
-  curl and ps          on the PATH`;
+  curl and ps          on the PATH
+  unshare              with the right to mount a tmpfs`;
 
 export const skippedTests: Reporter = {
   onTestRunEnd(modules: readonly TestModule[]) {

@@ -16,14 +16,11 @@ export interface EventNamespace {
   jurisdiction?(name: string): EventNamespace;
 }
 
+/** What the store reads of the Worker's bindings. */
 export interface StoreBindings {
-  /** The event store: Durable Objects of the class `EventStore`. */
   EVENTS: EventNamespace;
-  /** How long the store keeps an event; 90 by default. */
   EVENT_RETENTION_DAYS?: string | number;
-  /** The region in which Cloudflare should create the store's objects, such as `weur`. */
   EVENT_LOCATION?: string;
-  /** The jurisdiction that the store's objects never leave, such as `eu`. It cannot change after the first event. */
   EVENT_JURISDICTION?: string;
 }
 

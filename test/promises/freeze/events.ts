@@ -5,7 +5,7 @@ import { chromium } from "playwright-core";
 import { retrain } from "../../../scripts/deploy/events/retrain.ts";
 import { silent } from "../../../scripts/shared/progress.ts";
 import { crowd, type LiveWorker, OWNER, startLive, WITH_TOKEN } from "../../events/support.ts";
-import { inSeconds, signed } from "../../http/fixture.ts";
+import { bearer, inSeconds, post, signed } from "../../http/fixture.ts";
 import { outside } from "../../support/environment.ts";
 import { dayOf } from "../../support/shop.ts";
 import { type ExpectedEvents, writeExpected } from "../fixture.ts";
@@ -16,6 +16,7 @@ const RETRAINED_ON = [
   { user: "Ann@example.com", item: "3", type: "cart", time: dayOf(52) },
   { user: "visitor", item: "4", type: "view", time: dayOf(52) },
   { user: "2", item: "9", type: "view", time: dayOf(52) },
+  { user: "4", item: "1", type: "dislike", time: dayOf(52) },
 ];
 const LATER = [
   { user: "1", item: "8", type: "purchase", time: dayOf(53), id: "o-2-1" },
@@ -27,6 +28,8 @@ const QUESTIONS = [
   "/v1/events",
   ...["1", "ann@example.com", "Zoë"].map((user) => `/v1/users/${user}/ratings`),
   ...["1", "2", "3", "visitor", "Zoë"].map((user) => `/v1/users/${user}/recommendations?limit=3`),
+  "/v1/users/3/erasure",
+  "/v1/users/4/recommendations?includeSeen=true&limit=100",
   "/v1/items/1/top-users?limit=5",
   "/v1/trending?limit=3",
 ];
@@ -71,6 +74,12 @@ export async function freezeEvents(models: string, folder: string) {
     });
     await worker.add(LATER);
     await worker.erase("3");
+    const visitors = ["first", "capped"];
+    for (const user of visitors) {
+      const token = await signed({ sub: user, exp: inSeconds(600), visitor: true });
+      const headers = { ...bearer(token), "CF-Connecting-IP": "203.0.113.9" };
+      await worker.json("/v1/events", post({ user, item: "10", type: "view" }, headers));
+    }
     await worker.mergeTrends();
     const answers = [];
     for (const path of QUESTIONS) answers.push({ path, answer: await worker.json(path, { headers: OWNER }) });
@@ -79,7 +88,7 @@ export async function freezeEvents(models: string, folder: string) {
     const expected: ExpectedEvents = {
       answers,
       resent: LATER[0],
-      unpulled: LATER.length,
+      unpulled: LATER.length + visitors.length,
       browser: { storage, ...BROWSED },
     };
     await writeExpected(folder, expected);

@@ -6,12 +6,13 @@ import { listVersions } from "../../../scripts/deploy/publish/versions.ts";
 import { packModel } from "../../../scripts/pack/pack.ts";
 import { readContents } from "../../../scripts/pack/unpack.ts";
 import { silent } from "../../../scripts/shared/progress.ts";
+import { WITH_TOKEN } from "../../events/support.ts";
 import { cliJson } from "../../support/cli.ts";
 import { historyOf } from "../../support/rows.ts";
 import { dayOf, writeRows } from "../../support/shop.ts";
 import { withSignals } from "../../support/signals.ts";
 import { startWorker, type TestWorker } from "../../support/worker.ts";
-import { type Answer, type Expected, FORMATS, requestOf, writeExpected } from "../fixture.ts";
+import { type Answer, type Expected, FORMATS, ownersRequestOf, writeExpected } from "../fixture.ts";
 
 const TUNE = "tune ratings.csv --items items.csv --method als-wr --rank 2,3 --iterations 3".split(" ");
 const TRAIN =
@@ -125,8 +126,8 @@ async function answersOf(worker: TestWorker, model: string) {
   await worker.restart();
   const answers: Answer[] = [];
   for (const question of QUESTIONS) {
-    if ((await worker.fetch(question.path, requestOf(question))).status === 409) continue;
-    answers.push({ ...question, answer: await worker.json(question.path, requestOf(question)) });
+    if ((await worker.fetch(question.path, ownersRequestOf(question))).status === 409) continue;
+    answers.push({ ...question, answer: await worker.json(question.path, ownersRequestOf(question)) });
   }
   return answers;
 }
@@ -152,7 +153,7 @@ export async function freezeModels(folder: string) {
   for (const flags of REFRESHES) await cliJson(["refresh", ...flags.split(" ")], { cwd: folder });
   await writePaged(folder);
   const { trials } = await cliJson(TUNE, { cwd: folder });
-  const worker = await startWorker({ variables: { PUBLIC_USER_ROUTES: "true" } });
+  const worker = await startWorker({ variables: WITH_TOKEN });
   try {
     const models: Expected["models"] = {};
     for (const model of MODELS) models[model] = await answersOf(worker, join(folder, model));
