@@ -48,7 +48,11 @@ export interface WeighedEvent {
 /** Keeps squares within f32 where the model has no scale. */
 export const LARGEST_VALUE = 1e9;
 
-const DAY = "[0-9]{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12][0-9]|3[01])";
+// `Date` takes the 31st of February for a day in March. As a pattern, the calendar is in the OpenAPI description too.
+const FOURTH = "(?:0[48]|[2468][048]|[13579][26])";
+const LEAP_DAY = `(?:[0-9]{2}${FOURTH}|(?:00|${FOURTH})00)-02-29`;
+const OTHER_DAY = "(?:0[1-9]|1[0-2])-(?:0[1-9]|1[0-9]|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31";
+const DAY = `(?:${LEAP_DAY}|[0-9]{4}-(?:${OTHER_DAY}))`;
 const [HOUR, MINUTE] = ["(?:[01][0-9]|2[0-3])", "[0-5][0-9]"];
 export const ISO_TIME: RegExp = new RegExp(
   `^${DAY}(?:[T ]${HOUR}:${MINUTE}(?::${MINUTE}(?:\\.[0-9]+)?)?(Z|[+-]${HOUR}:?${MINUTE})?)?$`,
@@ -57,8 +61,7 @@ export const ISO_TIME: RegExp = new RegExp(
 /** Milliseconds since 1970, or NaN. */
 export function parseTime(text: string): number {
   const match = ISO_TIME.exec(text);
-  // `Date` takes the 31st of February for a day in March.
-  if (!match || !new Date(text.slice(0, 10)).toJSON()?.startsWith(text.slice(0, 10))) return Number.NaN;
+  if (!match) return Number.NaN;
   return Date.parse(text.length > 10 && !match[1] ? `${text.replace(" ", "T")}Z` : text.replace(" ", "T"));
 }
 
@@ -85,7 +88,10 @@ export function weighEvents(model: Model, events: HistoryEvent[]): WeighedEvent[
   const timed = events.map((event, place) => {
     if (event.time !== undefined) time = parseTime(event.time);
     if (Number.isNaN(time))
-      throw new QueryError("invalid", "A time in a history must be ISO 8601, such as 2026-01-31T09:30:00Z.");
+      throw new QueryError(
+        "invalid",
+        "A time in a history must be ISO 8601, on a day that exists, such as 2026-01-31T09:30:00Z.",
+      );
     // Untimed events keep their places, and each is a visit of its own.
     return {
       event,

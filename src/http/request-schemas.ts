@@ -2,7 +2,7 @@
 
 import { z } from "@hono/zod-openapi";
 import type { HonoRequest } from "hono";
-import { ISO_TIME, parseTime } from "../events/history-events.ts";
+import { ISO_TIME } from "../events/history-events.ts";
 import { VECTOR_NAMES } from "../model/card.ts";
 import { MAX_ID_LENGTH, MAX_TYPE_LENGTH } from "../model/text-limits.ts";
 import type { FilterOptions } from "../query/answers.ts";
@@ -104,18 +104,13 @@ export const searchQuery = z.object({
 });
 
 const number = z.number({ error: "must be a number" });
-const TIME = "must be a time in ISO 8601, such as 2026-01-31T09:30:00Z";
+const TIME = "must be a time in ISO 8601, such as 2026-01-31T09:30:00Z, on a day that exists";
 
 export const event = record({
   item: jsonId,
   rating: orNull(number).describe("A rating or a count. A click has none.").optional(),
   type: orNull(text(MAX_TYPE_LENGTH)).describe("Such as `view`, `cart`, `purchase` or `refund`.").optional(),
-  time: orNull(
-    z
-      .string({ error: TIME })
-      .regex(ISO_TIME, { error: TIME, abort: true })
-      .refine((time) => !Number.isNaN(parseTime(time)), { error: "must be on a day that exists" }),
-  )
+  time: orNull(z.string({ error: TIME }).regex(ISO_TIME, { error: TIME }))
     .describe("In ISO 8601; UTC where it names no zone. An event with none follows the one before it.")
     .optional(),
   quantity: orNull(number).describe("Below 0 for a return.").optional(),

@@ -31,41 +31,41 @@ const CALLERS = {
 const VISITORS = { VISITOR_EVENTS: "true" };
 const all = (statuses: string) => Object.keys(CALLERS).map(() => statuses);
 const WITH_SECRETS = [
-  "401 401 401 200 401",
-  "401 401 401 401 401",
-  "401 401 401 401 401",
-  "403 403 403 403 403",
-  "200 403 403 403 200",
-  "200 403 403 200 200",
-  "200 200 200 200 200",
+  "401 401 401 200 401 401",
+  "401 401 401 401 401 401",
+  "401 401 401 401 401 401",
+  "403 403 403 403 403 403",
+  "200 403 403 403 200 200",
+  "200 403 403 200 200 200",
+  "200 200 200 200 200 200",
 ];
 
 // A row for each caller, and in it a status for each route.
 test.each([
   ["both secrets", { ...SECRETS, ...VISITORS }, WITH_SECRETS],
   ["both secrets and PUBLIC_USER_ROUTES", { ...SECRETS, ...OPEN, ...VISITORS }, WITH_SECRETS],
-  ["PUBLIC_USER_ROUTES alone", { ...OPEN, ...VISITORS }, all("403 403 403 403 403")],
-  ["nothing set", {}, all("403 403 403 403 403")],
+  ["PUBLIC_USER_ROUTES alone", { ...OPEN, ...VISITORS }, all("403 403 403 403 403 403")],
+  ["nothing set", {}, all("403 403 403 403 403 403")],
   [
     "API_TOKEN alone",
     { API_TOKEN: SECRETS.API_TOKEN, ...VISITORS },
-    [...all("401 401 401 403 401").slice(1), "200 200 200 403 200"],
+    [...all("401 401 401 403 401 401").slice(1), "200 200 200 403 200 200"],
   ],
   [
     "visitors switched off",
     SECRETS,
     [
-      ...all("401 401 401 403 401").slice(4),
-      "403 403 403 403 403",
-      "200 403 403 403 200",
-      "403 403 403 403 200",
-      "200 200 200 403 200",
+      ...all("401 401 401 403 401 401").slice(4),
+      "403 403 403 403 403 403",
+      "200 403 403 403 200 200",
+      "403 403 403 403 200 200",
+      "200 200 200 403 200 200",
     ],
   ],
   [
     "serve on loopback",
     { ...OPEN, [LOCAL_OWNER]: "true", ...VISITORS },
-    ["200 200 200 200 200", ...all("200 200 200 401 200").slice(1)],
+    ["200 200 200 200 200 200", ...all("200 200 200 401 200 200").slice(1)],
   ],
 ])("the access table with %s", async (_, variables, expected) => {
   const worker = await startWorker({ variables, events: {} });

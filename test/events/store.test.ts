@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
+import { parseTime } from "../../src/events/history-events.ts";
 import { SCHEMA_VERSION } from "../../src/events/store/database.ts";
 import { EVERY_SHARD, placeAt, shardOf } from "../../src/events/store/protocol.ts";
 import { RateLimit } from "../../src/events/store/rate-limit.ts";
@@ -42,7 +43,7 @@ test.each([
   [{ item: undefined }, /`events\[1\].item` must be/],
   [{ user: "" }, /`events\[1\].user` must be/],
   [{ time: "yesterday" }, /ISO 8601/],
-  [{ time: "2026-02-31" }, /^`events\[1\].time` must be on a day that exists\.$/],
+  [{ time: "2026-02-31" }, /^`events\[1\].time` must be [^.]*on a day that exists\.$/],
   [{ time: "2025-02-29T10:00:00+01:00" }, /a day that exists/],
   [{ time: "2026-04-31 10:00" }, /a day that exists/],
   [{ time: "0001-01-01" }, /after 1970/],
@@ -56,6 +57,17 @@ test.each([
   ];
   expect(await problemDetail(worker.fetch("/v1/events", post({ events }, OWNER)), 400)).toMatch(cause);
   expect(await storedOf("refused")).toEqual([]);
+});
+
+test("every day of four centuries is a time, and no other", () => {
+  const two = (number: number) => String(number).padStart(2, "0");
+  const days = Array.from(
+    { length: 400 * 14 * 33 },
+    (_, n) => `${1900 + Math.floor(n / (14 * 33))}-${two(Math.floor(n / 33) % 14)}-${two(n % 33)}`,
+  );
+  expect(
+    days.filter((day) => Number.isNaN(parseTime(day)) === Boolean(new Date(day).toJSON()?.startsWith(day))),
+  ).toEqual([]);
 });
 
 test("a batch has from 1 to 1,000 events, and a cursor must be one that was given", async () => {

@@ -13,6 +13,7 @@ export const STORE_ROUTES = {
   "GET /v1/events": (_, headers) => ["/v1/events", { headers }],
   "POST /v1/users/:id/join": (user, headers) => [`/v1/users/${user}/join`, post({ visitor: "someone" }, headers)],
   "POST /v1/visitors": (_, headers) => ["/v1/visitors", { method: "POST", headers }],
+  "GET /v1/users/:id/erasure": (user, headers) => [`/v1/users/${user}/erasure`, { headers }],
   "DELETE /v1/users/:id": (user, headers) => [`/v1/users/${user}`, { method: "DELETE", headers }],
 };
 

@@ -78,7 +78,7 @@ async function runSchemathesis(description: unknown, flags: string[], moreConfig
   const run = promisify(execFile)(join(outside.python ?? "", "schemathesis"), args, { cwd, env, maxBuffer: 2 ** 26 });
   const { code = 0, stdout } = await run.catch((failure) => failure);
   expect(code, stdout).toBe(0);
-  expect(stdout).toMatch(/Tested: 22\b/);
+  expect(stdout).toMatch(/Tested: 23\b/);
 }
 
 // No schema can say which attributes a model has, or which cursors the store has given.

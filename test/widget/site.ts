@@ -138,13 +138,13 @@ export async function view(tab: Tab, item: string) {
 
 /** Puppeteer's `goto` never ends in Firefox once the tab has had a page restored. */
 export async function goTo(tab: Tab, url: string) {
-  await tab.evaluate(`window.isRestored = undefined; location.assign("${url}")`);
+  await tab.evaluate(`window.isRestored = undefined; setTimeout(() => location.assign("${url}"), 50)`);
   await eventually(tab, "window.isRestored").toBe(false);
 }
 
 /** Goes back, and checks whether the page came out of the back/forward cache with its variables. */
 export async function goBack(tab: Tab, { isRestored }: { isRestored: boolean }) {
-  await tab.evaluate("window.isRestored = undefined; history.back()");
+  await tab.evaluate("window.isRestored = undefined; setTimeout(() => history.back(), 50)");
   await eventually(tab, "window.isRestored").toBeDefined();
   expect(await tab.evaluate("window.isRestored"), "The choice of cache").toBe(isRestored);
 }

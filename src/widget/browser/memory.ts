@@ -7,7 +7,7 @@ export const ANONYMOUS = "";
 const CUSTOMER = "#customer-";
 const MOST_EVENTS = 50;
 
-export interface Visitor extends Credentials {
+export interface KeptVisitor extends Credentials {
   /** When the token was given, by this browser's clock. */
   since: number;
 }
@@ -16,9 +16,9 @@ export interface Memory {
   /** Oldest first. */
   history: HistoryEvent[];
   /** Only the anonymous person has one. */
-  visitor?: Visitor;
+  visitor?: KeptVisitor;
   /** The visitors that a customer was before signing in, oldest first. They are kept to be joined or erased. */
-  earlier?: Visitor[];
+  earlier?: KeptVisitor[];
   /** A customer's latest erasure, as the store gave it. The history is from after that. */
   erasedAt?: string;
 }

@@ -1,6 +1,6 @@
 // The anonymous visitor's token. One is used only once it is in storage, where `forget` will find it.
 import { isShared } from "./answer.ts";
-import { ANONYMOUS, recall, remember, type Visitor } from "./memory.ts";
+import { ANONYMOUS, type KeptVisitor, recall, remember } from "./memory.ts";
 import type { Credentials } from "./page.ts";
 import { currentPerson, type Person } from "./person.ts";
 import { save } from "./storage.ts";
@@ -33,7 +33,7 @@ export async function identify(person: Person): Promise<Credentials | undefined>
   return recall(ANONYMOUS).visitor;
 }
 
-async function admit(earlier?: Visitor): Promise<void> {
+async function admit(earlier?: KeptVisitor): Promise<void> {
   const given = await (earlier ? clientOf(earlier) : anonymous).visitor().catch(warn);
   // Consent may have ended meanwhile, or another tab have been quicker.
   if (given && currentPerson() && recall(ANONYMOUS).visitor?.token === earlier?.token) {

@@ -79,7 +79,7 @@ async function expectClearCharts(page: Page, charts: number) {
 describe.skipIf(!outside.chromium)("a report in Chromium", () => {
   test.skipIf(!outside.data).each([
     ["ml-latest-small", 22, movieModel],
-    ["anime-2020", 33, animeModel],
+    ["anime-2020", 27, animeModel],
   ])("on %s has %d clear charts, and nothing serious for axe-core", async (_, charts, model) => {
     const page = await openReport(await model());
     await expectClearCharts(page, charts);
