@@ -1,5 +1,12 @@
 // The types of event that a file has, and the owner's weights for them.
-import { type EventKind, type EventType, typeInModel, typeKey, typeNamed } from "../../../src/events/event-types.ts";
+import {
+  type EventKind,
+  type EventType,
+  speaksAgainst,
+  typeInModel,
+  typeKey,
+  typeNamed,
+} from "../../../src/events/event-types.ts";
 import type { Reporter } from "../../shared/progress.ts";
 import { isMissing } from "../cells.ts";
 import { detached } from "../formats/text.ts";
@@ -98,8 +105,11 @@ export function withGivenWeight(type: EventType, given: Record<string, number> =
 }
 
 export function describeWeights(types: EventType[], counts: number[]): string {
-  const meaning = ({ kind, weight }: EventType): string =>
-    kind === "return" ? "takes a sale back" : weight === 0 ? "left out" : `counts ${weight}`;
+  function meaning(type: EventType): string {
+    if (type.kind === "return") return "takes a sale back";
+    if (speaksAgainst(type)) return "keeps its item out of that user's lists";
+    return type.weight === 0 ? "left out" : `counts ${type.weight}`;
+  }
   return types
     .flatMap((type, code) =>
       counts[code] > 0
