@@ -43,7 +43,7 @@ export function countingInputsOf(activity: Activity, itemCount: number): Countin
   // The blend has the count as a feature, so it admits as many rarely rated items as fit in the first page of columns.
   const blendMinRatings = Math.min((counts[COLUMN_ROWS] ?? 0) + 1, usual);
   const [eligible, wellRated] = [blendMinRatings, usual].map((least) => countAtLeast(counts, least));
-  const scale = valueScaleOfStats(stats, pairs.feedback);
+  const scale = { ...valueScaleOfStats(stats, pairs.feedback), purchase: pairs.purchase };
   return { activity, stats, scale, byPopularity, positions, counts, blendMinRatings, eligible, wellRated };
 }
 

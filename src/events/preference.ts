@@ -8,13 +8,22 @@ export interface ValueScale {
   /** The rating that means dislike, where the scale has one. */
   dislike?: number;
   meanRating?: number;
+  /** The weight of a purchase, where the blend was learned with lesser events counting as a part of one. */
+  purchase?: number;
 }
 
 /** The value of an item that was returned, removed or disliked. */
 export const REJECTED: number = Number.NEGATIVE_INFINITY;
 
 export function valueScaleOf({ card, layout }: Model): ValueScale {
-  return { feedback: card.feedback, dislike: layout.dislike, meanRating: card.meanRating };
+  const weights = new Map(layout.signals?.types);
+  const purchase = card.feedback === "counts" && weights.has("") ? weights.get("purchase") : undefined;
+  return {
+    feedback: card.feedback,
+    dislike: layout.dislike,
+    meanRating: card.meanRating,
+    purchase: purchase || undefined,
+  };
 }
 
 /** 0 for the rating that means dislike, and 1 for an average rating or a click. */

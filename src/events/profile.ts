@@ -72,10 +72,11 @@ export function profileOf({ positions, values, timeline }: PositionHistory, scal
 
   const { rows, times, weights } = timeline ?? oneVisit(Math.min(positions.length, MOST_ITEMS));
   const profile = { visits: 0, lastVisit: 0 };
-  // An event that weighs less than a unit, as a view does beside orders, takes that much less of the recent past.
-  const heaviest = Math.min(weights?.reduce((most, weight) => Math.max(most, weight), 0) ?? 1, 1);
+  // An event that weighs less than a purchase takes that much less of the recent past, unless the person has only such.
+  const heaviest = Math.min(weights?.reduce((most, weight) => Math.max(most, weight), 0) ?? 1, scale.purchase ?? 1);
   const shareOf = (event: number): number => (weights?.[event] ? Math.min(weights[event] / heaviest, 1) : 1);
   const left = { fast: 1, slow: 1, streak: 1 };
+  let elapsed = 0;
   for (let end = rows.length, start = end; end > 0; end = start) {
     while (start > 0 && times[start - 1] === times[end - 1]) start--;
     let size = 0;
@@ -93,10 +94,11 @@ export function profileOf({ positions, values, timeline }: PositionHistory, scal
       item.fast += share * fast;
       item.slow += share * slow;
       item.visits += share;
-      item.recency += share / (1 + age);
+      item.recency += share / (1 + elapsed);
       item.streak += share * left.streak;
     }
-    [left.fast, left.slow, left.streak] = [after.fast, after.slow, left.streak * FAST_DECAY];
+    [left.fast, left.slow, left.streak] = [after.fast, after.slow, left.streak * FAST_DECAY ** Math.min(size, 1)];
+    elapsed += Math.min(size, 1);
   }
   // A timeline holds only the latest events.
   for (let row = 0; row < positions.length && items.length < MOST_ITEMS; row++) {

@@ -51,8 +51,8 @@ test.each(Object.entries(FILES))("after training on %s, a purchase outweighs any
     };
     for (const user of ["ann", "cy"]) {
       expect(await leadOfFirst(user, "taste")).toBeGreaterThan(await leadOfFirst("the reverse", "taste"));
-      // A model of purchases and views has learned what the latest view is worth.
-      if (name !== "purchases and views") expect(await leadOfFirst(user, "together")).toBeGreaterThan(0);
+      expect(await leadOfFirst(user, "together")).toBeGreaterThan(0);
+      expect(idsOf(await worker.list(user, "?by=repeat"))).toEqual(["camera1", "camera2"]);
       const counts = await worker.history(user);
       if (showsCounts) expect(counts.camera2 / counts.camera1).toBeCloseTo(0.6);
     }

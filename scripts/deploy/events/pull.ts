@@ -8,7 +8,7 @@ import { UsageError } from "../../shared/usage-error.ts";
 import { isTransient, noAnswer } from "../http-failures.ts";
 import { EventFile } from "./event-file.ts";
 
-/** A page of this many events is well within the free plan's 10 ms of CPU. Each failure halves it. */
+/** A page of this many events fits the free plan's 10 ms of CPU. Each failure halves it. */
 const PAGE = 1000;
 const TRIES = 7;
 const WAIT_MS = { first: 250, longest: 1000 };

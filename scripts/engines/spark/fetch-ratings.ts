@@ -18,13 +18,14 @@ export async function fetchRatings(session: Session, { rows, meaning, local }: L
   return session.withFolder(async (out) => {
     await session.ask("histories", { out }, "Fetching the histories");
     const ids = await readIds(out);
-    const { buyers, rejected } = local?.ratings ?? {};
+    const { buyers, rejected, purchase } = local?.ratings ?? {};
     return {
       ...ids,
       ...(await readHistories(out, ids.userIds.length, rows)),
       feedback: meaning.feedback,
       buyers,
       rejected,
+      purchase,
     };
   });
 }
