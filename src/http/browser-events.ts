@@ -1,8 +1,8 @@
 // What a user's token may post. It lives in a browser, where anyone can make it say anything.
 import { typeNamed } from "../events/event-types.ts";
-import { parseTime } from "../events/history-events.ts";
 import { STORE_LIMITS } from "../events/store/limits.ts";
 import type { UserEvent } from "../events/store/protocol.ts";
+import { parseTime } from "../events/times.ts";
 import { Problem } from "./problems.ts";
 
 const LARGEST_FROM_BROWSER = 100;

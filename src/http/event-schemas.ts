@@ -1,7 +1,7 @@
 // The requests and answers of the event store's routes.
 import { z } from "@hono/zod-openapi";
-import { parseTime } from "../events/history-events.ts";
 import { STORE_LIMITS } from "../events/store/limits.ts";
+import { parseTime } from "../events/times.ts";
 import { event } from "./request-schemas.ts";
 import { asNumber, jsonId, listOf, oneOf, orNull, record, whole } from "./schema-parts.ts";
 

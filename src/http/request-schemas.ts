@@ -2,7 +2,7 @@
 
 import { z } from "@hono/zod-openapi";
 import type { HonoRequest } from "hono";
-import { ISO_TIME } from "../events/history-events.ts";
+import { ISO_TIME } from "../events/times.ts";
 import { VECTOR_NAMES } from "../model/card.ts";
 import { MAX_ID_LENGTH, MAX_TYPE_LENGTH } from "../model/text-limits.ts";
 import type { FilterOptions } from "../query/answers.ts";

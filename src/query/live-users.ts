@@ -1,9 +1,10 @@
 // Brings the event store into queries about users: their newer events, and who must not be shown.
 import { weightsOfModel } from "../events/event-types.ts";
-import { type HistoryEvent, parseTime, withImpliedType } from "../events/history-events.ts";
+import { type HistoryEvent, withImpliedType } from "../events/history-events.ts";
 import type { LiveModel } from "../events/live.ts";
 import { markedAmong } from "../events/store/marks.ts";
 import type { StoredEvent } from "../events/store/protocol.ts";
+import { parseTime } from "../events/times.ts";
 import { storedId, storedIds } from "../model/aliases.ts";
 import { entryById } from "../model/entries.ts";
 import { HISTORY_READS, type History, historyOf } from "../model/histories.ts";

@@ -1,10 +1,10 @@
 import { once } from "node:events";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
-import { parseTime } from "../../src/events/history-events.ts";
 import { SCHEMA_VERSION } from "../../src/events/store/database.ts";
 import { EVERY_SHARD, placeAt, shardOf } from "../../src/events/store/protocol.ts";
 import { RateLimit } from "../../src/events/store/rate-limit.ts";
+import { parseTime } from "../../src/events/times.ts";
 import { HOUR_MS, SERVING, startServer } from "../deploy/support.ts";
 import { AWKWARD_IDS, awkwardModel, post, problemDetail } from "../http/fixture.ts";
 import { CLI, runCli } from "../support/cli.ts";

@@ -51,7 +51,8 @@ async function profileIn(browser: Browser): Promise<TabOpener> {
   return async (url) => {
     const tab = Object.assign(await context.newPage(), { messages: [] });
     tab.on("console", (message) => tab.messages.push(message.text()));
-    tab.on("pageerror", (error) => errors.push(String(error)));
+    // Firefox reports a request that a navigation cut short as an error of the page.
+    tab.on("pageerror", (error) => /CORS request did not succeed/.test(String(error)) || errors.push(String(error)));
     await tab.goto(url);
     return tab;
   };

@@ -1,8 +1,9 @@
 // The event store's events, in columns, with the meaning that a model gives them.
 import { type EventType, type TypeWeights, typeKey, typeNamed } from "../../../src/events/event-types.ts";
-import { LARGEST_VALUE, parseTime, withImpliedType } from "../../../src/events/history-events.ts";
+import { LARGEST_VALUE, withImpliedType } from "../../../src/events/history-events.ts";
 import { STORE_LIMITS } from "../../../src/events/store/limits.ts";
 import type { StoredEvent } from "../../../src/events/store/protocol.ts";
+import { parseTime } from "../../../src/events/times.ts";
 import { type Events, MOST_TYPES, NO_ORDER, tagOf } from "./events.ts";
 import { OrderCodes } from "./orders.ts";
 

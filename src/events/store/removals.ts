@@ -1,6 +1,6 @@
 // Who was erased or joined to another, and what tells an erased person's old events from their new ones.
 import { wideHashOf } from "../../model/buckets.ts";
-import { parseTime } from "../history-events.ts";
+import { parseTime } from "../times.ts";
 import type { StoreDatabase } from "./database.ts";
 import type { Removal, UserEvent } from "./protocol.ts";
 

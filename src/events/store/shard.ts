@@ -1,7 +1,7 @@
 // The events of one shard's users, as a log in which each entry has a later place than all before it.
 import { TIMELINE_EVENTS } from "../../model/histories.ts";
 import { typeNamed } from "../event-types.ts";
-import { parseTime } from "../history-events.ts";
+import { parseTime } from "../times.ts";
 import type { StoreDatabase } from "./database.ts";
 import { STORE_LIMITS } from "./limits.ts";
 import { markOf } from "./marks.ts";

@@ -1,5 +1,5 @@
 // What a value in a filter means, given its attribute's type.
-import { parseTime } from "../../events/history-events.ts";
+import { parseTime } from "../../events/times.ts";
 import { hashOfText } from "../../model/attribute-columns.ts";
 import type { StoredAttribute } from "../../model/attributes.ts";
 import { FilterError, shown, type Token } from "./tokens.ts";

@@ -2,11 +2,16 @@
 import { agree, BY_ATTRIBUTE, BY_CALL, consentSpell, withdraw } from "./answer.ts";
 import { lists } from "./page.ts";
 
-const [loading] = performance.getEntriesByType("navigation") as (PerformanceNavigationTiming | undefined)[];
-/** What a service worker answers has no size either. */
-const isCached = loading?.type === "back_forward" || (loading?.transferSize === 0 && !loading.workerStart);
 /** When the site wrote this page. One from the browser's cache may be of any age. */
-const WRITTEN_AT = isCached ? 0 : Date.now() - performance.now();
+function writtenAt(): number {
+  const [loading] = performance.getEntriesByType("navigation") as (PerformanceNavigationTiming | undefined)[];
+  // What a service worker answers has no size either.
+  const isCached = loading?.type === "back_forward" || (loading?.transferSize === 0 && !loading.workerStart);
+  return isCached ? 0 : OPENED_AT;
+}
+
+const OPENED_AT = Date.now() - performance.now();
+let asOf = writtenAt();
 
 /** What `consent` was last called with. It overrides the attribute. */
 let called: boolean | undefined;
@@ -36,11 +41,18 @@ export function consentChanged(agrees: boolean): void {
   report(agrees, BY_ATTRIBUTE);
 }
 
+/** Firefox may run the script before it knows the page's size, which it does by the time the page has loaded. */
+export function hearAgainIfFresh(): void {
+  if (asOf === writtenAt()) return;
+  asOf = writtenAt();
+  if (heard && called === undefined && !consentSpell()) heard = undefined;
+}
+
 /** The spell of consent, if both this page and the visitor's latest answer say yes. */
 export function pageConsent(): number | undefined {
   const agrees = called ?? listsSay();
   if (called === undefined && agrees !== undefined && agrees !== heard) {
-    (agrees ? agree : withdraw)(BY_ATTRIBUTE, heard === undefined ? WRITTEN_AT : Infinity);
+    (agrees ? agree : withdraw)(BY_ATTRIBUTE, heard === undefined ? asOf : Infinity);
     heard = agrees;
   }
   return agrees ? consentSpell() : undefined;
