@@ -6,10 +6,13 @@ import { chromium } from "playwright-core";
 import { expect } from "vitest";
 import { startCloudflare } from "../deploy/cloudflare.ts";
 import { eventually } from "../deploy/support.ts";
+import { bearer } from "../http/fixture.ts";
 import { outside } from "../support/environment.ts";
 import { scratchFolder } from "../support/scratch.ts";
 import { startWorker } from "../support/worker.ts";
 import type { Shell } from "./shell.ts";
+
+const OWNER_TOKEN = "owner";
 
 type Step = { command: string } | { file: string; text: string };
 
@@ -56,7 +59,7 @@ interface GuideOptions {
 /** Cloudflare's API is the stand-in, whose token takes the place of `wrangler login`. */
 export async function followGuide(name: string, project: Shell, { source, onPage, atEnd }: GuideOptions) {
   const steps = stepsOf(await readFile(`docs/guides/${name}.md`, "utf8"));
-  const storage = await startWorker();
+  const storage = await startWorker({ variables: { API_TOKEN: OWNER_TOKEN } });
   const cloudflare = await startCloudflare(storage, { deployed: false });
   // npm keeps its own settings and its cache in HOME.
   const { HOME, ...variables } = cloudflare.environment(await scratchFolder());
@@ -91,8 +94,8 @@ export async function followGuide(name: string, project: Shell, { source, onPage
       /** What the last command with this text printed. */
       printed: (text: string) => outputs.findLast(([command]) => command.includes(text))[1],
       bindings: [...cloudflare.workers.values()].flat().map((binding) => binding.name),
-      /** The card of the model that went live. */
-      live: await storage.json("/v1/model"),
+      /** The card of the model that went live, as its owner sees it. */
+      live: await storage.json("/v1/model", { headers: bearer(OWNER_TOKEN) }),
     };
   } finally {
     await Promise.all([cloudflare.stop(), storage.stop()]);
