@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { Feedback } from "../../src/model/objective.ts";
+import { type Feedback, hasRatings as isOfRatings } from "../../src/model/objective.ts";
 import type { Ratings } from "./tables.ts";
 
 /** Some of the rows of `Ratings`. Users and items keep their numbers, so some may have no rows here. */
@@ -103,7 +103,7 @@ function summariseValues(values: Float32Array): ValueSummary {
 
 /** Whether there are stars, or yes and no, to predict. */
 export function hasRatings(rows: RatingMatrix): boolean {
-  return (rows.feedback === "ratings" || rows.feedback === "binary") && summarise(rows).count > 0;
+  return isOfRatings(rows.feedback) && summarise(rows).count > 0;
 }
 
 /** The lowest and the highest rating, where there are ratings. */

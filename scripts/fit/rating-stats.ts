@@ -1,7 +1,7 @@
 // Counts and means of the histories.
 
 import type { ValueScale } from "../../src/events/preference.ts";
-import type { Feedback } from "../../src/model/objective.ts";
+import { type Feedback, hasRatings } from "../../src/model/objective.ts";
 import { roundToFloat32Digits } from "../../src/model/rounding.ts";
 import type { Histories } from "../data/tables.ts";
 
@@ -64,7 +64,7 @@ export function ratingStatsOf(
     users,
     items,
     mean: rated > 0 ? users.sums.reduce((sum, value) => sum + value, 0) / rated : undefined,
-    areRatings: rated > 0 && (feedback === "ratings" || feedback === "binary"),
+    areRatings: rated > 0 && hasRatings(feedback),
     dislike: feedback === "binary" ? 0 : graded ? lowest : undefined,
     priorRatings: Math.max(rated / Math.max(ratedItems, 1), LEAST_PRIOR_RATINGS),
   };

@@ -26,9 +26,10 @@ export function countViews(views: ItemView[], most: number): number[] {
       other !== undefined &&
       views[other].isClick !== view.isClick &&
       !(view.seconds - views[other].seconds > SAME_ACT_SECONDS);
-    if (isPair) values[view.isClick ? place : other] = 0;
-    if (isPair) unpaired.pop();
-    else unpaired.push(place);
+    if (isPair) {
+      values[view.isClick ? place : other] = 0;
+      unpaired.pop();
+    } else unpaired.push(place);
   }
   for (let place = values.length - 1, left = most; place >= 0 && Number.isFinite(most); place--) {
     // Rounding must not leave a sliver for one view more.

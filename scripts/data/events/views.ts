@@ -2,7 +2,7 @@
 import { isClick } from "../../../src/events/event-types.ts";
 import { countViews, mostForViews } from "../../../src/events/views.ts";
 import type { Feedback } from "../../../src/model/objective.ts";
-import { type Events, forEachPair, typeOfTag } from "./events.ts";
+import { type Events, forEachPair, typeAt, typeOfTag } from "./events.ts";
 
 /** The share of each row that counts, unless all of those that are kept count in full. */
 export function viewShares(events: Events, isKept: Uint8Array, feedback: Feedback): Float32Array | undefined {
@@ -19,7 +19,7 @@ export function viewShares(events: Events, isKept: Uint8Array, feedback: Feedbac
 
   const clicks = types.map(isClick);
   const isView = (row: number): boolean =>
-    isKept[row] === 1 && types[typeOfTag(tags[row])].kind === "view" && Number.isNaN(ratings?.[row] ?? Number.NaN);
+    isKept[row] === 1 && typeAt(events, row).kind === "view" && Number.isNaN(ratings?.[row] ?? Number.NaN);
   const viewers = new Int32Array(events.itemIds.length).fill(-1);
   function isRepeated(row: number, user: number): boolean {
     if (!isView(row)) return false;
@@ -33,7 +33,7 @@ export function viewShares(events: Events, isKept: Uint8Array, feedback: Feedbac
     const views = rows.map((row) => ({
       seconds: events.isDated ? (times?.[row] as number) : Number.NaN,
       isClick: clicks[typeOfTag(tags[row])],
-      value: types[typeOfTag(tags[row])].weight * (quantities?.[row] || 1),
+      value: typeAt(events, row).weight * (quantities?.[row] || 1),
     }));
     for (const [place, value] of countViews(views, most).entries()) {
       if (value === views[place].value) continue;

@@ -1,10 +1,9 @@
 // Erases everyone whom this browser remembers from it, and its visitors and the page's customer from the store.
-import type { RequestError } from "../client/index.ts";
 import { everyName, recall, unstored } from "./memory.ts";
 import { awaitPosts } from "./outbox.ts";
 import { type Credentials, namedCustomer } from "./page.ts";
 import { save } from "./storage.ts";
-import { clientOf, storeUse } from "./worker.ts";
+import { clientOf, ifRefused, storeUse } from "./worker.ts";
 
 const eraseFromStore = async (who?: Credentials): Promise<unknown> =>
   who && storeUse !== "nobody" && clientOf(who).erase(who.user);
@@ -20,8 +19,7 @@ async function eraseEntry(name: string): Promise<void> {
   if (visitors.length > 0) {
     save(name, { ...recall(name), history: [] });
     // A token that the store refuses will never erase anyone.
-    const unlessRefused = (error: RequestError): unknown => error.status === 401 || Promise.reject(error);
-    await Promise.all(visitors.map((visitor) => eraseFromStore(visitor).catch(unlessRefused)));
+    await Promise.all(visitors.map((visitor) => eraseFromStore(visitor).catch(ifRefused)));
   }
   // A new yes may have brought a new visitor meanwhile.
   if (visitorsOf(name).at(-1)?.user === visitors.at(-1)?.user) save(name);

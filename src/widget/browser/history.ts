@@ -1,11 +1,10 @@
 // A person's history in the browser, which is given out only once the store has said that they were not erased.
 import type { HistoryEvent } from "../../query/answers.ts";
-import type { RequestError } from "../client/index.ts";
 import { ANONYMOUS, latestOf, recall, remember } from "./memory.ts";
 import type { Credentials } from "./page.ts";
 import { type Checked, isPresent, type Person } from "./person.ts";
 import { save } from "./storage.ts";
-import { clientOf, storeUse, warn } from "./worker.ts";
+import { clientOf, ifRefused, storeUse, warn } from "./worker.ts";
 
 const TOKEN_MILLISECONDS = 365 * 86_400_000;
 
@@ -42,10 +41,7 @@ const erasureOf = async (who?: Credentials): Promise<string | undefined> =>
 async function check(person: Person): Promise<Checked> {
   const { customer, name, unchecked } = person;
   const [{ visitor }, before] = [recall(ANONYMOUS), unchecked.length];
-  const [isRefused, erasedAt] = await Promise.all([
-    erasureOf(visitor).catch((error: RequestError) => error.status === 401 || Promise.reject(error)),
-    erasureOf(customer),
-  ]);
+  const [isRefused, erasedAt] = await Promise.all([erasureOf(visitor).catch(ifRefused), erasureOf(customer)]);
   if (!isPresent(person)) return;
   const meanwhile = latestOf(unchecked.splice(0).slice(before));
   // Another tab may have found it out first, and have a new visitor by now.

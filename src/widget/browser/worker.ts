@@ -1,5 +1,5 @@
 // The Worker that served this script.
-import { type Client, createClient } from "../client/index.ts";
+import { type Client, createClient, type RequestError } from "../client/index.ts";
 import type { StoreUse } from "../store-use.ts";
 import type { Credentials } from "./page.ts";
 
@@ -14,6 +14,9 @@ export const url: string = new URL(".", import.meta.url).href;
 export const anonymous: Client = createClient({ url });
 
 export const clientOf = ({ token }: Credentials): Client => createClient({ url, token });
+
+/** For `catch`: gives true if the Worker refused the token, and passes any other failure on. */
+export const ifRefused = (error: RequestError): true | Promise<never> => error.status === 401 || Promise.reject(error);
 
 export function warn(error: unknown): undefined {
   console.warn(`edge-als: ${(error as Error).message}`);
