@@ -1,15 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { profileEvents } from "../../scripts/data/events/profile.ts";
 import { ratingsFromRows } from "../../scripts/data/read-rows.ts";
 import { silent } from "../../scripts/shared/progress.ts";
 import { typeNamed } from "../../src/events/event-types.ts";
-import { linesOf, read, times } from "./reader.ts";
+import { linesOf, pairsIn, read, readRows, times } from "./reader.ts";
 import { csv, jsonLines } from "./writers.ts";
-
-/** Rows are set apart by slashes. */
-const readRows = (text: string, options?: Parameters<typeof read>[1]) => read(text.replaceAll(" / ", "\n"), options);
-const pairsIn = async (...args: Parameters<typeof readRows>) =>
-  (await readRows(...args)).lines.map((line) => line.replace(" NaN", ""));
 
 describe("who", () => {
   test.each(["", "0", "-1", "guest", "NULL", "(not set)"])("guests written as %j are told apart", async (id) => {
@@ -281,74 +275,5 @@ describe("how much", () => {
       { item: "b", type: "purchase", order: 2 },
     ];
     expect(linesOf((await ratingsFromRows(events, {}, silent)).ratings)).toEqual(["ann a 11", "order:2 b 5"]);
-  });
-});
-
-test.each(
-  [
-    [
-      "1709287500",
-      "1709287500000",
-      "1709287500000000",
-      "20240301100500",
-      "45352.4201388889",
-      "2024-03-01 05:05:00 -0500",
-    ],
-  ].flat(),
-)("the time %s is kept as seconds", async (time) => {
-  const { events } = await readRows(`user,item,timestamp / 1,a,${time} / 2,b,`);
-  expect(profileEvents(events)).toMatchObject({ firstTime: "2024-03-01T10:05:00Z", lastTime: "2024-03-01T10:05:00Z" });
-});
-
-test.each([
-  "2026-02-31",
-  "2025-02-29 10:00:00",
-  "31/04/2026",
-  "04/31/2026 10:00",
-  "31 Jun 2026",
-  "Feb 30, 2026 10:30 +0100",
-])("%s is no day in the next month, and is named", async (time) => {
-  const { events, warnings } = await readRows(
-    `user,item,timestamp / 1,a,"${time}" / 2,b,"Feb 29, 2024 00:30 +0100" / 3,b,0000-00-00`,
-  );
-  expect([...events.times]).toEqual([Number.NaN, Date.parse("2024-02-28T23:30Z") / 1000, Number.NaN]);
-  expect(warnings).toEqual([expect.stringContaining(`do not exist, such as "${time}"`)]);
-});
-
-describe("a crawler's rows count for nothing", () => {
-  const FIREFOX = "Mozilla/5.0 (X11; Linux x86_64; rv:130.0) Gecko/20100101 Firefox/130.0";
-  const CRAWLERS = [
-    "Mozilla/5.0 (compatible; Googlebot/2.1)",
-    "Bytespider",
-    "Scrapy/2.11",
-    FIREFOX.replace("Firefox", "HeadlessChrome"),
-  ];
-  const OTHERS = [FIREFOX, "", "-", "(not set)", "unknown", "Chrome", "okhttp/4.12.0", "MyShop/3.1"];
-  const rows = times(3000, (n) => {
-    const agents = n % 3 ? OTHERS : CRAWLERS;
-    return {
-      user: `${n % 3 ? "u" : "bot"}${n % 50}`,
-      item: n % 3 ? `i${n % 7}` : "old",
-      event: "view",
-      agent: agents[n % agents.length],
-    };
-  });
-
-  test.each([
-    ["CSV", () => csv([["visitor_id", "item_id", "event", "User-Agent"], ...rows.map(Object.values)])],
-    [
-      "CSV with no types",
-      () => csv([["HTTP_USER_AGENT", "user", "item"], ...rows.map(({ agent, user, item }) => [agent, user, item])]),
-    ],
-    ["JSON Lines", () => jsonLines(rows.map(({ agent, ...row }) => ({ ...row, context: { userAgent: agent } })))],
-  ])("in %s", async (_, text) => {
-    const { events, said } = await read(text());
-    expect([events.items.length, events.userIds.length, events.itemIds.includes("old")]).toEqual([2000, 50, false]);
-    expect(said).toContain("Left out 1,000 rows");
-  });
-
-  test("but a sale stands, whoever reported it", async () => {
-    expect(await pairsIn("user,item,event,user_agent / 1,a,purchase,Googlebot / 1,b,view,Googlebot")).toEqual(["1 a"]);
-    expect(await pairsIn("order_id,user,item,user_agent / 1,1,a,Googlebot")).toEqual(["1 a"]);
   });
 });

@@ -103,3 +103,9 @@ export const read = (content: Content, options?: ReadOptions & ItemFileOptions) 
 
 export const times = <Value>(count: number, make: (index: number) => Value) =>
   Array.from({ length: count }, (_, index) => make(index));
+
+/** Rows are set apart by slashes. */
+export const readRows = (text: string, options?: Parameters<typeof read>[1]) =>
+  read(text.replaceAll(" / ", "\n"), options);
+export const pairsIn = async (...args: Parameters<typeof readRows>) =>
+  (await readRows(...args)).lines.map((line) => line.replace(" NaN", ""));
