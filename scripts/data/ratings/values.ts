@@ -1,4 +1,5 @@
 // The values of logged rows: how they are spread, and which of them are no rating.
+import { hasRatings } from "../../../src/model/objective.ts";
 import { type Meaning, unratedValues, type ValueCounts } from "../meaning.ts";
 import type { RowBlock } from "./row-log.ts";
 
@@ -26,7 +27,7 @@ export function histogramOf(blocks: RowBlock[]): ValueCounts {
 }
 
 export function checkFeedback(name: string, { feedback, marker }: Meaning, histogram: ValueCounts): void {
-  if (histogram.size === 0 && (feedback === "ratings" || feedback === "binary")) {
+  if (histogram.size === 0 && hasRatings(feedback)) {
     throw new Error(`${name} has no values to read as ${feedback}. Name their column with --rating-column.`);
   }
   const other = [...histogram.keys()].find((value) => value !== 0 && value !== 1 && value !== marker);
